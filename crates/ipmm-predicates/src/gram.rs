@@ -35,8 +35,9 @@ fn gram_sign<const D: usize>(face: &[[f64; D]], point: Option<&[f64; D]>) -> Sig
     let ends = || face[1..].iter().chain(point);
     filtered(ends(), &face[0], partner).unwrap_or_else(|| {
         let edges = big::differences(&ends().copied().collect::<Vec<_>>(), &face[0]);
-        let row =
-            |i| (0..edges.len()).map(|j| big::dot(&edges[i], &edges[partner(i, j)])).collect();
+        let row = |i: usize| {
+            (0..edges.len()).map(|j| big::dot(&edges[i], &edges[partner(i, j)])).collect()
+        };
         big::determinant_sign((0..edges.len()).map(row).collect())
     })
 }

@@ -13,6 +13,7 @@
 
 mod big;
 mod determinant;
+mod distance;
 mod exact;
 mod filter;
 mod gram;
@@ -20,6 +21,7 @@ mod sign;
 mod simplex;
 mod wide;
 
+pub use distance::compare_distances;
 pub use gram::{are_independent, in_gabriel_sphere};
 pub use sign::Sign;
 pub use simplex::{in_sphere, in_sphere_perturbed, orientation};
