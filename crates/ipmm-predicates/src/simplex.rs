@@ -7,7 +7,7 @@ use crate::{Sign, exact, filter};
 ///
 /// # Panics
 /// Unless `simplex` has `D + 1` points.
-#[inline(always)]
+#[inline]
 pub fn orientation<const D: usize>(simplex: &[[f64; D]]) -> Sign {
     assert!(simplex.len() == D + 1, "a simplex has D + 1 points");
     let (origin, others) = (&simplex[0], &simplex[1..]);
@@ -22,7 +22,7 @@ pub fn orientation<const D: usize>(simplex: &[[f64; D]]) -> Sign {
 ///
 /// # Panics
 /// Unless `simplex` has `D + 1` points.
-#[inline(always)]
+#[inline]
 pub fn in_sphere<const D: usize>(simplex: &[[f64; D]], point: &[f64; D]) -> Sign {
     assert!(simplex.len() == D + 1, "a simplex has D + 1 points");
     let sign = match filter::isotropic::<D, true>(simplex, point) {
@@ -40,7 +40,7 @@ pub fn in_sphere<const D: usize>(simplex: &[[f64; D]], point: &[f64; D]) -> Sign
 ///
 /// # Panics
 /// Unless `simplex` has `D + 1` points.
-#[inline(always)]
+#[inline]
 pub fn in_sphere_perturbed<const D: usize>(simplex: &[[f64; D]], point: &[f64; D]) -> bool {
     match in_sphere(simplex, point) {
         Sign::Zero => break_tie(simplex, point),

@@ -1,0 +1,177 @@
+//! Moving many interior vertices at once, in place.
+//!
+//! The hull stays as it is. So once every cell is positive they tile it, and once every facet is
+//! locally Delaunay they are the Delaunay triangulation. Each repair removes an inverted cell or,
+//! failing that, lowers the cells' lift to the paraboloid, and makes only positive cells; so
+//! repairs come to an end.
+
+use crate::cells::{DEAD, INFINITE, INVERTED};
+use crate::error::check_finite;
+use crate::handles::{Cell, Link, Vertex};
+use crate::locate::squared_distance;
+use crate::recheck::Failures;
+use crate::{Error, Triangulation};
+
+#[derive(Default)]
+pub(crate) struct Repair<const D: usize> {
+    /// Moves that are made in place.
+    steps: Vec<(Vertex, [f64; D])>,
+    /// Moves that are made by removal and insertion, each with a former neighbour.
+    leaps: Vec<(Vertex, [f64; D], Option<Vertex>)>,
+    star: Vec<Cell>,
+    touched: Vec<Cell>,
+    failures: Failures<D>,
+    /// Faulty facets that no flip could remove.
+    stuck: Vec<Link<D>>,
+}
+
+impl<const D: usize> Triangulation<D> {
+    /// Moves vertices inside the hull, all at once and any distance. They keep their slots and
+    /// identities. If a vertex is listed twice, its last entry counts.
+    ///
+    /// For moves that are short against the edges, only the cells that stop being Delaunay are
+    /// replaced, and the cost is little more than that of checking the cells around the vertices.
+    ///
+    /// # Errors
+    /// [`Error::NoSuchVertex`], [`Error::NotFinite`], [`Error::TooLarge`], [`Error::Duplicate`] if
+    /// two vertices would end at one point, or [`Error::TouchesHull`] if a listed vertex is on the
+    /// hull or would end on or beyond it.
+    pub fn move_interior(&mut self, moves: &[(Vertex, [f64; D])]) -> Result<(), Error> {
+        self.check_room()?;
+        self.watch.fit(self.vertex_slots());
+        let mut repair = self.repair.take();
+        let outcome = self.atomically(|mesh| mesh.make_moves(moves, &mut repair));
+        moves.iter().for_each(|&(vertex, _)| self.watch.set_moving(vertex, false));
+        for cell in repair.failures.inverted.drain(..) {
+            if self.contains_cell(cell) {
+                self.cells.unset(cell, INVERTED);
+            }
+        }
+        self.repair.put(repair);
+        outcome
+    }
+
+    fn make_moves(
+        &mut self,
+        moves: &[(Vertex, [f64; D])],
+        repair: &mut Repair<D>,
+    ) -> Result<(), Error> {
+        self.classify(moves, repair)?;
+        for (vertex, _, near) in &mut repair.leaps {
+            *near = self.detach(*vertex);
+        }
+        repair.steps.iter().for_each(|&(vertex, to)| self.set_position(vertex, to));
+        self.find_touched(repair);
+        repair.failures.facets.clear();
+        self.recheck(&repair.touched, &mut repair.failures);
+        self.mend(repair)?;
+        for &(vertex, to, near) in &repair.leaps {
+            let near = near.filter(|&near| self.contains_vertex(near));
+            self.reattach(vertex, to, near)?;
+            if self.is_on_hull(vertex) {
+                return Err(Error::TouchesHull { vertex });
+            }
+        }
+        Ok(())
+    }
+
+    fn classify(
+        &mut self,
+        moves: &[(Vertex, [f64; D])],
+        repair: &mut Repair<D>,
+    ) -> Result<(), Error> {
+        repair.steps.clear();
+        repair.leaps.clear();
+        for (row, &(vertex, to)) in moves.iter().enumerate().rev() {
+            self.check_vertex(vertex)?;
+            check_finite(&to, row)?;
+            if self.is_on_hull(vertex) {
+                return Err(Error::TouchesHull { vertex });
+            } else if self.watch.is_moving(vertex) {
+                continue;
+            }
+            self.watch.set_moving(vertex, true);
+            if self.is_leap(vertex, &to) {
+                repair.leaps.push((vertex, to, None));
+            } else {
+                repair.steps.push((vertex, to));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a move is longer than the vertex's edges in one of its cells. Repairing that in
+    /// place could take in every cell on the way. Only speed depends on the answer.
+    #[inline(always)]
+    fn is_leap(&self, vertex: Vertex, to: &[f64; D]) -> bool {
+        let from = self.position(vertex);
+        let length = squared_distance(&from, to);
+        let others = &self.cells[self.vertices.anchors[vertex.index()]].vertices;
+        others
+            .iter()
+            .fold(true, |all, &v| all & (squared_distance(&from, &self.position(v)) < length))
+    }
+
+    fn find_touched(&mut self, Repair { steps, star, touched, .. }: &mut Repair<D>) {
+        touched.clear();
+        if self.watch.serves(steps.len()) {
+            for &(vertex, _) in steps.iter() {
+                if self.watch.adopt(vertex) {
+                    self.star(vertex, star);
+                    star.iter().for_each(|&cell| self.watch.list(cell));
+                }
+            }
+            self.watch.collect(&self.cells, touched);
+        } else {
+            for &(vertex, _) in steps.iter() {
+                self.star(vertex, star);
+                touched.extend_from_slice(star);
+            }
+            touched.sort_unstable();
+            touched.dedup();
+        }
+    }
+
+    /// Flips as long as that helps, and refills around what is left.
+    fn mend(&mut self, Repair { failures, stuck, .. }: &mut Repair<D>) -> Result<(), Error> {
+        let Failures { inverted, facets: suspects } = failures;
+        for &cell in inverted.iter() {
+            self.cells.set(cell, INVERTED);
+            suspects.extend((0..=D).map(|k| Link::new(cell, k)));
+        }
+        stuck.clear();
+        let mut inverted = inverted.iter().copied();
+        loop {
+            while let Some(facet) = suspects.pop() {
+                let Some(cells) = self.faulty_pair(facet) else { continue };
+                let is_tangled = cells.iter().any(|&cell| self.cells.is(cell, INVERTED));
+                if !self.flip(facet, is_tangled, suspects) && !is_tangled {
+                    stuck.push(facet);
+                }
+            }
+            if let Some(cell) = inverted.find(|&cell| self.contains_cell(cell)) {
+                self.refill_around(&[cell], suspects)?;
+            } else if let Some(cells) =
+                std::iter::from_fn(|| stuck.pop()).find_map(|f| self.faulty_pair(f))
+            {
+                self.refill_around(&cells, suspects)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The two cells of a facet, if they are finite and one is inverted or they are not Delaunay.
+    #[inline(always)]
+    fn faulty_pair(&self, facet: Link<D>) -> Option<[Cell; 2]> {
+        if self.cells.is(facet.cell(), DEAD | INFINITE) {
+            return None;
+        }
+        let mirror = self.cells.mirror(facet);
+        let (cells, far) = ([facet.cell(), mirror.cell()], self.cells.apex(mirror));
+        let is_faulty = far != Vertex::INFINITE
+            && (cells.iter().any(|&cell| self.cells.is(cell, INVERTED))
+                || self.conflicts(facet.cell(), &self.position(far)));
+        is_faulty.then_some(cells)
+    }
+}
