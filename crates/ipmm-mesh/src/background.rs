@@ -1,0 +1,82 @@
+//! The fixed vertices that fill the domain wherever the interface is not.
+
+mod lattice;
+
+/// The fixed vertices of a moving mesh. The domain is their convex hull.
+#[derive(Clone, Debug)]
+pub struct Background<const D: usize> {
+    pub(crate) points: Vec<[f64; D]>,
+}
+
+/// Why a [`Background`] could not be made.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages explain the fields")]
+pub enum BackgroundError {
+    /// The box has no finite, positive extent along an axis.
+    #[error("the box runs from {min} to {max} along axis {axis}; min must be less than max")]
+    EmptyBox { axis: usize, min: f64, max: f64 },
+    /// The edge length is not a positive number.
+    #[error("the background edge length is {h}; it must be positive and finite")]
+    BadEdgeLength { h: f64 },
+    /// The mesh would exceed [`Background::MAX_CELLS`].
+    #[error(
+        "the background would have about {cells:.2e} cells and the limit is {limit}; \
+         choose a larger h, or a less slender box"
+    )]
+    TooManyCells { cells: f64, limit: usize },
+    /// The cells would be lost in the rounding of their coordinates.
+    #[error("cells of size {h:e} cannot be told apart at {coordinate:e}; move the box towards 0")]
+    BelowPrecision { h: f64, coordinate: f64 },
+    /// A coordinate is infinite or not a number.
+    #[error("background point {index} has a coordinate that is not finite")]
+    NotFinite { index: usize },
+    /// There are not enough points for one cell.
+    #[error("the background has {count} points and needs at least {needed}")]
+    TooFewPoints { count: usize, needed: usize },
+}
+
+impl<const D: usize> Background<D> {
+    /// The most cells that [`Background::in_box`] makes.
+    pub const MAX_CELLS: usize = 100_000_000;
+
+    /// A well-shaped mesh of a box with mean edge length `h`: near-equilateral triangles in 2D, a
+    /// body-centred cubic lattice in 3D and a cubic one above.
+    ///
+    /// Shape comes before size: if the box is only a few `h` thick, the edges may be shorter.
+    ///
+    /// # Errors
+    /// If the box is empty, `h` is not positive, or the cells would be too many or too small for
+    /// their coordinates. Nothing is allocated before these checks.
+    pub fn in_box(min: [f64; D], max: [f64; D], h: f64) -> Result<Self, BackgroundError> {
+        for axis in 0..D {
+            let (min, max) = (min[axis], max[axis]);
+            if !(min < max && (max - min).is_finite()) {
+                return Err(BackgroundError::EmptyBox { axis, min, max });
+            }
+        }
+        if !(h > 0.0 && h.is_finite()) {
+            return Err(BackgroundError::BadEdgeLength { h });
+        }
+        Ok(Self { points: lattice::Lattice::fit(min, max, h)?.points() })
+    }
+
+    /// The Delaunay mesh of the given points.
+    ///
+    /// # Errors
+    /// If a coordinate is not finite or there are fewer than `D + 1` points.
+    pub fn from_points(points: Vec<[f64; D]>) -> Result<Self, BackgroundError> {
+        if let Some(index) = points.iter().position(|p| p.iter().any(|x| !x.is_finite())) {
+            return Err(BackgroundError::NotFinite { index });
+        }
+        if points.len() <= D {
+            return Err(BackgroundError::TooFewPoints { count: points.len(), needed: D + 1 });
+        }
+        Ok(Self { points })
+    }
+
+    /// The vertices.
+    pub fn points(&self) -> &[[f64; D]] {
+        &self.points
+    }
+}
