@@ -217,11 +217,8 @@ impl<const D: usize> Region<D> {
                 is_bounded = false;
                 self.absorb(mesh, outer);
             }
-            self.reach(inner.cell());
         }
-        if self.rim.is_empty() {
-            self.reach(self.patch.vertices.anchors[0]);
-        }
+        self.reach(self.rim.first().map_or(self.patch.vertices.anchors[0], |f| f.inner.cell()));
         let mut next = 0;
         while let Some(&cell) = self.filling.get(next) {
             let record = self.patch.cells[cell];
@@ -242,7 +239,9 @@ impl<const D: usize> Region<D> {
             }
             next += 1;
         }
-        is_bounded && !self.is_used[1..].contains(&false)
+        // A filling in several pieces could cut inverted cells off from the rest of the mesh.
+        let is_connected = self.rim.iter().all(|f| self.copies[f.inner.cell().index()].is_some());
+        is_bounded && is_connected && !self.is_used[1..].contains(&false)
     }
 
     #[inline]
