@@ -1,19 +1,60 @@
 //! A Delaunay mesh that follows a sharp moving interface and carries cell data.
 //!
 //! ```
-//! use ipmm_mesh::{Background, Shape};
+//! use ipmm_mesh::{Background, MovingMesh, Settings, Shape};
 //!
 //! let background = Background::in_box([0.0; 2], [1.0; 2], 0.05)?;
-//! let circle = Shape::sphere([0.5; 2], 0.25, 0.02)?;
-//! assert!(circle.points().len() < background.points().len());
+//! let circle = Shape::sphere([0.3, 0.5], 0.2, 0.03)?;
+//! let mut mesh = MovingMesh::new(&background, &circle, Settings::accurate())?;
+//! mesh.set_cell_data(1, |cell, row| row[0] = if cell.phase == 1 { 1000.0 } else { 1.0 });
+//!
+//! let targets: Vec<_> = mesh.interface().points().iter().map(|&[x, y]| [x + 0.4, y]).collect();
+//! mesh.move_interface(&targets)?;
+//!
+//! assert!(mesh.validate().is_valid());
+//! assert!((mesh.integrals(1)[0] - 1000.0 * circle.volume()).abs() < 1e-9);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The method is that of M. Alkämper, J. Magiera and C. Rohde, *An Interface Preserving Moving Mesh
+//! in Multiple Space Dimensions*, called "the paper" here. Its six algorithms are methods of
+//! [`MovingMesh`] under the same names.
 
+mod adapt;
 mod background;
-#[allow(dead_code)]
+mod bulk;
+mod conform;
+mod costs;
+mod data;
+mod error;
 mod geometry;
+mod grid;
+mod indicator;
+mod interface;
+mod mesh;
+mod motion;
+mod phases;
+mod settings;
 #[allow(dead_code)]
 mod shape;
+mod sites;
+#[cfg(feature = "serde")]
+mod stored;
+mod sync;
+mod transaction;
+mod transfer;
+mod validate;
 
 pub use background::{Background, BackgroundError};
+pub use costs::Costs;
+pub use data::CellInfo;
+pub use error::Error;
+pub use indicator::{Indicator, Surroundings};
+pub use interface::Interface;
+pub use ipmm_delaunay::{Cell, Facet, Triangulation, Vertex};
+pub use mesh::MovingMesh;
+pub use settings::{Route, Settings, Thresholds};
 pub use shape::{Phase, Shape, ShapeError};
+pub use transaction::Change;
+pub use transfer::{Average, Projection, Simplices, Stencil, Transfer};
+pub use validate::{Fault, Report};

@@ -153,6 +153,17 @@ impl Shape<2> {
     }
 }
 
+/// A place where two of these facets cross or touch, if there is one.
+pub(crate) fn find_crossing<const D: usize>(
+    points: &[[f64; D]],
+    facets: &[[u32; D]],
+) -> Option<Vec<f64>> {
+    match crossing::check_no_crossing(points, facets, &BoxTree::of_facets(points, facets)) {
+        Err(ShapeError::SelfCrossing { place }) => Some(place),
+        _ => None,
+    }
+}
+
 /// The segments of a loop through the vertices `0..count`, for `D = 2`.
 fn closed_chain<const D: usize>(count: u32) -> Vec<[u32; D]> {
     (0..count).map(|first| std::array::from_fn(|i| (first + i as u32) % count)).collect()

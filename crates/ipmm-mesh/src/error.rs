@@ -1,0 +1,75 @@
+//! What can go wrong with a moving mesh.
+
+/// Why a mesh could not be built or changed. The mesh is as it was before the call.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The interface would touch or leave the domain.
+    #[error("boundary conflict: the interface reaches the wall of the domain near {place:.6?}")]
+    BoundaryConflict {
+        /// Where the offending point would be.
+        place: Vec<f64>,
+    },
+    /// Two parts of the interface would touch or cross.
+    #[error("the interface collides with itself near {place:.6?}")]
+    Collision {
+        /// A point at the contact.
+        place: Vec<f64>,
+    },
+    /// Refinement reached its floor or budget before the mesh conformed to the interface.
+    #[error(
+        "the mesh cannot follow the interface near {place:.6?}: a gap or angle there is too narrow"
+    )]
+    Unresolved {
+        /// The centre of a facet that is missing from the mesh.
+        place: Vec<f64>,
+    },
+    /// A position is NaN or infinite.
+    #[error("the new position of the point at {place:.6?} is not finite")]
+    NotFinite {
+        /// Where the point is now.
+        place: Vec<f64>,
+    },
+    /// A slice has the wrong length.
+    #[error("expected {expected} values, one for each point of the interface, but got {found}")]
+    WrongCount {
+        /// The length that was needed.
+        expected: usize,
+        /// The length that was given.
+        found: usize,
+    },
+    /// A setting is out of range.
+    #[error("the setting `{name}` must be {expected}, but is {value}")]
+    InvalidSetting {
+        /// The field of the settings.
+        name: &'static str,
+        /// Its valid range, in words.
+        expected: &'static str,
+        /// What was given.
+        value: f64,
+    },
+    /// The interface would have more points than [`Settings::max_points`](crate::Settings).
+    #[error("the interface would have more than {limit} points; choose a longer edge length")]
+    TooManyPoints {
+        /// The limit in force.
+        limit: usize,
+    },
+    /// The vertex does not exist, or belongs to the interface or the wall.
+    #[error("only bulk vertices inside the domain can be moved or removed")]
+    NotABulkVertex,
+    /// A new bulk vertex would lie on or beyond the wall.
+    #[error("{place:?} is not inside the domain")]
+    OutsideDomain {
+        /// The position that was asked for.
+        place: Vec<f64>,
+    },
+    /// A new bulk vertex would take a facet of the interface out of the mesh.
+    #[error("a vertex at {place:?} is too close to the interface")]
+    TooCloseToInterface {
+        /// The position that was asked for.
+        place: Vec<f64>,
+    },
+    /// The triangulation refused.
+    #[error(transparent)]
+    Triangulation(#[from] ipmm_delaunay::Error),
+}

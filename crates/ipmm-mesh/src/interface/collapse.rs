@@ -1,0 +1,101 @@
+//! The edge collapse.
+
+use smallvec::SmallVec;
+
+use super::edit::Heir;
+use super::{Feature, Indices, Interface, exchanged};
+use crate::geometry::Vector;
+
+/// The cosine of the furthest (60°) that a collapse may turn a facet. Half way to turning over
+/// leaves room for the next step's motion.
+const MAX_TURN: f64 = 0.5;
+
+impl<const D: usize> Interface<D> {
+    /// Removes `from` and hands its facets to its neighbour `to`.
+    pub(crate) fn collapse(&mut self, from: u32, to: u32) {
+        let old = Indices::from_slice(self.star(from));
+        let new: SmallVec<[Heir<D>; 12]> = self.heirs(from, to).collect();
+        let ring = self.ring(from);
+        self.move_sharp_edges(from, to);
+        let gained = self.replace(to, &old, &new);
+        self.book(&ring, gained - self.node(from).owed);
+        self.kill_point(from);
+    }
+
+    fn heirs(&self, from: u32, to: u32) -> impl Iterator<Item = Heir<D>> {
+        let kept = self.star(from).iter().filter(move |&&facet| !self.facet(facet).contains(&to));
+        kept.map(move |&facet| (exchanged(self.facet(facet), from, to), Some(facet)))
+    }
+
+    /// Whether a collapse keeps the topology and the sharp features.
+    pub(crate) fn may_collapse(&self, from: u32, to: u32) -> bool {
+        let free = match self.node(from).feature {
+            Feature::Smooth => true,
+            Feature::Crease => {
+                // A loop of three sharp edges cannot get shorter.
+                let closes = |&p: &u32| self.is_sharp_edge(from, p) && self.is_sharp_edge(to, p);
+                self.is_sharp_edge(from, to) && !self.ring(from).iter().any(closes)
+            }
+            Feature::Corner => false,
+        };
+        free && self.link_condition(from, to)
+    }
+
+    /// Every face that forms a simplex with each end does so with the whole edge, and no two facets
+    /// merge (Dey, Edelsbrunner, Guha and Nekhayev, 1999).
+    fn link_condition(&self, from: u32, to: u32) -> bool {
+        let far_ring = self.ring(to);
+        self.heirs(from, to).all(|(facet, _)| {
+            let shared: Indices = facet.into_iter().filter(|p| far_ring.contains(p)).collect();
+            (1..1_u32 << shared.len()).all(|subset| {
+                let chosen = (0..shared.len()).filter(|k| subset >> k & 1 == 1);
+                let mut face: Indices = chosen.map(|k| shared[k]).collect();
+                face.push(to);
+                let with_far_end = self.facets_with(&face).next().is_some();
+                face.push(from);
+                !with_far_end || self.facets_with(&face).next().is_some()
+            })
+        })
+    }
+
+    /// How far a collapse moves the surface, or `None` if it would turn a facet over.
+    pub(crate) fn collapse_shift(&self, from: u32, to: u32) -> Option<f64> {
+        let mut nearest = self.length([from, to]);
+        for (facet, parent) in self.heirs(from, to) {
+            let (new, old) = (self.normal_of(facet), self.normal_of(self.facet(parent?)));
+            if new.dot(&old) <= MAX_TURN * new.norm() * old.norm() {
+                return None;
+            }
+            nearest = nearest.min(distance_to_simplex(self.at(from), &self.corners(facet)));
+        }
+        Some(nearest)
+    }
+}
+
+/// The distance from a point to a simplex of up to `D` corners.
+pub(crate) fn distance_to_simplex<const D: usize>(point: Vector<D>, corners: &[Vector<D>]) -> f64 {
+    let count = corners.len() - 1;
+    // Gram-Schmidt on the edges; `mix[i][j]` is the part of axis `j` in edge `i`.
+    let (mut axes, mut mix) = ([Vector::<D>::zeros(); D], [[0.0; D]; D]);
+    let (mut rest, mut weights) = (point - corners[0], [0.0; D]);
+    for i in 0..count {
+        axes[i] = corners[i + 1] - corners[0];
+        for j in 0..i {
+            mix[i][j] = axes[i].dot(&axes[j]) / axes[j].norm_squared();
+            axes[i] = axes[i] - axes[j] * mix[i][j];
+        }
+        weights[i] = rest.dot(&axes[i]) / axes[i].norm_squared();
+        rest -= axes[i] * weights[i];
+    }
+    for j in (0..count).rev() {
+        weights[j] -= (j + 1..count).map(|i| weights[i] * mix[i][j]).sum::<f64>();
+    }
+    let weight = |k: usize| if k == 0 { 1.0 - weights.iter().sum::<f64>() } else { weights[k - 1] };
+    let beyond = (0..=count).filter(|&k| weight(k) < 0.0 || weight(k).is_nan());
+    let to_faces = beyond.map(|skipped| {
+        let face: [_; D] =
+            std::array::from_fn(|k| corners[(k + usize::from(k >= skipped)).min(count)]);
+        distance_to_simplex(point, &face[..count])
+    });
+    to_faces.reduce(f64::min).unwrap_or_else(|| rest.norm())
+}

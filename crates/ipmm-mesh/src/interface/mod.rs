@@ -1,0 +1,320 @@
+//! The interface as an oriented complex with its own connectivity. Nothing here knows the bulk
+//! mesh, which has to conform to it only at the end of a step.
+
+mod collapse;
+mod edit;
+mod flip;
+mod midpoint;
+mod split;
+mod survey;
+mod volume;
+mod wrinkles;
+
+use std::collections::BTreeSet;
+
+use ipmm_delaunay::Vertex;
+use smallvec::SmallVec;
+
+use crate::geometry::{Vector, area_normal};
+use crate::shape::normals_and_curvature;
+use crate::{Phase, Shape};
+use edit::Edits;
+pub(crate) use survey::Survey;
+
+/// A short list of points or facets, by index.
+pub(crate) type Indices = SmallVec<[u32; 12]>;
+
+/// The surface between the phases: closed, oriented, and made of mesh facets.
+///
+/// Points and facets are numbered from zero without gaps. Any change of the mesh may renumber
+/// them; [`vertex`](Self::vertex) leads to an identity that lasts.
+#[derive(Clone, Debug)]
+pub struct Interface<const D: usize> {
+    pub(crate) points: Vec<[f64; D]>,
+    pub(crate) nodes: Vec<Node>,
+    /// How far each point has yet to go in a subdivided step; empty otherwise.
+    pub(crate) ahead: Vec<Vector<D>>,
+    /// The facets at each point, ascending, so that sums over them do not depend on history.
+    stars: Vec<SmallVec<[u32; 8]>>,
+    pub(crate) facets: Vec<[u32; D]>,
+    pub(crate) sides: Vec<[Phase; 2]>,
+    facet_lives: Vec<bool>,
+    pub(crate) sharp_edges: BTreeSet<[u32; 2]>,
+    /// Attached data times measure, `width` numbers a facet, so that motion alone conserves it.
+    pub(crate) amounts: Vec<f64>,
+    pub(crate) width: usize,
+    pub(crate) edits: Edits<D>,
+}
+
+/// What the interface remembers about a point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    /// `None` until the bulk mesh has caught up with a split.
+    pub(crate) vertex: Option<Vertex>,
+    pub(crate) feature: Feature,
+    pub(crate) lives: bool,
+    /// The enclosed volume that remeshing took here and has not given back.
+    pub(crate) owed: f64,
+    /// The wanted edge length, as a fraction of the nominal one.
+    pub(crate) scale: f64,
+    /// Edges longer than this are needed to stay conforming and must not collapse.
+    pub(crate) needed: f64,
+    /// The distance to the opposite sheet, where one is near.
+    pub(crate) gap: f64,
+}
+
+/// How much freedom remeshing has at a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Feature {
+    Smooth,
+    /// On exactly two sharp edges.
+    Crease,
+    Corner,
+}
+
+impl Node {
+    pub(crate) const PLAIN: Self = Self {
+        vertex: None,
+        feature: Feature::Smooth,
+        lives: true,
+        owed: 0.0,
+        scale: 1.0,
+        needed: f64::MAX,
+        gap: f64::MAX,
+    };
+}
+
+impl<const D: usize> Interface<D> {
+    /// The positions of the points.
+    pub fn points(&self) -> &[[f64; D]] {
+        &self.points
+    }
+
+    /// The facets as indices into [`points`](Self::points), oriented as in a [`Shape`].
+    pub fn facets(&self) -> &[[u32; D]] {
+        &self.facets
+    }
+
+    /// The phases on the inner and the outer side of a facet.
+    pub fn sides(&self, facet: usize) -> [Phase; 2] {
+        self.sides[facet]
+    }
+
+    /// The mesh vertex at a point.
+    pub fn vertex(&self, point: usize) -> Vertex {
+        self.nodes[point].vertex.unwrap_or(Vertex::INFINITE)
+    }
+
+    /// Whether a point is a corner or lies on a sharp edge.
+    pub fn is_sharp(&self, point: usize) -> bool {
+        self.nodes[point].feature != Feature::Smooth
+    }
+
+    /// At each point the outward unit normal and the sum of the principal curvatures, which is
+    /// `(D - 1) / r` on a sphere.
+    pub fn normals_and_curvature(&self) -> (Vec<[f64; D]>, Vec<f64>) {
+        let sharp: Vec<bool> = (0..self.points.len()).map(|point| self.is_sharp(point)).collect();
+        normals_and_curvature(&self.points, &self.facets, &sharp)
+    }
+
+    /// The outward normal of a facet, as long as the facet's measure.
+    pub fn area_normal(&self, facet: usize) -> [f64; D] {
+        self.normal_of(self.facets[facet]).into()
+    }
+
+    /// The total length, area or hyperarea.
+    pub fn measure(&self) -> f64 {
+        self.facets.iter().map(|&facet| self.normal_of(facet).norm()).sum()
+    }
+
+    /// The volume of all phases but the outside.
+    pub fn volume(&self) -> f64 {
+        let Some(&apex) = self.points.first() else { return 0.0 };
+        let cones = self.facets.iter().zip(&self.sides).map(|(&facet, &[inner, outer])| {
+            let weight = f64::from(inner != 0) - f64::from(outer != 0);
+            weight * self.normal_of(facet).dot(&(self.at(facet[0]) - Vector::from(apex)))
+        });
+        cones.sum::<f64>() / D as f64
+    }
+
+    /// The attached data per unit measure, [`data_width`](Self::data_width) numbers a facet.
+    pub fn data(&self) -> Vec<f64> {
+        let rows = self.amounts.chunks_exact(self.width.max(1)).zip(&self.facets);
+        rows.flat_map(|(amounts, &facet)| {
+            let measure = self.normal_of(facet).norm();
+            amounts.iter().map(move |amount| amount / measure)
+        })
+        .collect()
+    }
+
+    /// How many numbers are attached to each facet.
+    pub fn data_width(&self) -> usize {
+        self.width
+    }
+}
+
+impl<const D: usize> Interface<D> {
+    pub(crate) fn from_shape(shape: &Shape<D>) -> Self {
+        let mut sharp_degree = vec![0_u32; shape.points.len()];
+        for &point in shape.sharp_edges.iter().flatten() {
+            sharp_degree[point as usize] += 1;
+        }
+        let feature = |degree| match degree {
+            0 => Feature::Smooth,
+            2 => Feature::Crease,
+            _ => Feature::Corner,
+        };
+        let mut nodes: Vec<_> =
+            sharp_degree.iter().map(|&n| Node { feature: feature(n), ..Node::PLAIN }).collect();
+        for &corner in &shape.corners {
+            nodes[corner as usize].feature = Feature::Corner;
+        }
+        let sharp_edges = shape.sharp_edges.iter().map(|&[a, b]| edge(a, b)).collect();
+        let (facets, sides) = (shape.facets.clone(), shape.sides.clone());
+        Self::from_parts(shape.points.clone(), nodes, facets, sides, sharp_edges)
+    }
+
+    pub(crate) fn from_parts(
+        points: Vec<[f64; D]>,
+        nodes: Vec<Node>,
+        facets: Vec<[u32; D]>,
+        sides: Vec<[Phase; 2]>,
+        sharp_edges: BTreeSet<[u32; 2]>,
+    ) -> Self {
+        let mut interface = Self {
+            points,
+            nodes,
+            ahead: Vec::new(),
+            stars: Vec::new(),
+            facet_lives: vec![true; facets.len()],
+            facets,
+            sides,
+            sharp_edges,
+            amounts: Vec::new(),
+            width: 0,
+            edits: Edits::default(),
+        };
+        interface.rebuild_stars();
+        interface
+    }
+
+    fn rebuild_stars(&mut self) {
+        self.stars.clear();
+        self.stars.resize(self.points.len(), SmallVec::new());
+        for (facet, points) in (0..).zip(&self.facets) {
+            for &point in points {
+                self.stars[point as usize].push(facet);
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, point: u32) -> Vector<D> {
+        self.points[point as usize].into()
+    }
+
+    #[inline]
+    pub(crate) fn node(&self, point: u32) -> &Node {
+        &self.nodes[point as usize]
+    }
+
+    #[inline]
+    pub(crate) fn facet(&self, facet: u32) -> [u32; D] {
+        self.facets[facet as usize]
+    }
+
+    #[inline]
+    pub(crate) fn corners(&self, facet: [u32; D]) -> [Vector<D>; D] {
+        std::array::from_fn(|k| self.at(facet[k]))
+    }
+
+    #[inline]
+    pub(crate) fn normal_of(&self, facet: [u32; D]) -> Vector<D> {
+        area_normal(&self.corners(facet))
+    }
+
+    #[inline]
+    pub(crate) fn length(&self, [a, b]: [u32; 2]) -> f64 {
+        (self.at(a) - self.at(b)).norm()
+    }
+
+    #[inline]
+    pub(crate) fn facet_lives(&self, facet: u32) -> bool {
+        self.facet_lives[facet as usize]
+    }
+
+    pub(crate) fn live_points(&self) -> impl Iterator<Item = u32> {
+        (0..self.points.len() as u32).filter(|&point| self.node(point).lives)
+    }
+
+    pub(crate) fn live_facets(&self) -> impl Iterator<Item = u32> {
+        (0..self.facets.len() as u32).filter(|&facet| self.facet_lives(facet))
+    }
+
+    #[inline]
+    pub(crate) fn star(&self, point: u32) -> &[u32] {
+        &self.stars[point as usize]
+    }
+
+    /// The facets that have all these points.
+    #[inline]
+    pub(crate) fn facets_with(&self, face: &[u32]) -> impl Iterator<Item = u32> {
+        self.star(face[0]).iter().copied().filter(move |&facet| {
+            let points = self.facet(facet);
+            face[1..].iter().all(|point| points.contains(point))
+        })
+    }
+
+    /// The facet beyond the ridge that lies opposite to corner `k`, and its far point.
+    pub(crate) fn across(&self, facet: u32, k: usize) -> Option<(u32, u32)> {
+        let points = self.facet(facet);
+        self.star(points[(k + 1) % D]).iter().find_map(|&other| {
+            let mut foreign =
+                self.facet(other).into_iter().filter(|p| *p == points[k] || !points.contains(p));
+            let far = foreign.next()?;
+            (far != points[k] && foreign.next().is_none()).then_some((other, far))
+        })
+    }
+
+    /// The points that share an edge with this one.
+    pub(crate) fn ring(&self, point: u32) -> Indices {
+        let mut ring = Indices::new();
+        for other in self.star(point).iter().flat_map(|&facet| self.facet(facet)) {
+            if other != point && !ring.contains(&other) {
+                ring.push(other);
+            }
+        }
+        ring
+    }
+
+    pub(crate) fn is_sharp_edge(&self, a: u32, b: u32) -> bool {
+        self.is_sharp(a as usize) && self.sharp_edges.contains(&edge(a, b))
+    }
+
+    pub(crate) fn longest_edge(&self, facet: [u32; D]) -> [u32; 2] {
+        let longer = |a: &[u32; 2], b: &[u32; 2]| self.length(*a).total_cmp(&self.length(*b));
+        edges(facet).max_by(longer).unwrap_or([facet[0]; 2])
+    }
+
+    pub(crate) fn centroid(&self, points: &[u32]) -> Vector<D> {
+        points.iter().map(|&point| self.at(point)).sum::<Vector<D>>() / points.len() as f64
+    }
+}
+
+/// An edge in its one canonical form.
+#[inline]
+pub(crate) fn edge(a: u32, b: u32) -> [u32; 2] {
+    [a.min(b), a.max(b)]
+}
+
+#[inline]
+pub(crate) fn edges<const D: usize>(facet: [u32; D]) -> impl Iterator<Item = [u32; 2]> {
+    (1..D).flat_map(move |i| (0..i).map(move |j| edge(facet[i], facet[j])))
+}
+
+/// The facet with one point exchanged, which keeps its orientation.
+#[inline]
+fn exchanged<const D: usize>(facet: [u32; D], old: u32, new: u32) -> [u32; D] {
+    facet.map(|point| if point == old { new } else { point })
+}

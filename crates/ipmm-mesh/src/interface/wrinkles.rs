@@ -1,0 +1,75 @@
+//! Smoothing of wrinkles. A contracting surface steepens every error in it, until it folds and can
+//! no longer be meshed.
+
+use super::{Indices, Interface, Survey};
+
+/// The cosine of the angle (45°) between neighbouring normals from which a ridge is a crease.
+const CREASE: f64 = std::f64::consts::FRAC_1_SQRT_2;
+/// A crease needs one of its facets to be half that angle off the normal of its points.
+const NEAR_CREASE: f64 = 0.924;
+/// The cosine of the angle (155°) from which a crease is a fold.
+const FOLD: f64 = -0.906;
+/// How much of the way to its neighbours' centre a wrinkled point goes at a time.
+const PULL: f64 = 0.2;
+
+#[derive(Clone, Copy, Default)]
+struct Bends {
+    outwards: bool,
+    inwards: bool,
+    folds: bool,
+}
+
+impl<const D: usize> Interface<D> {
+    /// Pulls in the points of folds, and of creases next to one that bends the other way. A rim,
+    /// which bends one way, is left alone, and so are sharp features.
+    pub(crate) fn smooth_wrinkles(&mut self, survey: &Survey<D>) {
+        let suspects = self.live_points().filter(|&point| {
+            survey.flatness[point as usize] < NEAR_CREASE && !self.is_sharp(point as usize)
+        });
+        let wrinkled: Vec<u32> =
+            suspects.filter(|&point| self.is_wrinkled(point, survey)).collect();
+        for point in wrinkled {
+            self.pull_in(point);
+        }
+    }
+
+    pub(crate) fn pull_in(&mut self, point: u32) {
+        let ring = self.ring(point);
+        let shift = PULL * (self.centroid(&ring) - self.at(point));
+        let gained = shift.dot(&self.volume_gradient(point));
+        self.displace(point, shift);
+        self.book(&ring, gained);
+    }
+
+    fn is_wrinkled(&self, point: u32, survey: &Survey<D>) -> bool {
+        let own = self.bends(point, survey);
+        if D > 2 {
+            return own.folds || (own.outwards && own.inwards);
+        }
+        // A point of a curve is a whole ridge, so the opposite bend can only be a neighbour's. Its
+        // fold is the tip of a filament.
+        let neighbours: Indices = self.ring(point);
+        let smooth = neighbours.iter().filter(|&&other| !self.is_sharp(other as usize));
+        smooth
+            .map(|&other| self.bends(other, survey))
+            .any(|other| (own.outwards && other.inwards) || (own.inwards && other.outwards))
+    }
+
+    fn bends(&self, point: u32, survey: &Survey<D>) -> Bends {
+        let mut bends = Bends::default();
+        for &facet in self.star(point) {
+            let normal = survey.facet_normals[facet as usize];
+            for k in (0..D).filter(|&k| self.facet(facet)[k] != point) {
+                let Some((other, far)) = self.across(facet, k) else { continue };
+                let agreement = normal.dot(&survey.facet_normals[other as usize]);
+                if agreement < CREASE {
+                    let convex = normal.dot(&(self.at(far) - self.at(point))) < 0.0;
+                    bends.outwards |= convex;
+                    bends.inwards |= !convex;
+                    bends.folds |= agreement < FOLD;
+                }
+            }
+        }
+        bends
+    }
+}

@@ -1,0 +1,194 @@
+//! An independent look at every invariant.
+
+use std::fmt;
+
+use ipmm_delaunay::{Cell, Facet};
+
+use crate::MovingMesh;
+use crate::interface::Indices;
+use crate::sites::State;
+
+/// One broken invariant.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// The triangulation is not a valid Delaunay triangulation; its own report says why.
+    Triangulation(String),
+    /// A ridge of this interface facet has no partner, several, or one of another orientation.
+    OpenFacet(usize),
+    /// The facets around this interface point do not form one fan.
+    PinchedPoint(usize),
+    /// This interface point is not where its vertex is.
+    StrayPoint(usize),
+    /// This interface facet is not a facet of the mesh.
+    MissingFacet(usize),
+    /// The phase of this cell contradicts a neighbour's or the interface's.
+    WrongPhase(Cell),
+    /// The data of this cell is NaN or infinite.
+    NotFinite(Cell),
+    /// The background vertex at this position is neither in the mesh nor set aside.
+    LostBackground(Vec<f64>),
+}
+
+/// What [`MovingMesh::validate`] found.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The broken invariants. Checks that build on a failed one are left out.
+    pub faults: Vec<Fault>,
+    /// The number of connected pieces of the interface.
+    pub components: usize,
+    /// The Euler characteristic of the interface.
+    pub euler_characteristic: i64,
+}
+
+impl Report {
+    /// Whether every invariant holds.
+    pub fn is_valid(&self) -> bool {
+        self.faults.is_empty()
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.faults.first() {
+            None => formatter.write_str("valid"),
+            Some(first) => write!(formatter, "{} faults, the first: {first:?}", self.faults.len()),
+        }
+    }
+}
+
+impl<const D: usize> MovingMesh<D> {
+    /// Checks with exact predicates that the mesh is Delaunay, that the interface is a closed,
+    /// oriented manifold of its facets, and that it is the border between the phases. This visits
+    /// the whole mesh.
+    pub fn validate(&self) -> Report {
+        let mut report = Report::default();
+        let kernel = self.triangulation.validate();
+        if !kernel.is_valid() {
+            report.faults.push(Fault::Triangulation(kernel.to_string()));
+            return report;
+        }
+        self.check_manifold(&mut report.faults);
+        self.check_embedding(&mut report.faults);
+        if report.is_valid() {
+            self.check_cells(&mut report.faults);
+            report.components = self.count_components();
+            report.euler_characteristic = self.euler_characteristic();
+        }
+        report
+    }
+
+    fn check_manifold(&self, faults: &mut Vec<Fault>) {
+        let interface = &self.interface;
+        for facet in interface.live_facets() {
+            let points = interface.facet(facet);
+            let closed = (0..D).all(|k| {
+                let ridge: Indices = points.into_iter().filter(|&p| p != points[k]).collect();
+                let Some((other, far)) = interface.across(facet, k) else { return false };
+                // A neighbour of the same orientation is an odd permutation of this with `far` in.
+                let mut mirrored = points;
+                mirrored[k] = far;
+                let places = interface.facet(other).map(|p| mirrored.iter().position(|&q| q == p));
+                crate::sync::is_odd(&places)
+                    && interface.facets_with(&ridge).count() == 2
+                    && interface.sides[other as usize] == interface.sides[facet as usize]
+            });
+            if !closed {
+                faults.push(Fault::OpenFacet(facet as usize));
+            }
+        }
+        let pinched = interface.live_points().filter(|&point| !self.has_one_fan(point));
+        faults.extend(pinched.map(|point| Fault::PinchedPoint(point as usize)));
+    }
+
+    fn has_one_fan(&self, point: u32) -> bool {
+        let star = self.interface.star(point);
+        let mut fan: Indices = star.iter().copied().take(1).collect();
+        let mut next = 0;
+        while let Some(&facet) = fan.get(next) {
+            for k in (0..D).filter(|&k| self.interface.facet(facet)[k] != point) {
+                let other = self.interface.across(facet, k).map(|found| found.0);
+                fan.extend(other.filter(|other| !fan.contains(other)));
+            }
+            next += 1;
+        }
+        !star.is_empty() && fan.len() == star.len()
+    }
+
+    fn check_embedding(&self, faults: &mut Vec<Fault>) {
+        let triangulation = &self.triangulation;
+        let is_at = |vertex, position: &[f64; D]| {
+            triangulation.id(vertex).is_some() && triangulation.position(vertex) == *position
+        };
+        for (point, position) in self.interface.points.iter().enumerate() {
+            let vertex = self.interface.vertex(point);
+            if !is_at(vertex, position) || self.interface_index(vertex) != Some(point) {
+                faults.push(Fault::StrayPoint(point));
+            }
+        }
+        for (state, position) in self.sites.states.iter().zip(&self.sites.points) {
+            if matches!(*state, State::Present(vertex) if !is_at(vertex, position)) {
+                faults.push(Fault::LostBackground(position.to_vec()));
+            }
+        }
+        if faults.is_empty() {
+            for (facet, &points) in self.interface.facets.iter().enumerate() {
+                if self.homes[facet].is_none() || self.find_home(points) != self.homes[facet] {
+                    faults.push(Fault::MissingFacet(facet));
+                }
+            }
+        }
+    }
+
+    fn check_cells(&self, faults: &mut Vec<Fault>) {
+        for cell in self.triangulation.cells() {
+            let walls = self.interface_facets_of(cell);
+            let consistent = (0..=D).all(|opposite| {
+                let side = Facet { cell, opposite };
+                self.phase(cell)
+                    == match walls.iter().find(|wall| wall.0 == opposite) {
+                        Some(&(_, facet)) => self.phase_beside(facet, side),
+                        None => self.phase(self.triangulation.mirror(side).cell),
+                    }
+            });
+            if !consistent {
+                faults.push(Fault::WrongPhase(cell));
+            }
+            if self.cell_values(cell).iter().any(|value| !value.is_finite()) {
+                faults.push(Fault::NotFinite(cell));
+            }
+        }
+    }
+
+    fn count_components(&self) -> usize {
+        let mut seen = vec![false; self.interface.points.len()];
+        let mut components = 0;
+        for start in self.interface.live_points() {
+            components += usize::from(!seen[start as usize]);
+            let mut stack = vec![start];
+            while let Some(point) = stack.pop() {
+                if !std::mem::replace(&mut seen[point as usize], true) {
+                    stack.extend(self.interface.ring(point));
+                }
+            }
+        }
+        components
+    }
+
+    /// Each face counts at the first facet that has it.
+    fn euler_characteristic(&self) -> i64 {
+        let mut sum = 0;
+        for facet in self.interface.live_facets() {
+            let points = self.interface.facet(facet);
+            for subset in 1..1_u32 << D {
+                let face: Indices =
+                    (0..D).filter(|k| subset >> k & 1 == 1).map(|k| points[k]).collect();
+                if self.interface.facets_with(&face).next() == Some(facet) {
+                    sum += if face.len() % 2 == 1 { 1 } else { -1 };
+                }
+            }
+        }
+        sum
+    }
+}

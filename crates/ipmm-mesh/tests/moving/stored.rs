@@ -1,0 +1,43 @@
+use ipmm_mesh::{MovingMesh, Settings};
+
+use crate::support::*;
+
+fn resumes<const D: usize>(h: f64) {
+    let mut mesh = mesh_around(&ball::<D>(0.4, 0.5 * h), h, Settings::accurate());
+    attach_data(&mut mesh);
+    mesh.set_interface_data(1, |_, x, row| row[0] = x[0]);
+    let mut reloaded = mesh.clone();
+    for step in 0..30 {
+        reloaded = postcard::from_bytes(&postcard::to_stdvec(&reloaded).unwrap()).unwrap();
+        for mesh in [&mut mesh, &mut reloaded] {
+            map_points(mesh, swirl(if step < 20 { 0.1 } else { -0.2 })).unwrap();
+        }
+    }
+    assert!(postcard::to_stdvec(&mesh).unwrap() == postcard::to_stdvec(&reloaded).unwrap());
+}
+
+#[test]
+fn a_mesh_reloaded_after_every_step_ends_bit_for_bit_the_same() {
+    resumes::<2>(0.1);
+    resumes::<3>(0.3);
+}
+
+#[test]
+fn a_damaged_mesh_is_refused_or_still_valid() {
+    let mut mesh = mesh_around(&ball::<2>(0.0, 0.2), 0.5, Settings::accurate());
+    attach_data(&mut mesh);
+    let bytes = postcard::to_stdvec(&mesh).unwrap();
+    let mut refused = 0;
+    for at in 0..bytes.len() {
+        assert!(postcard::from_bytes::<MovingMesh<2>>(&bytes[..at]).is_err());
+        for mask in [1, 0x40] {
+            let mut damaged = bytes.clone();
+            damaged[at] ^= mask;
+            match postcard::from_bytes::<MovingMesh<2>>(&damaged) {
+                Ok(mesh) => assert_valid(&mesh),
+                Err(_) => refused += 1,
+            }
+        }
+    }
+    assert!(refused > 0);
+}
