@@ -1,0 +1,135 @@
+//! An interface carried by a given velocity field.
+
+use std::array::from_fn;
+
+use ipmm_mesh::MovingMesh;
+use rayon::prelude::*;
+
+use crate::dynamics::move_interface;
+use crate::progress::timed;
+use crate::{Dynamics, Error, Seconds};
+
+/// The furthest that an automatic step takes a point, in edge lengths. Remeshing follows each step,
+/// and places new points best if edges have not grown much in between.
+const MAX_TRAVEL: f64 = 0.5;
+/// The error of an automatic step, in edge lengths: far below what remeshing does to a surface.
+const TOLERANCE: f64 = 1e-6;
+/// The points on which a step is tried out.
+const PROBES: usize = 32;
+/// Points per parallel task; fewer do not pay for waking a thread.
+const TASK: usize = 256;
+
+/// How positions follow from velocities.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Integrator {
+    /// Forward Euler, as in the paper.
+    Euler,
+    /// The classical fourth-order Runge-Kutta method.
+    RungeKutta4,
+}
+
+/// Moves each point of the interface with a velocity that depends on position and time.
+#[derive(Clone, Debug)]
+pub struct Advected<const D: usize, V> {
+    velocity: V,
+    integrator: Integrator,
+    targets: Vec<[f64; D]>,
+}
+
+impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D, V> {
+    /// The motion with `velocity(position, time)`.
+    pub fn new(velocity: V, integrator: Integrator) -> Self {
+        Self { velocity, integrator, targets: Vec::new() }
+    }
+
+    fn trace(&self, x: [f64; D], time: f64, dt: f64) -> [f64; D] {
+        let along = |slope: [f64; D], by: f64| from_fn(|k| x[k] + by * slope[k]);
+        let first = (self.velocity)(x, time);
+        match self.integrator {
+            Integrator::Euler => along(first, dt),
+            Integrator::RungeKutta4 => {
+                let second = (self.velocity)(along(first, 0.5 * dt), time + 0.5 * dt);
+                let third = (self.velocity)(along(second, 0.5 * dt), time + 0.5 * dt);
+                let fourth = (self.velocity)(along(third, dt), time + dt);
+                along(from_fn(|k| first[k] + 2.0 * (second[k] + third[k]) + fourth[k]), dt / 6.0)
+            }
+        }
+    }
+
+    /// Shortens a step until the probes neither go too far nor err too much. The error is the
+    /// difference from two shorter steps, which are unequal lest a periodic field fool both.
+    fn choose_step(&self, points: &[[f64; D]], length: f64, time: f64, longest: f64) -> f64 {
+        /// A field with a jump never meets the tolerance, so accuracy may only ask this often.
+        const REFUSALS: usize = 8;
+        const SPLIT: f64 = 0.382;
+        let speed = |&x: &[f64; D]| distance((self.velocity)(x, time), [0.0; D]);
+        let fastest = points.iter().map(speed).fold(0.0, f64::max);
+        let mut dt = longest.min(MAX_TRAVEL * length / fastest);
+        let mut refusals = 0;
+        while time + dt > time {
+            let (mut travel, mut error) = (0.0, 0.0);
+            for &x in points.iter().step_by(points.len() / PROBES + 1) {
+                let (whole, part) = (self.trace(x, time, dt), self.trace(x, time, SPLIT * dt));
+                let parts = self.trace(part, time + SPLIT * dt, (1.0 - SPLIT) * dt);
+                travel = f64::max(travel, distance(x, part) + distance(part, parts));
+                error = f64::max(error, distance(whole, parts));
+            }
+            // Some room, so that a flow that speeds up a little needs no second try.
+            if travel <= 1.25 * MAX_TRAVEL * length {
+                if error <= TOLERANCE * length || refusals == REFUSALS {
+                    break;
+                }
+                refusals += 1;
+            }
+            dt *= 0.6;
+        }
+        dt
+    }
+}
+
+impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
+    for Advected<D, V>
+{
+    fn stable_step(
+        &mut self,
+        mesh: &MovingMesh<D>,
+        time: f64,
+        longest: f64,
+        seconds: &mut Seconds,
+    ) -> Result<f64, Error> {
+        let (points, length) = (mesh.interface().points(), mesh.thresholds().edge_length());
+        let dt = timed(&mut seconds.velocity, || self.choose_step(points, length, time, longest));
+        let is_wild = |&&x: &&[f64; D]| (self.velocity)(x, time).iter().any(|u| !u.is_finite());
+        match (time + dt <= time).then(|| points.iter().find(is_wild)).flatten() {
+            Some(place) => Err(Error::Velocity { time, place: place.to_vec() }),
+            None => Ok(dt),
+        }
+    }
+
+    fn advance(
+        &mut self,
+        mesh: &mut MovingMesh<D>,
+        time: f64,
+        dt: f64,
+        seconds: &mut Seconds,
+    ) -> Result<(), Error> {
+        let points = mesh.interface().points();
+        let mut targets = std::mem::take(&mut self.targets);
+        timed(&mut seconds.velocity, || {
+            let trace = |&x: &[f64; D]| self.trace(x, time, dt);
+            if points.len() > 2 * TASK && rayon::current_num_threads() > 1 {
+                points.par_iter().with_min_len(TASK).map(trace).collect_into_vec(&mut targets);
+            } else {
+                targets.clear();
+                targets.extend(points.iter().map(trace));
+            }
+        });
+        self.targets = targets;
+        move_interface(mesh, &self.targets, time, seconds)
+    }
+}
+
+fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    (0..D).map(|k| (a[k] - b[k]).powi(2)).sum::<f64>().sqrt()
+}

@@ -1,0 +1,34 @@
+//! What can stop a simulation.
+
+/// Why a step failed. The simulation is still in its last good state.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The mesh could not follow the interface.
+    #[error("at t = {time}: {cause}")]
+    Mesh {
+        /// When the failed step began.
+        time: f64,
+        /// What happened, and where.
+        cause: ipmm_mesh::Error,
+    },
+    /// A velocity or speed is NaN or infinite.
+    #[error("at t = {time}: the velocity near {place:.6?} is not finite")]
+    Velocity {
+        /// When the failed step began.
+        time: f64,
+        /// The point of the interface that it was to move.
+        place: Vec<f64>,
+    },
+    /// The time step is not positive and finite, or too short to advance the time.
+    #[error("at t = {time}: a time step of {step:e} does not advance the time")]
+    TimeStep {
+        /// The time reached.
+        time: f64,
+        /// The step.
+        step: f64,
+    },
+    /// An error of the user's own [`Dynamics`](crate::Dynamics).
+    #[error(transparent)]
+    Other(Box<dyn std::error::Error + Send + Sync>),
+}

@@ -1,0 +1,30 @@
+//! Simulations with a sharp moving interface. This crate holds the time loop, and re-exports the
+//! crates below it, so one dependency is enough.
+//!
+//! ```
+//! use ipmm::mesh::{Background, MovingMesh, Settings, Shape};
+//! use ipmm::{Advected, Integrator, Simulation};
+//!
+//! let background = Background::in_box([-1.0, -1.0], [1.0, 1.0], 0.1)?;
+//! let circle = Shape::sphere([0.5, 0.0], 0.25, 0.05)?;
+//! let mesh = MovingMesh::new(&background, &circle, Settings::accurate())?;
+//! let rotation = Advected::new(|[x, y]: [f64; 2], _time| [-y, x], Integrator::RungeKutta4);
+//!
+//! let mut simulation = Simulation::new(mesh, rotation);
+//! simulation.run(std::f64::consts::PI)?;
+//! assert!(simulation.mesh().interface().points().iter().all(|p| p[0] < -0.24));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod advected;
+mod dynamics;
+mod error;
+mod progress;
+mod simulation;
+
+pub use advected::{Advected, Integrator};
+pub use dynamics::{Dynamics, Field};
+pub use error::Error;
+pub use progress::{Progress, Seconds};
+pub use simulation::Simulation;
+pub use {ipmm_delaunay as delaunay, ipmm_mesh as mesh, ipmm_predicates as predicates};

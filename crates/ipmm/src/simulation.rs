@@ -1,0 +1,125 @@
+//! The time loop.
+
+use ipmm_mesh::MovingMesh;
+
+use crate::{Dynamics, Error, Field, Progress};
+
+/// How often a step that the mesh cannot follow is halved. That also finds the time of a
+/// collision to a sixteenth of a step.
+const HALVINGS: usize = 4;
+/// A step may be longer by this share to end on time, so that rounding leaves no tiny last step.
+const OVERSHOOT: f64 = 1e-6;
+
+/// A mesh, the law that moves it, and the time.
+pub struct Simulation<const D: usize> {
+    mesh: MovingMesh<D>,
+    dynamics: Box<dyn Dynamics<D>>,
+    time_step: Option<f64>,
+    progress: Progress,
+}
+
+impl<const D: usize> Simulation<D> {
+    /// A simulation at time zero, with automatic time steps.
+    pub fn new(mesh: MovingMesh<D>, dynamics: impl Dynamics<D> + 'static) -> Self {
+        let progress =
+            Progress { volume_initial: mesh.interface().volume(), ..Progress::default() };
+        let mut simulation = Self { mesh, dynamics: Box::new(dynamics), time_step: None, progress };
+        simulation.note_peaks();
+        simulation
+    }
+
+    /// Takes steps of this length instead.
+    #[must_use]
+    pub fn with_time_step(self, dt: f64) -> Self {
+        Self { time_step: Some(dt), ..self }
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &MovingMesh<D> {
+        &self.mesh
+    }
+
+    /// The mesh, to change its data or its bulk vertices between steps.
+    pub fn mesh_mut(&mut self) -> &mut MovingMesh<D> {
+        &mut self.mesh
+    }
+
+    /// The solution, for output.
+    pub fn fields(&self) -> Vec<Field> {
+        self.dynamics.fields(&self.mesh)
+    }
+
+    /// The time and the figures so far.
+    pub fn progress(&self) -> &Progress {
+        &self.progress
+    }
+
+    /// Goes on from a checkpoint of a simulation with the same dynamics.
+    pub fn restore(&mut self, mesh: MovingMesh<D>, progress: Progress) {
+        (self.mesh, self.progress) = (mesh, progress);
+    }
+
+    /// Steps until the given time.
+    ///
+    /// # Errors
+    /// As for [`step`](Self::step).
+    pub fn run(&mut self, until: f64) -> Result<(), Error> {
+        loop {
+            self.step(until)?;
+            if self.progress.time >= until {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Takes one step, but not beyond `until`; none if that time has been reached.
+    ///
+    /// # Errors
+    /// Whatever the dynamics or the mesh report, with the last good state left in place, and
+    /// [`Error::TimeStep`] if the step or `until` is not a usable number.
+    pub fn step(&mut self, until: f64) -> Result<(), Error> {
+        let Self { mesh, dynamics, time_step, progress } = self;
+        let (time, left) = (progress.time, until - progress.time);
+        if !left.is_finite() {
+            return Err(Error::TimeStep { time, step: left });
+        } else if left <= 0.0 {
+            return Ok(());
+        }
+        let mut dt = match *time_step {
+            Some(dt) => dt,
+            None => dynamics.stable_step(mesh, time, left, &mut progress.seconds)?,
+        };
+        if dt * (1.0 + OVERSHOOT) >= left {
+            dt = left;
+        }
+        let vertices = mesh.interface().points().len() as u64;
+        for halvings in 0.. {
+            if dt.is_nan() || time + dt <= time {
+                return Err(Error::TimeStep { time, step: dt });
+            }
+            match dynamics.advance(mesh, time, dt, &mut progress.seconds) {
+                Err(error) if halvings < HALVINGS && a_shorter_step_may_do(&error) => dt *= 0.5,
+                Err(error) => return Err(error),
+                Ok(()) => break,
+            }
+        }
+        progress.time = if dt == left { until } else { time + dt };
+        progress.steps += 1;
+        progress.vertex_steps += vertices;
+        progress.cell_steps += mesh.triangulation().cell_count() as u64;
+        self.note_peaks();
+        Ok(())
+    }
+
+    fn note_peaks(&mut self) {
+        let (interface, progress) = (self.mesh.interface(), &mut self.progress);
+        let vertices = interface.points().len() as u64;
+        progress.interface_vertices_max = progress.interface_vertices_max.max(vertices);
+        progress.interface_measure_max = progress.interface_measure_max.max(interface.measure());
+    }
+}
+
+fn a_shorter_step_may_do(error: &Error) -> bool {
+    use ipmm_mesh::Error::{Collision, Unresolved};
+    matches!(error, Error::Mesh { cause: Collision { .. } | Unresolved { .. }, .. })
+}
