@@ -1,0 +1,59 @@
+//! How a command fails: a message with cause and remedy, and an exit code.
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+#[derive(Debug)]
+pub(crate) struct Failure {
+    message: String,
+    pub(crate) exit_code: u8,
+}
+
+pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
+
+impl Failure {
+    /// For an error of the library, whose messages hold their own remedy.
+    pub(crate) fn new(cause: impl Display) -> Self {
+        Self { message: cause.to_string(), exit_code: 1 }
+    }
+
+    pub(crate) fn usage(cause: impl Display) -> Self {
+        Self { exit_code: 2, ..Self::new(cause) }
+    }
+
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    pub(crate) fn help(self, remedy: impl Display) -> Self {
+        Self { message: format!("{}\n  help: {remedy}", self.message), ..self }
+    }
+}
+
+impl From<ipmm_io::Error> for Failure {
+    fn from(error: ipmm_io::Error) -> Self {
+        Self::new(error)
+    }
+}
+
+impl Display for Failure {
+    /// Messages quote their input, which must not steer the terminal.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"))
+    }
+}
+
+/// Prints to standard output, where `println!` would panic on a full disk or a closed pipe.
+pub(crate) fn print(text: impl Display) -> Result<()> {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(ipmm_io::Error::io("write", "standard output".as_ref(), &error).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints to standard error. If that fails, there is nowhere left to say so.
+pub(crate) fn remark(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}

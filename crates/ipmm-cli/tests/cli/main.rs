@@ -1,0 +1,4 @@
+//! The binary, used as people use it.
+
+mod support;
+mod triangulate;
