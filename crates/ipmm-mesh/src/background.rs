@@ -1,6 +1,9 @@
 //! The fixed vertices that fill the domain wherever the interface is not.
 
+mod from_mesh;
 mod lattice;
+#[cfg(test)]
+mod tests;
 
 /// The fixed vertices of a moving mesh. The domain is their convex hull.
 #[derive(Clone, Debug)]
@@ -31,6 +34,22 @@ pub enum BackgroundError {
     /// A coordinate is infinite or not a number.
     #[error("background point {index} has a coordinate that is not finite")]
     NotFinite { index: usize },
+    /// The list of cells ends within a cell.
+    #[error("{indices} vertex indices do not make cells of {corners} corners each")]
+    BadCellList { indices: usize, corners: usize },
+    /// A cell refers to a point that does not exist.
+    #[error("a cell refers to point {index}, but there are only {count} points")]
+    MissingPoint { index: u32, count: usize },
+    /// The cells enclose no volume.
+    #[error("the background mesh is flat; it must fill a region of its dimension")]
+    Flat,
+    /// The mesh does not fill the convex hull of its vertices.
+    #[error(
+        "the domain is not convex: it has a notch, hole or gap at {}; \
+         only convex domains are supported, so mesh its convex hull",
+        crate::shape::show(place)
+    )]
+    NotConvex { place: Vec<f64> },
     /// There are not enough points for one cell.
     #[error("the background has {count} points and needs at least {needed}")]
     TooFewPoints { count: usize, needed: usize },

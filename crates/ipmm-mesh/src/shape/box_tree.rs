@@ -3,13 +3,13 @@
 use crate::geometry::{Vector, corners_of};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bounds<const D: usize> {
-    pub(super) min: Vector<D>,
-    pub(super) max: Vector<D>,
+pub(crate) struct Bounds<const D: usize> {
+    pub(crate) min: Vector<D>,
+    pub(crate) max: Vector<D>,
 }
 
 impl<const D: usize> Bounds<D> {
-    pub(super) fn around(points: impl IntoIterator<Item = Vector<D>>) -> Self {
+    pub(crate) fn around(points: impl IntoIterator<Item = Vector<D>>) -> Self {
         let far = Vector::repeat(f64::INFINITY);
         points.into_iter().fold(Self { min: far, max: -far }, |bounds, point| Self {
             min: bounds.min.inf(&point),
@@ -17,7 +17,7 @@ impl<const D: usize> Bounds<D> {
         })
     }
 
-    pub(super) fn diagonal(&self) -> f64 {
+    pub(crate) fn diagonal(&self) -> f64 {
         (self.max - self.min).norm()
     }
 

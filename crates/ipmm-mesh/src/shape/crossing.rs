@@ -30,16 +30,23 @@ pub(super) fn check_no_crossing<const D: usize>(
     facets: &[[u32; D]],
     tree: &BoxTree<D>,
 ) -> Result<(), ShapeError> {
-    let crossing = (0..facets.len()).into_par_iter().find_map_first(|index| {
-        let facet = &facets[index];
-        let mut near = tree.meeting(Bounds::around(corners_of(points, facet)));
-        let other = near.find(|&other| other > index && cross(points, facet, &facets[other]))?;
-        Some([facet, &facets[other]])
-    });
-    let Some(pair) = crossing else { return Ok(()) };
-    let [a, b] = pair.map(|facet| Bounds::around(corners_of(points, facet)));
+    let Some(&pair) = crossing_pairs(points, facets, tree).first() else { return Ok(()) };
+    let [a, b] = pair.map(|facet| Bounds::around(corners_of(points, &facets[facet])));
     let middle = (a.min.sup(&b.min) + a.max.inf(&b.max)) / 2.0;
     Err(ShapeError::SelfCrossing { place: middle.as_slice().to_vec() })
+}
+
+/// Each facet that crosses a later one, with one such.
+pub(super) fn crossing_pairs<const D: usize>(
+    points: &[[f64; D]],
+    facets: &[[u32; D]],
+    tree: &BoxTree<D>,
+) -> Vec<[usize; 2]> {
+    let pair = |(index, facet): (usize, &[u32; D])| {
+        let mut near = tree.meeting(Bounds::around(corners_of(points, facet)));
+        Some([index, near.find(|&other| other > index && cross(points, facet, &facets[other]))?])
+    };
+    facets.par_iter().enumerate().with_min_len(256).filter_map(pair).collect()
 }
 
 /// The side of a facet on which a point lies: positive is the inner one.

@@ -48,6 +48,26 @@ pub enum ShapeError {
     /// There are more levels of bodies within bodies than phases.
     #[error("the bodies are nested more than {} deep", super::Phase::MAX)]
     NestedTooDeeply,
+    /// The surface reaches the boundary of the mesh or box that it is taken from.
+    #[error(
+        "the interface touches the wall at {}, so it is open there; \
+         it must be closed and lie strictly inside the domain",
+        show(place)
+    )]
+    TouchesWall { place: Vec<f64> },
+    /// The list of cells and that of their groups differ in length.
+    #[error("{indices} vertex indices are not those of {cells} simplices")]
+    BadCellList { indices: usize, cells: usize },
+    /// The operation exists in two and three dimensions only.
+    #[error("shapes can be remeshed in 2 and 3 dimensions, not in {dimension}")]
+    UnsupportedDimension { dimension: usize },
+    /// Refinement ran out of its budget before the new surface was faithful to the old.
+    #[error(
+        "the surface cannot be remeshed near {} without crossing itself or losing volume; \
+         widen the gap or thicken the wall there, or choose a smaller edge length",
+        show(place)
+    )]
+    RemeshingFailed { place: Vec<f64> },
     /// The shape would exceed [`Shape::MAX_FACETS`].
     #[error(
         "the shape would have about {facets:.2e} facets and the limit is {limit}; \

@@ -5,16 +5,22 @@ mod crossing;
 mod curvature;
 mod error;
 mod features;
+mod groups;
+mod hypersphere;
 mod nesting;
+mod remesh;
 mod soup;
 mod sphere;
 #[cfg(test)]
 mod tests;
 mod topology;
 
+pub(crate) use box_tree::Bounds;
 #[allow(unused_imports)]
 pub(crate) use curvature::normals_and_curvature;
 pub use error::ShapeError;
+pub(crate) use error::show;
+pub(crate) use groups::cell_facets;
 
 use crate::geometry::{Vector, area_normal, corners_of};
 use box_tree::BoxTree;

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
 
 use super::error::{check_facet_count, check_finite, check_length};
+use super::hypersphere::unit_hypersphere;
 use super::{Shape, ShapeError, closed_chain};
 use crate::geometry::Vector;
 
-type Mesh<const D: usize> = (Vec<Vector<D>>, Vec<[u32; D]>);
+pub(super) type Mesh<const D: usize> = (Vec<Vector<D>>, Vec<[u32; D]>);
 
 impl<const D: usize> Shape<D> {
     /// A circle or sphere with its vertices on it and a mean edge length near `edge_length`.
@@ -21,7 +22,8 @@ impl<const D: usize> Shape<D> {
         check_length("edge length", edge_length)?;
         let (directions, facets) = match D {
             2 => circle(edge_length / radius)?,
-            _ => geodesic_sphere(edge_length / radius)?,
+            3 => geodesic_sphere(edge_length / radius)?,
+            _ => unit_hypersphere(edge_length / radius)?,
         };
         let place = |direction: Vector<D>| (Vector::from(centre) + direction * radius).into();
         Self::new(directions.into_iter().map(place).collect(), facets)

@@ -34,6 +34,19 @@ fn spheres_start_with_the_papers_volume_errors() {
 }
 
 #[test]
+fn a_sphere_in_four_dimensions_has_no_flat_facets() {
+    let sphere = Shape::sphere([1.0; 4], 2.0, 0.7).unwrap();
+    assert!((mean_edge_length(&sphere) / 0.7 - 1.0).abs() < 0.03);
+    assert!((0.9..1.0).contains(&(sphere.volume() / (PI * PI / 2.0 * 16.0))));
+    let measures = sphere.facets.iter().map(|f| area_normal(&corners_of(&sphere.points, f)).norm());
+    let smallest = measures.fold(f64::INFINITY, f64::min);
+    assert!(smallest > 0.05 * sphere.measure() / sphere.facets.len() as f64, "{smallest}");
+    let (_, curvatures) =
+        normals_and_curvature(&sphere.points, &sphere.facets, &sphere.sharp_vertices());
+    assert!(curvatures.iter().all(|curvature| (curvature - 1.5).abs() < 1e-9));
+}
+
+#[test]
 fn spheres_meet_any_edge_length() {
     for step in 0..30 {
         let wanted = 0.45 * 0.93f64.powi(step);

@@ -1,0 +1,65 @@
+//! The boundary of a simplex mesh, and the surface between its groups of cells.
+
+use super::error::place_of;
+use super::{Shape, ShapeError, topology};
+
+impl<const D: usize> Shape<D> {
+    /// The surface between cells of different groups; empty if there is only one group.
+    ///
+    /// `cells` holds `D + 1` indices into `points` for each entry of `groups`. Phases are numbered
+    /// by nesting, whatever the groups' numbers. Edges and corners are marked as by
+    /// [`Shape::FEATURE_ANGLE`].
+    ///
+    /// # Errors
+    /// [`ShapeError::TouchesWall`] if the surface reaches the mesh's boundary, where it would be
+    /// open; [`ShapeError::NonManifold`] where three groups meet; and those of [`Shape::new`].
+    pub fn between_groups(
+        points: &[[f64; D]],
+        cells: &[u32],
+        groups: &[i64],
+    ) -> Result<Self, ShapeError> {
+        if cells.len() != (D + 1) * groups.len() {
+            return Err(ShapeError::BadCellList { indices: cells.len(), cells: groups.len() });
+        }
+        topology::check_indices(points, cells)?;
+        let mut on_wall = vec![false; points.len()];
+        let mut between = Vec::new();
+        for shared in cell_facets::<D>(cells).chunk_by(|a, b| a.vertices == b.vertices) {
+            match shared {
+                [one] => one.vertices.iter().for_each(|&vertex| on_wall[vertex as usize] = true),
+                [a, b] if groups[a.cell as usize] == groups[b.cell as usize] => {}
+                [a, _] => between.push(a.vertices),
+                _ => {
+                    let place = place_of(points, &shared[0].vertices);
+                    return Err(ShapeError::NonManifold { place });
+                }
+            }
+        }
+        if let Some(&vertex) = between.as_flattened().iter().find(|&&v| on_wall[v as usize]) {
+            return Err(ShapeError::TouchesWall { place: place_of(points, &[vertex]) });
+        }
+        Ok(Self::new(points.to_vec(), between)?.with_feature_angle(Self::FEATURE_ANGLE))
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct CellFacet<const D: usize> {
+    /// Sorted.
+    pub(crate) vertices: [u32; D],
+    pub(crate) cell: u32,
+    pub(crate) opposite: u32,
+}
+
+/// Every facet of every cell, equal facets next to one another.
+pub(crate) fn cell_facets<const D: usize>(cells: &[u32]) -> Vec<CellFacet<D>> {
+    let mut facets = Vec::with_capacity(cells.len());
+    for (corners, cell) in cells.chunks_exact(D + 1).zip(0..) {
+        for (skipped, &opposite) in corners.iter().enumerate() {
+            let mut vertices = std::array::from_fn(|i| corners[i + usize::from(i >= skipped)]);
+            vertices.sort_unstable();
+            facets.push(CellFacet { vertices, cell, opposite });
+        }
+    }
+    facets.sort_unstable();
+    facets
+}
