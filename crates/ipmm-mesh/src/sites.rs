@@ -38,7 +38,9 @@ impl<const D: usize> Sites<D> {
         for cell in
             slots.filter(|&c| triangulation.contains_cell(c) && triangulation.is_infinite(c))
         {
-            for vertex in triangulation.cell_vertices(cell) {
+            for vertex in
+                triangulation.cell_vertices(cell).iter().filter(|v| **v != Vertex::INFINITE)
+            {
                 on_wall[vertex.index()] = true;
             }
         }
