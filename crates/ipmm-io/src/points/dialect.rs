@@ -17,6 +17,7 @@ impl Dialect {
         let has_commas = occurs(',');
         let separator = [';', '|'].into_iter().find(|&c| occurs(c));
         let separator = separator.or((has_commas && commas_separate(rows)).then_some(','));
+        let separator = separator.or(has_spaced_thousands(rows[0].text).then_some('\t'));
         let dialect = Self { separator, has_decimal_commas: false };
         let has_decimal_commas = has_commas && dialect.find_decimal_commas(rows)?;
         Ok(Self { separator, has_decimal_commas })
@@ -24,6 +25,12 @@ impl Dialect {
 
     pub(super) fn is_comma_separated(self) -> bool {
         self.separator == Some(',')
+    }
+
+    pub(super) fn fields(self, row: &str) -> Vec<&str> {
+        let mut fields = Vec::new();
+        self.split(row, &mut fields);
+        fields
     }
 
     pub(super) fn split<'a>(self, row: &'a str, fields: &mut Vec<&'a str>) {
@@ -110,6 +117,16 @@ fn commas_separate(rows: &[Row]) -> bool {
 fn mixes_commas(row: &str) -> bool {
     let is_pair = |part: &str| part.matches(',').count() == 1;
     !row.contains(['.', '"']) && row.contains(", ") && row.split(", ").all(is_pair)
+}
+
+/// Between tabs, `512 345.6` is one value, which must be refused and not read as two.
+fn has_spaced_thousands(row: &str) -> bool {
+    let is_grouped = |field: &str| {
+        let whole = field.trim().split(['.', ',']).next().unwrap_or(field);
+        whole.contains(char::is_whitespace)
+            && looks_grouped(&whole.replace(char::is_whitespace, ","))
+    };
+    row.contains('\t') && row.split('\t').any(is_grouped)
 }
 
 fn looks_grouped(field: &str) -> bool {

@@ -1,9 +1,11 @@
 //! Tables of points, one a line.
 
+mod columns;
 mod dialect;
 
 use std::path::Path;
 
+use self::columns::Columns;
 use self::dialect::Dialect;
 use crate::error::quoted;
 use crate::file::parse_file;
@@ -13,8 +15,10 @@ use crate::{Error, ErrorKind, Place, text};
 ///
 /// Values are parted by spaces, tabs, commas, semicolons or bars, and may be quoted or bracketed.
 /// Titles and a header above the data, blank lines, and comments after `#`, `%`, `!` or `//` are
-/// skipped, and so is a first column of row numbers that the header leaves unnamed or calls `id` or
-/// `index`. Fortran's `1.0D-3` is read, and decimal commas where they can mean nothing else.
+/// skipped. Fortran's `1.0D-3` is read, and decimal commas where they can mean nothing else.
+///
+/// A header that names `x`, `y` and `z` puts them in that order, and lets columns of text be
+/// skipped. A first column that it leaves unnamed or calls `id` or `index` is skipped too.
 /// Encodings are those of [`read_text`](crate::read_text).
 #[derive(Clone, Debug, PartialEq)]
 pub struct PointTable {
@@ -53,21 +57,14 @@ impl PointTable {
         let text = text::decode(bytes);
         let rows: Vec<Row> =
             text.lines().zip(1..).filter_map(|(text, line)| row(line, text)).collect();
-        let (headings, rows) =
-            rows.split_at(rows.iter().take_while(|row| !starts_with_number(row)).count());
+        let (headings, rows) = rows.split_at(heading_count(&rows));
         if rows.is_empty() {
             let remedy = "give a text file with one point a line, such as `0.5 1.25`";
             return Err(Error::new(ErrorKind::Malformed, "no line starts with a number", remedy));
         }
         let dialect = Dialect::detect(rows)?;
-        let table = Self::from_rows(rows, dialect)?;
-        for heading in headings {
-            table.check_heading(heading, dialect)?;
-        }
-        match headings.last() {
-            Some(header) => table.with_header(header, dialect),
-            None => Ok(table),
-        }
+        let columns = Columns::detect(headings, rows, dialect)?;
+        Self::from_rows(rows, dialect, &columns)
     }
 
     /// The number of coordinates of each point.
@@ -80,11 +77,13 @@ impl PointTable {
         (self.dimension == D).then(|| self.coordinates.as_chunks().0)
     }
 
-    fn from_rows(rows: &[Row], dialect: Dialect) -> Result<Self, Error> {
-        let (mut coordinates, mut fields, mut dimension) = (Vec::new(), Vec::new(), None);
+    fn from_rows(rows: &[Row], dialect: Dialect, columns: &Columns) -> Result<Self, Error> {
+        let (mut coordinates, mut fields) = (Vec::new(), Vec::new());
         for row in rows {
             dialect.split(row.text, &mut fields);
-            for (column, field) in (1..).zip(&fields) {
+            for (column, field) in
+                columns.chosen.iter().filter_map(|&c| Some((c + 1, fields.get(c)?)))
+            {
                 let cause = match dialect.number(field) {
                     Some(value) if value.is_finite() => {
                         coordinates.push(value);
@@ -96,71 +95,16 @@ impl PointTable {
                 };
                 return Err(row.error(ErrorKind::Malformed, cause, NOT_A_POINT));
             }
-            let expected = *dimension.get_or_insert(fields.len());
-            if fields.len() != expected {
-                let (found, first) = (fields.len(), rows[0].line);
+            if !columns.fit(fields.len()) {
+                let (found, expected, first) = (fields.len(), columns.count, rows[0].line);
                 let cause =
                     format!("the number of values is {found} here, but {expected} on line {first}");
-                let remedy = "give each point the same number of coordinates; with decimal commas, part them by semicolons";
+                let remedy = "give each point the same number of coordinates; \
+                              with decimal commas, part them by semicolons";
                 return Err(row.error(ErrorKind::Malformed, cause, remedy));
             }
         }
-        Ok(Self { dimension: dimension.unwrap_or(0), coordinates })
-    }
-
-    /// A first point with a typing error must not pass for a title.
-    fn check_heading(&self, heading: &Row, dialect: Dialect) -> Result<(), Error> {
-        let mut fields = Vec::new();
-        dialect.split(heading.text, &mut fields);
-        let numbers = fields.iter().filter(|field| dialect.number(field).is_some()).count();
-        if fields.len() == self.dimension && numbers > 0 && !fields[0].is_empty() {
-            let cause = format!("{} in column 1 is not a number", quoted(fields[0]));
-            return Err(heading.error(ErrorKind::Malformed, cause, NOT_A_POINT));
-        }
-        if fields.len() == self.dimension && numbers > 0 && !self.starts_with_row_numbers() {
-            return Err(heading.error(
-                ErrorKind::Malformed,
-                "column 1 is empty".into(),
-                NOT_A_POINT,
-            ));
-        }
-        Ok(())
-    }
-
-    fn with_header(self, header: &Row, dialect: Dialect) -> Result<Self, Error> {
-        let mut names = Vec::new();
-        dialect.split(header.text, &mut names);
-        let is_whole = || self.coordinates.iter().all(|value| value.fract() == 0.0);
-        if dialect.is_comma_separated()
-            && names.len() > 1
-            && self.dimension == 2 * names.len()
-            && is_whole()
-        {
-            let cause = format!(
-                "the header names {} columns, but the rows have {}",
-                names.len(),
-                self.dimension
-            );
-            let remedy = "if the commas are decimal commas, part the values by semicolons";
-            return Err(header.error(ErrorKind::Ambiguous, cause, remedy));
-        }
-        let is_index =
-            |name: &&str| ["", "id", "index"].iter().any(|n| name.eq_ignore_ascii_case(n));
-        if self.dimension > 2
-            && names.len() == self.dimension
-            && names.first().is_some_and(is_index)
-        {
-            let rows = self.coordinates.chunks(self.dimension);
-            if rows.clone().all(|row| row[0].fract() == 0.0) {
-                let coordinates = rows.flat_map(|row| &row[1..]).copied().collect();
-                return Ok(Self { dimension: self.dimension - 1, coordinates });
-            }
-        }
-        Ok(self)
-    }
-
-    fn starts_with_row_numbers(&self) -> bool {
-        self.coordinates.chunks(self.dimension).zip(0u32..).all(|(row, n)| row[0] == f64::from(n))
+        Ok(Self { dimension: columns.chosen.len(), coordinates })
     }
 }
 
@@ -184,11 +128,27 @@ fn row(line: usize, text: &str) -> Option<Row<'_>> {
     let text = text
         .trim_start_matches(|c: char| c.is_whitespace() && c != '\t' || "([{".contains(c))
         .trim_end_matches(|c: char| c.is_whitespace() || ")]},;".contains(c));
-    text.contains(|c: char| !is_filler(c)).then_some(Row { line, text })
+    (text.contains(|c: char| !is_filler(c)) && !text.starts_with("```"))
+        .then_some(Row { line, text })
 }
 
 fn is_filler(character: char) -> bool {
     character.is_whitespace() || ",;|\"'".contains(character)
+}
+
+/// The data start with the first line that starts with a number or, below a header that names `x`
+/// and `y`, with the first that holds one.
+fn heading_count(rows: &[Row]) -> usize {
+    let mut has_header = false;
+    let is_heading = |row: &&Row| {
+        let mut words = row.text.split(is_filler);
+        let is_data = starts_with_number(row)
+            || has_header && words.clone().any(|word| text::number(word).is_some());
+        has_header |= words.clone().any(|word| columns::axis(word) == Some(0))
+            && words.any(|word| columns::axis(word) == Some(1));
+        !is_data
+    };
+    rows.iter().take_while(is_heading).count()
 }
 
 fn starts_with_number(row: &Row) -> bool {

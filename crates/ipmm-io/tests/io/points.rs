@@ -4,7 +4,10 @@ use crate::utf16;
 
 const POINTS: [[f64; 2]; 3] = [[0.001, -2.5], [3.0, 4.25], [1234.5, 0.0]];
 
-pub(crate) const SPELLINGS: [&str; 20] = [
+pub(crate) const SPELLINGS: [&str; 23] = [
+    "Y (m),X (m)\n-2.5,0.001\n4.25,3\n0,1234.5",
+    "name,x,y,note\nA,0.001,-2.5,first\nB,3,4.25,\nC,1234.5,0,last",
+    "```\n0.001 -2.5\n3 4.25\n1234.5 0\n```",
     "0.001 -2.5\n3 4.25\n1234.5 0",
     "  1e-3\t-2.5\r\n\r\n+3.\t4.25\t\r\n1234.5\t.0\r\n\u{1a}",
     "0.001 -2.5\r3 4.25\r1234.5 0\r",
@@ -65,6 +68,8 @@ fn doubtful_input_is_refused_with_its_line() {
         ("1 2\n\n3 4 5", Malformed, 3, "3 here, but 2 on line 1"),
         ("1 2\n3 four", Malformed, 2, "`four` in column 2"),
         ("O.5 2\n3 4", Malformed, 1, "`O.5` in column 1"),
+        ("about 1\t2\n3\t4", Malformed, 1, "`about` in column 1"),
+        ("512 345.6\t5 412.7", Malformed, 1, "`512 345.6` in column 1"),
         (",2\n3,4", Malformed, 1, "column 1 is empty"),
         ("1,2,3\n3,,4", Malformed, 2, "column 2 is empty"),
         ("1,2\n#N/A,4", Malformed, 2, "`#N/A`"),

@@ -1,0 +1,95 @@
+//! Which columns of a table are coordinates, as far as its header tells.
+
+use super::dialect::Dialect;
+use super::{NOT_A_POINT, Row};
+use crate::error::quoted;
+use crate::{Error, ErrorKind};
+
+pub(super) struct Columns {
+    pub(super) count: usize,
+    /// In the order of the axes.
+    pub(super) chosen: Vec<usize>,
+}
+
+/// The axis that a column's name such as `Y` or `y [mm]` stands for.
+pub(super) fn axis(name: &str) -> Option<usize> {
+    let letter = name.split([' ', '[', '(', '/']).next()?;
+    ["x", "y", "z"].iter().position(|axis| letter.eq_ignore_ascii_case(axis))
+}
+
+impl Columns {
+    pub(super) fn detect(headings: &[Row], rows: &[Row], dialect: Dialect) -> Result<Self, Error> {
+        let count = dialect.fields(rows[0].text).len();
+        let mut columns = Self { count, chosen: (0..count).collect() };
+        for heading in headings {
+            check_heading(heading, rows, dialect, count)?;
+        }
+        let Some(header) = headings.last() else { return Ok(columns) };
+        let names = dialect.fields(header.text);
+        let has_points = || rows.iter().any(|row| row.text.contains('.'));
+        if dialect.is_comma_separated()
+            && names.len() > 1
+            && count == 2 * names.len()
+            && !has_points()
+        {
+            let cause =
+                format!("the header names {} columns, but the rows have {count}", names.len());
+            let remedy = "if the commas are decimal commas, part the values by semicolons";
+            return Err(header.error(ErrorKind::Ambiguous, cause, remedy));
+        }
+        if names.len() == count {
+            columns.choose(&names, |column| {
+                rows.iter().any(|row| {
+                    dialect
+                        .fields(row.text)
+                        .get(column)
+                        .and_then(|field| dialect.number(field))
+                        .is_some()
+                })
+            });
+        }
+        Ok(columns)
+    }
+
+    /// A row may lack trailing columns that are not coordinates.
+    pub(super) fn fit(&self, fields: usize) -> bool {
+        fields <= self.count && self.chosen.iter().all(|&column| column < fields)
+    }
+
+    fn choose(&mut self, names: &[&str], holds_numbers: impl Fn(usize) -> bool) {
+        if names.len() > 2
+            && ["", "id", "index"].iter().any(|index| names[0].eq_ignore_ascii_case(index))
+        {
+            self.chosen.remove(0);
+        }
+        let axis_of = |column: usize| axis(names[column]);
+        let mut axes: Vec<usize> =
+            (0..names.len()).filter(|&column| axis_of(column).is_some()).collect();
+        axes.sort_by_key(|&column| axis_of(column));
+        if axes.len() >= 2
+            && axes.iter().enumerate().all(|(axis, &column)| axis_of(column) == Some(axis))
+        {
+            self.chosen.retain(|&column| axis_of(column).is_some() || holds_numbers(column));
+            let places = self.chosen.iter_mut().filter(|column| axis_of(**column).is_some());
+            places.zip(axes).for_each(|(place, column)| *place = column);
+        }
+    }
+}
+
+/// A first point with a typing error must not pass for a title.
+fn check_heading(heading: &Row, rows: &[Row], dialect: Dialect, count: usize) -> Result<(), Error> {
+    let fields = dialect.fields(heading.text);
+    let numbers = fields.iter().filter(|field| dialect.number(field).is_some()).count();
+    let resembles_point = numbers >= count || numbers > 0 && fields.len() == count;
+    // pandas writes `,0,1` above unnamed columns and their row numbers.
+    let is_numbered = |(row, number): (&Row, usize)| {
+        dialect.fields(row.text).first() == Some(&number.to_string().as_str())
+    };
+    let cause = match fields.first() {
+        _ if !resembles_point => return Ok(()),
+        Some(&"") if rows.iter().zip(0..).all(is_numbered) => return Ok(()),
+        Some(&"") | None => "column 1 is empty".into(),
+        Some(first) => format!("{} in column 1 is not a number", quoted(first)),
+    };
+    Err(heading.error(ErrorKind::Malformed, cause, NOT_A_POINT))
+}
