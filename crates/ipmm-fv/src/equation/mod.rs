@@ -1,0 +1,128 @@
+//! Conservation laws `∂u/∂t + div f(u, x, t) = 0`.
+
+mod advection;
+mod burgers;
+mod euler;
+mod gas;
+
+pub use advection::Advection;
+pub use burgers::Burgers;
+pub use euler::{Euler, Fluid};
+pub(crate) use gas::Primitive;
+pub use gas::StiffenedGas;
+
+use crate::state::{Arithmetic, State};
+use crate::{Error, Phase};
+
+/// A point of a facet, at which a flux or a speed is wanted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Face<const D: usize> {
+    /// Where the point is.
+    pub position: [f64; D],
+    /// The facet's unit normal, from the left or inner state to the right or outer one.
+    pub normal: [f64; D],
+    /// How fast the facet moves along its normal.
+    pub speed: f64,
+    /// The time.
+    pub time: f64,
+}
+
+impl<const D: usize> Face<D> {
+    /// A facet at rest at time zero, for trying out a flux.
+    pub fn new(position: [f64; D], normal: [f64; D]) -> Self {
+        Self { position, normal, speed: 0.0, time: 0.0 }
+    }
+}
+
+/// A system of conservation laws. Only the flux and the wave speeds are required.
+pub trait Equation<const D: usize>: Send + Sync {
+    /// The conserved variables.
+    type State: State;
+
+    /// The flux along the face's normal, `f(u)·n`, as if the face were at rest.
+    fn flux(&self, state: Self::State, phase: Phase, face: &Face<D>) -> Self::State;
+
+    /// The least and the greatest wave speed along the face's normal, as if it were at rest.
+    fn wave_speeds(&self, state: Self::State, phase: Phase, face: &Face<D>) -> [f64; 2];
+
+    /// The flux through the moving face, `f(u)·n - speed u`, between two states. By default HLL.
+    #[inline]
+    fn numerical_flux(
+        &self,
+        left: Self::State,
+        right: Self::State,
+        phase: Phase,
+        face: &Face<D>,
+    ) -> Self::State {
+        let [on_left, on_right] = [left, right].map(|state| self.wave_speeds(state, phase, face));
+        let slowest = on_left[0].min(on_right[0]) - face.speed;
+        let fastest = on_left[1].max(on_right[1]) - face.speed;
+        let through = |state| moving_flux(self, state, phase, face);
+        if slowest >= 0.0 {
+            through(left)
+        } else if fastest <= 0.0 {
+            through(right)
+        } else {
+            let upwinded = through(left).times(fastest).plus_times(through(right), -slowest);
+            upwinded
+                .plus_times(right.minus(left), slowest * fastest)
+                .times(1.0 / (fastest - slowest))
+        }
+    }
+
+    /// The flux into a [wall](crate::Boundary::Wall). By default none.
+    fn wall_flux(&self, _state: Self::State, _phase: Phase, _face: &Face<D>) -> Self::State {
+        Self::State::zero()
+    }
+
+    /// Whether a finite state is physical. By default all are.
+    #[inline]
+    fn is_admissible(&self, _state: Self::State, _phase: Phase) -> bool {
+        true
+    }
+
+    /// The variables in which slopes are limited and results shown. By default the conserved ones.
+    #[inline]
+    fn to_primitive(&self, state: Self::State, _phase: Phase) -> Self::State {
+        state
+    }
+
+    /// The inverse of [`to_primitive`](Self::to_primitive).
+    #[inline]
+    fn to_conserved(&self, primitive: Self::State, _phase: Phase) -> Self::State {
+        primitive
+    }
+
+    /// Names for the primitive variables, in order, each with its number of components.
+    fn fields(&self) -> Vec<(&'static str, usize)> {
+        vec![("u", Self::State::WIDTH)]
+    }
+
+    /// Checks the equation's parameters for a phase that the mesh has.
+    ///
+    /// # Errors
+    /// [`Error::UnknownPhase`] or [`Error::Parameter`].
+    fn check(&self, _phase: Phase) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// If the flux is `a(x) u` in every phase and at all times, that `a`; else `None` everywhere.
+    ///
+    /// The solver then keeps one number for each facet and upwinds by it, which is much faster.
+    #[inline]
+    fn steady_velocity(&self, _position: [f64; D]) -> Option<[f64; D]> {
+        None
+    }
+}
+
+/// The flux of one state through a moving face.
+#[inline]
+pub(crate) fn moving_flux<E: Equation<D> + ?Sized, const D: usize>(
+    equation: &E,
+    state: E::State,
+    phase: Phase,
+    face: &Face<D>,
+) -> E::State {
+    equation.flux(state, phase, face).plus_times(state, -face.speed)
+}

@@ -1,0 +1,124 @@
+//! The facets between phases, and their curvature.
+
+use super::simplex::area_vector;
+use super::{Grid, Side};
+use crate::parallel;
+use crate::state::Arithmetic;
+use crate::vector::{dot, length, unit};
+
+/// Among obtuse triangles a vertex's Voronoi area can vanish. It counts as at least this share of
+/// its barycentric area.
+const LEAST_VORONOI_SHARE: f64 = 0.5;
+
+#[derive(Clone, Copy)]
+pub(crate) struct InterfaceFacet<const D: usize> {
+    /// The facet from the cell of the higher phase.
+    pub(crate) inner: Side,
+    /// Indices into [`Interface::vertices`], facing outwards.
+    pub(crate) points: [u32; D],
+}
+
+impl<const D: usize> InterfaceFacet<D> {
+    pub(crate) fn gather<T: Copy>(&self, by_point: &[T]) -> [T; D] {
+        self.points.map(|point| by_point[point as usize])
+    }
+
+    pub(crate) fn mean(&self, by_point: &[f64]) -> f64 {
+        self.gather(by_point).iter().sum::<f64>() / D as f64
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Interface<const D: usize> {
+    pub(crate) vertices: Vec<u32>,
+    pub(crate) facets: Vec<InterfaceFacet<D>>,
+}
+
+/// The shape of one facet.
+#[derive(Clone, Copy)]
+pub(crate) struct FacetShape<const D: usize> {
+    pub(crate) normal: [f64; D],
+    pub(crate) area: f64,
+    /// The derivative of the area by each corner's position.
+    gradients: [[f64; D]; D],
+    voronoi_areas: [f64; D],
+}
+
+impl<const D: usize> FacetShape<D> {
+    fn new(corners: [[f64; D]; D]) -> Self {
+        let area_vector = area_vector(&corners);
+        let area = length(area_vector);
+        let gradients: [[f64; D]; D] = std::array::from_fn(|i| {
+            let base = corners[(i + 1) % D];
+            let (along, up) = (corners[(i + D - 1) % D].minus(base), corners[i].minus(base));
+            let height =
+                if D == 2 { up } else { up.plus_times(along, -dot(up, along) / dot(along, along)) };
+            height.times(area / dot(height, height))
+        });
+        let voronoi_areas = std::array::from_fn(|i| {
+            let edge_term = |j: usize| {
+                let edge = corners[j].minus(corners[i]);
+                -dot(gradients[i], gradients[j]) * dot(edge, edge)
+            };
+            (0..D).map(edge_term).sum::<f64>() / (2.0 * (D - 1) as f64 * area)
+        });
+        Self { normal: unit(area_vector), area, gradients, voronoi_areas }
+    }
+
+    /// The least height; in 2D the length.
+    pub(crate) fn width(&self) -> f64 {
+        self.area / self.gradients.iter().map(|&gradient| length(gradient)).fold(0.0, f64::max)
+    }
+}
+
+impl<const D: usize> Interface<D> {
+    pub(super) fn new(grid: &Grid<D>, vertices: Vec<u32>) -> Self {
+        if vertices.is_empty() {
+            return Self::default();
+        }
+        let mut point_of = vec![0; grid.positions.len()];
+        for (point, &vertex) in vertices.iter().enumerate() {
+            point_of[vertex as usize] = point as u32;
+        }
+        let facets_of = |cell: usize, facets: &mut Vec<_>| {
+            for corner in 0..D + 1 {
+                if grid.phases[grid.mirrors[cell][corner].cell()] < grid.phases[cell] {
+                    let points = grid.vertices(cell).facet(corner).map(|vertex| point_of[vertex]);
+                    facets.push(InterfaceFacet { inner: Side::new(cell, corner), points });
+                }
+            }
+        };
+        let blocks = parallel::map_blocks(grid.band.len(), &|range| {
+            let mut facets = Vec::new();
+            grid.band[range].iter().for_each(|&cell| facets_of(cell as usize, &mut facets));
+            facets
+        });
+        Self { vertices, facets: blocks.concat() }
+    }
+
+    /// Each facet's shape and each point's curvature, with the points at `positions`.
+    ///
+    /// The curvature is the area's gradient over the Voronoi area (the cotangent formula of Meyer,
+    /// Desbrun, Schröder and Barr), which is right for any triangles with their corners on a sphere.
+    pub(crate) fn measure(&self, positions: &[[f64; D]]) -> (Vec<FacetShape<D>>, Vec<f64>) {
+        let shapes =
+            parallel::map(self.facets.len(), |f| FacetShape::new(self.facets[f].gather(positions)));
+
+        let mut sums = vec![([0.0; D], [0.0; D], 0.0, 0.0); positions.len()];
+        for (facet, shape) in self.facets.iter().zip(&shapes).filter(|(_, shape)| shape.area > 0.0)
+        {
+            for i in 0..D {
+                let (normal, gradient, voronoi, barycentric) = &mut sums[facet.points[i] as usize];
+                *normal = normal.plus_times(shape.normal, shape.area);
+                *gradient = gradient.plus(shape.gradients[i]);
+                *voronoi += shape.voronoi_areas[i];
+                *barycentric += shape.area / D as f64;
+            }
+        }
+        let curvature = |(normal, gradient, voronoi, barycentric): ([f64; D], _, f64, f64)| {
+            let area = voronoi.max(LEAST_VORONOI_SHARE * barycentric);
+            if area > 0.0 { dot(gradient, unit(normal)) / area } else { 0.0 }
+        };
+        (shapes, sums.into_iter().map(curvature).collect())
+    }
+}

@@ -1,0 +1,184 @@
+//! The solver's own copy of the mesh, in flat arrays indexed by cell slot.
+//!
+//! Every list is kept in ascending order. So all sums run in the same order whether the copy was
+//! loaded at once or patched step by step, and a restart changes no bit.
+
+mod interface;
+mod patch;
+mod simplex;
+
+pub(crate) use interface::Interface;
+pub(crate) use simplex::{SweptFacet, regular_volume, volume};
+
+use crate::Phase;
+use crate::corners::PerCorner;
+use crate::state::Arithmetic;
+
+/// A facet as one of its two cells sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Side(u32);
+
+impl Side {
+    /// Two bits go to the corner.
+    const MAX_CELLS: usize = 1 << 30;
+
+    #[inline(always)]
+    pub(crate) fn new(cell: usize, corner: usize) -> Self {
+        Self((cell << 2 | corner) as u32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn cell(self) -> usize {
+        self.0 as usize >> 2
+    }
+
+    /// The corner opposite the facet.
+    #[inline(always)]
+    pub(crate) fn corner(self) -> usize {
+        self.0 as usize & 3
+    }
+}
+
+/// A cell at a node, with its weight in the node's least-squares value.
+#[derive(Clone, Copy)]
+pub(crate) struct StarCell {
+    pub(crate) cell: u32,
+    pub(crate) weight: f32,
+}
+
+/// Cells and their neighbours.
+///
+/// A *node* is a vertex as one phase sees it. Vertex `v` has the nodes `2v` and `2v + 1`, and only
+/// on the interface are both in use.
+#[derive(Default)]
+pub(crate) struct Grid<const D: usize> {
+    pub(crate) phases: Vec<Option<Phase>>,
+    pub(crate) nodes: Vec<PerCorner<u32, D>>,
+    /// Each facet from its other side. On the boundary, and in empty slots, from the same side.
+    pub(crate) mirrors: Vec<PerCorner<Side, D>>,
+    /// By node.
+    pub(crate) stars: Vec<Vec<StarCell>>,
+    /// By vertex.
+    pub(crate) positions: Vec<[f64; D]>,
+    /// By vertex. Zero off the interface.
+    pub(crate) velocities: Vec<[f64; D]>,
+    pub(crate) boundary: Vec<Side>,
+    /// The cells with a vertex on the interface: all that move.
+    pub(crate) band: Vec<u32>,
+    pub(crate) interface: Interface<D>,
+}
+
+impl<const D: usize> Grid<D> {
+    pub(crate) fn slots(&self) -> usize {
+        self.phases.len()
+    }
+
+    /// The phase of a cell that exists.
+    #[inline(always)]
+    pub(crate) fn phase(&self, cell: usize) -> Phase {
+        self.phases[cell].unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn mirror(&self, side: Side) -> Side {
+        self.mirrors[side.cell()][side.corner()]
+    }
+
+    /// Whether a facet lies between two cells of one phase.
+    #[inline(always)]
+    pub(crate) fn is_interior(&self, side: Side) -> bool {
+        let other = self.mirror(side);
+        other != side && self.phases[other.cell()] == self.phases[side.cell()]
+    }
+
+    #[inline(always)]
+    pub(crate) fn vertices(&self, cell: usize) -> PerCorner<usize, D> {
+        let nodes = &self.nodes[cell];
+        PerCorner::from_fn(|corner| nodes[corner] as usize / 2)
+    }
+
+    #[inline(always)]
+    pub(crate) fn corners(&self, cell: usize) -> PerCorner<[f64; D], D> {
+        let vertices = self.vertices(cell);
+        PerCorner::from_fn(|corner| self.positions[vertices[corner]])
+    }
+
+    #[inline]
+    pub(crate) fn centroid(&self, cell: usize) -> [f64; D] {
+        self.corners(cell).fold(Arithmetic::plus).times(1.0 / (D + 1) as f64)
+    }
+
+    /// The nodes of some cells.
+    pub(crate) fn nodes_of(&self, cells: &[u32]) -> Vec<u32> {
+        let mut nodes = IndexSet::new(self.stars.len());
+        for cell in
+            cells.iter().map(|&cell| cell as usize).filter(|&cell| self.phases[cell].is_some())
+        {
+            for corner in 0..D + 1 {
+                nodes.insert(self.nodes[cell][corner] as usize);
+            }
+        }
+        nodes.to_list()
+    }
+
+    /// A facet over a step of length `dt` at the current velocities.
+    pub(crate) fn swept_facet(&self, side: Side, dt: f64) -> SweptFacet<D> {
+        let vertices = self.vertices(side.cell()).facet(side.corner());
+        SweptFacet::new(
+            vertices.map(|v| self.positions[v]),
+            vertices.map(|v| self.velocities[v]),
+            dt,
+        )
+    }
+
+    /// All facets of a cell, likewise.
+    #[inline(always)]
+    pub(crate) fn swept_facets(&self, cell: usize, dt: f64) -> PerCorner<SweptFacet<D>, D> {
+        let (vertices, corners) = (self.vertices(cell), self.corners(cell));
+        let velocities = PerCorner::<_, D>::from_fn(|corner| self.velocities[vertices[corner]]);
+        PerCorner::from_fn(
+            #[inline(always)]
+            |corner| SweptFacet::new(corners.facet(corner), velocities.facet(corner), dt),
+        )
+    }
+}
+
+/// A set of indices that lists them in ascending order without sorting.
+pub(crate) struct IndexSet(Vec<u64>);
+
+impl IndexSet {
+    pub(crate) fn new(bound: usize) -> Self {
+        Self(vec![0; bound.div_ceil(64)])
+    }
+
+    /// Whether the index is new.
+    #[inline]
+    pub(crate) fn insert(&mut self, index: usize) -> bool {
+        let is_new = !self.contains(index);
+        self.0[index / 64] |= 1 << (index % 64);
+        is_new
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, index: usize) -> bool {
+        self.0[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    pub(crate) fn extend(&mut self, indices: &[u32]) {
+        for &index in indices {
+            self.insert(index as usize);
+        }
+    }
+
+    pub(crate) fn to_list(&self) -> Vec<u32> {
+        let mut list =
+            Vec::with_capacity(self.0.iter().map(|word| word.count_ones() as usize).sum());
+        for (i, mut word) in self.0.iter().copied().enumerate() {
+            while word != 0 {
+                list.push(64 * i as u32 + word.trailing_zeros());
+                word &= word - 1;
+            }
+        }
+        list
+    }
+}

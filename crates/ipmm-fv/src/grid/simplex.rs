@@ -1,0 +1,76 @@
+//! Volumes of simplices and what their facets sweep.
+
+use crate::Face;
+use crate::corners::PerCorner;
+use crate::state::Arithmetic;
+use crate::vector::{dot, length, mean};
+
+/// The outward normal of a facet, as long as the facet is large.
+#[inline(always)]
+pub(super) fn area_vector<const D: usize>(corners: &[[f64; D]; D]) -> [f64; D] {
+    let (a, b) = (corners[1].minus(corners[0]), corners[D - 1].minus(corners[0]));
+    std::array::from_fn(|i| {
+        let (j, k) = ((i + 1) % D, (i + 2) % D);
+        if D == 2 { [a[1], -a[0]][i] } else { 0.5 * (a[j] * b[k] - a[k] * b[j]) }
+    })
+}
+
+/// The signed volume.
+#[inline(always)]
+pub(crate) fn volume<const D: usize>(corners: &PerCorner<[f64; D], D>) -> f64 {
+    dot(area_vector(&corners.facet(0)), corners[1].minus(corners[0])) / D as f64
+}
+
+/// The volume of the regular simplex whose facets have this area in all: no simplex has more.
+#[inline(always)]
+pub(crate) fn regular_volume<const D: usize>(surface: f64) -> f64 {
+    let root_3 = 3f64.sqrt();
+    if D == 2 {
+        surface * surface * (root_3 / 36.0)
+    } else {
+        surface * (surface * (1.0 / (216.0 * root_3))).sqrt()
+    }
+}
+
+/// A facet halfway through a step in which its vertices move at constant velocities.
+#[derive(Clone, Copy)]
+pub(crate) struct SweptFacet<const D: usize> {
+    pub(crate) centroid: [f64; D],
+    pub(crate) area_vector: [f64; D],
+    pub(crate) area: f64,
+    /// The volume swept in the step, exactly, over the step's length.
+    pub(crate) sweep_rate: f64,
+}
+
+impl<const D: usize> SweptFacet<D> {
+    pub(crate) const NONE: Self =
+        Self { centroid: [0.0; D], area_vector: [0.0; D], area: 0.0, sweep_rate: 0.0 };
+
+    #[inline(always)]
+    pub(super) fn new(start: [[f64; D]; D], velocities: [[f64; D]; D], dt: f64) -> Self {
+        // Relative to a corner, so that rounding is relative to the facet and not to the domain.
+        let mut halfway = start;
+        for i in 0..D {
+            halfway[i] = start[i].minus(start[0]).plus_times(velocities[i], 0.5 * dt);
+        }
+        let at_midpoint = area_vector(&halfway);
+        // The area vector is linear in time in 2D and quadratic in 3D.
+        let over_step = match D {
+            2 => at_midpoint,
+            _ => at_midpoint.plus_times(area_vector(&velocities), dt * dt / 12.0),
+        };
+        Self {
+            centroid: start[0].plus(mean(&halfway)),
+            area_vector: at_midpoint,
+            area: length(at_midpoint),
+            sweep_rate: dot(over_step, mean(&velocities)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn face(&self, time: f64) -> Face<D> {
+        let per_area = if self.area > 0.0 { 1.0 / self.area } else { 0.0 };
+        let normal = self.area_vector.times(per_area);
+        Face { position: self.centroid, normal, speed: self.sweep_rate * per_area, time }
+    }
+}

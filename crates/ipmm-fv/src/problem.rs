@@ -1,0 +1,111 @@
+//! What is to be solved, and to which order.
+
+use crate::solver::Kernels;
+use crate::{Equation, Error, Face, InterfaceLaw, Jump, State};
+use std::sync::Arc;
+
+/// The condition on a facet of the domain's boundary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Boundary<S> {
+    /// Waves leave: the state outside is that of the cell inside.
+    Outflow,
+    /// The state outside is given, in conserved variables. It enters where waves point inwards.
+    Inflow(S),
+    /// Nothing passes but what [`Equation::wall_flux`] lets through.
+    Wall,
+}
+
+/// The order of accuracy, in space and time alike.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Order {
+    /// Constant states and forward Euler.
+    First,
+    /// Limited least-squares slopes and two-stage SSP Runge-Kutta.
+    #[default]
+    Second,
+}
+
+type BoundaryRule<S, const D: usize> = Box<dyn Fn(&Face<D>) -> Boundary<S> + Send + Sync>;
+
+/// An equation with its interface law and boundary conditions, and the scheme's two settings.
+///
+/// `S` is the equation's [`State`].
+pub struct Problem<S: State, const D: usize> {
+    pub(crate) equation: Arc<dyn Kernels<D, State = S>>,
+    pub(crate) law: Box<dyn BoundLaw<S, D>>,
+    pub(crate) boundary: BoundaryRule<S, D>,
+    pub(crate) order: Order,
+    pub(crate) courant: f64,
+}
+
+impl<S: State, const D: usize> Problem<S, D> {
+    /// A problem with outflow on the whole boundary, at second order and a Courant number of 0.9.
+    pub fn new<E: Equation<D, State = S> + 'static>(
+        equation: E,
+        law: impl InterfaceLaw<E, D> + 'static,
+    ) -> Self {
+        let equation = Arc::new(equation);
+        let law = Box::new((law, Arc::clone(&equation)));
+        let boundary = Box::new(|_: &Face<D>| Boundary::Outflow);
+        Self { equation, law, boundary, order: Order::default(), courant: 0.9 }
+    }
+
+    /// Sets the condition on each boundary facet, whose normal points out of the domain.
+    #[must_use]
+    pub fn with_boundary(
+        self,
+        rule: impl Fn(&Face<D>) -> Boundary<S> + Send + Sync + 'static,
+    ) -> Self {
+        Self { boundary: Box::new(rule), ..self }
+    }
+
+    /// Sets the order of accuracy.
+    #[must_use]
+    pub fn with_order(self, order: Order) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Sets the automatic time step's share of the longest stable one, in (0, 1].
+    #[must_use]
+    pub fn with_courant(self, courant: f64) -> Self {
+        Self { courant, ..self }
+    }
+
+    /// The equation.
+    pub fn equation(&self) -> &dyn Equation<D, State = S> {
+        &*self.equation
+    }
+}
+
+/// An [`InterfaceLaw`] together with its equation.
+pub(crate) trait BoundLaw<S, const D: usize>: Send + Sync {
+    fn velocity(&self, jump: &Jump<S, D>) -> [f64; D];
+    fn fluxes(&self, jump: &Jump<S, D>) -> [S; 2];
+    fn stable_step(&self, jump: &Jump<S, D>, width: f64) -> f64;
+    fn known_velocity(&self, position: [f64; D], time: f64) -> Option<[f64; D]>;
+    fn check(&self) -> Result<(), Error>;
+}
+
+impl<E: Equation<D>, L: InterfaceLaw<E, D>, const D: usize> BoundLaw<E::State, D> for (L, Arc<E>) {
+    fn velocity(&self, jump: &Jump<E::State, D>) -> [f64; D] {
+        self.0.velocity(&self.1, jump)
+    }
+
+    fn fluxes(&self, jump: &Jump<E::State, D>) -> [E::State; 2] {
+        self.0.fluxes(&self.1, jump)
+    }
+
+    fn stable_step(&self, jump: &Jump<E::State, D>, width: f64) -> f64 {
+        self.0.stable_step(&self.1, jump, width)
+    }
+
+    fn known_velocity(&self, position: [f64; D], time: f64) -> Option<[f64; D]> {
+        self.0.known_velocity(&self.1, position, time)
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        self.0.check()
+    }
+}

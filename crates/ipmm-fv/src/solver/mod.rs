@@ -1,0 +1,196 @@
+//! The arbitrary Lagrangian-Eulerian scheme.
+
+mod geometry;
+mod kernels;
+mod merge;
+mod motion;
+mod reconstruct;
+mod stability;
+mod stage;
+mod step;
+
+use crate::error::require;
+use crate::grid::Grid;
+use crate::state::{Arithmetic, State};
+use crate::{CellMesh, Error, Order, Problem, parallel};
+use geometry::Geometry;
+use kernels::Cells;
+pub(crate) use kernels::Kernels;
+use merge::Groups;
+use stability::Loads;
+use step::Buffers;
+
+/// Advances a [`Problem`] on a mesh whose interface vertices move.
+///
+/// The solution is the caller's: cell averages of the conserved variables, one row of
+/// [`State::WIDTH`] numbers for each cell slot. Rows of empty slots may hold anything, and may be
+/// overwritten. After [`load`](Self::load), a time loop goes
+///
+/// 1. [`stable_step`](Self::stable_step), unless the step is fixed;
+/// 2. [`advance`](Self::advance);
+/// 3. move the mesh's vertices to the [`targets`](Self::targets), remesh and transfer the data;
+/// 4. [`update`](Self::update).
+///
+/// The solver keeps nothing but geometry between steps. Its results are the same to the bit for any
+/// number of threads, and whether the mesh was loaded anew or updated.
+pub struct Solver<S: State, const D: usize> {
+    scheme: Scheme<S, D>,
+    buffers: Buffers<S, D>,
+    targets: Vec<(usize, [f64; D])>,
+}
+
+/// What a stage reads.
+struct Scheme<S: State, const D: usize> {
+    problem: Problem<S, D>,
+    grid: Grid<D>,
+    geometry: Geometry<D>,
+    loads: Loads<D>,
+    groups: Groups,
+}
+
+impl<S: State, const D: usize> Solver<S, D> {
+    /// A solver without a mesh yet.
+    pub fn new(problem: Problem<S, D>) -> Self {
+        const { assert!(D == 2 || D == 3, "the solver works in two or three dimensions") };
+        let (grid, geometry, loads, groups) = Default::default();
+        let scheme = Scheme { problem, grid, geometry, loads, groups };
+        Self { scheme, buffers: Buffers::new(), targets: Vec::new() }
+    }
+
+    /// The problem that is being solved.
+    pub fn problem(&self) -> &Problem<S, D> {
+        &self.scheme.problem
+    }
+
+    /// Reads a whole mesh, in place of any earlier one.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`] or [`Error::UnknownPhase`] for a faulty problem, [`Error::Mesh`] for a
+    /// faulty mesh. The solver then has no mesh.
+    pub fn load(&mut self, mesh: &impl CellMesh<D>) -> Result<(), Error> {
+        self.unload();
+        self.update(mesh, &[])
+    }
+
+    /// Reads what has changed in the loaded mesh: the positions of the interface's vertices, the
+    /// phases next to them, and the `changed` slots, whose cells have come, gone or been replaced.
+    /// Other vertices must not have moved.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn update(&mut self, mesh: &impl CellMesh<D>, changed: &[usize]) -> Result<(), Error> {
+        if mesh.cell_slots() < self.scheme.grid.slots() {
+            self.unload();
+        }
+        let result = match self.scheme.grid.slots() {
+            0 => self.scheme.update(mesh, &Vec::from_iter(0..mesh.cell_slots())),
+            _ => self.scheme.update(mesh, changed),
+        };
+        result.inspect_err(|_| self.unload())
+    }
+
+    fn unload(&mut self) {
+        let scheme = &mut self.scheme;
+        (scheme.grid, scheme.geometry, scheme.loads, scheme.groups) = Default::default();
+    }
+
+    /// The automatic time step: infinite if nothing moves. Slivers do not shorten it.
+    ///
+    /// # Errors
+    /// [`Error::DataLength`], [`Error::Inadmissible`] or [`Error::NotFinite`].
+    pub fn stable_step(&mut self, states: &[f64], time: f64) -> Result<f64, Error> {
+        self.check_input(states, time)?;
+        self.scheme.stable_step(states, time)
+    }
+
+    /// Takes one step on the present topology. The states become averages over the cells as they
+    /// are with the interface's vertices at their [`targets`](Self::targets); a cell may be flat or
+    /// inverted there, and its volume counts with its sign.
+    ///
+    /// # Errors
+    /// Those of [`stable_step`](Self::stable_step); [`Error::Parameter`] unless `dt` is positive;
+    /// [`Error::StepTooLong`] or [`Error::Breakdown`]. The states are then as they were.
+    pub fn advance(&mut self, states: &mut [f64], time: f64, dt: f64) -> Result<(), Error> {
+        self.targets.clear();
+        self.buffers.start.resize(states.len(), 0.0);
+        parallel::copy(&mut self.buffers.start, states);
+        self.check_input(states, time)?;
+        require("the time step", dt, dt > 0.0, "positive")?;
+        let targets = self.scheme.step(&mut self.buffers, states, time, dt);
+        let targets = targets.inspect_err(|_| parallel::copy(states, &self.buffers.start))?;
+        let vertices = self.scheme.grid.interface.vertices.iter().map(|&vertex| vertex as usize);
+        self.targets.extend(vertices.zip(targets));
+        Ok(())
+    }
+
+    /// Each interface vertex, and where the last [`advance`](Self::advance) takes it.
+    pub fn targets(&self) -> &[(usize, [f64; D])] {
+        &self.targets
+    }
+
+    /// The states as they were given to the last [`advance`](Self::advance), to go back to if the
+    /// mesh cannot follow.
+    pub fn previous_states(&self) -> &[f64] {
+        &self.buffers.start
+    }
+
+    fn check_input(&self, states: &[f64], time: f64) -> Result<(), Error> {
+        let expected = self.scheme.grid.slots() * S::WIDTH;
+        if states.len() != expected {
+            return Err(Error::DataLength { expected, found: states.len() });
+        }
+        require("the time", time, true, "finite")
+    }
+}
+
+impl<S: State, const D: usize> Scheme<S, D> {
+    fn update(&mut self, mesh: &impl CellMesh<D>, changed: &[usize]) -> Result<(), Error> {
+        let Problem { equation, law, courant, order, .. } = &self.problem;
+        require("the Courant number", *courant, *courant > 0.0 && *courant <= 1.0, "in (0, 1]")?;
+        law.check()?;
+        let touched = self.grid.patch(mesh, changed)?;
+
+        let mut checked = Vec::new();
+        for phase in touched.iter().filter_map(|&cell| self.grid.phases[cell as usize]) {
+            if !checked.contains(&phase) {
+                equation.check(phase)?;
+                checked.push(phase);
+            }
+        }
+        if *order == Order::Second {
+            self.geometry.fit_weights(&mut self.grid, &touched);
+        }
+        // Each step measures the band anew.
+        let mut band = self.grid.band.iter().peekable();
+        let fixed: Vec<u32> =
+            touched.into_iter().filter(|cell| band.next_if_eq(&cell).is_none()).collect();
+        self.geometry.resize(&self.grid, &|x| equation.steady_velocity(x));
+        self.measure(&fixed, 0.0);
+        Ok(())
+    }
+
+    /// Measures some cells for a step of length `dt` at the grid's velocities.
+    fn measure(&mut self, cells: &[u32], dt: f64) {
+        self.geometry.measure(&self.grid, &|x| self.problem.equation.steady_velocity(x), cells, dt);
+        if self.geometry.is_transport {
+            self.sum_loads(Some(cells));
+        }
+    }
+
+    fn cells<'a>(&'a self, listed: Option<&'a [u32]>) -> Cells<'a, D> {
+        Cells { grid: &self.grid, facets: &self.geometry.facets, listed }
+    }
+
+    /// The first cell whose state is not admissible: its centroid, and the state.
+    fn find_inadmissible(&self, states: &[f64]) -> Option<(Vec<f64>, Vec<f64>)> {
+        let first = |cells| self.problem.equation.find_inadmissible(&self.grid, states, cells);
+        let firsts = parallel::map_blocks(self.grid.slots(), &first);
+        let cell = firsts.into_iter().flatten().next()?;
+        Some((self.grid.centroid(cell).to_vec(), S::read(states, cell).components()))
+    }
+
+    fn check_states(&self, states: &[f64]) -> Result<(), Error> {
+        let fault = self.find_inadmissible(states);
+        fault.map_or(Ok(()), |(position, state)| Err(Error::Inadmissible { position, state }))
+    }
+}

@@ -1,0 +1,213 @@
+//! One Runge-Kutta stage: fluxes, and the balance of each cell.
+
+use super::Scheme;
+use super::reconstruct::Reconstruction;
+use crate::corners::PerCorner;
+use crate::grid::Side;
+use crate::state::{Arithmetic, State, greatest, least};
+use crate::{Boundary, parallel};
+
+/// The states on the two sides of each facet.
+#[derive(Clone, Copy)]
+pub(super) enum Traces<'a, S, const D: usize> {
+    Averages(&'a [f64]),
+    Linear(&'a Reconstruction<S, D>),
+}
+
+impl<S: State, const D: usize> Traces<'_, S, D> {
+    #[inline(always)]
+    pub(super) fn at(&self, side: Side) -> S {
+        match self {
+            Self::Averages(states) => S::read(states, side.cell()),
+            Self::Linear(reconstruction) => reconstruction.traces[side.cell()][side.corner()],
+        }
+    }
+}
+
+/// What a stage starts from. It yields `base - weight dt (outflow + growth start) / final volume`,
+/// with the start as its base and a weight of one, or else the mean of the start and the first
+/// stage's result and a weight of a half. Both stages see the mesh halfway through the step.
+#[derive(Clone, Copy)]
+pub(crate) struct Stage<'a, S, const D: usize> {
+    pub(super) start: &'a [f64],
+    /// Whether the output holds the first stage's result.
+    pub(super) is_second: bool,
+    pub(super) traces: Traces<'a, S, D>,
+    pub(super) curvatures: &'a [f64],
+    /// Halfway.
+    pub(super) time: f64,
+    pub(super) dt: f64,
+}
+
+impl<S: State, const D: usize> Stage<'_, S, D> {
+    #[inline(always)]
+    fn base(&self, cell: usize, earlier: S) -> S {
+        let start = S::read(self.start, cell);
+        if self.is_second { start.plus(earlier).times(0.5) } else { start }
+    }
+
+    fn weighted_dt(&self) -> f64 {
+        if self.is_second { 0.5 * self.dt } else { self.dt }
+    }
+}
+
+/// What leaves through each interior facet per time, kept by the facet's lower side only.
+pub(super) type Fluxes<S, const D: usize> = Vec<PerCorner<S, D>>;
+
+impl<S: State, const D: usize> Scheme<S, D> {
+    /// Finds the fluxes that `cells` (or all) keep. Steady transport needs none.
+    pub(super) fn find_fluxes(
+        &self,
+        out: &mut Fluxes<S, D>,
+        stage: Stage<S, D>,
+        cells: Option<&[u32]>,
+    ) {
+        if self.geometry.is_transport {
+            return;
+        }
+        out.resize(self.grid.slots(), PerCorner::splat(S::zero()));
+        self.problem.equation.find_fluxes(out, self.cells(cells), stage);
+    }
+
+    /// Writes the stage's result to `out`.
+    pub(super) fn balance(&self, out: &mut [f64], stage: Stage<S, D>, fluxes: &Fluxes<S, D>) {
+        let (mirrors, rates) = (&self.grid.mirrors[..], &self.geometry.rates[..]);
+        match stage.traces {
+            _ if !self.geometry.is_transport => self.balance_with(out, stage, |cell| {
+                (0..D + 1).fold(S::zero(), |sum, k| {
+                    let (side, other) = (Side::new(cell, k), mirrors[cell][k]);
+                    let (keeper, sign) = (side.min(other), if other < side { -1.0 } else { 1.0 });
+                    sum.plus_times(fluxes[keeper.cell()][keeper.corner()], sign)
+                })
+            }),
+            Traces::Averages(states) => self.balance_with(out, stage, |cell| {
+                let (own, mirrors) = (S::read(states, cell), &mirrors[cell]);
+                upwind(&rates[cell], |_| own, |k| S::read(states, mirrors[k].cell()))
+            }),
+            Traces::Linear(Reconstruction { traces, .. }) => {
+                self.balance_with(out, stage, |cell| {
+                    let (own, mirrors) = (&traces[cell], &mirrors[cell]);
+                    upwind(
+                        &rates[cell],
+                        |k| own[k],
+                        |k| traces[mirrors[k].cell()][mirrors[k].corner()],
+                    )
+                })
+            }
+        }
+    }
+
+    fn balance_with(
+        &self,
+        out: &mut [f64],
+        stage: Stage<S, D>,
+        interior: impl Fn(usize) -> S + Sync,
+    ) {
+        let (dt, inverse_volumes) = (stage.weighted_dt(), &self.geometry.inverse_volumes[..]);
+        let mut contents = parallel::map(self.groups.len(), |group| {
+            self.groups.members(group).fold(S::zero(), |sum, cell| {
+                let base = stage.base(cell, S::read(out, cell));
+                sum.plus_times(base, self.geometry.metrics[cell].final_volume)
+                    .plus_times(interior(cell), -dt)
+            })
+        });
+        parallel::blocks(out, S::WIDTH, |first, rows| {
+            let rows = rows.chunks_exact_mut(S::WIDTH).zip(&inverse_volumes[first..]);
+            for (cell, (row, inverse_volume)) in (first..).zip(rows) {
+                let base = stage.base(cell, S::read(row, 0));
+                base.plus_times(interior(cell), -dt * inverse_volume).write(row, 0);
+            }
+        });
+        self.other_outflows(stage, |cell, outflow| match self.groups.of(cell) {
+            Some(group) => contents[group] = contents[group].plus_times(outflow, -dt),
+            None => {
+                S::read(out, cell).plus_times(outflow, -dt * inverse_volumes[cell]).write(out, cell)
+            }
+        });
+        self.share_out(out, &contents, stage.traces);
+    }
+
+    /// Reports what cells lose to their growth, through the boundary and through the interface.
+    fn other_outflows(&self, stage: Stage<S, D>, mut lose: impl FnMut(usize, S)) {
+        for cell in self.grid.band.iter().map(|&cell| cell as usize) {
+            lose(cell, S::read(stage.start, cell).times(self.geometry.metrics[cell].growth));
+        }
+        let boundary = &self.geometry.boundary;
+        let fluxes = parallel::map(boundary.len(), |i| {
+            let ((side, facet), equation) = (&boundary[i], &self.problem.equation);
+            let (inside, phase, face) =
+                (stage.traces.at(*side), self.grid.phase(side.cell()), facet.face(stage.time));
+            let flux = match (self.problem.boundary)(&face) {
+                Boundary::Wall => equation.wall_flux(inside, phase, &face),
+                Boundary::Inflow(outside) => equation.numerical_flux(inside, outside, phase, &face),
+                // Waves that come in from the cell's own slope would feed on it.
+                Boundary::Outflow => {
+                    let average = match stage.traces {
+                        Traces::Averages(_) => inside,
+                        Traces::Linear(linear) => linear.traces[side.cell()]
+                            .fold(Arithmetic::plus)
+                            .times(1.0 / (D + 1) as f64),
+                    };
+                    equation.numerical_flux(inside, average, phase, &face)
+                }
+            };
+            (side.cell(), flux.times(facet.area))
+        });
+        fluxes.into_iter().for_each(|(cell, flux)| lose(cell, flux));
+
+        let fluxes = self.interface_fluxes(stage.traces, stage.curvatures, stage.time, stage.dt);
+        for (facet, [leaving, entering]) in self.grid.interface.facets.iter().zip(fluxes) {
+            lose(facet.inner.cell(), leaving);
+            lose(self.grid.mirror(facet.inner).cell(), entering.times(-1.0));
+        }
+    }
+
+    /// Gives the members of each group its average, tilted by its slope where that is safe.
+    fn share_out(&self, out: &mut [f64], contents: &[S], traces: Traces<S, D>) {
+        let (equation, metrics) = (&self.problem.equation, &self.geometry.metrics);
+        for (group, content) in contents.iter().enumerate() {
+            let members = self.groups.members(group);
+            let average = content
+                .times(1.0 / members.clone().map(|cell| metrics[cell].final_volume).sum::<f64>());
+            if let Traces::Linear(linear) = traces
+                && members.clone().all(|cell| metrics[cell].final_volume > 0.0)
+            {
+                for cell in members.clone() {
+                    equation
+                        .to_conserved(
+                            linear.in_member(&self.grid, group, cell),
+                            self.grid.phase(cell),
+                        )
+                        .write(out, cell);
+                }
+                let shift =
+                    average.minus(self.group_average(group, true, |cell| S::read(out, cell)));
+                let is_safe = members.clone().all(|cell| {
+                    let (state, phase) = (S::read(out, cell).plus(shift), self.grid.phase(cell));
+                    state.write(out, cell);
+                    // Only a scalar has a maximum principle to keep.
+                    let keeps_bounds = || {
+                        linear.groups[group].bounds.contains(equation.to_primitive(state, phase))
+                    };
+                    equation.is_admissible(state, phase) && (S::WIDTH > 1 || keeps_bounds())
+                });
+                if is_safe {
+                    continue;
+                }
+            }
+            members.for_each(|cell| average.write(out, cell));
+        }
+    }
+}
+
+/// What leaves a cell in steady transport.
+#[inline(always)]
+fn upwind<S: State, const D: usize>(
+    rates: &PerCorner<f64, D>,
+    own: impl Fn(usize) -> S,
+    other: impl Fn(usize) -> S,
+) -> S {
+    let flux =
+        |k: usize| own(k).times(greatest(rates[k], 0.0)).plus_times(other(k), least(rates[k], 0.0));
+    (1..D + 1).fold(flux(0), |sum, k| sum.plus(flux(k)))
+}

@@ -1,0 +1,8 @@
+//! The solver on a mesh of the tests' own, which never remeshes.
+
+mod fluxes;
+mod input;
+mod lattice;
+mod moving;
+mod orders;
+mod reproducible;
