@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Failure {
     message: String,
     pub(crate) exit_code: u8,
@@ -12,6 +12,9 @@ pub(crate) struct Failure {
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 impl Failure {
+    /// The exit code that shells give a process ended by Ctrl-C.
+    pub(crate) const INTERRUPTED: u8 = 130;
+
     /// For an error of the library, whose messages hold their own remedy.
     pub(crate) fn new(cause: impl Display) -> Self {
         Self { message: cause.to_string(), exit_code: 1 }
@@ -21,12 +24,24 @@ impl Failure {
         Self { exit_code: 2, ..Self::new(cause) }
     }
 
+    pub(crate) fn interrupted(cause: impl Display) -> Self {
+        Self { exit_code: Self::INTERRUPTED, ..Self::new(cause) }
+    }
+
     pub(crate) fn at(self, place: impl Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
     pub(crate) fn help(self, remedy: impl Display) -> Self {
         Self { message: format!("{}\n  help: {remedy}", self.message), ..self }
+    }
+
+    /// The remedy for a name that is none of `known`.
+    pub(crate) fn suggest(self, typed: &str, known: &[&str]) -> Self {
+        match ipmm_io::likely_name(typed, known.iter().copied()) {
+            Some(likely) => self.help(format_args!("did you mean `{likely}`?")),
+            None => self.help(format_args!("the choices are: {}", known.join(", "))),
+        }
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod failure;
+mod geometry;
+mod run;
 mod triangulate;
 
 use std::process::ExitCode;
@@ -27,6 +29,16 @@ fn execute(arguments: Arguments) -> Result<()> {
         pool.build_global().map_err(|error| Failure::new(error).help("ask for fewer threads"))?;
     }
     match arguments.command {
+        Command::List => list(),
+        Command::Run(arguments) => run::start(&arguments),
+        Command::Resume { folder, until } => run::resume(&folder, until),
         Command::Triangulate { points, out } => triangulate::triangulate(&points, &out),
     }
+}
+
+fn list() -> Result<()> {
+    let mut scenarios = ipmm_scenarios::all().iter();
+    scenarios.try_for_each(|scenario| {
+        failure::print(format_args!("{:15}{}", scenario.name, scenario.about))
+    })
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
-use ipmm_delaunay::Triangulation;
+use ipmm::delaunay::Triangulation;
 use ipmm_io::{PointTable, Vtu};
 
 use crate::failure::{Failure, Result, print};

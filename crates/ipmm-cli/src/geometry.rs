@@ -1,0 +1,11 @@
+//! Small things that both case files and output need.
+
+/// The least and the greatest corner of the box around `points`.
+pub(crate) fn bounds<const D: usize>(points: impl Iterator<Item = [f64; D]>) -> [[f64; D]; 2] {
+    points.fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], |[min, max], point| {
+        [
+            std::array::from_fn(|i| min[i].min(point[i])),
+            std::array::from_fn(|i| max[i].max(point[i])),
+        ]
+    })
+}
