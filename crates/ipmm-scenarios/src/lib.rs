@@ -13,6 +13,7 @@
 //! ```
 
 mod case;
+mod flow;
 mod options;
 mod prescribed;
 mod shape_error;
@@ -29,6 +30,11 @@ pub fn all() -> &'static [Scenario] {
         prescribed::VORTEX_3D,
         prescribed::ENRIGHT_3D,
         prescribed::ZALESAK_2D,
+        flow::SLICED_DISK,
+        flow::SLICED_SPHERE,
+        flow::TWO_DISKS,
+        flow::DROPLET,
+        flow::SHOCK_BUBBLE,
     ]
 }
 

@@ -19,12 +19,15 @@
 mod advected;
 mod dynamics;
 mod error;
+mod flow;
 mod progress;
 mod simulation;
 
 pub use advected::{Advected, Integrator};
 pub use dynamics::{Dynamics, Field};
 pub use error::Error;
+pub use flow::Flow;
+pub use ipmm_fv as fv;
 pub use progress::{Progress, Seconds};
 pub use simulation::Simulation;
 pub use {ipmm_delaunay as delaunay, ipmm_mesh as mesh, ipmm_predicates as predicates};

@@ -8,7 +8,7 @@ use ipmm::{Advected, Simulation};
 
 use crate::shape_error::shape_error;
 use crate::{Case, Error, Method, Options};
-use bodies::Body;
+pub(crate) use bodies::{Body, SlottedDisk};
 pub(crate) use cases::{ENRIGHT_3D, STAR_2D, STAR_3D, VORTEX_2D, VORTEX_3D, ZALESAK_2D};
 
 /// The mean edge lengths of background and interface.

@@ -1,0 +1,33 @@
+//! The moving mesh as the solver sees it.
+
+use ipmm_fv::{CellMesh, Phase};
+use ipmm_mesh::{Cell, Facet, MovingMesh, Vertex};
+
+pub(super) struct Cells<'a, const D: usize>(pub(super) &'a MovingMesh<D>);
+
+impl<const D: usize> CellMesh<D> for Cells<'_, D> {
+    fn cell_slots(&self) -> usize {
+        self.0.triangulation().cell_slots()
+    }
+
+    fn phase(&self, cell: usize) -> Option<Phase> {
+        let (triangulation, cell) = (self.0.triangulation(), Cell::from_index(cell));
+        (triangulation.contains_cell(cell) && !triangulation.is_infinite(cell))
+            .then(|| self.0.phase(cell))
+    }
+
+    fn vertex(&self, cell: usize, corner: usize) -> usize {
+        self.0.triangulation().cell_vertices(Cell::from_index(cell))[corner].index()
+    }
+
+    fn neighbour(&self, cell: usize, corner: usize) -> Option<usize> {
+        let triangulation = self.0.triangulation();
+        let other =
+            triangulation.mirror(Facet { cell: Cell::from_index(cell), opposite: corner }).cell;
+        (!triangulation.is_infinite(other)).then_some(other.index())
+    }
+
+    fn position(&self, vertex: usize) -> [f64; D] {
+        self.0.triangulation().position(Vertex::from_index(vertex))
+    }
+}

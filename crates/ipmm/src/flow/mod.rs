@@ -1,0 +1,219 @@
+//! The finite-volume solver, coupled to the moving mesh.
+
+mod cells;
+
+use ipmm_fv::{Phase, Problem, Solver, State};
+use ipmm_mesh::{MovingMesh, Vertex};
+
+use crate::dynamics::move_interface;
+use crate::progress::timed;
+use crate::{Dynamics, Error, Field, Seconds, Simulation};
+use cells::Cells;
+
+/// How often a part of a step that the solver refuses is halved before that is an error.
+const HALVINGS: usize = 10;
+/// A fixed step that needs more parts than this is a mistake, or the flow is breaking down.
+const MAX_PARTS: usize = 10_000;
+
+/// A conservation law on the mesh's cell data, whose solution moves the interface.
+///
+/// ```
+/// use ipmm::Flow;
+/// use ipmm::fv::{Contact, Euler, Problem, StiffenedGas};
+/// use ipmm::mesh::{Background, MovingMesh, Settings, Shape};
+///
+/// let background = Background::in_box([-1.0, -1.0], [1.0, 1.0], 0.1)?;
+/// let mesh = MovingMesh::new(&background, &Shape::sphere([0.0, 0.0], 0.3, 0.1)?, Settings::accurate())?;
+/// let gases = [StiffenedGas::ideal(1.4), StiffenedGas::ideal(5.0 / 3.0)];
+/// let flow = Flow::new(Problem::new(Euler::new(gases), Contact::new()));
+///
+/// let mut blast = flow.start(mesh, |_, phase| match phase {
+///     0 => gases[0].state(1.0, [0.0, 0.0], 1.0),
+///     _ => gases[1].state(2.0, [0.0, 0.0], 5.0),
+/// })?;
+/// blast.run(0.1)?;
+/// assert!(blast.mesh().interface().volume() > 1.3 * blast.progress().volume_initial);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Flow<S: State, const D: usize> {
+    solver: Solver<S, D>,
+    known: Known,
+}
+
+/// How the solver's copy relates to a revision of the mesh.
+#[derive(Clone, Copy, PartialEq)]
+enum Known {
+    Nothing,
+    Exactly(u64),
+    AllButLastChange(u64),
+}
+
+impl<S: State, const D: usize> Flow<S, D> {
+    /// The dynamics of a problem. The mesh's cell data are its conserved variables.
+    pub fn new(problem: Problem<S, D>) -> Self {
+        Self { solver: Solver::new(problem), known: Known::Nothing }
+    }
+
+    /// A simulation in which each cell starts with the state `initial(centroid, phase)`.
+    ///
+    /// # Errors
+    /// As for [`resume`](Self::resume).
+    pub fn start(
+        self,
+        mut mesh: MovingMesh<D>,
+        initial: impl Fn([f64; D], Phase) -> S,
+    ) -> Result<Simulation<D>, Error> {
+        mesh.set_cell_data(S::WIDTH, |cell, row| {
+            initial(cell.centroid(), cell.phase).write(row, 0)
+        });
+        self.resume(mesh)
+    }
+
+    /// A simulation at time zero from the cell data that the mesh has.
+    ///
+    /// # Errors
+    /// [`Error::Other`] if a parameter is out of range, a phase has no material, or a state is
+    /// not physical.
+    pub fn resume(mut self, mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
+        self.known = Known::Nothing;
+        self.stable_step(&mesh, 0.0, f64::INFINITY, &mut Seconds::default())?;
+        Ok(Simulation::new(mesh, self))
+    }
+
+    fn catch_up(&mut self, mesh: &MovingMesh<D>) -> Result<(), ipmm_fv::Error> {
+        let (known, revision) =
+            (std::mem::replace(&mut self.known, Known::Nothing), mesh.revision());
+        if known == Known::AllButLastChange(revision) {
+            let change = mesh.last_change();
+            let changed: Vec<_> =
+                change.removed().iter().chain(change.created()).map(|cell| cell.index()).collect();
+            self.solver.update(&Cells(mesh), &changed)?;
+        } else if known != Known::Exactly(revision) {
+            self.solver.load(&Cells(mesh))?;
+        }
+        self.known = Known::Exactly(revision);
+        Ok(())
+    }
+
+    fn solve(
+        &mut self,
+        mesh: &mut MovingMesh<D>,
+        time: f64,
+        dt: f64,
+        seconds: &mut Seconds,
+    ) -> Result<(), ipmm_fv::Error> {
+        timed(&mut seconds.solver, || {
+            self.catch_up(mesh)?;
+            self.solver.advance(mesh.cell_data_mut(), time, dt)
+        })
+    }
+
+    /// Moves the mesh as the solver has just assumed, or takes the solver's step back.
+    fn follow(
+        &mut self,
+        mesh: &mut MovingMesh<D>,
+        time: f64,
+        seconds: &mut Seconds,
+    ) -> Result<(), Error> {
+        let mut targets = mesh.interface().points().to_vec();
+        if targets.is_empty() {
+            return Ok(());
+        }
+        for &(vertex, target) in self.solver.targets() {
+            if let Some(point) = mesh.interface_index(Vertex::from_index(vertex)) {
+                targets[point] = target;
+            }
+        }
+        move_interface(mesh, &targets, time, seconds)
+            .inspect_err(|_| mesh.cell_data_mut().copy_from_slice(self.solver.previous_states()))?;
+        self.known = Known::AllButLastChange(mesh.revision());
+        Ok(())
+    }
+
+    /// Takes a step that is too long for the solver in stable parts.
+    fn advance_in_parts(
+        &mut self,
+        mesh: &mut MovingMesh<D>,
+        start: f64,
+        dt: f64,
+        seconds: &mut Seconds,
+    ) -> Result<(), Error> {
+        let (mut left, mut parts_left) = (dt, MAX_PARTS);
+        while left > 0.0 {
+            let time = start + (dt - left);
+            let stable = self.stable_step(mesh, time, left, seconds)?.min(0.5 * dt);
+            let parts = (left / stable).ceil().max(1.0);
+            if parts > parts_left as f64 {
+                return Err(Error::TimeStep { time, step: stable });
+            }
+            let mut part = left / parts;
+            for halvings in 0.. {
+                match self.solve(mesh, time, part, seconds) {
+                    Err(cause) if cause.wants_shorter_step() && halvings < HALVINGS => part *= 0.5,
+                    Err(cause) => return Err(refusal(time, cause)),
+                    Ok(()) => break,
+                }
+            }
+            self.follow(mesh, time, seconds)?;
+            (left, parts_left) = (left - part, parts_left - 1);
+        }
+        Ok(())
+    }
+}
+
+impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
+    fn stable_step(
+        &mut self,
+        mesh: &MovingMesh<D>,
+        time: f64,
+        _longest: f64,
+        seconds: &mut Seconds,
+    ) -> Result<f64, Error> {
+        let step = timed(&mut seconds.solver, || {
+            self.catch_up(mesh)?;
+            self.solver.stable_step(mesh.cell_data(), time)
+        });
+        step.map_err(|cause| refusal(time, cause))
+    }
+
+    fn advance(
+        &mut self,
+        mesh: &mut MovingMesh<D>,
+        time: f64,
+        dt: f64,
+        seconds: &mut Seconds,
+    ) -> Result<(), Error> {
+        match self.solve(mesh, time, dt, seconds) {
+            Ok(()) => self.follow(mesh, time, seconds),
+            Err(cause) if cause.wants_shorter_step() => {
+                let before = mesh.clone();
+                self.advance_in_parts(mesh, time, dt, seconds)
+                    .inspect_err(|_| (*mesh, self.known) = (before, Known::Nothing))
+            }
+            Err(cause) => Err(refusal(time, cause)),
+        }
+    }
+
+    fn fields(&self, mesh: &MovingMesh<D>) -> Vec<Field> {
+        if mesh.cell_data_width() != S::WIDTH {
+            return Vec::new();
+        }
+        let equation = self.solver.problem().equation();
+        let primitive =
+            |cell| equation.to_primitive(S::read(mesh.cell_values(cell), 0), mesh.phase(cell));
+        let primitives: Vec<S> = mesh.triangulation().cells().map(primitive).collect();
+        let mut end = 0;
+        let field = |(name, width): (&str, usize)| {
+            let components = end..S::WIDTH.min(end + width);
+            end = components.end;
+            let values =
+                primitives.iter().flat_map(|state| components.clone().map(|i| state.component(i)));
+            Field::new(name, components.len(), values.collect())
+        };
+        equation.fields().into_iter().map(field).collect()
+    }
+}
+
+fn refusal(time: f64, cause: ipmm_fv::Error) -> Error {
+    Error::Other(format!("at t = {time}: {cause}").into())
+}
