@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use smallvec::SmallVec;
 
 use crate::conform::Patience;
-use crate::geometry::minimum_covering_sphere;
+use crate::geometry::{Vector, minimum_covering_sphere};
 use crate::interface::edges;
 use crate::{Error, MovingMesh};
 
@@ -49,15 +49,14 @@ impl<const D: usize> MovingMesh<D> {
         for node in self.interface.nodes_mut() {
             node.needed = (node.needed * FORGETTING).min(f64::MAX);
         }
+        if self.settings.keep_volume && self.width == 0 {
+            self.interface.repay_evenly(self.thresholds.edge_length(), &self.work.survey);
+        }
         self.clock(|costs| &mut costs.refine_interface);
         self.interface.smooth_wrinkles(&self.work.survey);
         self.remove_crowded_points();
         self.clock(|costs| &mut costs.coarsen_interface);
         self.split_long_edges()?;
-        if self.settings.keep_volume {
-            self.interface.recall_debts();
-            self.interface.repay(self.thresholds.edge_length(), 1);
-        }
         self.clock(|costs| &mut costs.refine_interface);
         Ok(())
     }
@@ -141,6 +140,9 @@ impl<const D: usize> MovingMesh<D> {
             }
             if entry != self.crowding(point) {
                 queue.push(self.crowding(point));
+            } else if let Some((heir, position)) = self.merge_partner(point) {
+                self.clear_hole(point);
+                self.interface.merge(point, heir, position);
             } else if let Some(heir) = self.best_heir(point) {
                 self.clear_hole(point);
                 self.interface.collapse(point, heir);
@@ -153,6 +155,31 @@ impl<const D: usize> MovingMesh<D> {
         let ring = self.interface.ring(point);
         let total: f64 = ring.iter().map(|&other| self.interface.length([point, other])).sum();
         Reverse(((total / ring.len() as f64).to_bits(), point))
+    }
+
+    /// Meeting half way averages out the noise that a contracting surface would steepen.
+    fn merge_partner(&self, point: u32) -> Option<(u32, Vector<D>)> {
+        let interface = &self.interface;
+        if !self.settings.curved || D == 2 {
+            return None;
+        }
+        let short =
+            interface.ring(point).into_iter().filter(|&other| self.is_too_short([point, other]));
+        let other = short.min_by(|&a, &b| {
+            interface.length([point, a]).total_cmp(&interface.length([point, b]))
+        })?;
+        let edge = [point, other];
+        if edge.iter().any(|&end| interface.is_sharp(end as usize)) {
+            return None;
+        }
+        let position = interface.curved_midpoint(edge);
+        let shift = interface.merge_shift(
+            edge,
+            position,
+            self.thresholds.max_edge * self.scale_of(edge),
+        )?;
+        (shift <= self.thresholds.max_shift() && interface.may_collapse(point, other))
+            .then_some((other, position))
     }
 
     /// The neighbour at a short edge that takes over a point's facets with the least harm.

@@ -1,8 +1,8 @@
 //! Makes the mesh conform to the interface again, by changing the interface where a facet is
 //! missing from it.
 
-use crate::interface::edges;
-use crate::shape::find_crossing;
+use crate::interface::{Interface, edges};
+use crate::shape::crossing_pairs;
 use crate::{Error, MovingMesh};
 
 /// How hard to hold on to the shape of the interface.
@@ -18,8 +18,12 @@ pub(crate) enum Patience {
 
 /// Each round can halve the edges at a place; this is ample to reach the floor.
 const ROUNDS: usize = 64;
-/// Refinement never separates sheets that have crossed, so now and then it stops to look.
-const ROUNDS_TO_SUSPICION: usize = 8;
+/// From this round on, facets that are still missing are tested for crossings.
+const ROUNDS_TO_SUSPICION: usize = 3;
+/// Curved refinement separates sheets whose chords cross. If they still do now, they really meet.
+const ROUNDS_TO_COLLISION: usize = 8;
+/// The size of a tangle, in nominal lengths: a fold at the limit of the resolution.
+const TANGLE: f64 = 1.5;
 /// The shortest edge that is split, in nominal lengths. A gap that needs less is a contact.
 const FLOOR: f64 = 1e-4;
 /// How often a step repays volume and repairs what that breaks.
@@ -39,6 +43,7 @@ impl<const D: usize> MovingMesh<D> {
                 self.recover_facets(patience)?;
             }
         }
+        self.interface.pool_debts();
         Ok(())
     }
 
@@ -52,15 +57,15 @@ impl<const D: usize> MovingMesh<D> {
             if self.work.doubtful.is_empty() {
                 break;
             }
-            let exhausted = round == ROUNDS || self.interface.points.len() > budget;
-            if exhausted || round % ROUNDS_TO_SUSPICION == ROUNDS_TO_SUSPICION - 1 {
-                self.check_no_crossing()?;
+            if round >= ROUNDS_TO_SUSPICION
+                && patience != Patience::Initial
+                && self.untangle(round)?
+            {
+                continue;
             }
-            if exhausted {
+            if round >= ROUNDS || self.interface.points.len() > budget {
                 let facet = self.interface.facet(self.work.doubtful[0]);
-                return Err(Error::Unresolved {
-                    place: self.interface.centroid(&facet).as_slice().to_vec(),
-                });
+                return Err(Error::Unresolved { place: self.interface.place(&facet) });
             }
             for index in 0..self.work.doubtful.len() {
                 let facet = self.work.doubtful[index];
@@ -81,6 +86,11 @@ impl<const D: usize> MovingMesh<D> {
         let yields = at_floor || patience == Patience::Yielding;
         let max_shift = if yields { f64::INFINITY } else { self.thresholds.max_shift() };
         if self.ensure_gabriel(points)? || self.flip_missing(facet, max_shift, round) {
+            return Ok(());
+        }
+        // Refining a wrinkle only makes it steeper.
+        let is_fine = length < self.thresholds.min_edge && patience != Patience::Initial;
+        if is_fine && round < ROUNDS / 4 && self.smooth(points, Interface::is_wrinkled) {
             return Ok(());
         }
         if (yields && self.collapse_missing(points)) || at_floor {
@@ -123,10 +133,39 @@ impl<const D: usize> MovingMesh<D> {
         best.map(|(_, from, to)| self.interface.collapse(from, to)).is_some()
     }
 
-    fn check_no_crossing(&self) -> Result<(), Error> {
-        let facets: Vec<_> =
-            self.interface.live_facets().map(|f| self.interface.facet(f)).collect();
-        find_crossing(&self.interface.points, &facets)
-            .map_or(Ok(()), |place| Err(Error::Collision { place }))
+    /// Smooths and coarsens where missing facets cross their own surroundings, and says if it did.
+    fn untangle(&mut self, round: usize) -> Result<bool, Error> {
+        let missing = &self.work.doubtful;
+        let facets: Vec<_> = missing.iter().map(|&facet| self.interface.facet(facet)).collect();
+        let mut tangled = Vec::new();
+        for pair in crossing_pairs(&self.interface.points, &facets) {
+            let radius = TANGLE * self.thresholds.edge_length();
+            if round < ROUNDS && self.interface.are_close(pair.map(|k| missing[k]), radius) {
+                tangled.extend(pair.map(|k| missing[k]));
+            } else if round >= ROUNDS_TO_COLLISION {
+                return Err(Error::Collision { place: self.interface.place(&facets[pair[0]]) });
+            }
+        }
+        tangled.sort_unstable();
+        tangled.dedup();
+        let mut changed = false;
+        for facet in tangled {
+            if self.interface.facet_lives(facet) {
+                let points = self.interface.facet(facet);
+                changed |= self.smooth(points, |_, _| true) | self.collapse_missing(points);
+            }
+        }
+        Ok(changed)
+    }
+
+    /// Pulls in those points of a facet that are chosen and not sharp, and says if there were any.
+    fn smooth(&mut self, facet: [u32; D], chosen: impl Fn(&Interface<D>, u32) -> bool) -> bool {
+        let moves = facet.map(|point| {
+            !self.interface.is_sharp(point as usize) && chosen(&self.interface, point)
+        });
+        for k in (0..D).filter(|&k| moves[k]) {
+            self.interface.pull_in(facet[k]);
+        }
+        moves.contains(&true)
     }
 }

@@ -31,7 +31,9 @@ pub enum Error {
         place: Vec<f64>,
     },
     /// A slice has the wrong length.
-    #[error("expected {expected} values, one for each point of the interface, but got {found}")]
+    #[error(
+        "expected {expected} values, one for each point or facet of the interface, but got {found}"
+    )]
     WrongCount {
         /// The length that was needed.
         expected: usize,

@@ -24,9 +24,35 @@ impl<const D: usize> MovingMesh<D> {
     /// it would touch itself, [`Error::Unresolved`] or [`Error::TooManyPoints`] if it can no longer
     /// be meshed, and [`Error::WrongCount`] or [`Error::NotFinite`] for bad targets.
     pub fn move_interface(&mut self, targets: &[[f64; D]]) -> Result<(), Error> {
+        self.move_and_owe(targets, &[])
+    }
+
+    /// [`move_interface`](Self::move_interface) for a motion that is known to bend the facets: it
+    /// sweeps `extra_volumes[facet]` more, outwards, than the flat facet does. With
+    /// [`Settings::keep_volume`](crate::Settings) and no cell data, the bodies get that volume too.
+    ///
+    /// # Errors
+    /// As for [`move_interface`](Self::move_interface).
+    pub fn move_interface_bending(
+        &mut self,
+        targets: &[[f64; D]],
+        extra_volumes: &[f64],
+    ) -> Result<(), Error> {
+        let facets = &self.interface.facets;
+        if extra_volumes.len() != facets.len() {
+            return Err(Error::WrongCount { expected: facets.len(), found: extra_volumes.len() });
+        }
+        match extra_volumes.iter().position(|volume| !volume.is_finite()) {
+            Some(facet) => Err(Error::NotFinite { place: self.interface.place(&facets[facet]) }),
+            None => self.move_and_owe(targets, extra_volumes),
+        }
+    }
+
+    fn move_and_owe(&mut self, targets: &[[f64; D]], extra_volumes: &[f64]) -> Result<(), Error> {
         let distance = self.longest_move(targets)?;
         let attempt = |mesh: &mut Self, patience| {
             mesh.transact(Some(Displaced::Interface(targets)), |mesh| {
+                mesh.interface.owe(extra_volumes);
                 // One edge at a time, or parts of the interface could pass through each other.
                 let reach = mesh.thresholds.edge_length().max(mesh.thresholds.clearance);
                 let count = (distance / reach).ceil().max(1.0) as usize;

@@ -67,8 +67,8 @@ impl<const D: usize> MovingMesh<D> {
                 let side = Facet { cell, opposite };
                 match walls.iter().find(|wall| wall.0 == opposite) {
                     Some(&(_, facet)) if self.phase_beside(facet, side) != phase => {
-                        let place = self.interface.centroid(&self.interface.facet(facet));
-                        return Err(Error::Collision { place: place.as_slice().to_vec() });
+                        let place = self.interface.place(&self.interface.facet(facet));
+                        return Err(Error::Collision { place });
                     }
                     Some(_) => {}
                     None => self.relabel(self.triangulation.mirror(side).cell, phase),

@@ -28,6 +28,8 @@ struct V1<'a, const D: usize> {
     facets: Cow<'a, [u32]>,
     sides: Cow<'a, [[Phase; 2]]>,
     sharp_edges: Vec<[u32; 2]>,
+    /// By body, in the order of their first points.
+    debts: Vec<f64>,
     interface_width: usize,
     amounts: Cow<'a, [f64]>,
     settings: SettingsV1,
@@ -41,7 +43,6 @@ struct V1<'a, const D: usize> {
 struct PointV1 {
     vertex: Vertex,
     feature: Feature,
-    owed: f64,
     scale: f64,
     needed: f64,
     gap: f64,
@@ -63,8 +64,8 @@ impl<const D: usize> Serialize for MovingMesh<D> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (interface, settings, thresholds) = (&self.interface, &self.settings, self.thresholds);
         let points = interface.nodes.iter().enumerate().map(|(point, node)| {
-            let Node { feature, owed, scale, needed, gap, .. } = *node;
-            PointV1 { vertex: interface.vertex(point), feature, owed, scale, needed, gap }
+            let Node { feature, scale, needed, gap, .. } = *node;
+            PointV1 { vertex: interface.vertex(point), feature, scale, needed, gap }
         });
         let stored = V1 {
             triangulation: Cow::Borrowed(&self.triangulation),
@@ -77,6 +78,7 @@ impl<const D: usize> Serialize for MovingMesh<D> {
             facets: interface.facets.as_flattened().into(),
             sides: Cow::Borrowed(&interface.sides),
             sharp_edges: interface.sharp_edges.iter().copied().collect(),
+            debts: interface.debts_in_order(),
             interface_width: interface.width,
             amounts: Cow::Borrowed(&interface.amounts),
             settings: SettingsV1 {
@@ -109,16 +111,9 @@ impl<const D: usize> V1<'_, D> {
         self.check()?;
         let triangulation = self.triangulation.into_owned();
         let positions = self.points.iter().map(|p| triangulation.position(p.vertex)).collect();
-        let nodes =
-            self.points.iter().map(|&PointV1 { vertex, feature, owed, scale, needed, gap }| Node {
-                vertex: Some(vertex),
-                feature,
-                lives: true,
-                owed,
-                scale,
-                needed,
-                gap,
-            });
+        let nodes = self.points.iter().map(|&PointV1 { vertex, feature, scale, needed, gap }| {
+            Node { vertex: Some(vertex), feature, scale, needed, gap, ..Node::PLAIN }
+        });
         let mut interface = Interface::from_parts(
             positions,
             nodes.collect(),
@@ -127,6 +122,10 @@ impl<const D: usize> V1<'_, D> {
             self.sharp_edges.into_iter().collect(),
         );
         (interface.amounts, interface.width) = (self.amounts.into_owned(), self.interface_width);
+        if self.debts.len() != interface.debts.len() || self.debts.iter().any(|x| !x.is_finite()) {
+            return Err("its volume accounts do not match its bodies".into());
+        }
+        interface.debts = self.debts;
         let points = self.site_coordinates.as_chunks().0.to_vec();
         let sites = Sites::new(points, self.site_states.into_owned(), &triangulation);
         let SettingsV1 { edge_length, clearance, curved, keep_volume, adaptive, .. } =
@@ -183,5 +182,13 @@ impl<const D: usize> V1<'_, D> {
                 && self.site_coordinates.iter().chain([&self.travel]).all(|x| x.is_finite()),
             "a length or position is out of range",
         )
+    }
+}
+
+impl<const D: usize> Interface<D> {
+    /// Loading numbers the bodies anew.
+    fn debts_in_order(&self) -> Vec<f64> {
+        let mut unseen: Vec<_> = self.debts.iter().copied().map(Some).collect();
+        self.nodes.iter().filter_map(|node| unseen[node.body as usize].take()).collect()
     }
 }

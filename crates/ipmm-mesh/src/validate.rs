@@ -73,7 +73,7 @@ impl<const D: usize> MovingMesh<D> {
         self.check_embedding(&mut report.faults);
         if report.is_valid() {
             self.check_cells(&mut report.faults);
-            report.components = self.count_components();
+            report.components = self.interface.find_bodies().1;
             report.euler_characteristic = self.euler_characteristic();
         }
         report
@@ -159,21 +159,6 @@ impl<const D: usize> MovingMesh<D> {
                 faults.push(Fault::NotFinite(cell));
             }
         }
-    }
-
-    fn count_components(&self) -> usize {
-        let mut seen = vec![false; self.interface.points.len()];
-        let mut components = 0;
-        for start in self.interface.live_points() {
-            components += usize::from(!seen[start as usize]);
-            let mut stack = vec![start];
-            while let Some(point) = stack.pop() {
-                if !std::mem::replace(&mut seen[point as usize], true) {
-                    stack.extend(self.interface.ring(point));
-                }
-            }
-        }
-        components
     }
 
     /// Each face counts at the first facet that has it.

@@ -5,13 +5,12 @@ use std::array::from_fn;
 use ipmm_mesh::MovingMesh;
 use rayon::prelude::*;
 
-use crate::dynamics::move_interface;
 use crate::progress::timed;
 use crate::{Dynamics, Error, Seconds};
 
 /// The furthest that an automatic step takes a point, in edge lengths. Remeshing follows each step,
 /// and places new points best if edges have not grown much in between.
-const MAX_TRAVEL: f64 = 0.5;
+const MAX_TRAVEL: f64 = 0.8;
 /// The error of an automatic step, in edge lengths: far below what remeshing does to a surface.
 const TOLERANCE: f64 = 1e-6;
 /// The points on which a step is tried out.
@@ -34,13 +33,20 @@ pub enum Integrator {
 pub struct Advected<const D: usize, V> {
     velocity: V,
     integrator: Integrator,
+    buffers: Buffers<D>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Buffers<const D: usize> {
     targets: Vec<[f64; D]>,
+    velocities: Vec<[f64; D]>,
+    extra_volumes: Vec<f64>,
 }
 
 impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D, V> {
     /// The motion with `velocity(position, time)`.
     pub fn new(velocity: V, integrator: Integrator) -> Self {
-        Self { velocity, integrator, targets: Vec::new() }
+        Self { velocity, integrator, buffers: Buffers::default() }
     }
 
     fn trace(&self, x: [f64; D], time: f64, dt: f64) -> [f64; D] {
@@ -114,20 +120,49 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
         dt: f64,
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
-        let points = mesh.interface().points();
-        let mut targets = std::mem::take(&mut self.targets);
+        let interface = mesh.interface();
+        let mut buffers = std::mem::take(&mut self.buffers);
+        let Buffers { targets, velocities, extra_volumes } = &mut buffers;
+        let points = interface.points();
         timed(&mut seconds.velocity, || {
-            let trace = |&x: &[f64; D]| self.trace(x, time, dt);
-            if points.len() > 2 * TASK && rayon::current_num_threads() > 1 {
-                points.par_iter().with_min_len(TASK).map(trace).collect_into_vec(&mut targets);
-            } else {
-                targets.clear();
-                targets.extend(points.iter().map(trace));
-            }
+            fill(targets, points.len(), |k| self.trace(points[k], time, dt))
         });
-        self.targets = targets;
-        move_interface(mesh, &self.targets, time, seconds)
+        let outcome = if mesh.settings().keep_volume && mesh.cell_data_width() == 0 {
+            timed(&mut seconds.velocity, || {
+                let half_way =
+                    |k: usize| -> [f64; D] { from_fn(|i| 0.5 * (points[k][i] + targets[k][i])) };
+                let velocity = |x| (self.velocity)(x, time + 0.5 * dt);
+                fill(velocities, points.len(), |k| velocity(half_way(k)));
+                fill(extra_volumes, interface.facets().len(), |facet| {
+                    let corners = interface.facets()[facet].map(|point| point as usize);
+                    let at_centre = velocity(mean(corners.map(half_way)));
+                    let flat = mean(corners.map(|point| velocities[point]));
+                    let normal = interface.area_normal(facet);
+                    // The centre's weight in the rule of degree two on corners and centre.
+                    let weight = D as f64 / (D + 1) as f64;
+                    weight * dt * (0..D).map(|i| (at_centre[i] - flat[i]) * normal[i]).sum::<f64>()
+                });
+            });
+            timed(&mut seconds.mesh, || mesh.move_interface_bending(targets, extra_volumes))
+        } else {
+            timed(&mut seconds.mesh, || mesh.move_interface(targets))
+        };
+        self.buffers = buffers;
+        outcome.map_err(|cause| Error::of_motion(time, cause))
     }
+}
+
+fn fill<T: Send>(buffer: &mut Vec<T>, count: usize, item: impl Fn(usize) -> T + Send + Sync) {
+    if count > 2 * TASK && rayon::current_num_threads() > 1 {
+        (0..count).into_par_iter().with_min_len(TASK).map(item).collect_into_vec(buffer);
+    } else {
+        buffer.clear();
+        buffer.extend((0..count).map(item));
+    }
+}
+
+fn mean<const D: usize>(vectors: [[f64; D]; D]) -> [f64; D] {
+    from_fn(|i| vectors.iter().map(|vector| vector[i]).sum::<f64>() / D as f64)
 }
 
 fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {

@@ -33,6 +33,9 @@ pub trait Dynamics<const D: usize>: Send {
         seconds: &mut Seconds,
     ) -> Result<(), Error>;
 
+    /// Drops what has been cached, because the mesh has been replaced or edited.
+    fn forget(&mut self) {}
+
     /// The solution, for output.
     fn fields(&self, _mesh: &MovingMesh<D>) -> Vec<Field> {
         Vec::new()
@@ -66,8 +69,5 @@ pub(crate) fn move_interface<const D: usize>(
     seconds: &mut Seconds,
 ) -> Result<(), Error> {
     let moved = crate::progress::timed(&mut seconds.mesh, || mesh.move_interface(targets));
-    moved.map_err(|cause| match cause {
-        ipmm_mesh::Error::NotFinite { place } => Error::Velocity { time, place },
-        cause => Error::Mesh { time, cause },
-    })
+    moved.map_err(|cause| Error::of_motion(time, cause))
 }

@@ -32,3 +32,13 @@ pub enum Error {
     #[error(transparent)]
     Other(Box<dyn std::error::Error + Send + Sync>),
 }
+
+impl Error {
+    /// What it means that the mesh refused to move.
+    pub(crate) fn of_motion(time: f64, cause: ipmm_mesh::Error) -> Self {
+        match cause {
+            ipmm_mesh::Error::NotFinite { place } => Self::Velocity { time, place },
+            cause => Self::Mesh { time, cause },
+        }
+    }
+}

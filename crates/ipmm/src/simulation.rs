@@ -41,6 +41,7 @@ impl<const D: usize> Simulation<D> {
 
     /// The mesh, to change its data or its bulk vertices between steps.
     pub fn mesh_mut(&mut self) -> &mut MovingMesh<D> {
+        self.dynamics.forget();
         &mut self.mesh
     }
 
@@ -56,6 +57,7 @@ impl<const D: usize> Simulation<D> {
 
     /// Goes on from a checkpoint of a simulation with the same dynamics.
     pub fn restore(&mut self, mesh: MovingMesh<D>, progress: Progress) {
+        self.dynamics.forget();
         (self.mesh, self.progress) = (mesh, progress);
     }
 

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::edit::Heir;
 use super::{Feature, Indices, Interface, exchanged};
-use crate::geometry::Vector;
+use crate::geometry::{Vector, area_normal};
 
 /// The cosine of the furthest (60°) that a collapse may turn a facet. Half way to turning over
 /// leaves room for the next step's motion.
@@ -56,6 +56,46 @@ impl<const D: usize> Interface<D> {
                 !with_far_end || self.facets_with(&face).next().is_some()
             })
         })
+    }
+
+    /// Collapses an edge to a new position.
+    pub(crate) fn merge(&mut self, from: u32, to: u32, position: Vector<D>) {
+        self.collapse(from, to);
+        let shift = position - self.at(to);
+        let gained = shift.dot(&self.volume_gradient(to));
+        self.displace(to, shift);
+        let mut debtors = self.ring(to);
+        debtors.push(to);
+        self.book(&debtors, gained);
+    }
+
+    /// How far a merge moves the surface, or `None` if it would turn a facet over or make an edge
+    /// longer than `max_edge`.
+    pub(crate) fn merge_shift(
+        &self,
+        edge: [u32; 2],
+        position: Vector<D>,
+        max_edge: f64,
+    ) -> Option<f64> {
+        let mut farthest = 0.0;
+        for [end, other] in [edge, [edge[1], edge[0]]] {
+            let mut nearest = (self.at(end) - position).norm();
+            for facet in
+                self.star(end).iter().map(|&f| self.facet(f)).filter(|f| !f.contains(&other))
+            {
+                let corners =
+                    facet.map(|point| if point == end { position } else { self.at(point) });
+                let (new, old) = (area_normal(&corners), self.normal_of(facet));
+                let too_long =
+                    corners.iter().any(|c| (c - position).norm_squared() > max_edge * max_edge);
+                if too_long || new.dot(&old) <= MAX_TURN * new.norm() * old.norm() {
+                    return None;
+                }
+                nearest = nearest.min(distance_to_simplex(self.at(end), &corners));
+            }
+            farthest = nearest.max(farthest);
+        }
+        Some(farthest)
     }
 
     /// How far a collapse moves the surface, or `None` if it would turn a facet over.

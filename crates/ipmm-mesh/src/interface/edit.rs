@@ -17,6 +17,7 @@ pub(crate) struct Edits<const D: usize> {
     pub(crate) points_before: Vec<[f64; D]>,
     /// Saved at the first edit, as most steps only move points.
     nodes_before: Vec<Node>,
+    debts_before: Vec<f64>,
     sharp_edges_before: Option<BTreeSet<[u32; 2]>>,
     pub(crate) facet_count_before: usize,
     pub(crate) dead_points: Vec<u32>,
@@ -31,6 +32,7 @@ impl<const D: usize> Interface<D> {
     pub(crate) fn begin(&mut self) {
         let edits = &mut self.edits;
         edits.points_before.clone_from(&self.points);
+        edits.debts_before.clone_from(&self.debts);
         edits.nodes_before.clear();
         edits.sharp_edges_before = None;
         edits.facet_count_before = self.facets.len();
@@ -65,6 +67,7 @@ impl<const D: usize> Interface<D> {
     pub(crate) fn rollback(&mut self) {
         self.ahead.clear();
         self.points.clone_from(&self.edits.points_before);
+        self.debts.clone_from(&self.edits.debts_before);
         if !self.edits.nodes_before.is_empty() {
             self.nodes.clone_from(&self.edits.nodes_before);
         }

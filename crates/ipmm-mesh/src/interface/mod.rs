@@ -43,6 +43,8 @@ pub struct Interface<const D: usize> {
     /// Attached data times measure, `width` numbers a facet, so that motion alone conserves it.
     pub(crate) amounts: Vec<f64>,
     pub(crate) width: usize,
+    /// By body, the volume that it has lost and is yet to get back.
+    pub(crate) debts: Vec<f64>,
     pub(crate) edits: Edits<D>,
 }
 
@@ -53,7 +55,9 @@ pub(crate) struct Node {
     pub(crate) vertex: Option<Vertex>,
     pub(crate) feature: Feature,
     pub(crate) lives: bool,
-    /// The enclosed volume that remeshing took here and has not given back.
+    /// Which connected piece of the interface it belongs to.
+    pub(crate) body: u32,
+    /// The enclosed volume that remeshing took here in this step and has not given back.
     pub(crate) owed: f64,
     /// The wanted edge length, as a fraction of the nominal one.
     pub(crate) scale: f64,
@@ -78,6 +82,7 @@ impl Node {
         vertex: None,
         feature: Feature::Smooth,
         lives: true,
+        body: 0,
         owed: 0.0,
         scale: 1.0,
         needed: f64::MAX,
@@ -193,10 +198,31 @@ impl<const D: usize> Interface<D> {
             sharp_edges,
             amounts: Vec::new(),
             width: 0,
+            debts: Vec::new(),
             edits: Edits::default(),
         };
         interface.rebuild_stars();
+        let (bodies, count) = interface.find_bodies();
+        interface.nodes.iter_mut().zip(bodies).for_each(|(node, body)| node.body = body);
+        interface.debts = vec![0.0; count];
         interface
+    }
+
+    /// The connected piece of each point, and their number.
+    pub(crate) fn find_bodies(&self) -> (Vec<u32>, usize) {
+        let (mut bodies, mut count) = (vec![None; self.points.len()], 0);
+        for start in 0..self.points.len() {
+            if bodies[start].is_none() {
+                let mut stack = vec![start as u32];
+                while let Some(point) = stack.pop() {
+                    if bodies[point as usize].replace(count).is_none() {
+                        stack.extend(self.ring(point));
+                    }
+                }
+                count += 1;
+            }
+        }
+        (bodies.into_iter().flatten().collect(), count as usize)
     }
 
     fn rebuild_stars(&mut self) {
@@ -295,6 +321,11 @@ impl<const D: usize> Interface<D> {
     pub(crate) fn longest_edge(&self, facet: [u32; D]) -> [u32; 2] {
         let longer = |a: &[u32; 2], b: &[u32; 2]| self.length(*a).total_cmp(&self.length(*b));
         edges(facet).max_by(longer).unwrap_or([facet[0]; 2])
+    }
+
+    /// The centre of some points, for an error message.
+    pub(crate) fn place(&self, points: &[u32]) -> Vec<f64> {
+        self.centroid(points).as_slice().to_vec()
     }
 
     pub(crate) fn centroid(&self, points: &[u32]) -> Vector<D> {

@@ -13,6 +13,7 @@ impl<const D: usize> Interface<D> {
             Node {
                 feature: if sharp { Feature::Crease } else { Feature::Smooth },
                 scale: 0.5 * (first.scale + second.scale),
+                body: first.body,
                 gap: first.gap.min(second.gap),
                 ..Node::PLAIN
             },

@@ -9,6 +9,8 @@ use crate::geometry::{Vector, area_normal};
 pub(crate) struct Survey<const D: usize> {
     pub(crate) facet_normals: Vec<Vector<D>>,
     pub(crate) normals: Vec<Vector<D>>,
+    /// The gradient of the enclosed volume.
+    pub(crate) gradients: Vec<Vector<D>>,
     /// The largest curvature along any edge at each point.
     pub(crate) curvature: Vec<f64>,
     /// The cosine of the largest angle between each point's normal and one of its facets'.
@@ -20,6 +22,7 @@ impl<const D: usize> Survey<D> {
         let count = interface.points.len();
         refill(&mut self.facet_normals, interface.facets.len(), Vector::zeros());
         refill(&mut self.normals, count, Vector::zeros());
+        refill(&mut self.gradients, count, Vector::zeros());
         refill(&mut self.curvature, count, 0.0);
         refill(&mut self.flatness, count, 1.0);
         for facet in interface.live_facets() {
@@ -27,7 +30,9 @@ impl<const D: usize> Survey<D> {
             let corners = interface.corners(points);
             let normal = area_normal(&corners);
             self.facet_normals[facet as usize] = unit(normal);
+            let share = normal * (D as f64).recip();
             for k in 0..D {
+                self.gradients[points[k] as usize] += share;
                 let spokes = (1..D).map(|i| (corners[(k + i) % D] - corners[k]).norm_squared());
                 self.normals[points[k] as usize] += normal * spokes.product::<f64>().recip();
             }

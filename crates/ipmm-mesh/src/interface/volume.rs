@@ -1,7 +1,7 @@
 //! The account of the volume that remeshing gains and loses. It is kept for the positions at the
 //! end of the step, where cell data is transferred.
 
-use super::{Indices, Interface};
+use super::{Feature, Indices, Interface, Node, Survey};
 use crate::geometry::{Vector, area_normal};
 
 /// The furthest that one repayment shifts a point, in wanted edge lengths. More makes bumps.
@@ -45,10 +45,55 @@ impl<const D: usize> Interface<D> {
         self.edits.debtors.extend(debtors);
     }
 
-    /// Makes the next repayment include debts from earlier steps.
-    pub(crate) fn recall_debts(&mut self) {
-        let owing = (0..).zip(&self.nodes).filter(|(_, node)| node.owed != 0.0);
-        self.edits.debtors.extend(owing.map(|(point, _)| point));
+    /// Adds what each facet should have swept beyond its flat motion to its body's debt.
+    pub(crate) fn owe(&mut self, volumes: &[f64]) {
+        for (facet, volume) in self.facets.iter().zip(volumes) {
+            self.debts[self.nodes[facet[0] as usize].body as usize] += volume;
+        }
+    }
+
+    /// Passes the debts of the points on to their bodies.
+    pub(crate) fn pool_debts(&mut self) {
+        for point in self.edits.debtors.drain(..) {
+            let node = &mut self.nodes[point as usize];
+            let owed = std::mem::take(&mut node.owed);
+            if node.lives {
+                self.debts[node.body as usize] += owed;
+            }
+        }
+    }
+
+    /// Repays each body's debt over its whole surface. Local debts mostly cancel, as what a split
+    /// gains a later collapse loses, so this keeps points far closer to the true surface than
+    /// [`repay`](Self::repay). Thin parts take less, since they magnify a shift when they thicken.
+    pub(crate) fn repay_evenly(&mut self, nominal_length: f64, survey: &Survey<D>) {
+        /// A smaller shift, in nominal lengths, waits: rigid motion is to stay exact.
+        const MIN_SHIFT: f64 = 1e-6;
+        let direction = |point: usize, node: &Node| match node.feature {
+            Feature::Smooth if node.lives => {
+                survey.normals[point] * (node.gap / nominal_length).min(1.0)
+            }
+            _ => Vector::zeros(),
+        };
+        let mut slopes = vec![0.0; self.debts.len()];
+        for (point, node) in self.nodes.iter().enumerate() {
+            slopes[node.body as usize] += direction(point, node).dot(&survey.gradients[point]);
+        }
+        let limit = MAX_SHIFT * nominal_length;
+        let mut shifts = slopes;
+        for (shift, debt) in shifts.iter_mut().zip(&mut self.debts) {
+            let slope = std::mem::take(shift);
+            if slope > 0.0 && debt.abs() > MIN_SHIFT * nominal_length * slope {
+                *shift = (*debt / slope).clamp(-limit, limit);
+                *debt -= *shift * slope;
+            }
+        }
+        for point in 0..self.nodes.len() {
+            let node = &self.nodes[point];
+            if shifts[node.body as usize] != 0.0 {
+                self.displace(point as u32, direction(point, node) * shifts[node.body as usize]);
+            }
+        }
     }
 
     /// Shifts points along their normals until the booked volume is back. What a point cannot

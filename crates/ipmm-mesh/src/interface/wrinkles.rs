@@ -1,6 +1,9 @@
 //! Smoothing of wrinkles. A contracting surface steepens every error in it, until it folds and can
 //! no longer be meshed.
 
+use std::collections::BTreeSet;
+
+use super::midpoint::unit;
 use super::{Indices, Interface, Survey};
 
 /// The cosine of the angle (45°) between neighbouring normals from which a ridge is a crease.
@@ -26,8 +29,7 @@ impl<const D: usize> Interface<D> {
         let suspects = self.live_points().filter(|&point| {
             survey.flatness[point as usize] < NEAR_CREASE && !self.is_sharp(point as usize)
         });
-        let wrinkled: Vec<u32> =
-            suspects.filter(|&point| self.is_wrinkled(point, survey)).collect();
+        let wrinkled: Vec<u32> = suspects.filter(|&point| self.is_wrinkled(point)).collect();
         for point in wrinkled {
             self.pull_in(point);
         }
@@ -41,8 +43,8 @@ impl<const D: usize> Interface<D> {
         self.book(&ring, gained);
     }
 
-    fn is_wrinkled(&self, point: u32, survey: &Survey<D>) -> bool {
-        let own = self.bends(point, survey);
+    pub(crate) fn is_wrinkled(&self, point: u32) -> bool {
+        let own = self.bends(point);
         if D > 2 {
             return own.folds || (own.outwards && own.inwards);
         }
@@ -51,17 +53,34 @@ impl<const D: usize> Interface<D> {
         let neighbours: Indices = self.ring(point);
         let smooth = neighbours.iter().filter(|&&other| !self.is_sharp(other as usize));
         smooth
-            .map(|&other| self.bends(other, survey))
+            .map(|&other| self.bends(other))
             .any(|other| (own.outwards && other.inwards) || (own.inwards && other.outwards))
     }
 
-    fn bends(&self, point: u32, survey: &Survey<D>) -> Bends {
+    /// Whether a short way along the surface leads from one facet to another. Sheets that are far
+    /// apart in that sense have collided if they cross; others are tangled.
+    pub(crate) fn are_close(&self, [first, second]: [u32; 2], radius: f64) -> bool {
+        let centre = self.centroid(&self.facet(first));
+        let mut stack = self.facet(first).to_vec();
+        let mut seen: BTreeSet<u32> = stack.iter().copied().collect();
+        while let Some(point) = stack.pop() {
+            if self.facet(second).contains(&point) {
+                return true;
+            }
+            let near =
+                self.ring(point).into_iter().filter(|&p| (self.at(p) - centre).norm() < radius);
+            stack.extend(near.filter(|&other| seen.insert(other)));
+        }
+        false
+    }
+
+    fn bends(&self, point: u32) -> Bends {
         let mut bends = Bends::default();
         for &facet in self.star(point) {
-            let normal = survey.facet_normals[facet as usize];
+            let normal = unit(self.normal_of(self.facet(facet)));
             for k in (0..D).filter(|&k| self.facet(facet)[k] != point) {
                 let Some((other, far)) = self.across(facet, k) else { continue };
-                let agreement = normal.dot(&survey.facet_normals[other as usize]);
+                let agreement = normal.dot(&unit(self.normal_of(self.facet(other))));
                 if agreement < CREASE {
                     let convex = normal.dot(&(self.at(far) - self.at(point))) < 0.0;
                     bends.outwards |= convex;

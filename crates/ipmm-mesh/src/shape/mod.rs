@@ -159,15 +159,21 @@ impl Shape<2> {
     }
 }
 
-/// A place where two of these facets cross or touch, if there is one.
-pub(crate) fn find_crossing<const D: usize>(
+/// The pairs of these facets that cross or touch, by index, ascending.
+pub(crate) fn crossing_pairs<const D: usize>(
     points: &[[f64; D]],
     facets: &[[u32; D]],
-) -> Option<Vec<f64>> {
-    match crossing::check_no_crossing(points, facets, &BoxTree::of_facets(points, facets)) {
-        Err(ShapeError::SelfCrossing { place }) => Some(place),
-        _ => None,
+) -> Vec<[usize; 2]> {
+    let tree = BoxTree::of_facets(points, facets);
+    let mut pairs = Vec::new();
+    for (index, facet) in facets.iter().enumerate() {
+        let near = tree.meeting(box_tree::Bounds::around(corners_of(points, facet)));
+        let crossed =
+            near.filter(|&other| other > index && crossing::cross(points, facet, &facets[other]));
+        pairs.extend(crossed.map(|other| [index, other]));
     }
+    pairs.sort_unstable();
+    pairs
 }
 
 /// The segments of a loop through the vertices `0..count`, for `D = 2`.
