@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::topology::Stars;
 use crate::geometry::{Vector, area_normal, corners_of, unit};
+use crate::{Error, Interface};
 
 /// Damps the cubic terms, which few or one-sided neighbours leave undetermined.
 const CUBIC_DAMPING: f64 = 1e-4;
@@ -23,7 +24,7 @@ const FIRST_RING_WEIGHT: f64 = 0.05;
 /// A fit that tilts the normal by more than this slope has not understood the surface.
 const GREATEST_TILT: f64 = 0.5;
 /// Keeps a sharp vertex's normal from running along its edge, where the facets say little.
-const BISECTOR_DAMPING: f64 = 0.01;
+const BISECTOR_DAMPING: f64 = 0.03;
 
 /// Outward unit normals, and the sum of the principal curvatures: `(D - 1) / r` on a sphere.
 ///
@@ -44,6 +45,25 @@ pub(crate) fn normals_and_curvature<const D: usize>(
             (<[f64; D]>::from(normal), curvature)
         })
         .unzip()
+}
+
+impl<const D: usize> Interface<D> {
+    /// What [`normals_and_curvature`](Self::normals_and_curvature) would give with the points at
+    /// other positions, as the stages of a time integrator need it.
+    ///
+    /// # Errors
+    /// [`Error::WrongCount`] unless there is one position for each point.
+    pub fn normals_and_curvature_at(
+        &self,
+        positions: &[[f64; D]],
+    ) -> Result<(Vec<[f64; D]>, Vec<f64>), Error> {
+        let (expected, found) = (self.points().len(), positions.len());
+        if found != expected {
+            return Err(Error::WrongCount { expected, found });
+        }
+        let is_sharp: Vec<_> = (0..found).map(|point| self.is_sharp(point)).collect();
+        Ok(normals_and_curvature(positions, self.facets(), &is_sharp))
+    }
 }
 
 struct Surface<'a, const D: usize> {
@@ -102,8 +122,12 @@ impl<'a, const D: usize> Surface<'a, D> {
             });
         }
         let area = spread.trace() / D as f64;
-        spread += SMatrix::identity() * (BISECTOR_DAMPING * spread.trace());
-        let bisector = spread.cholesky().and_then(|m| m.solve(&volume_gradient).try_normalize(0.0));
+        let damped = spread + SMatrix::identity() * (BISECTOR_DAMPING * spread.trace());
+        let bisector = damped.cholesky().and_then(|damped| {
+            // Iterating removes the damping's bias from the directions that the facets do fix.
+            let improve = |x: Vector<D>, _| x + damped.solve(&(volume_gradient - spread * x));
+            (0..6).fold(Vector::zeros(), improve).try_normalize(0.0)
+        });
         let Some(normal) = bisector else { return (self.rough_normals[vertex], 0.0) };
         // At a knife edge the volume hardly changes, and the ratio would be unbounded.
         let swept = volume_gradient.dot(&normal).max(LEAST_ALIGNMENT * area);

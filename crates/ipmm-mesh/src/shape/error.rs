@@ -55,6 +55,12 @@ pub enum ShapeError {
         show(place)
     )]
     TouchesWall { place: Vec<f64> },
+    /// A level set is nowhere negative.
+    #[error(
+        "the level set is not negative at any sample in the box; \
+         it must be negative inside the shape, and the shape wider than the edge length"
+    )]
+    NoZeroLevel,
     /// The list of cells and that of their groups differ in length.
     #[error("{indices} vertex indices are not those of {cells} simplices")]
     BadCellList { indices: usize, cells: usize },

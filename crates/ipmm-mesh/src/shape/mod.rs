@@ -7,8 +7,10 @@ mod error;
 mod features;
 mod groups;
 mod hypersphere;
+mod level_set;
 mod nesting;
 mod remesh;
+mod solids;
 mod soup;
 mod sphere;
 #[cfg(test)]
@@ -16,7 +18,6 @@ mod tests;
 mod topology;
 
 pub(crate) use box_tree::Bounds;
-#[allow(unused_imports)]
 pub(crate) use curvature::normals_and_curvature;
 pub use error::ShapeError;
 pub(crate) use error::show;
@@ -90,7 +91,11 @@ impl<const D: usize> Shape<D> {
     /// # Errors
     /// If the image is not finite, or is flat or crosses itself.
     pub fn transformed(&self, map: impl Fn([f64; D]) -> [f64; D]) -> Result<Self, ShapeError> {
-        let image = Self::new(self.points.iter().copied().map(map).collect(), self.facets.clone())?;
+        self.with_points(self.points.iter().copied().map(map).collect())
+    }
+
+    fn with_points(&self, points: Vec<[f64; D]>) -> Result<Self, ShapeError> {
+        let image = Self::new(points, self.facets.clone())?;
         Ok(Self { corners: self.corners.clone(), sharp_edges: self.sharp_edges.clone(), ..image })
     }
 

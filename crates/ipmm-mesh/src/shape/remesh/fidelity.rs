@@ -6,11 +6,11 @@ use crate::shape::error::place_of;
 use crate::shape::topology::Partition;
 use crate::shape::{Shape, ShapeError, cone_volume, crossing};
 
-/// Half of the 1% that users are promised for a whole run.
-const VOLUME_TOLERANCE: f64 = 0.005;
-/// The distance first allowed from the original, relative to a body's volume over its area. Most
-/// facets stay well within it, so this usually meets the volume tolerance at once.
-const FIRST_TOLERANCE: f64 = 0.02;
+/// Leaves the motion its share of 1% for a whole run.
+const VOLUME_TOLERANCE: f64 = 0.007;
+/// The distance first allowed from the original, relative to a body's volume over its area. That is
+/// enough where convex and concave parts cancel, and is tightened elsewhere.
+const FIRST_TOLERANCE: f64 = 0.06;
 /// The distance allowed from the original in any case, relative to the edge length.
 const LOOSEST_TOLERANCE: f64 = 0.1;
 
@@ -116,7 +116,7 @@ impl<'a, const D: usize> Fidelity<'a, D> {
         };
         for (body, excess) in self.bodies.iter_mut().zip(excess).filter(|(_, excess)| *excess > 1.0)
         {
-            body.tolerance *= (0.8 / excess).max(0.25);
+            body.tolerance *= (0.9 / excess).clamp(0.25, 0.8);
         }
         Ok(Verdict::Tightened(faulty))
     }

@@ -3,6 +3,8 @@
 mod chains;
 mod fidelity;
 mod outline;
+mod reference;
+mod surface;
 
 use super::error::{check_facet_count, check_length};
 use super::{Shape, ShapeError};
@@ -11,7 +13,7 @@ impl<const D: usize> Shape<D> {
     /// The same shape with well-shaped facets whose edges are about `edge_length` long.
     ///
     /// The new vertices lie on the old surface. Corners, sharp edges, genus and nesting are kept,
-    /// and the volume of each body and phase within 0.5%. Edges are shorter where that, a small
+    /// and the volume of each body and phase within 0.7%. Edges are shorter where that, a small
     /// feature or a narrow gap demands it. A surface in 3D ends intrinsically Delaunay.
     ///
     /// # Errors
@@ -24,8 +26,20 @@ impl<const D: usize> Shape<D> {
         }
         check_facet_count(self.measure() / regular_facet_measure::<D>(edge_length))?;
         match D {
-            2 => outline::resample(self, edge_length),
+            2 => outline::resample::<2>(&self.recast(), edge_length).map(|shape| shape.recast()),
+            3 => surface::remesh(&self.recast(), edge_length).map(|shape| shape.recast()),
             _ => Err(ShapeError::UnsupportedDimension { dimension: D }),
+        }
+    }
+
+    /// A copy whose type spells out the dimension; `E` must equal `D`.
+    fn recast<const E: usize>(&self) -> Shape<E> {
+        Shape {
+            points: self.points.as_flattened().as_chunks().0.to_vec(),
+            facets: self.facets.as_flattened().as_chunks().0.to_vec(),
+            sides: self.sides.clone(),
+            corners: self.corners.clone(),
+            sharp_edges: self.sharp_edges.clone(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Shapes against their exact measures.
 
 mod curvature;
+mod remeshing;
 mod soup;
 mod validation;
 

@@ -1,0 +1,211 @@
+//! Remeshing in 3D, after Botsch and Kobbelt (2004): split long edges, collapse short ones, flip
+//! and smooth, in rounds. No move may take the surface further from the original, and the wanted
+//! size shrinks wherever the result is still too far, badly shaped or crosses itself.
+
+mod delaunay;
+mod moves;
+mod sizes;
+
+use smallvec::SmallVec;
+
+use super::fidelity::{Fidelity, Verdict};
+use super::reference::{Fit, Reference};
+use crate::geometry::{Vector, area_normal};
+use crate::interface::{Feature, Interface, edges};
+use crate::shape::box_tree::Bounds;
+use crate::shape::error::check_facet_count;
+use crate::shape::{Shape, ShapeError};
+
+/// Each attempt refines what crosses, or tightens the tolerance of a body that has lost volume.
+const ATTEMPTS: usize = 16;
+/// How often an attempt shrinks the sizes around poor facets.
+const RESIZINGS: usize = 12;
+/// Rounds after the one in which the last really long edge was split.
+const SETTLING_ROUNDS: usize = 6;
+/// Enough to halve the longest edge down to the shortest that the facet limit allows.
+const ROUNDS: usize = 48;
+/// An edge longer than this share of the whole shape cannot occur in a well-shaped mesh of it.
+const COARSEST: f64 = 0.5;
+
+pub(super) fn remesh(shape: &Shape<3>, edge_length: f64) -> Result<Shape<3>, ShapeError> {
+    let mut remesher = Remesher::new(shape, edge_length)?;
+    let mut attempt = 0;
+    let mut settled = None;
+    loop {
+        remesher.settle()?;
+        for _ in 0..RESIZINGS {
+            if !remesher.shrink_around_poor_facets(*settled.get_or_insert(remesher.tags.len())) {
+                break;
+            }
+            remesher.settle()?;
+        }
+        remesher.make_delaunay()?;
+        let Remesher { surface, fidelity, tags, .. } = &mut remesher;
+        let origins: Vec<_> = tags.iter().map(|tag| tag.origin).collect();
+        attempt += 1;
+        match fidelity.judge(surface.points(), surface.facets(), &origins)? {
+            Verdict::Crossing(facets) if attempt < ATTEMPTS => remesher.shrink_around(&facets),
+            Verdict::Tightened(_) if attempt < ATTEMPTS => remesher.refit(),
+            verdict => {
+                let corners =
+                    surface.live_points().filter(|&p| surface.node(p).feature == Feature::Corner);
+                return Ok(Shape {
+                    corners: corners.collect(),
+                    sharp_edges: surface.sharp_edges.iter().copied().collect(),
+                    ..verdict.into_shape(surface.points(), surface.facets())?
+                });
+            }
+        }
+    }
+}
+
+struct Remesher<'a> {
+    /// Each point's `scale` is the size wanted there, relative to `edge_length`.
+    surface: Interface<3>,
+    /// By facet.
+    tags: Vec<Tag>,
+    reference: Reference,
+    fidelity: Fidelity<'a, 3>,
+    edge_length: f64,
+    round: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Tag {
+    /// An original facet of the same patch, nearby.
+    origin: u32,
+    fit: Fit,
+    /// The round in which the facet or a size on it last changed. Work goes only there.
+    touched: usize,
+}
+
+/// A facet that a move would make.
+#[derive(Clone, Copy)]
+struct Draft {
+    points: [u32; 3],
+    tag: Tag,
+}
+
+type Drafts = SmallVec<[Draft; 10]>;
+
+impl<'a> Remesher<'a> {
+    fn new(shape: &'a Shape<3>, edge_length: f64) -> Result<Self, ShapeError> {
+        let extent = Bounds::around(shape.points.iter().map(|&point| point.into())).diagonal();
+        let edge_length = edge_length.min(COARSEST * extent);
+        let tag = |origin| Tag { origin, fit: Fit::Close, touched: 0 };
+        let mut surface = Interface::from_shape(shape);
+        surface.begin();
+        Ok(Self {
+            surface,
+            tags: (0..shape.facets.len() as u32).map(tag).collect(),
+            reference: Reference::new(shape)?,
+            fidelity: Fidelity::new(shape, edge_length),
+            edge_length,
+            round: 0,
+        })
+    }
+
+    fn settle(&mut self) -> Result<(), ShapeError> {
+        let mut calm = 0;
+        for _ in 0..ROUNDS {
+            self.round += 1;
+            let count = self.tags.len();
+            calm = if self.split_long_edges() { 0 } else { calm + 1 };
+            self.flip_edges();
+            self.collapse_short_edges();
+            self.flip_edges();
+            self.smooth();
+            self.compact()?;
+            // Coarsening a very fine original takes rounds too.
+            calm = if 10 * self.tags.len() < 9 * count { 0 } else { calm };
+            if calm == SETTLING_ROUNDS {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn compact(&mut self) -> Result<(), ShapeError> {
+        self.surface.commit(|_, _| {}, |gap| _ = self.tags.swap_remove(gap));
+        self.surface.begin();
+        check_facet_count(self.tags.len() as f64)
+    }
+
+    /// Judges all facets again, after the tolerances have changed.
+    fn refit(&mut self) {
+        for facet in 0..self.tags.len() {
+            let origin = self.tags[facet].origin;
+            self.tags[facet] = self.draft(self.surface.facet(facet as u32), origin).tag;
+        }
+    }
+
+    fn draft(&self, points: [u32; 3], mut origin: u32) -> Draft {
+        let tolerance = self.fidelity.tolerance(origin);
+        let fit = self.reference.fit(&self.surface.corners(points), &mut origin, tolerance);
+        Draft { points, tag: Tag { origin, fit, touched: self.round } }
+    }
+
+    /// Gives the facets that the last move made the tags of their drafts.
+    fn adopt(&mut self, drafts: &[Draft]) {
+        for facet in &self.surface.facets()[self.tags.len()..] {
+            let same = |draft: &&Draft| draft.points.iter().all(|point| facet.contains(point));
+            self.tags.push(drafts.iter().find(same).unwrap_or(&drafts[0]).tag);
+        }
+    }
+
+    fn tag(&self, facet: u32) -> Tag {
+        self.tags[facet as usize]
+    }
+
+    fn is_awake(&self, facet: u32) -> bool {
+        self.surface.facet_lives(facet) && self.tag(facet).touched + 1 >= self.round
+    }
+
+    /// The edges of the facets that are awake, with their length over the wanted one, ascending.
+    fn awake_edges(&self, keep: impl Fn(f64) -> bool) -> Vec<(f64, [u32; 2])> {
+        let awake = self.surface.live_facets().filter(|&facet| self.is_awake(facet));
+        let all = awake.flat_map(|facet| edges(self.surface.facet(facet)));
+        let mut rated: Vec<_> =
+            all.map(|edge| (self.stretch(edge), edge)).filter(|rated| keep(rated.0)).collect();
+        rated.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        rated.dedup();
+        rated
+    }
+
+    fn size(&self, point: u32) -> f64 {
+        self.surface.node(point).scale * self.edge_length
+    }
+
+    fn stretch(&self, [a, b]: [u32; 2]) -> f64 {
+        self.surface.length([a, b]) / self.size(a).midpoint(self.size(b))
+    }
+
+    /// The facet in which an edge runs counter-clockwise, and the other one.
+    fn wings(&self, [a, b]: [u32; 2]) -> Option<[u32; 2]> {
+        let mut facets =
+            self.surface.star(a).iter().filter(|&&f| self.surface.facet(f).contains(&b));
+        let (&first, &second) = (facets.next()?, facets.next()?);
+        let points = self.surface.facet(first);
+        let forwards = (0..3).any(|i| points[i] == a && points[(i + 1) % 3] == b);
+        Some(if forwards { [first, second] } else { [second, first] })
+    }
+
+    /// The origins on the two sides of an edge, as [`Reference::onto_seam`] wants them.
+    fn origins(&self, edge: [u32; 2]) -> Option<[u32; 2]> {
+        Some(self.wings(edge)?.map(|facet| self.tag(facet).origin))
+    }
+
+    /// How well a chord would follow the seam on which a sharp edge lies.
+    fn seam_fit(&self, edge: [u32; 2], chord: [u32; 2]) -> Fit {
+        self.origins(edge).map_or(Fit::Far, |origins| {
+            let ends = chord.map(|point| self.surface.at(point));
+            self.reference.seam_fit(origins, ends, self.fidelity.tolerance(origins[0]))
+        })
+    }
+}
+
+/// The sine of a triangle's smallest angle.
+fn quality(corners: &[Vector<3>; 3]) -> f64 {
+    let [a, b, c] = [0, 1, 2].map(|i| (corners[i] - corners[(i + 1) % 3]).norm_squared());
+    2.0 * area_normal(corners).norm() / (a * b).max(b * c).max(c * a).sqrt().max(f64::MIN_POSITIVE)
+}
