@@ -20,6 +20,7 @@ mod advected;
 mod dynamics;
 mod error;
 mod flow;
+mod normal_motion;
 mod progress;
 mod simulation;
 
@@ -28,6 +29,7 @@ pub use dynamics::{Dynamics, Field};
 pub use error::Error;
 pub use flow::Flow;
 pub use ipmm_fv as fv;
+pub use normal_motion::{NormalMotion, SurfacePoint};
 pub use progress::{Progress, Seconds};
 pub use simulation::Simulation;
 pub use {ipmm_delaunay as delaunay, ipmm_mesh as mesh, ipmm_predicates as predicates};

@@ -1,0 +1,87 @@
+//! Local lengths, and how points move so that sharp edges stay sharp and overrun nothing.
+
+use std::array::from_fn;
+
+use ipmm_mesh::Interface;
+
+use super::{Stage, SurfacePoint};
+
+/// The tip of a wedge runs at most this many times as fast as its sides.
+const MITRE_LIMIT: f64 = 8.0;
+/// How briskly a point gives way to a sharp neighbour: the share of the way to the centre of its
+/// ring that it goes while that neighbour travels one edge length.
+const GIVING_WAY: f64 = 3.5;
+
+/// What limits the step at a point.
+#[derive(Clone, Copy)]
+pub(super) struct Spacing {
+    pub(super) length: f64,
+    /// The point's speed over that of the faces at it.
+    pub(super) mitre: f64,
+}
+
+pub(super) fn spacings<const D: usize>(
+    interface: &Interface<D>,
+    points: &[SurfacePoint<D>],
+) -> Vec<Spacing> {
+    // Per point: edges, their inverse squares, and two moments of the cosines to its facets.
+    let mut sums = vec![[0.0; 4]; points.len()];
+    for (index, facet) in interface.facets().iter().enumerate() {
+        let normal = interface.area_normal(index);
+        for corner in 0..D {
+            let [own, next] = [corner, (corner + 1) % D].map(|k| facet[k] as usize);
+            let edge: [_; D] = from_fn(|k| points[next].position[k] - points[own].position[k]);
+            for end in [own, next] {
+                sums[end][0] += 1.0;
+                sums[end][1] += dot(edge, edge).recip();
+            }
+            let shadow = dot(normal, points[own].normal);
+            sums[own][2] += shadow;
+            sums[own][3] += shadow * shadow / dot(normal, normal).sqrt();
+        }
+    }
+    let spacing = |(point, [edges, inverse_squares, first, second]): (usize, [f64; 4])| Spacing {
+        length: (edges / inverse_squares).sqrt(),
+        mitre: if interface.is_sharp(point) {
+            (first / second).clamp(1.0, MITRE_LIMIT)
+        } else {
+            1.0
+        },
+    };
+    sums.into_iter().enumerate().map(spacing).collect()
+}
+
+/// The speeds along the normals. A sharp point also moves within the faces beside it, so its
+/// smooth neighbours slide along the surface to stay amid their rings.
+pub(super) fn velocities<const D: usize>(
+    interface: &Interface<D>,
+    Stage { points, speeds, .. }: &Stage<D>,
+    spacings: &[Spacing],
+) -> Vec<[f64; D]> {
+    // Per point: the rate of giving way, the sum of the ways to its neighbours, and their number.
+    let mut rings = vec![(0.0, [0.0; D], 0.0); points.len()];
+    for facet in interface.facets().iter().map(|facet| facet.map(|point| point as usize)) {
+        for (own, other) in facet.into_iter().flat_map(|own| facet.map(|other| (own, other))) {
+            if own == other || interface.is_sharp(own) {
+                continue;
+            }
+            let (rate, ways, count) = &mut rings[own];
+            if interface.is_sharp(other) {
+                let Spacing { length, mitre } = spacings[other];
+                *rate = f64::max(*rate, GIVING_WAY * mitre * speeds[other].abs() / length);
+            }
+            *ways = from_fn(|k| ways[k] + points[other].position[k] - points[own].position[k]);
+            *count += 1.0;
+        }
+    }
+    let velocity = |(index, (rate, ways, count)): (usize, (f64, [f64; D], f64))| {
+        let (slide, normal) = (ways.map(|way| way * rate / count.max(1.0)), points[index].normal);
+        let along_normal = speeds[index] * spacings[index].mitre - dot(slide, normal);
+        from_fn(|k| slide[k] + along_normal * normal[k])
+    };
+    rings.into_iter().enumerate().map(velocity).collect()
+}
+
+fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    (0..D).map(|k| a[k] * b[k]).sum()
+}
