@@ -25,12 +25,13 @@ pub(crate) fn normalising_scale(largest: f64) -> (f64, i32) {
     (f64::from_bits(((exponent + 1023) as u64) << 52), exponent)
 }
 
-/// The cheapest filter: bounds every entry by the longest row. Overflow makes the bound infinite.
+/// The determinant, if the cheapest filter trusts its sign. That bounds every entry by the longest
+/// row. Overflow makes the bound infinite.
 #[inline(always)]
 pub(crate) fn isotropic<const D: usize, const LIFTED: bool>(
     points: &[[f64; D]],
     origin: &[f64; D],
-) -> Option<Sign> {
+) -> Option<f64> {
     let order = D + usize::from(LIFTED);
     if order > MAX_ORDER {
         return None;
@@ -48,6 +49,12 @@ pub(crate) fn isotropic<const D: usize, const LIFTED: bool>(
     for i in 1..order {
         longest = larger(longest, lifts[i]);
     }
+    exceeds_error::<D, LIFTED>(value, longest).then_some(value)
+}
+
+/// Whether a determinant's size is beyond its rounding error, given the largest squared row length.
+#[inline(always)]
+pub(crate) fn exceeds_error<const D: usize, const LIFTED: bool>(value: f64, longest: f64) -> bool {
     // In odd dimensions both sides are squared, to spare a root.
     let degree = D + 2 * usize::from(LIFTED);
     let error = const { error::<D, LIFTED>() };
@@ -61,7 +68,7 @@ pub(crate) fn isotropic<const D: usize, const LIFTED: bool>(
     for _ in 1..power {
         bound *= longest;
     }
-    (size > bound * (factor / HEADROOM) + UNDERFLOW).then(|| Sign::of_nonzero(value))
+    size > bound * (factor / HEADROOM) + UNDERFLOW
 }
 
 pub(crate) enum Verdict {

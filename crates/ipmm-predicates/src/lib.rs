@@ -17,11 +17,14 @@ mod distance;
 mod exact;
 mod filter;
 mod gram;
+pub mod quick;
+mod screen;
 mod sign;
 mod simplex;
 mod wide;
 
 pub use distance::compare_distances;
 pub use gram::{are_independent, in_gabriel_sphere};
+pub use screen::Screen;
 pub use sign::Sign;
 pub use simplex::{in_sphere, in_sphere_perturbed, orientation};

@@ -1,7 +1,7 @@
 //! Predicates on a full-dimensional simplex.
 
 use crate::determinant::MAX_ORDER;
-use crate::{Sign, exact, filter};
+use crate::{Sign, exact, quick};
 
 /// The sign of `det(p1 - p0, .., pD - p0)`: positive for a counter-clockwise triangle.
 ///
@@ -9,12 +9,8 @@ use crate::{Sign, exact, filter};
 /// Unless `simplex` has `D + 1` points.
 #[inline]
 pub fn orientation<const D: usize>(simplex: &[[f64; D]]) -> Sign {
-    assert!(simplex.len() == D + 1, "a simplex has D + 1 points");
-    let (origin, others) = (&simplex[0], &simplex[1..]);
-    match filter::isotropic::<D, false>(others, origin) {
-        Some(sign) => sign,
-        None => exact::sign::<D, false>(others, origin),
-    }
+    quick::orientation(simplex)
+        .unwrap_or_else(|| exact::sign::<D, false>(&simplex[1..], &simplex[0]))
 }
 
 /// Positive if `point` is inside the circumsphere of a positively oriented `simplex`, zero on it,
@@ -24,12 +20,10 @@ pub fn orientation<const D: usize>(simplex: &[[f64; D]]) -> Sign {
 /// Unless `simplex` has `D + 1` points.
 #[inline]
 pub fn in_sphere<const D: usize>(simplex: &[[f64; D]], point: &[f64; D]) -> Sign {
-    assert!(simplex.len() == D + 1, "a simplex has D + 1 points");
-    let sign = match filter::isotropic::<D, true>(simplex, point) {
-        Some(sign) => sign,
-        None => exact::sign::<D, true>(simplex, point),
-    };
-    if D.is_multiple_of(2) { sign } else { -sign }
+    quick::in_sphere(simplex, point).unwrap_or_else(|| {
+        let sign = exact::sign::<D, true>(simplex, point);
+        if D.is_multiple_of(2) { sign } else { -sign }
+    })
 }
 
 /// Whether `point` is inside the circumsphere of a positively oriented `simplex`, with ties broken.
