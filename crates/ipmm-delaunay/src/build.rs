@@ -1,9 +1,10 @@
 //! Triangulating many points at once.
 
+use crate::curve::row;
 use crate::error::check_finite;
 use crate::face_map::GOLDEN;
 use crate::handles::{Link, Vertex};
-use crate::vertices::LOOSE;
+use crate::vertices::{LOOSE, Vertices};
 use crate::{Error, Location, Triangulation, curve};
 
 /// A little above the mean number of cells per random point, by dimension. Memory that is reserved
@@ -22,35 +23,40 @@ impl<const D: usize> Triangulation<D> {
             return Err(Error::TooLarge);
         }
         let mut mesh = Self::new();
-        mesh.reserve(points.len());
-        let mut vertex_of_row = vec![Vertex::INFINITE; points.len()];
-        let mut vertex = Vertex::INFINITE;
-        for row in curve::order(points) {
-            if mesh.vertices.positions.last() != Some(&points[row]) {
-                vertex = mesh.vertices.allocate(points[row]);
-            }
-            vertex_of_row[row] = vertex;
-        }
-        mesh.vertices.anchors.fill(LOOSE);
+        let vertex_of_row = mesh.load(points);
         mesh.connect_in_rounds(mesh.vertices().collect())?;
         Ok((mesh, vertex_of_row))
     }
 
-    fn reserve(&mut self, points: usize) {
-        self.vertices.positions.reserve(points);
-        self.vertices.anchors.reserve(points);
-        self.vertices.hull_degrees.reserve(points);
-        self.vertices.ids.reserve(points);
-        self.vertices.slots.reserve(points);
+    /// Makes a loose vertex of each distinct point.
+    fn load(&mut self, points: &[[f64; D]]) -> Vec<Vertex> {
+        let Vertices { positions, anchors, hull_degrees, ids, slots, count, .. } =
+            &mut self.vertices;
+        let order = curve::order(points);
+        positions.extend(order.iter().map(|&entry| points[row(entry)]));
+        let mut vertex_of_row = vec![Vertex::INFINITE; points.len()];
+        for (rank, entry) in order.into_iter().enumerate() {
+            if *count == 0 || positions[rank] != positions[*count - 1] {
+                positions[*count] = positions[rank];
+                *count += 1;
+            }
+            vertex_of_row[row(entry)] = Vertex::from_index(*count - 1);
+        }
+        positions.truncate(*count);
+        anchors.resize(*count, LOOSE);
+        *hull_degrees = vec![0; *count];
+        slots.reserve(*count);
+        ids.extend((0..*count).map(|slot| slots.insert(Vertex::from_index(slot))));
         // Only a guess, so a refusal is no error.
-        let _ = self.cells.records.try_reserve(points.saturating_mul(CELLS_PER_POINT[D]));
+        let _ = self.cells.records.try_reserve(count.saturating_mul(CELLS_PER_POINT[D]));
+        vertex_of_row
     }
 
     /// Gives cells to vertices that have just come to span the space.
     pub(crate) fn triangulate_loose(&mut self) {
         let loose: Vec<_> = self.vertices().collect();
         let positions: Vec<_> = loose.iter().map(|&vertex| self.position(vertex)).collect();
-        let sorted = curve::order(&positions).map(|row| loose[row]).collect();
+        let sorted = curve::order(&positions).iter().map(|&entry| loose[row(entry)]).collect();
         self.connect_in_rounds(sorted).expect("cell indices are exhausted");
     }
 

@@ -1,14 +1,19 @@
 //! The cells' storage. Knows no coordinates.
 
 use crate::handles::{Cell, Link, Vertex};
+use crate::prefetch::prefetch;
 use crate::simplex::Simplex;
 use std::ops::{Index, IndexMut};
 
 /// Cell flags. The last two are set only while an operation runs.
 pub(crate) const DEAD: u8 = 1;
 pub(crate) const INFINITE: u8 = 2;
-pub(crate) const IN_REGION: u8 = 4;
-pub(crate) const INVERTED: u8 = 8;
+/// Has a watched vertex.
+pub(crate) const WATCHED: u8 = 4;
+/// The watch list's copy of its own and its neighbours' vertices is up to date.
+pub(crate) const COPIED: u8 = 8;
+pub(crate) const IN_REGION: u8 = 16;
+pub(crate) const INVERTED: u8 = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Record<const D: usize> {
@@ -32,6 +37,22 @@ impl<const D: usize> Cells<D> {
             self[cell] = record;
             return cell;
         }
+        self.append(record)
+    }
+
+    /// Replaces the contents of `slots` by `count` unused ones.
+    #[inline(always)]
+    pub(crate) fn allocate_many(&mut self, count: usize, slots: &mut Vec<Cell>) {
+        slots.clear();
+        slots.extend(self.free.drain(self.free.len().saturating_sub(count)..).rev());
+        let (vertices, links) = (Simplex::splat(Vertex::INFINITE), Simplex::splat(Link::NONE));
+        while slots.len() < count {
+            slots.push(self.append(Record { vertices, links }));
+        }
+    }
+
+    #[inline(always)]
+    fn append(&mut self, record: Record<D>) -> Cell {
         assert!(self.records.len() < Link::<D>::CELL_LIMIT, "cell indices are exhausted");
         self.records.push(record);
         self.flags.push(DEAD);
@@ -75,6 +96,12 @@ impl<const D: usize> Cells<D> {
     #[inline(always)]
     pub(crate) fn base(&self, facet: Link<D>) -> [Vertex; D] {
         self[facet.cell()].vertices.facet(facet.opposite())
+    }
+
+    /// Prepares for a visit to the cell's neighbours.
+    #[inline(always)]
+    pub(crate) fn prefetch_neighbours(&self, cell: Cell) {
+        self[cell].links.iter().for_each(|link| prefetch(&self.records, link.cell().index()));
     }
 
     /// Makes `facet` lead to `mirror`, but not the reverse.

@@ -3,8 +3,9 @@
 /// Keys are made for this many points at once, which lets the compiler vectorise.
 const BATCH: usize = 32;
 
-/// The rows of `points` in the curve's order. Equal points end up together, the first row first.
-pub(crate) fn order<const D: usize>(points: &[[f64; D]]) -> impl Iterator<Item = usize> + use<D> {
+/// An entry for each [`row`] of `points`, in the curve's order. Equal points end up together, the
+/// first row first.
+pub(crate) fn order<const D: usize>(points: &[[f64; D]]) -> Vec<u64> {
     // An entry holds a key in its upper half, and a row in its lower.
     let mut entries: Vec<u64> = (0..points.len() as u64).collect();
     // Clusters finer than the key resolves are sorted again, within their own box.
@@ -25,10 +26,11 @@ pub(crate) fn order<const D: usize>(points: &[[f64; D]]) -> impl Iterator<Item =
             start += run.len();
         }
     }
-    entries.into_iter().map(row)
+    entries
 }
 
-fn row(entry: u64) -> usize {
+#[inline(always)]
+pub(crate) fn row(entry: u64) -> usize {
     entry as u32 as usize
 }
 

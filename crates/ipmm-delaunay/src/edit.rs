@@ -1,7 +1,7 @@
 //! The elementary changes, each of which keeps the counts, the journal and the watch list in step.
 
 use crate::Triangulation;
-use crate::cells::{DEAD, INFINITE, Record};
+use crate::cells::{COPIED, DEAD, INFINITE, Record};
 use crate::handles::{Cell, Link, Vertex};
 use crate::simplex::Simplex;
 
@@ -26,9 +26,13 @@ impl<const D: usize> Triangulation<D> {
     #[inline(always)]
     pub(crate) fn kill(&mut self, cell: Cell) {
         self.mark_dead(cell);
-        let graves =
-            if self.journal.is_open() { &mut self.journal.removed } else { &mut self.cells.free };
-        graves.push(cell);
+        self.graves().push(cell);
+    }
+
+    /// Where the slots of removed cells go.
+    #[inline(always)]
+    pub(crate) fn graves(&mut self) -> &mut Vec<Cell> {
+        if self.journal.is_open() { &mut self.journal.removed } else { &mut self.cells.free }
     }
 
     /// Links a facet of a new cell with one of a cell that was there before.
@@ -38,6 +42,7 @@ impl<const D: usize> Triangulation<D> {
             self.journal.links.push((old, self.cells.mirror(old)));
         }
         self.cells.point(old, new);
+        self.cells.unset(old.cell(), COPIED);
         self.cells.point(new, old);
     }
 
@@ -67,7 +72,9 @@ impl<const D: usize> Triangulation<D> {
         } else {
             self.cells.flags[cell.index()] = 0;
             self.cells.finite_count += 1;
-            self.watch.notice(cell, vertices);
+            if self.watch.covers(vertices) {
+                self.watch.list(cell, &mut self.cells);
+            }
         }
     }
 
@@ -82,6 +89,7 @@ impl<const D: usize> Triangulation<D> {
         }
     }
 
+    #[inline(never)]
     fn count_hull_cell(&mut self, cell: Cell, change: i32) {
         for vertex in self.cells[cell].vertices.iter() {
             if let Some(degree) = self.vertices.hull_degrees.get_mut(vertex.index()) {

@@ -6,7 +6,7 @@
 use crate::Triangulation;
 use crate::handles::{Cell, Link, Vertex};
 use crate::simplex::Simplex;
-use ipmm_predicates::{Sign, orientation};
+use ipmm_predicates::Sign;
 
 impl<const D: usize> Triangulation<D> {
     /// Flips `facet` away if that makes only positive cells and loses no vertex. Then lists the
@@ -25,9 +25,9 @@ impl<const D: usize> Triangulation<D> {
         }
         // A bit for each vertex of `first`: whether the cell without it is old, or else new.
         let mut old = 1u32 << near;
-        let (corners, far_corner) = (self.corners(&record.vertices), self.position(far));
+
         for k in (0..D + 1).filter(|&k| k != near) {
-            if orientation(&corners.with(k, far_corner)) != Sign::Positive {
+            if self.orientation(&record.vertices.with(k, far)) != Sign::Positive {
                 if self.cells.apex(record.links[k]) != far {
                     return false;
                 }

@@ -20,6 +20,7 @@
 
 mod build;
 mod cells;
+mod cone;
 mod curve;
 mod edit;
 mod error;
@@ -30,9 +31,13 @@ mod handles;
 mod insert;
 mod locate;
 mod motion;
+
+mod polygon;
+mod prefetch;
 mod recheck;
 mod refill;
 mod remove;
+mod signs;
 mod simplex;
 mod star;
 #[cfg(feature = "serde")]

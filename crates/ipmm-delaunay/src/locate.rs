@@ -2,10 +2,10 @@
 
 use crate::error::check_finite;
 use crate::handles::{Cell, Vertex};
-use crate::simplex::Simplex;
+
 use crate::star::Visited;
 use crate::{Error, Triangulation};
-use ipmm_predicates::{Sign, compare_distances, in_sphere_perturbed, orientation};
+use ipmm_predicates::{Sign, compare_distances};
 use std::cmp::Ordering;
 
 /// Where a point is.
@@ -88,58 +88,29 @@ impl<const D: usize> Triangulation<D> {
         Ok(zone)
     }
 
-    /// Whether `point` is in the cell's circumsphere, which for an infinite cell is a half-space.
-    #[inline(always)]
-    pub(crate) fn conflicts(&self, cell: Cell, point: &[f64; D]) -> bool {
-        let vertices = &self.cells[cell].vertices;
-        if vertices.has(Vertex::INFINITE) {
-            return self.conflicts_beyond_hull(cell, point);
-        }
-        in_sphere_perturbed(&self.corners(vertices), point)
-    }
-
-    #[inline(never)]
-    fn conflicts_beyond_hull(&self, cell: Cell, point: &[f64; D]) -> bool {
-        let record = &self.cells[cell];
-        let infinite = record.vertices.place_of(Vertex::INFINITE).unwrap_or(0);
-        match self.side_of(&record.vertices.facet(infinite), point) {
-            // The inner cell's sphere meets the facet's plane in the facet's own sphere.
-            Sign::Zero => {
-                let inner = &self.cells[record.links[infinite].cell()];
-                in_sphere_perturbed(&self.corners(&inner.vertices), point)
-            }
-            side => side == Sign::Positive,
-        }
-    }
-
-    /// The orientation of the simplex with apex `point` and this finite `base`.
-    #[inline(always)]
-    pub(crate) fn side_of(&self, base: &[Vertex; D], point: &[f64; D]) -> Sign {
-        let corner = |k: usize| if k == 0 { *point } else { self.position(base[k - 1]) };
-        orientation(&Simplex::<_, D>::from_fn(corner))
-    }
-
     /// Crosses facets that `point` lies beyond. In a Delaunay triangulation this cannot cycle.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn walk(&self, point: &[f64; D], start: Cell) -> Location {
         let mut cell = match self.cells[start].vertices.place_of(Vertex::INFINITE) {
             Some(infinite) => self.cells[start].links[infinite].cell(),
             None => start,
         };
-        let mut entered = D + 1;
-        'cells: loop {
+        loop {
             let record = &self.cells[cell];
             if record.vertices.has(Vertex::INFINITE) {
                 return Location::Outside(cell);
             }
-            let mut touched = 0;
-            for k in (0..D + 1).filter(|&k| k != entered) {
-                let side = self.side_of(&record.vertices.facet(k), point);
-                if side == Sign::Negative {
-                    (cell, entered) = (record.links[k].cell(), record.links[k].opposite());
-                    continue 'cells;
-                }
+            self.cells.prefetch_neighbours(cell);
+            // Testing every facet costs less than mispredicting which is the first to fail.
+            let (mut beyond, mut touched) = (0u32, 0);
+            for k in 0..D + 1 {
+                let side = self.side_of(record.vertices.facet(k), point);
+                beyond |= u32::from(side == Sign::Negative) << k;
                 touched += usize::from(side == Sign::Zero);
+            }
+            if beyond != 0 {
+                cell = record.links[beyond.trailing_zeros() as usize].cell();
+                continue;
             }
             if touched < D {
                 return Location::Cell(cell);

@@ -9,7 +9,7 @@ use crate::cells::{DEAD, INFINITE, INVERTED};
 use crate::error::check_finite;
 use crate::handles::{Cell, Link, Vertex};
 use crate::locate::squared_distance;
-use crate::recheck::Failures;
+use crate::recheck::{Failures, Stencil, Task};
 use crate::{Error, Triangulation};
 
 #[derive(Default)]
@@ -20,6 +20,8 @@ pub(crate) struct Repair<const D: usize> {
     leaps: Vec<(Vertex, [f64; D], Option<Vertex>)>,
     star: Vec<Cell>,
     touched: Vec<Cell>,
+    stencils: Vec<Stencil<D>>,
+    tasks: Vec<Task<D>>,
     failures: Failures<D>,
     /// Faulty facets that no flip could remove.
     stuck: Vec<Link<D>>,
@@ -61,9 +63,7 @@ impl<const D: usize> Triangulation<D> {
             *near = self.detach(*vertex);
         }
         repair.steps.iter().for_each(|&(vertex, to)| self.set_position(vertex, to));
-        self.find_touched(repair);
-        repair.failures.facets.clear();
-        self.recheck(&repair.touched, &mut repair.failures);
+        self.find_failures(repair);
         self.mend(repair)?;
         for &(vertex, to, near) in &repair.leaps {
             let near = near.filter(|&near| self.contains_vertex(near));
@@ -82,6 +82,8 @@ impl<const D: usize> Triangulation<D> {
     ) -> Result<(), Error> {
         repair.steps.clear();
         repair.leaps.clear();
+        // Looking at a vertex's edges misses the cache, so a length that has passed passes again.
+        let mut passed = 0.0;
         for (row, &(vertex, to)) in moves.iter().enumerate().rev() {
             self.check_vertex(vertex)?;
             check_finite(&to, row)?;
@@ -91,48 +93,56 @@ impl<const D: usize> Triangulation<D> {
                 continue;
             }
             self.watch.set_moving(vertex, true);
-            if self.is_leap(vertex, &to) {
-                repair.leaps.push((vertex, to, None));
-            } else {
-                repair.steps.push((vertex, to));
+            let squared_length = squared_distance(&self.vertices.positions[vertex.index()], &to);
+            if squared_length > passed {
+                if self.is_leap(vertex, squared_length) {
+                    repair.leaps.push((vertex, to, None));
+                    continue;
+                }
+                passed = 1.5 * squared_length;
             }
+            repair.steps.push((vertex, to));
         }
         Ok(())
     }
 
     /// Whether a move is longer than the vertex's edges in one of its cells. Repairing that in
     /// place could take in every cell on the way. Only speed depends on the answer.
-    #[inline(always)]
-    fn is_leap(&self, vertex: Vertex, to: &[f64; D]) -> bool {
+    fn is_leap(&self, vertex: Vertex, squared_length: f64) -> bool {
         let from = self.position(vertex);
-        let length = squared_distance(&from, to);
+
         let others = &self.cells[self.vertices.anchors[vertex.index()]].vertices;
-        others
-            .iter()
-            .fold(true, |all, &v| all & (squared_distance(&from, &self.position(v)) < length))
+        others.iter().all(|&other| squared_distance(&from, &self.position(other)) < squared_length)
     }
 
-    fn find_touched(&mut self, Repair { steps, star, touched, .. }: &mut Repair<D>) {
-        touched.clear();
-        if self.watch.serves(steps.len()) {
+    #[inline(never)]
+    fn find_failures(&mut self, repair: &mut Repair<D>) {
+        let Repair { steps, star, touched, stencils, tasks, failures, .. } = repair;
+        if self.watch.serves(steps.len(), &mut self.cells) {
             for &(vertex, _) in steps.iter() {
                 if self.watch.adopt(vertex) {
                     self.star(vertex, star);
-                    star.iter().for_each(|&cell| self.watch.list(cell));
+                    star.iter().for_each(|&cell| self.watch.list(cell, &mut self.cells));
                 }
             }
-            self.watch.collect(&self.cells, touched);
+            self.watch.refresh(&mut self.cells);
+            self.recheck(self.watch.stencils(), tasks, failures);
         } else {
+            touched.clear();
             for &(vertex, _) in steps.iter() {
                 self.star(vertex, star);
                 touched.extend_from_slice(star);
             }
             touched.sort_unstable();
             touched.dedup();
+            stencils.clear();
+            stencils.extend(touched.iter().map(|&cell| Stencil::of(cell, &self.cells)));
+            self.recheck(stencils, tasks, failures);
         }
     }
 
     /// Flips as long as that helps, and refills around what is left.
+    #[inline(never)]
     fn mend(&mut self, Repair { failures, stuck, .. }: &mut Repair<D>) -> Result<(), Error> {
         let Failures { inverted, facets: suspects } = failures;
         for &cell in inverted.iter() {
@@ -171,7 +181,7 @@ impl<const D: usize> Triangulation<D> {
         let (cells, far) = ([facet.cell(), mirror.cell()], self.cells.apex(mirror));
         let is_faulty = far != Vertex::INFINITE
             && (cells.iter().any(|&cell| self.cells.is(cell, INVERTED))
-                || self.conflicts(facet.cell(), &self.position(far)));
+                || self.conflicts(facet.cell(), &self.vertices.positions[far.index()]));
         is_faulty.then_some(cells)
     }
 }

@@ -1,8 +1,41 @@
 //! Finding the signs that a move has broken.
 
 use crate::Triangulation;
+use crate::cells::{Cells, Record};
+use crate::flip::places;
 use crate::handles::{Cell, Link, Vertex};
-use ipmm_predicates::{Sign, in_sphere_perturbed, orientation};
+use crate::simplex::Simplex;
+use ipmm_predicates::{Screen, Sign};
+use rayon::prelude::*;
+
+/// Cells per task. Waking another thread takes about as long as screening this many.
+const TASK: usize = 4096;
+
+/// The vertices on which a finite cell's signs depend.
+#[derive(Clone, Copy)]
+pub(crate) struct Stencil<const D: usize> {
+    pub(crate) cell: Cell,
+    pub(crate) corners: Simplex<Vertex, D>,
+    /// The vertex beyond each facet. At the hull it is a corner, which the screen never clears.
+    beyond: Simplex<Vertex, D>,
+}
+
+impl<const D: usize> Stencil<D> {
+    pub(crate) fn blank(cell: Cell) -> Self {
+        let unknown = Simplex::splat(Vertex::INFINITE);
+        Self { cell, corners: unknown, beyond: unknown }
+    }
+
+    #[inline]
+    pub(crate) fn of(cell: Cell, cells: &Cells<D>) -> Self {
+        let Record { vertices: corners, links } = cells[cell];
+        let beyond = Simplex::from_fn(|k| match cells.apex(links[k]) {
+            Vertex::INFINITE => corners.apex,
+            far => far,
+        });
+        Self { cell, corners, beyond }
+    }
+}
 
 /// What is wrong after a move, in an order that depends on the mesh alone.
 #[derive(Default)]
@@ -13,25 +46,69 @@ pub(crate) struct Failures<const D: usize> {
     pub(crate) facets: Vec<Link<D>>,
 }
 
+/// One thread's buffers for a stretch of the cells.
+#[derive(Default)]
+pub(crate) struct Task<const D: usize> {
+    screen: Screen<D>,
+    failures: Failures<D>,
+}
+
 impl<const D: usize> Triangulation<D> {
-    /// Checks the finite cells with a moving vertex, and their facets.
-    pub(crate) fn recheck(&self, touched: &[Cell], failures: &mut Failures<D>) {
-        for &cell in touched {
-            let record = &self.cells[cell];
-            let corners = self.corners(&record.vertices);
-            if orientation(&corners) != Sign::Positive {
-                failures.inverted.push(cell);
-                continue;
+    /// Checks those of the finite `cells` that have a moving vertex, and their facets.
+    pub(crate) fn recheck(
+        &self,
+        cells: &[Stencil<D>],
+        tasks: &mut Vec<Task<D>>,
+        all: &mut Failures<D>,
+    ) {
+        let is_shared = cells.len() >= 2 * TASK && rayon::current_num_threads() > 1;
+        let count = if is_shared { cells.len().div_ceil(TASK) } else { 1 };
+        tasks.resize_with(count.max(tasks.len()), Task::default);
+        if is_shared {
+            let stretches = cells.par_chunks(TASK).zip(&mut *tasks);
+            stretches.for_each(|(cells, task)| self.screen(cells, task));
+        } else {
+            self.screen(cells, &mut tasks[0]);
+        }
+        all.facets.clear();
+        for Task { failures, .. } in &mut tasks[..count] {
+            all.inverted.append(&mut failures.inverted);
+            all.facets.append(&mut failures.facets);
+        }
+        all.inverted.sort_unstable();
+        all.facets.sort_unstable();
+        all.facets.dedup();
+    }
+
+    #[inline(never)]
+    fn screen(&self, cells: &[Stencil<D>], Task { screen, failures }: &mut Task<D>) {
+        let positions = &self.vertices.positions[..];
+        for batch in cells.chunks(Screen::<D>::LANES) {
+            for (lane, Stencil { corners, beyond, .. }) in batch.iter().enumerate() {
+                let corners = Simplex::<_, D>::from_fn(|k| positions[corners[k].index()]);
+                let beyond = Simplex::<_, D>::from_fn(|k| positions[beyond[k].index()]);
+                screen.set(lane, &corners, &beyond);
             }
-            for (k, &link) in record.links.iter().enumerate() {
-                let far = self.cells.apex(link);
-                if far != Vertex::INFINITE && in_sphere_perturbed(&corners, &self.position(far)) {
-                    failures.facets.push(link.min(Link::new(cell, k)));
-                }
+            let doubtful = places(!screen.cleared()).take_while(|&lane| lane < batch.len());
+            doubtful.for_each(|lane| self.check_exactly(batch[lane].cell, failures));
+        }
+    }
+
+    #[inline(never)]
+    fn check_exactly(&self, cell: Cell, failures: &mut Failures<D>) {
+        let record = &self.cells[cell];
+        if !record.vertices.iter().any(|&vertex| self.watch.is_moving(vertex)) {
+            return;
+        } else if self.orientation(&record.vertices) != Sign::Positive {
+            return failures.inverted.push(cell);
+        }
+        for (k, &link) in record.links.iter().enumerate() {
+            let far = self.cells.apex(link);
+            if far != Vertex::INFINITE
+                && self.conflicts(cell, &self.vertices.positions[far.index()])
+            {
+                failures.facets.push(link.min(Link::new(cell, k)));
             }
         }
-        failures.inverted.sort_unstable();
-        failures.facets.sort_unstable();
-        failures.facets.dedup();
     }
 }

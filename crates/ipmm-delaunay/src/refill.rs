@@ -197,7 +197,7 @@ impl<const D: usize> Region<D> {
         let base = mesh.cells.base(hull);
         let has_left = |vertex: &&Vertex| {
             mesh.watch.is_moving(**vertex)
-                && mesh.side_of(&base, &mesh.position(**vertex)) != Sign::Negative
+                && mesh.side_of(base, &mesh.position(**vertex)) != Sign::Negative
         };
         let vertex = *self.originals.iter().find(has_left).expect("only moved vertices leave");
         Error::TouchesHull { vertex }

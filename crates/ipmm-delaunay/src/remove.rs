@@ -48,7 +48,9 @@ impl<const D: usize> Triangulation<D> {
             return None;
         };
         let near = self.cell_vertices(cell).iter().copied().filter(|&v| v != vertex).min();
-        self.refill_star(vertex);
+        if D != 2 || self.is_on_hull(vertex) || !self.refill_polygon(vertex) {
+            self.refill_star(vertex);
+        }
         self.set_anchor(vertex, VACANT);
         if self.is_flat() {
             self.reindex_flat();

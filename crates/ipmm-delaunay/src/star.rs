@@ -3,6 +3,7 @@
 use crate::Triangulation;
 use crate::face_map::GOLDEN;
 use crate::handles::{Cell, Facet, Link, Vertex};
+use crate::prefetch::prefetch;
 use smallvec::SmallVec;
 use std::collections::HashSet;
 
@@ -66,6 +67,7 @@ impl<const D: usize> Triangulation<D> {
             let record = &self.cells[cell];
             for link in record.links.facet(record.vertices.place_of(vertex).unwrap_or(0)) {
                 if visited.insert(link.cell()) {
+                    prefetch(&self.cells.records, link.cell().index());
                     cells.push(link.cell());
                 }
             }

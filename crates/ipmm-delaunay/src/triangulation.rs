@@ -3,11 +3,12 @@
 use crate::cells::{Cells, DEAD, INFINITE};
 use crate::flat::Flat;
 use crate::handles::{Cell, Facet, Link, Vertex, VertexId};
-use crate::simplex::Simplex;
+
 use crate::transaction::Journal;
 use crate::vertices::{LOOSE, VACANT, Vertices};
 use crate::watch::Watch;
-use crate::{Error, insert, motion, refill};
+use crate::{Error, cone, motion, refill};
+
 use std::fmt;
 
 /// The Delaunay triangulation of a set of points in `D` dimensions, for `D` from 2 to 6.
@@ -24,8 +25,8 @@ pub struct Triangulation<const D: usize> {
     pub(crate) latest: Vertex,
     pub(crate) flat: Flat<D>,
     pub(crate) journal: Journal<D>,
-    pub(crate) watch: Watch,
-    pub(crate) cavity: insert::Cavity<D>,
+    pub(crate) watch: Watch<D>,
+    pub(crate) cavity: cone::Cavity<D>,
     pub(crate) region: Spare<refill::Region<D>>,
     pub(crate) repair: Spare<motion::Repair<D>>,
 }
@@ -77,7 +78,7 @@ impl<const D: usize> Triangulation<D> {
             flat: Flat::default(),
             journal: Journal::default(),
             watch: Watch::default(),
-            cavity: insert::Cavity::default(),
+            cavity: cone::Cavity::default(),
             region: Spare(None),
             repair: Spare(None),
         }
@@ -176,12 +177,6 @@ impl<const D: usize> Triangulation<D> {
     #[inline]
     pub(crate) fn is_flat(&self) -> bool {
         self.cells.finite_count == 0
-    }
-
-    /// The positions of finite vertices.
-    #[inline(always)]
-    pub(crate) fn corners(&self, vertices: &Simplex<Vertex, D>) -> Simplex<[f64; D], D> {
-        Simplex::from_fn(|k| self.position(vertices[k]))
     }
 
     #[inline]

@@ -1,11 +1,11 @@
 //! Checking every invariant.
 
 use crate::Triangulation;
-use crate::cells::{DEAD, INFINITE};
+use crate::cells::{COPIED, DEAD, INFINITE, WATCHED};
 use crate::face_map::sort;
 use crate::handles::{Cell, Facet, Link, Vertex};
 use crate::vertices::LOOSE;
-use ipmm_predicates::{Sign, orientation};
+use ipmm_predicates::Sign;
 use std::fmt;
 
 /// A broken invariant.
@@ -85,7 +85,8 @@ impl<const D: usize> Triangulation<D> {
                 (*v == Vertex::INFINITE || self.contains_vertex(*v)) && !vertices[..k].contains(v)
             };
             let flags = if vertices.has(Vertex::INFINITE) { INFINITE } else { 0 };
-            if !vertices.iter().enumerate().all(is_sound) || self.cells.flags[cell.index()] != flags
+            if !vertices.iter().enumerate().all(is_sound)
+                || self.cells.flags[cell.index()] & !(WATCHED | COPIED) != flags
             {
                 defects.push(Defect::BadCell(cell));
             } else if flags == INFINITE {
@@ -142,7 +143,7 @@ impl<const D: usize> Triangulation<D> {
     }
 
     fn check_signs(&self, defects: &mut Vec<Defect>) {
-        let sign = |cell: Cell| orientation(&self.corners(&self.cells[cell].vertices));
+        let sign = |cell: Cell| self.orientation(&self.cells[cell].vertices);
         defects.extend(self.cells().filter(|&c| sign(c) != Sign::Positive).map(Defect::Inverted));
     }
 

@@ -2,26 +2,32 @@
 //!
 //! It is only a cache: no result depends on what it holds, or in what order.
 
-use crate::cells::{Cells, DEAD, INFINITE};
+use crate::cells::{self, Cells};
 use crate::handles::{Cell, Vertex};
+use crate::recheck::Stencil;
 
 const WATCHED: u8 = 1;
 const MOVING: u8 = 2;
 
 #[derive(Clone, Default)]
-pub(crate) struct Watch {
+pub(crate) struct Watch<const D: usize> {
     /// Flags by vertex slot, as far as any is set.
     vertices: Vec<u8>,
     watched_count: usize,
     /// Every finite cell of a watched vertex, and slots that no longer hold such a cell.
     listed: Vec<Cell>,
+    /// A stencil for each of `listed` that is flagged as copied. Streaming through these is several
+    /// times faster than chasing the cells' links.
+    stencils: Vec<Stencil<D>>,
+    /// How many entries have been dropped since the list was sorted.
+    churn: usize,
     /// A bit per cell slot: whether it is in `listed`.
     is_listed: Vec<u64>,
     /// How many vertices have moved since the list was last of use.
     bypassed: usize,
 }
 
-impl Watch {
+impl<const D: usize> Watch<D> {
     /// Walking a star costs several times as much as passing over its cells in the list.
     const MOST_IDLE_PER_MOVING: usize = 8;
     /// Moves of fewer vertices are taken for one-off corrections.
@@ -30,11 +36,6 @@ impl Watch {
     #[inline(always)]
     fn flags(&self, vertex: Vertex) -> u8 {
         self.vertices.get(vertex.index()).copied().unwrap_or(0)
-    }
-
-    #[inline(always)]
-    fn joint_flags(&self, vertices: &[Vertex]) -> u8 {
-        vertices.iter().fold(0, |flags, &vertex| flags | self.flags(vertex))
     }
 
     #[inline(always)]
@@ -56,7 +57,7 @@ impl Watch {
     }
 
     /// Whether the list should serve a move of this many vertices. Drops it if it has long been idle.
-    pub(crate) fn serves(&mut self, moving: usize) -> bool {
+    pub(crate) fn serves(&mut self, moving: usize, cells: &mut Cells<D>) -> bool {
         if moving < Self::FEWEST_MOVING {
             return false;
         }
@@ -67,6 +68,8 @@ impl Watch {
             }
             self.vertices.iter_mut().for_each(|flags| *flags &= !WATCHED);
             self.watched_count = 0;
+            self.refresh(cells);
+            self.listed.iter().for_each(|&cell| cells.unset(cell, cells::WATCHED | cells::COPIED));
         }
         self.bypassed = 0;
         true
@@ -90,15 +93,19 @@ impl Watch {
         }
     }
 
-    /// Takes note of a finite cell that has come to life.
     #[inline(always)]
-    pub(crate) fn notice(&mut self, cell: Cell, vertices: &[Vertex]) {
-        if self.watched_count > 0 && self.joint_flags(vertices) & WATCHED != 0 {
-            self.list(cell);
-        }
+    pub(crate) fn is_active(&self) -> bool {
+        !self.listed.is_empty()
     }
 
-    pub(crate) fn list(&mut self, cell: Cell) {
+    /// Whether a cell with these vertices belongs in the list.
+    #[inline(always)]
+    pub(crate) fn covers(&self, vertices: &[Vertex]) -> bool {
+        self.is_active() && vertices.iter().fold(0, |all, &v| all | self.flags(v)) & WATCHED != 0
+    }
+
+    pub(crate) fn list(&mut self, cell: Cell, cells: &mut Cells<D>) {
+        cells.set(cell, cells::WATCHED);
         let (word, bit) = (cell.index() / 64, 1 << (cell.index() % 64));
         if word >= self.is_listed.len() {
             self.is_listed.resize(word + 1, 0);
@@ -106,23 +113,40 @@ impl Watch {
         if self.is_listed[word] & bit == 0 {
             self.is_listed[word] |= bit;
             self.listed.push(cell);
+            self.stencils.push(Stencil::blank(cell));
         }
     }
 
-    /// Appends the listed cells that have a moving vertex to `touched`, and drops stale entries.
-    pub(crate) fn collect<const D: usize>(&mut self, cells: &Cells<D>, touched: &mut Vec<Cell>) {
-        let mut listed = std::mem::take(&mut self.listed);
-        listed.retain(|&cell| {
-            let is_finite =
-                cells.flags.get(cell.index()).is_some_and(|f| f & (DEAD | INFINITE) == 0);
-            let flags = if is_finite { self.joint_flags(&cells[cell].vertices) } else { 0 };
-            if flags & MOVING != 0 {
-                touched.push(cell);
-            } else if flags == 0 {
+    /// Drops the entries whose cells have gone, and renews the stencils that have changed.
+    pub(crate) fn refresh(&mut self, cells: &mut Cells<D>) {
+        let mut index = 0;
+        loop {
+            let flags = |cell: &Cell| cells.flags.get(cell.index()).copied().unwrap_or(0);
+            let is_stale = |cell: &Cell| flags(cell) & cells::COPIED == 0;
+            let Some(skipped) = self.listed[index..].iter().position(is_stale) else { break };
+            index += skipped;
+            let cell = self.listed[index];
+            if flags(&cell) & cells::WATCHED != 0 {
+                self.stencils[index] = Stencil::of(cell, cells);
+                cells.set(cell, cells::COPIED);
+            } else {
                 self.is_listed[cell.index() / 64] &= !(1 << (cell.index() % 64));
+                self.listed.swap_remove(index);
+                self.stencils.swap_remove(index);
+                self.churn += 1;
             }
-            flags != 0
-        });
-        self.listed = listed;
+        }
+        // Cells that share vertices are screened faster one after the other.
+        if self.churn > self.listed.len() {
+            self.churn = 0;
+            self.stencils.sort_unstable_by_key(|s| s.corners.iter().copied().min());
+            self.listed.clear();
+            self.listed.extend(self.stencils.iter().map(|stencil| stencil.cell));
+        }
+    }
+
+    /// All watched cells, right after a [`refresh`](Self::refresh).
+    pub(crate) fn stencils(&self) -> &[Stencil<D>] {
+        &self.stencils
     }
 }
