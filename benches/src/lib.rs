@@ -52,16 +52,7 @@ pub fn read_numbers(path: &Path) -> Result<Vec<f64>> {
 
 /// The most memory that this process has held, in bytes. Known on Linux only.
 pub fn peak_bytes() -> Option<f64> {
-    status_bytes("VmHWM:")
-}
-
-/// The memory that this process holds now, in bytes. Known on Linux only.
-pub fn resident_bytes() -> Option<f64> {
-    status_bytes("VmRSS:")
-}
-
-fn status_bytes(field: &str) -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.split_once(field)?.1.split_whitespace().next()?;
+    let kilobytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
     Some(kilobytes.parse::<f64>().ok()? * 1024.0)
 }

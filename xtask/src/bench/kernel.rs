@@ -24,7 +24,9 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
     let mut speed = Table::new(&["case", "µs a point", "CGAL", "times faster", "target"]);
     for (name, mode, kind, dimension, count, least) in CASES {
         let job = Job { mode, dimension, file: &points(kind, dimension, count)?, count: 1 };
-        let [ours, theirs, ratio] = medians(ROUNDS, || {
+        // CGAL takes so long on the lattice that a disturbance could not decide the outcome.
+        let rounds = if kind == "lattice" { 1 } else { ROUNDS };
+        let [ours, theirs, ratio] = medians(rounds, || {
             let (ours, theirs) = (timers.kernel(&job)?, timers.cgal(&job)?);
             // Only points in general position have just one Delaunay triangulation.
             if kind == "uniform" && (ours.get("cells") - theirs.get("cells")).abs() > 0.0 {

@@ -1,6 +1,12 @@
 //! `cargo xtask bench`. Each measurement is a process of its own that prints one JSON line.
 
+mod accuracy;
+mod docs;
 mod kernel;
+mod memory;
+mod moves;
+mod scaling;
+mod stars;
 mod table;
 mod timer;
 
@@ -14,28 +20,93 @@ pub(crate) struct Arguments {
     /// Run only these parts
     #[arg(long, value_delimiter = ',')]
     only: Vec<Part>,
+    /// Also rerun the paper's results section, and rewrite the tables and plots in docs/
+    #[arg(long)]
+    full: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, PartialOrd, ValueEnum)]
 enum Part {
     /// The criterion benchmarks
     Criterion,
     /// Building and removing, against CGAL
     Kernel,
+    /// Every scenario at its quick resolution
+    Scenarios,
+    /// A step on the vortices, against CGAL's moves
+    VortexMoves,
+    /// A step on the stars, against CGAL's moves
+    StarMoves,
+    /// Ten times the background, and ten times the interface
+    Scaling,
+    /// Two threads against one
+    Threads,
+    /// The peak and the creep of memory, with output on
+    Memory,
+    /// The paper's plots of time per step (not run by default, like those below)
+    Stars,
+    /// The prescribed motions in 2D at full size
+    Deformation2d,
+    /// The prescribed motions in 3D at full size
+    Deformation3d,
+    /// The paper's table for the sliced disk
+    SlicedDisk,
+    /// The paper's table for the sliced sphere
+    SlicedSphere,
 }
 
+impl Part {
+    fn run(self, timers: &Timers, is_for_docs: bool) -> Result<String> {
+        match self {
+            Self::Criterion => {
+                let command = ["bench", "-p", "ipmm-benches", "--", "--quiet"];
+                execute(&mut cargo(&command)).map(|()| String::new())
+            }
+            Self::Kernel => kernel::run(timers),
+            Self::Scenarios => accuracy::quick(timers),
+            Self::VortexMoves => moves::run(timers, &moves::VORTICES),
+            Self::StarMoves => moves::run(timers, &moves::STARS),
+            Self::Scaling => scaling::sizes(timers),
+            Self::Threads => scaling::threads(timers),
+            Self::Memory => memory::run(timers),
+            Self::Stars => stars::run(timers, is_for_docs),
+            Self::Deformation2d => {
+                accuracy::deformation(timers, ["star2d", "vortex2d", "zalesak2d"])
+            }
+            Self::Deformation3d => {
+                accuracy::deformation(timers, ["star3d", "vortex3d", "enright3d"])
+            }
+            Self::SlicedDisk => accuracy::advection(timers, "sliced-disk", &accuracy::DISK),
+            Self::SlicedSphere => accuracy::advection(timers, "sliced-sphere", &accuracy::SPHERE),
+        }
+    }
+}
+
+/// Goes on after a part that fails, so that one fault does not cost a long run its other results.
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let timers = Timers::build()?;
-    let is_chosen = |part: &&Part| arguments.only.is_empty() || arguments.only.contains(part);
+    let is_chosen = |part: &&Part| match &arguments.only[..] {
+        [] => arguments.full || **part < Part::Stars,
+        only => only.contains(part),
+    };
+    let mut failed = Vec::new();
     for part in Part::value_variants().iter().filter(is_chosen) {
+        let name = part.to_possible_value().ok_or("a part has no name")?.get_name().to_owned();
+        println!("## {name}\n");
         let start = Instant::now();
-        match part {
-            Part::Criterion => {
-                execute(&mut cargo(&["bench", "-p", "ipmm-benches", "--", "--quiet"]))?
+        let outcome = part.run(&timers, arguments.full).and_then(|report| {
+            println!("{report}");
+            if arguments.full && !report.is_empty() {
+                docs::rewrite(&name, &report)
+            } else {
+                Ok(())
             }
-            Part::Kernel => println!("{}", kernel::run(&timers)?),
+        });
+        if let Err(error) = outcome {
+            eprintln!("error: {error}");
+            failed.push(name);
         }
         println!("({:.0} s)\n", start.elapsed().as_secs_f64());
     }
-    Ok(())
+    if failed.is_empty() { Ok(()) } else { Err(format!("failed: {}", failed.join(", ")).into()) }
 }

@@ -24,6 +24,11 @@ impl Figures {
     pub(super) fn get(&self, path: &str) -> f64 {
         self.0.pointer(&format!("/{path}")).and_then(Value::as_f64).unwrap_or(f64::NAN)
     }
+
+    /// All moving, remeshing and transfer, per interface vertex and step.
+    pub(super) fn mesh_ns_per_vertex(&self) -> f64 {
+        1e9 * self.get("seconds/mesh") / self.get("vertex_steps")
+    }
 }
 
 impl Timers {
@@ -46,7 +51,7 @@ impl Timers {
         self.target.join("bench").join(name)
     }
 
-    /// One of the programs of `benches/`.
+    /// A program of the release build.
     pub(super) fn program(&self, name: &str) -> Command {
         Command::new(self.target.join("release").join(name))
     }
@@ -54,6 +59,16 @@ impl Timers {
     /// Runs `time-kernel`.
     pub(super) fn kernel(&self, job: &Job) -> Result<Figures> {
         job.run(self.program("time-kernel"))
+    }
+
+    /// Runs `time-scenario`.
+    pub(super) fn scenario(&self, arguments: &str, snapshot: Option<&Path>) -> Result<Figures> {
+        let mut command = self.program("time-scenario");
+        command.args(arguments.split_whitespace());
+        if let Some(file) = snapshot {
+            command.arg("--snapshot").arg(file);
+        }
+        figures(&mut command)
     }
 
     /// Runs the CGAL peer, if there is one.
@@ -77,7 +92,7 @@ impl Job<'_> {
     }
 }
 
-pub(super) fn figures(command: &mut Command) -> Result<Figures> {
+fn figures(command: &mut Command) -> Result<Figures> {
     let output = command.stderr(Stdio::inherit()).output()?;
     if !output.status.success() {
         return Err(format!("{command:?} failed: {}", output.status).into());

@@ -1,0 +1,159 @@
+//! Runs a scenario without output, and prints its times and errors as one JSON line.
+
+use clap::Parser;
+use ipmm::Simulation;
+use ipmm::mesh::{Background, MovingMesh, Shape};
+use ipmm_benches::{Result, peak_bytes, write_rows};
+use ipmm_scenarios::{AnyCase, Case, Method, Options};
+use serde_json::{Value, json};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+/// The options that `ipmm run` has too mean the same here.
+#[derive(Parser)]
+struct Arguments {
+    scenario: String,
+    #[arg(long)]
+    full: bool,
+    #[arg(long, value_parser = ["accurate", "paper"], default_value = "accurate")]
+    method: String,
+    #[arg(long)]
+    h: Option<f64>,
+    #[arg(long)]
+    dt: Option<f64>,
+    #[arg(long)]
+    untracked: bool,
+    #[arg(long)]
+    until: Option<f64>,
+    /// 0 for all cores
+    #[arg(long, default_value_t = 1)]
+    threads: usize,
+    /// Attach one scalar of cell data
+    #[arg(long)]
+    scalar: bool,
+    /// Make the domain this many times longer along its last axis
+    #[arg(long, requires = "h")]
+    stretch: Option<f64>,
+    /// Write each vertex, and its shift in one step, to this file for the CGAL peer
+    #[arg(long)]
+    snapshot: Option<PathBuf>,
+    /// The time of the snapshot
+    #[arg(long, default_value_t = 0.0)]
+    snapshot_at: f64,
+}
+
+fn main() -> Result<()> {
+    let arguments = Arguments::parse();
+    if arguments.scenario == "list" {
+        println!("{}", ipmm_scenarios::all().iter().map(|s| s.name).collect::<Value>());
+        return Ok(());
+    }
+    rayon::ThreadPoolBuilder::new().num_threads(arguments.threads).build_global()?;
+    let mut options = Options::default();
+    (options.full, options.untracked) = (arguments.full, arguments.untracked);
+    (options.h, options.dt) = (arguments.h, arguments.dt);
+    options.method = if arguments.method == "paper" { Method::Paper } else { Method::Accurate };
+    let start = Instant::now();
+    let scenario = ipmm_scenarios::find(&arguments.scenario).ok_or("no such scenario")?;
+    let figures = match scenario.build(&options)? {
+        AnyCase::D2(case) => run(case, &arguments, start)?,
+        AnyCase::D3(case) => run(case, &arguments, start)?,
+    };
+    println!("{figures}");
+    Ok(())
+}
+
+fn run<const D: usize>(mut case: Case<D>, arguments: &Arguments, start: Instant) -> Result<Value> {
+    let (simulation, until) = (&mut case.simulation, arguments.until.unwrap_or(case.end));
+    if let Some((factor, h)) = arguments.stretch.zip(arguments.h) {
+        *simulation.mesh_mut() = stretched(simulation.mesh(), factor, h)?;
+    }
+    if arguments.scalar {
+        let value = |phase: u16, centroid: [f64; D]| f64::from(phase) + centroid[0] * centroid[1];
+        simulation
+            .mesh_mut()
+            .set_cell_data(1, |cell, row| row[0] = value(cell.phase, cell.centroid()));
+    }
+    let (setup, costs_before) = (start.elapsed().as_secs_f64(), costs(simulation.mesh()));
+
+    let (mut snapshot, mut mesh_times) = (arguments.snapshot.as_deref(), Vec::new());
+    while simulation.progress().time < until {
+        let (time, before) = (simulation.progress().time, simulation.progress().seconds.mesh);
+        match snapshot.take_if(|_| time >= arguments.snapshot_at) {
+            Some(file) => step_and_write(simulation, until, file)?,
+            None => simulation.step(until)?,
+        }
+        mesh_times.push(simulation.progress().seconds.mesh - before);
+    }
+    mesh_times.sort_by(f64::total_cmp);
+
+    let progress = case.simulation.progress();
+    let seconds = progress.seconds;
+    let mut figures = json!({
+        "steps": progress.steps,
+        "vertex_steps": progress.vertex_steps,
+        "cells_mean": progress.cell_steps as f64 / progress.steps as f64,
+        "interface_measure_max": progress.interface_measure_max,
+        "peak_bytes": peak_bytes(),
+        "seconds": {
+            "setup": setup,
+            "velocity": seconds.velocity,
+            "mesh": seconds.mesh,
+            "solver": seconds.solver,
+            "steps": seconds.velocity + seconds.mesh + seconds.solver,
+            "mesh_step_p90": mesh_times.get(mesh_times.len() * 9 / 10),
+        },
+    });
+    for ((name, after), (_, before)) in costs(case.simulation.mesh()).into_iter().zip(costs_before)
+    {
+        figures["seconds"][name] = json!(after - before);
+    }
+    // Errors are judged at the end only, and some take long to measure.
+    if arguments.until.is_none() {
+        case.measure().into_iter().for_each(|(name, value)| figures[name] = json!(value));
+    }
+    Ok(figures)
+}
+
+fn costs<const D: usize>(mesh: &MovingMesh<D>) -> [(&'static str, f64); 6] {
+    let costs = mesh.costs();
+    [
+        ("move_interface", costs.move_interface),
+        ("coarsen_bulk", costs.coarsen_bulk),
+        ("refine_bulk", costs.refine_bulk),
+        ("coarsen_interface", costs.coarsen_interface),
+        ("refine_interface", costs.refine_interface),
+        ("transfer", costs.transfer),
+    ]
+    .map(|(name, time)| (name, time.as_secs_f64()))
+}
+
+/// The same interface in a longer box.
+fn stretched<const D: usize>(mesh: &MovingMesh<D>, factor: f64, h: f64) -> Result<MovingMesh<D>> {
+    let (triangulation, interface) = (mesh.triangulation(), mesh.interface());
+    let along = |k| triangulation.vertices().map(move |v| triangulation.position(v)[k]);
+    let min: [f64; D] = std::array::from_fn(|k| along(k).fold(f64::MAX, f64::min));
+    let mut max: [f64; D] = std::array::from_fn(|k| along(k).fold(f64::MIN, f64::max));
+    max[D - 1] = min[D - 1] + factor * (max[D - 1] - min[D - 1]);
+    let shape = Shape::new(interface.points().to_vec(), interface.facets().to_vec())?;
+    Ok(MovingMesh::new(&Background::in_box(min, max, h)?, &shape, mesh.settings().clone())?)
+}
+
+fn step_and_write<const D: usize>(
+    simulation: &mut Simulation<D>,
+    until: f64,
+    file: &Path,
+) -> Result<()> {
+    let (mesh, interface) = (simulation.mesh().triangulation(), simulation.mesh().interface());
+    let points = interface.points().iter().enumerate();
+    let before: HashMap<_, _> = points.map(|(k, &p)| (mesh.id(interface.vertex(k)), p)).collect();
+    simulation.step(until)?;
+    let mesh = simulation.mesh().triangulation();
+    let rows = mesh.vertices().flat_map(|vertex| {
+        let to = mesh.position(vertex);
+        let from = before.get(&mesh.id(vertex)).unwrap_or(&to);
+        [to, std::array::from_fn(|k| to[k] - from[k])]
+    });
+    write_rows(file, 2 * D, rows.flatten())
+}

@@ -1,0 +1,51 @@
+//! The memory of a whole `ipmm run`, output included.
+
+use super::table::{Table, Target, number};
+use super::timer::{Figures, Timers};
+use crate::{Result, cargo, execute};
+use std::process::Stdio;
+use std::time::Duration;
+
+pub(super) fn run(timers: &Timers) -> Result<String> {
+    if !cfg!(target_os = "linux") {
+        return Ok("Memory is measured on Linux only.\n".into());
+    }
+    execute(&mut cargo(&["build", "--release", "-p", "ipmm-cli"]))?;
+    let out = timers.file("memory");
+    let mut command = timers.program("ipmm");
+    command.args(["run", "vortex3d", "--full", "--frames", "5", "--overwrite", "--out"]).arg(&out);
+    let mut child = command.stdout(Stdio::null()).spawn()?;
+    let mut peaks = Vec::new();
+    let status = loop {
+        if let Some(status) = child.try_wait()? {
+            break status;
+        }
+        peaks.extend(peak_bytes(child.id()));
+        std::thread::sleep(Duration::from_millis(10));
+    };
+    if !status.success() {
+        return Err(format!("{command:?} failed: {status}").into());
+    }
+    let summary = Figures(serde_json::from_slice(&std::fs::read(out.join("summary.json"))?)?);
+    std::fs::remove_dir_all(out)?;
+
+    let peak = *peaks.last().ok_or("the run's memory could not be read")?;
+    let per_cell = peak / summary.get("cells_mean");
+    // The interface is largest half way, so any later growth is creep.
+    let creep = peak / peaks[peaks.len() * 3 / 5];
+    let mut table = Table::new(&["`ipmm run vortex3d --full --frames 5`", "value", "target"]);
+    table.push([
+        "peak, bytes a cell".into(),
+        number(per_cell),
+        Target::AtMost(150.0).judge(per_cell),
+    ]);
+    let name = "peak over that of the first 60% of the run".into();
+    table.push([name, number(creep), Target::AtMost(1.02).judge(creep)]);
+    Ok(table.to_string())
+}
+
+fn peak_bytes(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    line.trim_end_matches("kB").trim().parse().ok().map(|kilobytes: f64| kilobytes * 1024.0)
+}
