@@ -11,8 +11,8 @@ use ipmm_predicates::{Sign, in_sphere_perturbed, orientation, quick};
 impl<const D: usize> Triangulation<D> {
     /// The simplex of `apex` and a finite `base`.
     #[inline(always)]
+    #[expect(clippy::manual_memcpy, reason = "copies of whole points defeat store forwarding")]
     fn corners(&self, apex: &[f64; D], base: &[Vertex; D]) -> Simplex<[f64; D], D> {
-        // Number by number: copies of whole points defeat store forwarding.
         let mut corners = Simplex::splat([0.0; D]);
         for i in 0..D + 1 {
             let point = if i == 0 { apex } else { &self.vertices.positions[base[i - 1].index()] };
