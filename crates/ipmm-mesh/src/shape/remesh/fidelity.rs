@@ -9,8 +9,10 @@ use crate::shape::{Shape, ShapeError, cone_volume, crossing};
 /// Leaves the motion its share of 1% for a whole run.
 const VOLUME_TOLERANCE: f64 = 0.007;
 /// The distance first allowed from the original, relative to a body's volume over its area. That is
-/// enough where convex and concave parts cancel, and is tightened elsewhere.
-const FIRST_TOLERANCE: f64 = 0.06;
+/// enough where convex and concave parts cancel, as on a pipe.
+const FIRST_TOLERANCE: f64 = 0.2;
+/// The next, which meets the volume tolerance on a convex body.
+const SECOND_TOLERANCE: f64 = 0.022;
 /// The distance allowed from the original in any case, relative to the edge length.
 const LOOSEST_TOLERANCE: f64 = 0.1;
 
@@ -116,7 +118,9 @@ impl<'a, const D: usize> Fidelity<'a, D> {
         };
         for (body, excess) in self.bodies.iter_mut().zip(excess).filter(|(_, excess)| *excess > 1.0)
         {
-            body.tolerance *= (0.9 / excess).clamp(0.25, 0.8);
+            let second = SECOND_TOLERANCE * body.volume / body.area;
+            let scaled = body.tolerance * (0.9 / excess).clamp(0.25, 0.8);
+            body.tolerance = if body.tolerance > 1.25 * second { second } else { scaled };
         }
         Ok(Verdict::Tightened(faulty))
     }

@@ -14,7 +14,8 @@ impl<const D: usize> Shape<D> {
     ///
     /// The new vertices lie on the old surface. Corners, sharp edges, genus and nesting are kept,
     /// and the volume of each body and phase within 0.7%. Edges are shorter where that, a small
-    /// feature or a narrow gap demands it. A surface in 3D ends intrinsically Delaunay.
+    /// feature or a narrow gap demands it. A surface in 3D is made intrinsically Delaunay, within
+    /// a budget of splits.
     ///
     /// # Errors
     /// If `edge_length` is not positive or too small, above three dimensions, or

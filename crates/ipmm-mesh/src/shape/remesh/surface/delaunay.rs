@@ -14,7 +14,10 @@ const WIDEST_AT_SEAM: f64 = -0.174;
 const END_MARGIN: f64 = 0.3;
 /// Flips of a curved surface need not end, and each pass of splits at least halves an edge.
 const FLIPS_PER_FACET: usize = 32;
-const PASSES: usize = 32;
+const PASSES: usize = 16;
+/// Splits stop once they have multiplied the facets by this, beyond a fixed allowance.
+const GROWTH: usize = 4;
+const ALLOWANCE: usize = 1000;
 
 impl Remesher<'_> {
     pub(super) fn flip_edges(&mut self) {
@@ -48,6 +51,7 @@ impl Remesher<'_> {
     /// Splits the edges that flips cannot mend.
     pub(super) fn make_delaunay(&mut self) -> Result<(), ShapeError> {
         self.tags.iter_mut().for_each(|tag| tag.touched = self.round);
+        let budget = GROWTH * self.tags.len() + ALLOWANCE;
         for _ in 0..PASSES {
             self.round += 1;
             self.flip_edges();
@@ -56,7 +60,7 @@ impl Remesher<'_> {
                 changed |= self.where_to_split(edge).is_some_and(|share| self.split(edge, share));
             }
             self.compact()?;
-            if !changed {
+            if !changed || self.tags.len() > budget {
                 break;
             }
         }
@@ -74,17 +78,16 @@ impl Remesher<'_> {
         if first.0 + second.0 >= -TIE && !(is_sharp && cosine < WIDEST_AT_SEAM) {
             return None;
         }
-        // Two seams that leave a corner at a small angle split each other for ever, unless their
-        // points stand at equal distances from it.
+        // Edges that leave a corner at a small angle split each other for ever, unless their points
+        // stand at equal distances from it.
         let mirrored = |end: u32| {
-            let meet =
-                surface.node(end).feature == Feature::Corner && surface.is_sharp_edge(end, apex);
-            meet.then(|| surface.length([end, apex]) / surface.length(edge))
+            let is_corner = surface.node(end).feature == Feature::Corner;
+            is_corner.then(|| surface.length([end, apex]) / surface.length(edge))
         };
         let chord = surface.at(b) - surface.at(a);
         let below_apex = (surface.at(apex) - surface.at(a)).dot(&chord) / chord.norm_squared();
-        let in_wedge = mirrored(a).or(mirrored(b).map(|share| 1.0 - share)).filter(|_| is_sharp);
-        Some(in_wedge.unwrap_or(below_apex.clamp(END_MARGIN, 1.0 - END_MARGIN)))
+        let concentric = mirrored(a).or(mirrored(b).map(|share| 1.0 - share));
+        Some(concentric.unwrap_or(below_apex.clamp(END_MARGIN, 1.0 - END_MARGIN)))
     }
 
     fn cosine(&self, apex: u32, edge: [u32; 2]) -> f64 {
