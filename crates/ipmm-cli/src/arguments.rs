@@ -26,6 +26,12 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// List the built-in scenarios
     List,
+    /// Print a scenario as a commented case file to start from
+    Init {
+        /// A name from `ipmm list`
+        #[arg(default_value = "vortex2d")]
+        scenario: String,
+    },
     /// Run a scenario or a case file
     Run(RunArguments),
     /// Go on with a run from its checkpoint

@@ -58,6 +58,33 @@ impl Display for Failure {
     }
 }
 
+pub(crate) fn with_step_remedy(failure: Failure, error: &ipmm::Error) -> Failure {
+    let remedy = match error {
+        ipmm::Error::Mesh { cause, .. } => return with_mesh_remedy(failure, cause),
+        ipmm::Error::Velocity { .. } => {
+            "look for a division by zero, or a root or logarithm of a negative number"
+        }
+        ipmm::Error::TimeStep { .. } => {
+            "the motion may be singular at this time; if not, try another step"
+        }
+        _ => "check the data at that place, or try a shorter step or the first order",
+    };
+    failure.help(remedy)
+}
+
+pub(crate) fn with_mesh_remedy(failure: Failure, error: &ipmm::mesh::Error) -> Failure {
+    use ipmm::mesh::Error::{BoundaryConflict, Collision, Unresolved};
+    let remedy = match error {
+        BoundaryConflict { .. } => "the interface must stay clear of the wall: enlarge the domain",
+        Collision { .. } => {
+            "interfaces cannot merge or split: end the run earlier, or shorten the step"
+        }
+        Unresolved { .. } => "try a finer interface",
+        _ => return failure,
+    };
+    failure.help(remedy)
+}
+
 /// Prints to standard output, where `println!` would panic on a full disk or a closed pipe.
 pub(crate) fn print(text: impl Display) -> Result<()> {
     match writeln!(io::stdout(), "{text}") {

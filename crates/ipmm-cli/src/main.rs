@@ -1,6 +1,7 @@
 //! The `ipmm` command.
 
 mod arguments;
+mod case;
 mod failure;
 mod geometry;
 mod run;
@@ -30,6 +31,7 @@ fn execute(arguments: Arguments) -> Result<()> {
     }
     match arguments.command {
         Command::List => list(),
+        Command::Init { scenario } => failure::print(case::template(&scenario)?.trim_end()),
         Command::Run(arguments) => run::start(&arguments),
         Command::Resume { folder, until } => run::resume(&folder, until),
         Command::Triangulate { points, out } => triangulate::triangulate(&points, &out),

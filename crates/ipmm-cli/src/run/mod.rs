@@ -10,7 +10,8 @@ mod summary;
 use std::path::Path;
 use std::time::Instant;
 
-use ipmm_io::Checkpoint;
+use ipmm::mesh::MovingMesh;
+use ipmm_io::SurfaceFormat;
 use ipmm_scenarios::{AnyCase, Case, Options, Scenario};
 
 use self::drive::Run;
@@ -19,7 +20,9 @@ use self::plan::Plan;
 pub(crate) use self::plan::{Export, MAX_FRAMES, Wishes};
 use self::record::{Record, Source};
 use crate::arguments::RunArguments;
+use crate::case::CaseFile;
 use crate::failure::{Failure, Result};
+use crate::geometry::in_dimension;
 
 pub(crate) fn start(arguments: &RunArguments) -> Result<()> {
     let started = Instant::now();
@@ -34,6 +37,10 @@ pub(crate) fn start(arguments: &RunArguments) -> Result<()> {
     options.method = arguments.method.unwrap_or_default();
     let (case, wishes) = match &source {
         Source::Scenario(name) => (build_scenario(name, &options)?, Wishes::default()),
+        Source::CaseFile(file) => {
+            options.method = arguments.method.or(file.method()?).unwrap_or_default();
+            file.build(&options)?
+        }
     };
     let (dimension, end) = match &case {
         AnyCase::D2(case) => (2, case.end),
@@ -47,25 +54,32 @@ pub(crate) fn start(arguments: &RunArguments) -> Result<()> {
 pub(crate) fn resume(path: &Path, until: Option<f64>) -> Result<()> {
     let started = Instant::now();
     let folder = Folder::reopen(path)?;
-    let (mut record, checkpoint) = Record::load(&folder.file(folder::CHECKPOINT))?;
+    let (mut record, mut checkpoint) = Record::load(&folder.file(folder::CHECKPOINT))?;
     if let Some(until) = until {
         record.plan.stop_at(until, record.progress.time)?;
     }
-    let case = match &record.source {
-        Source::Scenario(name) => match build_scenario(name, &record.options)? {
-            AnyCase::D2(case) => AnyCase::D2(restored(case, checkpoint, &record)?),
-            AnyCase::D3(case) => AnyCase::D3(restored(case, checkpoint, &record)?),
-        },
+    let case = match record.dimension {
+        2 => AnyCase::D2(restored(&record, checkpoint.take()?)?),
+        _ => AnyCase::D3(restored(&record, checkpoint.take()?)?),
     };
+    drop(checkpoint);
     drive(case, record, folder, started)
 }
 
-fn restored<const D: usize>(
-    mut case: Case<D>,
-    mut checkpoint: Checkpoint,
-    record: &Record,
-) -> Result<Case<D>> {
-    case.simulation.restore(checkpoint.take()?, record.progress.clone());
+fn restored<const D: usize>(record: &Record, mesh: MovingMesh<D>) -> Result<Case<D>> {
+    let mut case: Case<D> = match &record.source {
+        Source::CaseFile(file) => file.with_mesh(mesh.clone(), &record.options)?,
+        Source::Scenario(name) => match (build_scenario(name, &record.options)?, D) {
+            (AnyCase::D2(case), 2) => in_dimension(case),
+            (AnyCase::D3(case), 3) => in_dimension(case),
+            _ => {
+                return Err(Failure::new("the checkpoint is of another dimension")
+                    .at(name)
+                    .help("start the run again"));
+            }
+        },
+    };
+    case.simulation.restore(mesh, record.progress.clone());
     Ok(case)
 }
 
@@ -77,10 +91,25 @@ fn drive(case: AnyCase, record: Record, folder: Folder, started: Instant) -> Res
 }
 
 fn find_source(arguments: &RunArguments) -> Result<Source> {
-    Ok(Source::Scenario(find_scenario(&arguments.case.to_string_lossy())?.name.into()))
+    let (path, name) = (&arguments.case, arguments.case.to_string_lossy());
+    let looks_like_file =
+        path.extension().is_some() || path.components().count() > 1 || path.is_file();
+    if ipmm_scenarios::find(&name).is_some() || !looks_like_file {
+        return Ok(Source::Scenario(find_scenario(&name)?.name.into()));
+    }
+    if arguments.full {
+        return Err(Failure::usage("--full is for scenarios")
+            .help("set a case file's resolution with --h and --interface-h"));
+    }
+    if SurfaceFormat::of(path).is_some() {
+        let remedy =
+            "name it as `file` in a case file; `ipmm init star3d` prints one to start from";
+        return Err(Failure::usage("this is a mesh, not a case file").at(name).help(remedy));
+    }
+    CaseFile::read(path).map(Source::CaseFile)
 }
 
-pub(crate) fn find_scenario(name: &str) -> Result<&'static Scenario> {
+fn find_scenario(name: &str) -> Result<&'static Scenario> {
     ipmm_scenarios::find(name).ok_or_else(|| {
         let names: Vec<_> = ipmm_scenarios::all().iter().map(|scenario| scenario.name).collect();
         Failure::usage(format_args!("there is no scenario `{name}`")).suggest(name, &names)

@@ -81,14 +81,10 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             .write(path)
     }
 
-    /// Shows the field of this name, else the first, else the phases. A vector shows its length.
+    /// Shows the named field or the first; if there is none, the phases. A vector shows its length.
     pub(super) fn draw(&self, title: &str, field: Option<&str>) -> Picture {
         let (triangulation, interface) = (self.mesh.triangulation(), self.mesh.interface());
-        let field = self
-            .fields
-            .iter()
-            .find(|known| Some(known.name.as_str()) == field)
-            .or(self.fields.first());
+        let field = self.fields.iter().find(|known| field.is_none_or(|name| name == known.name));
         let [min, max] = bounds(self.points());
         let mut scene = Scene::new(min, max, interface.points(), interface.facets());
         let mut corners = Vec::new();

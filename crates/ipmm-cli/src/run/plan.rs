@@ -23,6 +23,10 @@ impl Export {
     pub(crate) const NAMES: [(&str, Self); 3] =
         [("msh", Self::Msh), ("stl", Self::Stl), ("obj", Self::Obj)];
 
+    pub(crate) fn no_stl_in_2d(failure: fn(&'static str) -> Failure) -> Failure {
+        failure("an STL file cannot hold the interface of a 2D run").help("export obj or msh")
+    }
+
     pub(super) fn file_name(self) -> &'static str {
         match self {
             Self::Msh => "mesh.msh",
@@ -64,8 +68,7 @@ impl Plan {
         dimension: usize,
     ) -> Result<Self> {
         if dimension == 2 && arguments.export.contains(&Export::Stl) {
-            return Err(Failure::usage("an STL file cannot hold the interface of a 2D run")
-                .help("export obj or msh"));
+            return Err(Export::no_stl_in_2d(Failure::usage));
         }
         let until = arguments.until.unwrap_or(end);
         let frames = arguments.frames.or(wishes.frames).unwrap_or(DEFAULT_FRAMES);

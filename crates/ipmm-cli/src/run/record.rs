@@ -9,7 +9,8 @@ use ipmm_scenarios::Options;
 use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
-use crate::failure::{Failure, Result};
+use crate::case::CaseFile;
+use crate::failure::{Failure, Result, with_step_remedy};
 
 /// Format 1 is a [`Record`] as JSON text, so that it can gain optional keys, and then the mesh.
 const FORMAT: u32 = 1;
@@ -18,6 +19,7 @@ const FORMAT: u32 = 1;
 #[serde(rename_all = "snake_case")]
 pub(super) enum Source {
     Scenario(String),
+    CaseFile(CaseFile),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,29 +78,8 @@ impl Source {
     pub(super) fn explain(&self, error: &ipmm::Error) -> Failure {
         let failure = match self {
             Self::Scenario(name) => Failure::new(error).at(name),
+            Self::CaseFile(file) => file.blame(Failure::new(error)),
         };
-        match remedy(error) {
-            Some(remedy) => failure.help(remedy),
-            None => failure,
-        }
+        with_step_remedy(failure, error)
     }
-}
-
-fn remedy(error: &ipmm::Error) -> Option<&'static str> {
-    use ipmm::Error::{Mesh, TimeStep, Velocity};
-    use ipmm::mesh::Error::{BoundaryConflict, Collision, Unresolved};
-    Some(match error {
-        Velocity { .. } => {
-            "look for a division by zero, or a root or logarithm of a negative number"
-        }
-        TimeStep { .. } => {
-            "the motion may be singular at this time; if the step is fixed, lengthen it"
-        }
-        Mesh { cause: BoundaryConflict { .. }, .. } => "enlarge the domain, or end the run earlier",
-        Mesh { cause: Collision { .. }, .. } => {
-            "interfaces cannot merge or split: end the run earlier, or if they should not meet, shorten the step"
-        }
-        Mesh { cause: Unresolved { .. }, .. } => "try a finer interface or a shorter step",
-        _ => return None,
-    })
 }

@@ -2,6 +2,38 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
+use ipmm::mesh::MovingMesh;
+use ipmm_io::Checkpoint;
+use serde_json::Value;
+
+/// A circle in a square, at rest. Tests replace parts of it.
+pub(crate) const CIRCLE: &str = r#"[domain]
+min = [-1, -1]
+max = [1, 1]
+h = 0.1
+[interface]
+shape = "circle"
+centre = [0, 0]
+radius = 0.5
+[motion]
+velocity = [0, 0]
+[time]
+end = 0.25
+"#;
+
+/// `text` with each first part of a pair replaced by the second.
+pub(crate) fn edited(text: &str, edits: &[(&str, &str)]) -> String {
+    edits.iter().fold(text.to_owned(), |text, (old, new)| {
+        assert!(text.contains(old), "no {old:?} in {text}");
+        text.replacen(old, new, 1)
+    })
+}
+
+#[track_caller]
+pub(crate) fn assert_close(found: f64, expected: f64, relative: f64) {
+    assert!((found - expected).abs() <= relative * expected.abs(), "{found} is not {expected}");
+}
+
 /// An empty folder to work in.
 pub(crate) struct Folder(tempfile::TempDir);
 
@@ -38,6 +70,23 @@ impl Folder {
             String::from_utf8_lossy(&output.stderr)
         );
         String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// Runs a case with validation and without frames, and returns its final mesh.
+    pub(crate) fn run<const D: usize>(&self, case: &str) -> MovingMesh<D> {
+        self.write("cases/case.toml", case);
+        self.succeeds("run cases/case.toml --out o --overwrite --frames 0 --check");
+        self.mesh("o")
+    }
+
+    pub(crate) fn mesh<const D: usize>(&self, run: &str) -> MovingMesh<D> {
+        let mut checkpoint = Checkpoint::read(self.path(run).join("checkpoint.ipmm"), 1).unwrap();
+        checkpoint.take::<String>().unwrap();
+        checkpoint.take().unwrap()
+    }
+
+    pub(crate) fn summary(&self, run: &str) -> Value {
+        serde_json::from_slice(&self.read(&format!("{run}/summary.json"))).unwrap()
     }
 
     #[track_caller]

@@ -43,7 +43,7 @@ pub(super) fn draw(
     let slice = [0, 1, 3, 2].map(corner).map(|[x, y, _]| spot(seen([x, y, height])));
     canvas.stroke(&slice, INTERFACE, 0.45, 1.0);
     for (name, ends, offset) in
-        [("x", [0, 1], [-6.0, 18.0]), ("y", [1, 3], [12.0, 12.0]), ("z", [0, 4], [10.0, 0.0])]
+        [("x", [0, 1], [-6.0, 18.0]), ("y", [1, 3], [12.0, 12.0]), ("z", [3, 7], [10.0, 20.0])]
     {
         let [from, to] = ends.map(corner_spot);
         canvas.text(

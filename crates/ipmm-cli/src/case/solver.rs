@@ -1,0 +1,280 @@
+//! `[solver]`, `[phase.N]` and `[boundary]`: an equation with its initial and boundary data.
+
+use std::collections::BTreeMap;
+
+use ipmm::fv::{
+    Advection, Boundary, Burgers, Carried, Contact, Equation, Euler, Face, Fluid, InterfaceLaw,
+    Order, Problem, Shock, State, StiffenedGas, Transparent,
+};
+use ipmm::mesh::{MovingMesh, Phase};
+use ipmm::{Flow, Simulation};
+use ipmm_scenarios::Method;
+
+use super::document::Entry;
+use super::formulas::{Scalar, Velocity};
+use crate::failure::Result;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Advection,
+    Burgers,
+    Euler,
+}
+
+/// With the keys that only they have.
+const EQUATIONS: [(&str, (Kind, &[&str])); 3] = [
+    ("advection", (Kind::Advection, &["velocity"])),
+    ("burgers", (Kind::Burgers, &["direction"])),
+    ("euler", (Kind::Euler, &["surface_tension", "mass_flux"])),
+];
+const SIDES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
+
+pub(super) enum Solver<'a, const D: usize> {
+    Scalar(Setup<'a, f64, D>),
+    Fluid(Setup<'a, Fluid<D>, D>),
+}
+
+pub(super) struct Setup<'a, S: State, const D: usize> {
+    root: Entry<'a>,
+    problem: Problem<S, D>,
+    initial: BTreeMap<Phase, StateFormulas<D>>,
+}
+
+impl<'a, const D: usize> Solver<'a, D> {
+    /// The interface moves with `motion` if there is one, and else with the solution.
+    pub(super) fn read(
+        root: &Entry<'a>,
+        method: Method,
+        motion: Option<Velocity<D>>,
+    ) -> Result<Self> {
+        let table = root.require("solver")?;
+        let known = |own: &[&'static str]| [&["equation", "order", "courant"], own].concat();
+        table.allow(&known(&EQUATIONS.map(|(_, (_, own))| own).concat()))?;
+        let (kind, own) = table.require("equation")?.choice(&EQUATIONS)?;
+        table.allow(&known(own))?;
+        let reader = Reader { root: root.clone(), method, motion };
+        Ok(match kind {
+            Kind::Advection => {
+                let velocity = Velocity::read(&table.require("velocity")?)?;
+                Self::Scalar(match velocity.is_steady() {
+                    true => reader.setup(
+                        Advection::steady(move |x| velocity.at(x, 0.0)),
+                        Carried,
+                        &[],
+                        |u| u,
+                    )?,
+                    false => reader.setup(
+                        Advection::new(move |x, t| velocity.at(x, t)),
+                        Carried,
+                        &[],
+                        |u| u,
+                    )?,
+                })
+            }
+            Kind::Burgers => Self::Scalar(reader.setup(
+                Burgers::new(table.require("direction")?.point()?),
+                Shock,
+                &[],
+                |u| u,
+            )?),
+            Kind::Euler => {
+                let euler = Euler::new(materials(root)?);
+                let contact = Contact::new()
+                    .with_surface_tension(
+                        table.optional("surface_tension", Entry::non_negative)?.unwrap_or(0.0),
+                    )
+                    .with_mass_flux(table.optional("mass_flux", Entry::number)?.unwrap_or(0.0));
+                Self::Fluid(reader.setup(
+                    euler.clone(),
+                    contact,
+                    &["gamma", "stiffness"],
+                    move |state| euler.to_conserved(state, 0),
+                )?)
+            }
+        })
+    }
+
+    pub(super) fn fields(&self) -> Vec<(&'static str, usize)> {
+        match self {
+            Self::Scalar(setup) => setup.problem.equation().fields(),
+            Self::Fluid(setup) => setup.problem.equation().fields(),
+        }
+    }
+
+    /// Gives the mesh its initial data, unless it has data from a checkpoint.
+    pub(super) fn simulation(self, mesh: MovingMesh<D>) -> Result<Simulation<D>> {
+        match self {
+            Self::Scalar(setup) => setup.simulation(mesh),
+            Self::Fluid(setup) => setup.simulation(mesh),
+        }
+    }
+}
+
+impl<S: State, const D: usize> Setup<'_, S, D> {
+    fn simulation(self, mut mesh: MovingMesh<D>) -> Result<Simulation<D>> {
+        if mesh.cell_data_width() > 0 {
+            return Ok(Simulation::new(mesh, Flow::new(self.problem)));
+        }
+        let phases = self.root.require("phase")?;
+        let lacks_data = |phase: &Phase| !self.initial.contains_key(phase);
+        if let Some(phase) =
+            mesh.triangulation().cells().map(|cell| mesh.phase(cell)).find(lacks_data)
+        {
+            let remedy = format!(
+                "add [phase.{phase}]; a region's phase is the number of interfaces around it"
+            );
+            return Err(phases
+                .fail(format_args!(
+                    "the mesh has cells of phase {phase}, which has no initial data"
+                ))
+                .help(remedy));
+        }
+        mesh.set_cell_data(S::WIDTH, |cell, row| {
+            let primitive = self.initial[&cell.phase].at(cell.centroid(), 0.0);
+            self.problem.equation().to_conserved(primitive, cell.phase).write(row, 0);
+        });
+        let remedy =
+            "check the formulas of the initial data, the boundary and the velocity at that place";
+        Flow::new(self.problem).resume(mesh).map_err(|error| phases.fail(error).help(remedy))
+    }
+}
+
+struct Reader<'a, const D: usize> {
+    root: Entry<'a>,
+    method: Method,
+    motion: Option<Velocity<D>>,
+}
+
+impl<'a, const D: usize> Reader<'a, D> {
+    /// `outside` turns the primitive variables of phase 0 into conserved ones.
+    fn setup<E: Equation<D> + 'static>(
+        self,
+        equation: E,
+        law: impl InterfaceLaw<E, D> + 'static,
+        material_keys: &[&str],
+        outside: impl Fn(E::State) -> E::State + Send + Sync + 'static,
+    ) -> Result<Setup<'a, E::State, D>> {
+        let Self { root, method, motion } = self;
+        let (table, fields) = (root.require("solver")?, equation.fields());
+        let formulas = |(phase, table): (Phase, Entry)| {
+            Ok((phase, StateFormulas::read(&table, &fields, material_keys)?))
+        };
+        let initial = phases(&root)?.into_iter().map(formulas).collect::<Result<_>>()?;
+        let sides = sides::<D>(&root, &fields)?;
+        let boundary = move |face: &Face<D>| match &sides[side_of(face.normal)] {
+            Boundary::Inflow(state) => {
+                Boundary::Inflow(outside(state.at(face.position, face.time)))
+            }
+            Boundary::Wall => Boundary::Wall,
+            _ => Boundary::Outflow,
+        };
+        let usual_order = if method == Method::Paper { 1 } else { 2 };
+        let order = table.optional("order", |order| order.whole(1, 2))?.unwrap_or(usual_order);
+        let mut problem = match motion {
+            Some(velocity) => {
+                Problem::new(equation, Transparent::new(move |x, t| velocity.at(x, t)))
+            }
+            None => Problem::new(equation, law),
+        };
+        if let Some(courant) = table.get("courant") {
+            problem =
+                problem.with_courant(courant.number_that(
+                    |value| value > 0.0 && value <= 1.0,
+                    "a number above 0, up to 1",
+                )?);
+        }
+        let problem = problem.with_boundary(boundary).with_order(if order == 1 {
+            Order::First
+        } else {
+            Order::Second
+        });
+        Ok(Setup { root, problem, initial })
+    }
+}
+
+/// One formula for each primitive variable.
+#[derive(Clone)]
+struct StateFormulas<const D: usize>(Vec<Scalar<D>>);
+
+impl<const D: usize> StateFormulas<D> {
+    fn read(table: &Entry, fields: &[(&str, usize)], other_keys: &[&str]) -> Result<Self> {
+        table.allow(
+            &fields
+                .iter()
+                .map(|field| field.0)
+                .chain(other_keys.iter().copied())
+                .collect::<Vec<_>>(),
+        )?;
+        let mut formulas = Vec::new();
+        for &(name, width) in fields {
+            match (table.require(name)?, width) {
+                (entry, 1) => formulas.push(Scalar::read(&entry)?),
+                (entry, _) => formulas.extend(entry.vector::<_, D>(Scalar::read)?),
+            }
+        }
+        Ok(Self(formulas))
+    }
+
+    fn at<S: State>(&self, position: [f64; D], time: f64) -> S {
+        S::from_fn(|component| self.0[component].at(position, time))
+    }
+}
+
+fn phases<'a>(root: &Entry<'a>) -> Result<BTreeMap<Phase, Entry<'a>>> {
+    let numbered = |(name, table): (&str, Entry<'a>)| match name.parse::<Phase>() {
+        Ok(phase) if phase.to_string() == name => Ok((phase, table)),
+        _ => Err(table
+            .fail("phases have numbers")
+            .help("write [phase.0] for the outside and [phase.1] for the inside")),
+    };
+    root.require("phase")?.members()?.into_iter().map(numbered).collect()
+}
+
+fn materials(root: &Entry) -> Result<Vec<StiffenedGas>> {
+    let material = |phase: usize| {
+        let table = root.require("phase")?.require(&phase.to_string())?;
+        let gamma = table.optional("gamma", |gamma| {
+            gamma.number_that(|value| value > 1.0, "a number above 1")
+        })?;
+        Ok(StiffenedGas::new(
+            gamma.unwrap_or(1.4),
+            table.optional("stiffness", Entry::non_negative)?.unwrap_or(0.0),
+        ))
+    };
+    (0..phases(root)?.len()).map(material).collect()
+}
+
+/// In the order of [`SIDES`].
+fn sides<const D: usize>(
+    root: &Entry,
+    fields: &[(&str, usize)],
+) -> Result<Vec<Boundary<StateFormulas<D>>>> {
+    let table = root.get("boundary");
+    table
+        .as_ref()
+        .map_or(Ok(()), |table| table.allow(&[&["default"], &SIDES[..2 * D]].concat()))?;
+    let condition = |name| match table.as_ref().and_then(|table| table.get(name)) {
+        None => Ok(None),
+        Some(state) if state.is_table() => {
+            StateFormulas::read(&state, fields, &[]).map(|state| Some(Boundary::Inflow(state)))
+        }
+        Some(name) => {
+            let is_wall = name.choice(&[("outflow", false), ("wall", true)]);
+            let is_wall = is_wall.map_err(|failure| {
+                failure.help("for an inflow give its state, such as { u = 1 }")
+            })?;
+            Ok(Some(if is_wall { Boundary::Wall } else { Boundary::Outflow }))
+        }
+    };
+    let default = condition("default")?.unwrap_or(Boundary::Outflow);
+    SIDES[..2 * D]
+        .iter()
+        .map(|side| Ok(condition(side)?.unwrap_or_else(|| default.clone())))
+        .collect()
+}
+
+/// The side of a box that an outward normal is closest to.
+fn side_of<const D: usize>(normal: [f64; D]) -> usize {
+    let axis = (0..D).max_by(|&a, &b| normal[a].abs().total_cmp(&normal[b].abs())).unwrap_or(0);
+    2 * axis + usize::from(normal[axis] > 0.0)
+}

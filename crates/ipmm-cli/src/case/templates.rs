@@ -1,0 +1,33 @@
+//! The case files that `ipmm init` prints.
+
+use crate::failure::{Failure, Result};
+
+macro_rules! templates {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../cases/", $name, ".toml")))),*]
+    };
+}
+
+const TEMPLATES: &[(&str, &str)] = templates![
+    "star2d",
+    "star3d",
+    "vortex2d",
+    "vortex3d",
+    "enright3d",
+    "zalesak2d",
+    "sliced-disk",
+    "sliced-sphere",
+    "two-disks",
+    "droplet",
+    "shock-bubble"
+];
+
+pub(crate) fn template(scenario: &str) -> Result<&'static str> {
+    TEMPLATES.iter().find(|template| template.0 == scenario).map(|template| template.1).ok_or_else(
+        || {
+            let names: Vec<_> = TEMPLATES.iter().map(|template| template.0).collect();
+            Failure::usage(format_args!("there is no case file for a scenario `{scenario}`"))
+                .suggest(scenario, &names)
+        },
+    )
+}

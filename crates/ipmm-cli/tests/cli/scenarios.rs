@@ -1,0 +1,99 @@
+use std::fs;
+
+use crate::support::{Folder, assert_close};
+
+#[test]
+fn a_run_leaves_its_frames_pictures_and_summary() {
+    let folder = Folder::new();
+    assert!(
+        folder.succeeds("run star2d --h 0.1 --until 1 --frames 3 --check").contains("volume_error")
+    );
+    let mut names: Vec<_> = fs::read_dir(folder.path("out/star2d"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name())
+        .collect();
+    names.sort();
+    let expected = "animation.gif bulk_0000.vtu bulk_0001.vtu bulk_0002.vtu checkpoint.ipmm interface_0000.vtu \
+                    interface_0001.vtu interface_0002.vtu picture.png picture_0000.png picture_0001.png \
+                    picture_0002.png run.pvd summary.json";
+    assert_eq!(names, expected.split(' ').collect::<Vec<_>>());
+    assert!(
+        String::from_utf8(folder.read("out/star2d/run.pvd")).unwrap().contains(r#"timestep="0.5""#)
+    );
+
+    let summary = folder.summary("out/star2d");
+    assert_close(summary["volume_final"].as_f64().unwrap(), std::f64::consts::PI / 4.0, 0.01);
+    for key in ["steps", "cells_mean", "vertex_steps", "interface_measure_max", "volume_initial"] {
+        assert!(summary[key].as_f64().unwrap() > 0.0, "{key}");
+    }
+    let seconds = |key| summary["seconds"][key].as_f64().unwrap();
+    assert!(
+        ["setup", "velocity", "mesh", "solver", "output"].map(seconds).iter().sum::<f64>()
+            <= seconds("total")
+    );
+}
+
+#[test]
+fn earlier_results_are_replaced_only_on_request() {
+    let folder = Folder::new();
+    let run = "run star2d --h 0.2 --until 0.1 --no-pictures";
+    folder.succeeds(run);
+    assert!(folder.succeeds(run).contains("star2d-2"));
+    folder.write("out/star2d/bulk_notes.vtu", "mine");
+    folder.fails(&format!("{run} --out out/star2d"), 1, &["holds results", "--overwrite"]);
+    assert!(folder.path("out/star2d/bulk_0012.vtu").exists());
+
+    folder.succeeds(&format!("{run} --frames 2 --overwrite"));
+    assert!(!folder.path("out/star2d/bulk_0012.vtu").exists());
+    assert_eq!(folder.read("out/star2d/bulk_notes.vtu"), b"mine");
+}
+
+#[test]
+fn each_scenario_has_a_case_file_that_moves_the_same_body_the_same_way() {
+    let folder = Folder::new();
+    for name in folder.succeeds("list").lines().map(|line| line.split(' ').next().unwrap()) {
+        folder.write("case.toml", folder.succeeds(&format!("init {name}")));
+        let coarse = match name {
+            "sliced-sphere" => "--h 1 --interface-h 0.15 --until 0.01",
+            "shock-bubble" => "--h 0.2 --interface-h 0.2 --until 0.4",
+            _ => "--until 0.1",
+        };
+        let [scenario, file] = [name, "case.toml"].map(|case| {
+            folder.succeeds(&format!(
+                "run {case} {coarse} --frames 0 --export obj --out o --overwrite"
+            ));
+            let obj = String::from_utf8(folder.read("o/interface.obj")).unwrap();
+            let points = obj.lines().filter_map(|line| line.strip_prefix("v "));
+            let furthest = points
+                .map(|point| point.split(' ').map(|x| x.parse::<f64>().unwrap()).sum::<f64>())
+                .fold(0.0, f64::max);
+            [folder.summary("o")["volume_final"].as_f64().unwrap(), furthest]
+        });
+        println!("{name}");
+        assert_close(file[0], scenario[0], 0.03);
+        assert_close(file[1], scenario[1], 0.01);
+    }
+}
+
+#[test]
+fn wrong_usage_exits_with_2() {
+    let folder = Folder::new();
+    for (arguments, phrase) in [
+        ("run vortx2d", "did you mean `vortex2d`"),
+        ("init sphere", "no case file"),
+        ("run star2d --h -1", "above 0"),
+        ("run star2d --dt nan", "above 0"),
+        ("run star2d --frames 10001", "10000"),
+        ("run star2d --threads 0", "--threads"),
+        ("run star2d --method fast", "accurate, paper"),
+        ("run star2d --untracked", "no untracked form"),
+        ("run star2d --export stl", "2D"),
+        ("run part.stl", "not a case file"),
+        ("run case.toml --full", "--interface-h"),
+    ] {
+        folder.fails(arguments, 2, &[phrase]);
+    }
+    folder.fails("run star3d --h 1e-4", 1, &["limit"]);
+    folder.fails("run star3d --interface-h 1e-6", 1, &["limit"]);
+    assert!(!folder.path("out").exists());
+}
