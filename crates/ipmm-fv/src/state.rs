@@ -46,8 +46,13 @@ impl<const N: usize> State for [f64; N] {
     const WIDTH: usize = N;
 
     #[inline(always)]
-    fn from_fn(component: impl FnMut(usize) -> f64) -> Self {
-        std::array::from_fn(component)
+    fn from_fn(mut component: impl FnMut(usize) -> f64) -> Self {
+        // `array::from_fn` is often not inlined, which makes the scheme several times slower.
+        let mut components = [0.0; N];
+        for i in 0..N {
+            components[i] = component(i);
+        }
+        components
     }
 
     #[inline(always)]
@@ -100,7 +105,7 @@ pub(crate) trait Arithmetic: State {
 
     #[inline(always)]
     fn all_finite(&self) -> bool {
-        (0..Self::WIDTH).all(|i| self.component(i).is_finite())
+        (0..Self::WIDTH).fold(true, |all, i| all & self.component(i).is_finite())
     }
 
     fn components(&self) -> Vec<f64> {

@@ -39,7 +39,7 @@ impl<const D: usize> State for Fluid<D> {
     #[inline(always)]
     fn from_fn(mut component: impl FnMut(usize) -> f64) -> Self {
         let density = component(0);
-        let momentum = std::array::from_fn(|i| component(i + 1));
+        let momentum = State::from_fn(|i| component(i + 1));
         Self { density, momentum, energy: component(D + 1) }
     }
 
@@ -67,7 +67,8 @@ impl Euler {
     /// The material of a phase. One without has NaN for its parameters, so no state is admissible.
     #[inline]
     pub fn material(&self, phase: Phase) -> StiffenedGas {
-        *self.materials.get(usize::from(phase)).unwrap_or(&StiffenedGas::new(f64::NAN, f64::NAN))
+        const NONE: StiffenedGas = StiffenedGas::new(f64::NAN, f64::NAN);
+        *self.materials.get(usize::from(phase)).unwrap_or(&NONE)
     }
 }
 

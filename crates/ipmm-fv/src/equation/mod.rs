@@ -55,7 +55,8 @@ pub trait Equation<const D: usize>: Send + Sync {
         phase: Phase,
         face: &Face<D>,
     ) -> Self::State {
-        let [on_left, on_right] = [left, right].map(|state| self.wave_speeds(state, phase, face));
+        let (on_left, on_right) =
+            (self.wave_speeds(left, phase, face), self.wave_speeds(right, phase, face));
         let slowest = on_left[0].min(on_right[0]) - face.speed;
         let fastest = on_left[1].max(on_right[1]) - face.speed;
         let through = |state| moving_flux(self, state, phase, face);

@@ -124,11 +124,11 @@ impl<const D: usize> Grid<D> {
     /// A facet over a step of length `dt` at the current velocities.
     pub(crate) fn swept_facet(&self, side: Side, dt: f64) -> SweptFacet<D> {
         let vertices = self.vertices(side.cell()).facet(side.corner());
-        SweptFacet::new(
-            vertices.map(|v| self.positions[v]),
-            vertices.map(|v| self.velocities[v]),
-            dt,
-        )
+        let (mut start, mut velocities) = ([[0.0; D]; D], [[0.0; D]; D]);
+        for i in 0..D {
+            (start[i], velocities[i]) = (self.positions[vertices[i]], self.velocities[vertices[i]]);
+        }
+        SweptFacet::new(start, velocities, dt)
     }
 
     /// All facets of a cell, likewise.

@@ -2,14 +2,14 @@
 
 use crate::Face;
 use crate::corners::PerCorner;
-use crate::state::Arithmetic;
+use crate::state::{Arithmetic, State};
 use crate::vector::{dot, length, mean};
 
 /// The outward normal of a facet, as long as the facet is large.
 #[inline(always)]
 pub(super) fn area_vector<const D: usize>(corners: &[[f64; D]; D]) -> [f64; D] {
     let (a, b) = (corners[1].minus(corners[0]), corners[D - 1].minus(corners[0]));
-    std::array::from_fn(|i| {
+    State::from_fn(|i| {
         let (j, k) = ((i + 1) % D, (i + 2) % D);
         if D == 2 { [a[1], -a[0]][i] } else { 0.5 * (a[j] * b[k] - a[k] * b[j]) }
     })

@@ -194,6 +194,10 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         }
     }
 
+    fn forget(&mut self) {
+        self.known = Known::Nothing;
+    }
+
     fn fields(&self, mesh: &MovingMesh<D>) -> Vec<Field> {
         if mesh.cell_data_width() != S::WIDTH {
             return Vec::new();
