@@ -108,6 +108,19 @@ impl<const D: usize> Grid<D> {
         self.corners(cell).fold(Arithmetic::plus).times(1.0 / (D + 1) as f64)
     }
 
+    /// The cells of a phase around a vertex, which may be unknown.
+    pub(crate) fn star(&self, vertex: usize, phase: Phase) -> &[StarCell] {
+        let is_of_phase = |star: &&Vec<StarCell>| {
+            star.first().is_some_and(|entry| self.phase(entry.cell as usize) == phase)
+        };
+        self.stars
+            .iter()
+            .skip(vertex.saturating_mul(2))
+            .take(2)
+            .find(is_of_phase)
+            .map_or(&[], Vec::as_slice)
+    }
+
     /// The nodes of some cells.
     pub(crate) fn nodes_of(&self, cells: &[u32]) -> Vec<u32> {
         let mut nodes = IndexSet::new(self.stars.len());

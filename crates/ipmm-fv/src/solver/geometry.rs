@@ -58,7 +58,7 @@ pub(super) struct Geometry<const D: usize> {
     /// Those of the metrics, but zero on the boundary and the interface.
     pub(super) rates: Vec<PerCorner<f64, D>>,
     pub(super) boundary: Vec<(Side, SweptFacet<D>)>,
-    centroids: Vec<[f64; D]>,
+    pub(super) centroids: Vec<[f64; D]>,
 }
 
 impl<const D: usize> Geometry<D> {
@@ -146,15 +146,19 @@ impl<const D: usize> Geometry<D> {
         }
     }
 
-    /// Gives the nodes of `cells` the weights that evaluate, at the node, the linear function that
-    /// fits the averages of its star best.
-    pub(super) fn fit_weights(&mut self, grid: &mut Grid<D>, cells: &[u32]) {
+    pub(super) fn find_centroids(&mut self, grid: &Grid<D>, cells: &[u32]) {
         self.centroids.resize(grid.slots(), [0.0; D]);
         parallel::each_listed(&mut self.centroids, cells, |cell, out| {
             if grid.phases[cell].is_some() {
                 *out = grid.centroid(cell);
             }
         });
+    }
+
+    /// Gives the nodes of `cells` the weights that evaluate, at the node, the linear function that
+    /// fits the averages of its star best.
+    pub(super) fn fit_weights(&mut self, grid: &mut Grid<D>, cells: &[u32]) {
+        self.find_centroids(grid, cells);
         let nodes = grid.nodes_of(cells);
         parallel::each_listed(&mut grid.stars, &nodes, |node, star| {
             let origin = grid.positions[node / 2];

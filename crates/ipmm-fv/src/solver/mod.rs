@@ -5,6 +5,7 @@ mod kernels;
 mod merge;
 mod motion;
 mod reconstruct;
+mod remap;
 mod stability;
 mod stage;
 mod step;
@@ -29,7 +30,7 @@ use step::Buffers;
 /// 1. [`stable_step`](Self::stable_step), unless the step is fixed;
 /// 2. [`advance`](Self::advance);
 /// 3. move the mesh's vertices to the [`targets`](Self::targets), remesh and transfer the data;
-/// 4. [`update`](Self::update).
+/// 4. [`update`](Self::update), or better [`update_transferred`](Self::update_transferred).
 ///
 /// The solver keeps nothing but geometry between steps. Its results are the same to the bit for any
 /// number of threads, and whether the mesh was loaded anew or updated.
@@ -37,6 +38,8 @@ pub struct Solver<S: State, const D: usize> {
     scheme: Scheme<S, D>,
     buffers: Buffers<S, D>,
     targets: Vec<(usize, [f64; D])>,
+    /// The states after a step of second order with an interface, until the next update.
+    result: Vec<f64>,
 }
 
 /// What a stage reads.
@@ -54,7 +57,7 @@ impl<S: State, const D: usize> Solver<S, D> {
         const { assert!(D == 2 || D == 3, "the solver works in two or three dimensions") };
         let (grid, geometry, loads, groups) = Default::default();
         let scheme = Scheme { problem, grid, geometry, loads, groups };
-        Self { scheme, buffers: Buffers::new(), targets: Vec::new() }
+        Self { scheme, buffers: Buffers::new(), targets: Vec::new(), result: Vec::new() }
     }
 
     /// The problem that is being solved.
@@ -79,6 +82,7 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn update(&mut self, mesh: &impl CellMesh<D>, changed: &[usize]) -> Result<(), Error> {
+        self.result.clear();
         if mesh.cell_slots() < self.scheme.grid.slots() {
             self.unload();
         }
@@ -87,6 +91,31 @@ impl<S: State, const D: usize> Solver<S, D> {
             _ => self.scheme.update(mesh, changed),
         };
         result.inspect_err(|_| self.unload())
+    }
+
+    /// As [`update`](Self::update), right after a step and the transfer of its result to the new
+    /// cells. At second order it returns better states for those cells, for the caller to store.
+    /// They have the slopes that a transfer of averages loses, the same integral over each remeshed
+    /// region, and stay within the range of the states around.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load), and [`Error::DataLength`].
+    pub fn update_transferred(
+        &mut self,
+        mesh: &impl CellMesh<D>,
+        changed: &[usize],
+        states: &[f64],
+    ) -> Result<Vec<(usize, S)>, Error> {
+        let mut estimates = Vec::new();
+        if !self.result.is_empty() && !changed.is_empty() {
+            let Scheme { grid, geometry, .. } = &mut self.scheme;
+            self.targets.iter().for_each(|&(vertex, target)| grid.positions[vertex] = target);
+            geometry.find_centroids(grid, &grid.band);
+            estimates = self.scheme.estimate(mesh, changed, &self.result);
+        }
+        self.update(mesh, changed)?;
+        self.check_input(states, 0.0)?;
+        Ok(self.scheme.sharpen(states, &estimates))
     }
 
     fn unload(&mut self) {
@@ -112,6 +141,7 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// [`Error::StepTooLong`] or [`Error::Breakdown`]. The states are then as they were.
     pub fn advance(&mut self, states: &mut [f64], time: f64, dt: f64) -> Result<(), Error> {
         self.targets.clear();
+        self.result.clear();
         self.buffers.start.resize(states.len(), 0.0);
         parallel::copy(&mut self.buffers.start, states);
         self.check_input(states, time)?;
@@ -120,6 +150,9 @@ impl<S: State, const D: usize> Solver<S, D> {
         let targets = targets.inspect_err(|_| parallel::copy(states, &self.buffers.start))?;
         let vertices = self.scheme.grid.interface.vertices.iter().map(|&vertex| vertex as usize);
         self.targets.extend(vertices.zip(targets));
+        if self.scheme.problem.order == Order::Second && !self.targets.is_empty() {
+            self.result.extend_from_slice(states);
+        }
         Ok(())
     }
 

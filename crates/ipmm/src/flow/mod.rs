@@ -37,21 +37,14 @@ const MAX_PARTS: usize = 10_000;
 /// ```
 pub struct Flow<S: State, const D: usize> {
     solver: Solver<S, D>,
-    known: Known,
-}
-
-/// How the solver's copy relates to a revision of the mesh.
-#[derive(Clone, Copy, PartialEq)]
-enum Known {
-    Nothing,
-    Exactly(u64),
-    AllButLastChange(u64),
+    /// The revision of the mesh that the solver has a copy of.
+    known: Option<u64>,
 }
 
 impl<S: State, const D: usize> Flow<S, D> {
     /// The dynamics of a problem. The mesh's cell data are its conserved variables.
     pub fn new(problem: Problem<S, D>) -> Self {
-        Self { solver: Solver::new(problem), known: Known::Nothing }
+        Self { solver: Solver::new(problem), known: None }
     }
 
     /// A simulation in which each cell starts with the state `initial(centroid, phase)`.
@@ -75,23 +68,16 @@ impl<S: State, const D: usize> Flow<S, D> {
     /// [`Error::Other`] if a parameter is out of range, a phase has no material, or a state is
     /// not physical.
     pub fn resume(mut self, mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
-        self.known = Known::Nothing;
+        self.known = None;
         self.stable_step(&mesh, 0.0, f64::INFINITY, &mut Seconds::default())?;
         Ok(Simulation::new(mesh, self))
     }
 
     fn catch_up(&mut self, mesh: &MovingMesh<D>) -> Result<(), ipmm_fv::Error> {
-        let (known, revision) =
-            (std::mem::replace(&mut self.known, Known::Nothing), mesh.revision());
-        if known == Known::AllButLastChange(revision) {
-            let change = mesh.last_change();
-            let changed: Vec<_> =
-                change.removed().iter().chain(change.created()).map(|cell| cell.index()).collect();
-            self.solver.update(&Cells(mesh), &changed)?;
-        } else if known != Known::Exactly(revision) {
+        if self.known.take() != Some(mesh.revision()) {
             self.solver.load(&Cells(mesh))?;
         }
-        self.known = Known::Exactly(revision);
+        self.known = Some(mesh.revision());
         Ok(())
     }
 
@@ -126,7 +112,17 @@ impl<S: State, const D: usize> Flow<S, D> {
         }
         move_interface(mesh, &targets, time, seconds)
             .inspect_err(|_| mesh.cell_data_mut().copy_from_slice(self.solver.previous_states()))?;
-        self.known = Known::AllButLastChange(mesh.revision());
+        // The step stands. Should the solver refuse the new mesh, the next step says why.
+        self.known =
+            timed(&mut seconds.solver, || self.update(mesh)).ok().map(|()| mesh.revision());
+        Ok(())
+    }
+
+    fn update(&mut self, mesh: &mut MovingMesh<D>) -> Result<(), ipmm_fv::Error> {
+        let (removed, created) = (mesh.last_change().removed(), mesh.last_change().created());
+        let changed: Vec<_> = removed.iter().chain(created).map(|cell| cell.index()).collect();
+        let sharpened = self.solver.update_transferred(&Cells(mesh), &changed, mesh.cell_data())?;
+        sharpened.into_iter().for_each(|(cell, state)| state.write(mesh.cell_data_mut(), cell));
         Ok(())
     }
 
@@ -188,14 +184,14 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
             Err(cause) if cause.wants_shorter_step() => {
                 let before = mesh.clone();
                 self.advance_in_parts(mesh, time, dt, seconds)
-                    .inspect_err(|_| (*mesh, self.known) = (before, Known::Nothing))
+                    .inspect_err(|_| (*mesh, self.known) = (before, None))
             }
             Err(cause) => Err(refusal(time, cause)),
         }
     }
 
     fn forget(&mut self) {
-        self.known = Known::Nothing;
+        self.known = None;
     }
 
     fn fields(&self, mesh: &MovingMesh<D>) -> Vec<Field> {
