@@ -108,6 +108,11 @@ pub(crate) trait Arithmetic: State {
         (0..Self::WIDTH).fold(true, |all, i| all & self.component(i).is_finite())
     }
 
+    #[inline(always)]
+    fn equals(self, other: Self) -> bool {
+        (0..Self::WIDTH).all(|i| self.component(i) == other.component(i))
+    }
+
     fn components(&self) -> Vec<f64> {
         (0..Self::WIDTH).map(|i| self.component(i)).collect()
     }

@@ -8,7 +8,7 @@ mod patch;
 mod simplex;
 
 pub(crate) use interface::Interface;
-pub(crate) use simplex::{SweptFacet, regular_volume, volume};
+pub(crate) use simplex::{SweptFacet, area_vector, regular_volume, volume};
 
 use crate::Phase;
 use crate::corners::PerCorner;
@@ -39,13 +39,6 @@ impl Side {
     }
 }
 
-/// A cell at a node, with its weight in the node's least-squares value.
-#[derive(Clone, Copy)]
-pub(crate) struct StarCell {
-    pub(crate) cell: u32,
-    pub(crate) weight: f32,
-}
-
 /// Cells and their neighbours.
 ///
 /// A *node* is a vertex as one phase sees it. Vertex `v` has the nodes `2v` and `2v + 1`, and only
@@ -56,8 +49,8 @@ pub(crate) struct Grid<const D: usize> {
     pub(crate) nodes: Vec<PerCorner<u32, D>>,
     /// Each facet from its other side. On the boundary, and in empty slots, from the same side.
     pub(crate) mirrors: Vec<PerCorner<Side, D>>,
-    /// By node.
-    pub(crate) stars: Vec<Vec<StarCell>>,
+    /// The cells at each node.
+    pub(crate) stars: Vec<Vec<u32>>,
     /// By vertex.
     pub(crate) positions: Vec<[f64; D]>,
     /// By vertex. Zero off the interface.
@@ -109,10 +102,9 @@ impl<const D: usize> Grid<D> {
     }
 
     /// The cells of a phase around a vertex, which may be unknown.
-    pub(crate) fn star(&self, vertex: usize, phase: Phase) -> &[StarCell] {
-        let is_of_phase = |star: &&Vec<StarCell>| {
-            star.first().is_some_and(|entry| self.phase(entry.cell as usize) == phase)
-        };
+    pub(crate) fn star(&self, vertex: usize, phase: Phase) -> &[u32] {
+        let is_of_phase =
+            |star: &&Vec<u32>| star.first().is_some_and(|&cell| self.phase(cell as usize) == phase);
         self.stars
             .iter()
             .skip(vertex.saturating_mul(2))

@@ -1,6 +1,6 @@
 //! Bringing the grid up to date with a mesh.
 
-use super::{Grid, IndexSet, Side, StarCell};
+use super::{Grid, IndexSet, Side};
 use crate::corners::PerCorner;
 use crate::state::Arithmetic;
 use crate::{CellMesh, Error};
@@ -81,7 +81,7 @@ impl<const D: usize> Grid<D> {
         if self.phases[cell].take().is_some() {
             for corner in 0..=D {
                 self.stars[self.nodes[cell][corner] as usize]
-                    .retain(|entry| entry.cell as usize != cell);
+                    .retain(|&other| other as usize != cell);
             }
             self.mirrors[cell] = unlinked(cell);
         }
@@ -112,7 +112,7 @@ impl<const D: usize> Grid<D> {
             self.read_position(mesh, vertex, cell)?;
             let pair = [2 * vertex, 2 * vertex + 1];
             let phase_at =
-                |node: usize| self.stars[node].first().map(|entry| self.phase(entry.cell as usize));
+                |node: usize| self.stars[node].first().map(|&other| self.phase(other as usize));
             let node = (pair.into_iter().find(|&node| phase_at(node) == Some(phase)))
                 .or_else(|| pair.into_iter().find(|&node| phase_at(node).is_none()))
                 .ok_or(Error::Mesh { cell, fault: "has a vertex at which three phases meet" })?;
@@ -120,8 +120,8 @@ impl<const D: usize> Grid<D> {
                 suspects.push(vertex as u32);
             }
             let star = &mut self.stars[node];
-            let place = star.partition_point(|entry| (entry.cell as usize) < cell);
-            star.insert(place, StarCell { cell: cell as u32, weight: 0.0 });
+            let place = star.partition_point(|&other| (other as usize) < cell);
+            star.insert(place, cell as u32);
             self.nodes[cell][corner] = node as u32;
         }
         Ok(())
@@ -190,12 +190,11 @@ impl<const D: usize> Grid<D> {
             let (one, other) = (&self.stars[2 * vertex], &self.stars[2 * vertex + 1]);
             if !one.is_empty() && !other.is_empty() {
                 vertices.insert(vertex);
-                for entry in one.iter().chain(other) {
-                    band.insert(entry.cell as usize);
-                }
+                band.extend(one);
+                band.extend(other);
             }
-            if let Some(entry) = one.first().or(other.first()) {
-                self.read_position(mesh, vertex, entry.cell as usize)?;
+            if let Some(&cell) = one.first().or(other.first()) {
+                self.read_position(mesh, vertex, cell as usize)?;
             }
         }
         self.band = band.to_list();

@@ -7,7 +7,7 @@ use crate::vector::{dot, length, mean};
 
 /// The outward normal of a facet, as long as the facet is large.
 #[inline(always)]
-pub(super) fn area_vector<const D: usize>(corners: &[[f64; D]; D]) -> [f64; D] {
+pub(crate) fn area_vector<const D: usize>(corners: &[[f64; D]; D]) -> [f64; D] {
     let (a, b) = (corners[1].minus(corners[0]), corners[D - 1].minus(corners[0]));
     State::from_fn(|i| {
         let (j, k) = ((i + 1) % D, (i + 2) % D);

@@ -1,17 +1,10 @@
-//! Volumes, facets and least-squares weights: computed once for cells that stay put.
+//! Volumes and facets: computed once for cells that stay put.
 
 use crate::corners::PerCorner;
 use crate::grid::{Grid, IndexSet, Side, SweptFacet, regular_volume, volume};
 use crate::parallel;
-use crate::state::{Arithmetic, least};
-use crate::vector::{Moments, dot};
-
-/// A node's value is an extrapolation where its cells lie to one side. This bounds the square of
-/// how much that amplifies noise; a half disk of three cells has 8, a half ball 3.
-const MAX_AMPLIFICATION: f64 = 16.0;
-/// The ridges of the fit, relative to the squared size of the star: one that only keeps it
-/// regular, and one that keeps the amplification within its bound.
-const RIDGES: [f64; 2] = [1e-9, 0.25 / MAX_AMPLIFICATION];
+use crate::state::least;
+use crate::vector::dot;
 
 /// [`Equation::steady_velocity`](crate::Equation::steady_velocity).
 type SteadyVelocity<'a, const D: usize> = dyn Fn([f64; D]) -> Option<[f64; D]> + Sync + 'a;
@@ -58,7 +51,6 @@ pub(super) struct Geometry<const D: usize> {
     /// Those of the metrics, but zero on the boundary and the interface.
     pub(super) rates: Vec<PerCorner<f64, D>>,
     pub(super) boundary: Vec<(Side, SweptFacet<D>)>,
-    pub(super) centroids: Vec<[f64; D]>,
 }
 
 impl<const D: usize> Geometry<D> {
@@ -144,42 +136,5 @@ impl<const D: usize> Geometry<D> {
         {
             *facet = grid.swept_facet(*side, dt);
         }
-    }
-
-    pub(super) fn find_centroids(&mut self, grid: &Grid<D>, cells: &[u32]) {
-        self.centroids.resize(grid.slots(), [0.0; D]);
-        parallel::each_listed(&mut self.centroids, cells, |cell, out| {
-            if grid.phases[cell].is_some() {
-                *out = grid.centroid(cell);
-            }
-        });
-    }
-
-    /// Gives the nodes of `cells` the weights that evaluate, at the node, the linear function that
-    /// fits the averages of its star best.
-    pub(super) fn fit_weights(&mut self, grid: &mut Grid<D>, cells: &[u32]) {
-        self.find_centroids(grid, cells);
-        let nodes = grid.nodes_of(cells);
-        parallel::each_listed(&mut grid.stars, &nodes, |node, star| {
-            let origin = grid.positions[node / 2];
-            let share = 1.0 / star.len() as f64;
-            let (mut sum, mut spread) = ([0.0; D], Moments::ZERO);
-            for entry in star.iter() {
-                let offset = self.centroids[entry.cell as usize].minus(origin);
-                sum = sum.plus(offset);
-                spread.add(offset, 1.0);
-            }
-            let size = spread.trace();
-            spread.add(sum, -share);
-            let slope = |ridge: f64| spread.solve(ridge * size, sum);
-            let slope = Some(slope(RIDGES[0]))
-                .filter(|&exact| (0.0..=MAX_AMPLIFICATION).contains(&(dot(exact, sum) * share)))
-                .unwrap_or_else(|| slope(RIDGES[1]));
-            let centre = origin.plus_times(sum, share);
-            for entry in star {
-                let lever = dot(slope, self.centroids[entry.cell as usize].minus(centre));
-                entry.weight = (share * (1.0 - lever)) as f32;
-            }
-        });
     }
 }

@@ -1,5 +1,6 @@
 //! The arbitrary Lagrangian-Eulerian scheme.
 
+mod bounds;
 mod geometry;
 mod kernels;
 mod merge;
@@ -9,6 +10,8 @@ mod remap;
 mod stability;
 mod stage;
 mod step;
+mod swing;
+mod weights;
 
 use crate::error::require;
 use crate::grid::Grid;
@@ -20,6 +23,7 @@ pub(crate) use kernels::Kernels;
 use merge::Groups;
 use stability::Loads;
 use step::Buffers;
+use weights::Weights;
 
 /// Advances a [`Problem`] on a mesh whose interface vertices move.
 ///
@@ -47,6 +51,7 @@ struct Scheme<S: State, const D: usize> {
     problem: Problem<S, D>,
     grid: Grid<D>,
     geometry: Geometry<D>,
+    weights: Weights<D>,
     loads: Loads<D>,
     groups: Groups,
 }
@@ -55,8 +60,8 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// A solver without a mesh yet.
     pub fn new(problem: Problem<S, D>) -> Self {
         const { assert!(D == 2 || D == 3, "the solver works in two or three dimensions") };
-        let (grid, geometry, loads, groups) = Default::default();
-        let scheme = Scheme { problem, grid, geometry, loads, groups };
+        let (grid, geometry, weights, loads, groups) = Default::default();
+        let scheme = Scheme { problem, grid, geometry, weights, loads, groups };
         Self { scheme, buffers: Buffers::new(), targets: Vec::new(), result: Vec::new() }
     }
 
@@ -108,9 +113,9 @@ impl<S: State, const D: usize> Solver<S, D> {
     ) -> Result<Vec<(usize, S)>, Error> {
         let mut estimates = Vec::new();
         if !self.result.is_empty() && !changed.is_empty() {
-            let Scheme { grid, geometry, .. } = &mut self.scheme;
+            let Scheme { grid, weights, .. } = &mut self.scheme;
             self.targets.iter().for_each(|&(vertex, target)| grid.positions[vertex] = target);
-            geometry.find_centroids(grid, &grid.band);
+            weights.find_centroids(grid, &grid.band);
             estimates = self.scheme.estimate(mesh, changed, &self.result);
         }
         self.update(mesh, changed)?;
@@ -120,7 +125,8 @@ impl<S: State, const D: usize> Solver<S, D> {
 
     fn unload(&mut self) {
         let scheme = &mut self.scheme;
-        (scheme.grid, scheme.geometry, scheme.loads, scheme.groups) = Default::default();
+        (scheme.grid, scheme.geometry, scheme.weights, scheme.loads, scheme.groups) =
+            Default::default();
     }
 
     /// The automatic time step: infinite if nothing moves. Slivers do not shorten it.
@@ -191,7 +197,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
             }
         }
         if *order == Order::Second {
-            self.geometry.fit_weights(&mut self.grid, &touched);
+            self.weights.fit(&self.grid, &touched);
         }
         // Each step measures the band anew.
         let mut band = self.grid.band.iter().peekable();

@@ -5,48 +5,11 @@
 //! node belongs to one phase, no slope reaches across the interface.
 
 use super::Scheme;
+use super::bounds::{Bounds, phase_ranges};
 use crate::corners::PerCorner;
 use crate::grid::Grid;
-use crate::state::{Arithmetic, State, greatest, least};
+use crate::state::{Arithmetic, State};
 use crate::{Phase, parallel};
-
-/// The range of the primitive variables in some cells.
-#[derive(Clone, Copy)]
-pub(super) struct Bounds<S> {
-    low: S,
-    high: S,
-}
-
-impl<S: State> Bounds<S> {
-    #[inline(always)]
-    fn at(state: S) -> Self {
-        Self { low: state, high: state }
-    }
-
-    #[inline(always)]
-    fn union(self, other: Self) -> Self {
-        Self { low: self.low.least(other.low), high: self.high.greatest(other.high) }
-    }
-
-    pub(super) fn contains(&self, state: S) -> bool {
-        (0..S::WIDTH)
-            .all(|i| (self.low.component(i)..=self.high.component(i)).contains(&state.component(i)))
-    }
-
-    /// The greatest factor up to one by which each component's `offsets` on the facets may be
-    /// scaled, so that `mean` stays in bounds plus them and minus `D` times them. In a simplex the
-    /// second is the value at a corner.
-    #[inline(always)]
-    fn limiter<const D: usize>(&self, mean: S, offsets: Self) -> S {
-        S::from_fn(|i| {
-            let (down, up) = (-offsets.low.component(i), offsets.high.component(i));
-            let (rise, fall) = (greatest(up, D as f64 * down), greatest(down, D as f64 * up));
-            let above = (self.high.component(i) - mean.component(i)) / rise;
-            let below = (mean.component(i) - self.low.component(i)) / fall;
-            greatest(0.0, least(below, least(above, 1.0)))
-        })
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Node<S> {
@@ -67,6 +30,8 @@ pub(super) struct GroupSlope<S> {
 pub(crate) struct Reconstruction<S, const D: usize> {
     primitives: Vec<S>,
     nodes: Vec<Node<S>>,
+    /// Of each phase, if there is an interface.
+    ranges: Vec<(Phase, Bounds<S>)>,
     /// The conserved variables at the centroid of each facet of each cell.
     pub(super) traces: Vec<PerCorner<S, D>>,
     pub(super) groups: Vec<GroupSlope<S>>,
@@ -74,7 +39,20 @@ pub(crate) struct Reconstruction<S, const D: usize> {
 
 impl<S: State, const D: usize> Reconstruction<S, D> {
     pub(super) fn new() -> Self {
-        Self { primitives: Vec::new(), nodes: Vec::new(), traces: Vec::new(), groups: Vec::new() }
+        Self {
+            primitives: Vec::new(),
+            nodes: Vec::new(),
+            ranges: Vec::new(),
+            traces: Vec::new(),
+            groups: Vec::new(),
+        }
+    }
+
+    pub(super) fn range(&self, phase: Phase) -> Bounds<S> {
+        self.ranges
+            .iter()
+            .find(|entry| entry.0 == phase)
+            .map_or(Bounds::at(S::zero()), |entry| entry.1)
     }
 
     /// Finds the traces of `cells` (or all) from the nodes.
@@ -159,7 +137,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
         self.problem.equation.find_primitives(&mut out.primitives, grid, states);
         let (primitives, listed) = (&out.primitives[..], cells.map(|cells| grid.nodes_of(cells)));
         parallel::each_of(&mut out.nodes, listed.as_deref(), |node, out| {
-            let Some((first, rest)) = grid.stars[node].split_first() else { return };
+            let Some((first, rest)) = self.weights.by_node[node].split_first() else { return };
             // By differences, so that a constant is exact although the weights are rounded.
             let base = primitives[first.cell as usize];
             let (mut change, mut bounds) = (S::zero(), Bounds::at(base));
@@ -170,7 +148,24 @@ impl<S: State, const D: usize> Scheme<S, D> {
             }
             *out = Node { value: base.plus(change), bounds };
         });
+        self.widen_at_interface(out);
         self.problem.equation.find_traces(out, self.cells(cells));
+    }
+
+    /// Any slope towards the interface leads out of the range of the cells next to it. So there the
+    /// limiter allows the node's extrapolated value, as long as the phase has it elsewhere.
+    fn widen_at_interface(&self, out: &mut Reconstruction<S, D>) {
+        let vertices = &self.grid.interface.vertices;
+        if !vertices.is_empty() {
+            out.ranges = phase_ranges(&self.grid, &out.primitives);
+        }
+        for node in
+            vertices.iter().flat_map(|&vertex| [2 * vertex as usize, 2 * vertex as usize + 1])
+        {
+            let range = out.range(self.grid.phase(self.grid.stars[node][0] as usize));
+            let Node { value, bounds } = &mut out.nodes[node];
+            *bounds = bounds.widened(*value, range);
+        }
     }
 
     /// Gives the members of each group the traces of one linear function.

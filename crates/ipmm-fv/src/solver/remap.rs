@@ -57,16 +57,16 @@ impl<S: State, const D: usize> Scheme<S, D> {
         old: &[f64],
     ) -> Option<S> {
         let stars = PerCorner::<_, D>::from_fn(|k| self.grid.star(vertices[k], phase));
-        let around = || (0..D + 1).flat_map(|k| stars[k]).map(|entry| entry.cell as usize);
+        let around = || (0..D + 1).flat_map(|k| stars[k]).map(|&cell| cell as usize);
         let first = S::read(old, around().next()?);
         let (low, high) = around().fold((first, first), |(low, high), cell| {
             (low.least(S::read(old, cell)), high.greatest(S::read(old, cell)))
         });
-        if (0..S::WIDTH).all(|i| low.component(i) == high.component(i)) {
+        if low.equals(high) {
             return Some(first);
         }
 
-        let offset = |cell: usize| self.geometry.centroids[cell].minus(point);
+        let offset = |cell: usize| self.weights.centroids[cell].minus(point);
         let (mut count, mut sum, mut spread, mut nearest) =
             (0.0, [0.0; D], Moments::ZERO, (f64::INFINITY, 0));
         around().for_each(|cell| {

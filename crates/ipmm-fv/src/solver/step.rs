@@ -163,6 +163,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
         let stage = Stage { is_second: true, ..paths.stage(start, Traces::Linear(slopes)) };
         self.find_fluxes(fluxes, stage, None);
         self.balance(out, stage, fluxes);
+        self.add_swing(out, slopes, paths.dt);
         self.check_result(out)
     }
 

@@ -1,0 +1,85 @@
+//! Ranges of states, and the slope limiter.
+
+use crate::grid::Grid;
+use crate::state::{Arithmetic, State, greatest, least};
+use crate::{Phase, parallel};
+
+/// A cell's corner value differs from its node's by the fit's error. Bounds that are widened for
+/// the node go further by this many times as much, so that smooth data is not clipped.
+const SPARE: f64 = 2.0;
+
+/// The range of the primitive variables in some cells.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds<S> {
+    pub(super) low: S,
+    pub(super) high: S,
+}
+
+impl<S: State> Bounds<S> {
+    #[inline(always)]
+    pub(super) fn at(state: S) -> Self {
+        Self { low: state, high: state }
+    }
+
+    #[inline(always)]
+    pub(super) fn union(self, other: Self) -> Self {
+        Self { low: self.low.least(other.low), high: self.high.greatest(other.high) }
+    }
+
+    pub(super) fn ends(self) -> [S; 2] {
+        [self.low, self.high]
+    }
+
+    /// Widened to hold an extrapolated value with some to spare, but not beyond `range`.
+    pub(super) fn widened(self, value: S, range: Self) -> Self {
+        let beyond = value.plus_times(value.minus(value.least(self.high).greatest(self.low)), SPARE);
+        self.union(Self::at(beyond.least(range.high).greatest(range.low)))
+    }
+
+    pub(super) fn contains(&self, state: S) -> bool {
+        (0..S::WIDTH)
+            .all(|i| (self.low.component(i)..=self.high.component(i)).contains(&state.component(i)))
+    }
+
+    /// The greatest factor up to one by which each component's `offsets` on the facets may be
+    /// scaled, so that `mean` stays in bounds plus them and minus `D` times them. In a simplex the
+    /// second is the value at a corner.
+    #[inline(always)]
+    pub(super) fn limiter<const D: usize>(&self, mean: S, offsets: Self) -> S {
+        S::from_fn(|i| {
+            let (down, up) = (-offsets.low.component(i), offsets.high.component(i));
+            let (rise, fall) = (greatest(up, D as f64 * down), greatest(down, D as f64 * up));
+            let above = (self.high.component(i) - mean.component(i)) / rise;
+            let below = (mean.component(i) - self.low.component(i)) / fall;
+            greatest(0.0, least(below, least(above, 1.0)))
+        })
+    }
+}
+
+/// The range of each phase that the grid has.
+pub(super) fn phase_ranges<S: State, const D: usize>(
+    grid: &Grid<D>,
+    states: &[S],
+) -> Vec<(Phase, Bounds<S>)> {
+    let include = |ranges: &mut Vec<(Phase, Bounds<S>)>, (phase, bounds)| match ranges
+        .iter_mut()
+        .find(|entry| entry.0 == phase)
+    {
+        Some((_, range)) => *range = range.union(bounds),
+        None => ranges.push((phase, bounds)),
+    };
+    let blocks = parallel::map_blocks(grid.slots(), &|cells| {
+        let (mut ranges, mut states) = (Vec::new(), &states[cells.clone()]);
+        for run in grid.phases[cells].chunk_by(PartialEq::eq) {
+            let own;
+            (own, states) = states.split_at(run.len());
+            let bounds =
+                own.iter().fold(Bounds::at(own[0]), |all, &state| all.union(Bounds::at(state)));
+            run[0].into_iter().for_each(|phase| include(&mut ranges, (phase, bounds)));
+        }
+        ranges
+    });
+    let mut ranges = Vec::new();
+    blocks.into_iter().flatten().for_each(|entry| include(&mut ranges, entry));
+    ranges
+}

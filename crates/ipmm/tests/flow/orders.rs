@@ -1,0 +1,66 @@
+//! Convergence to smooth solutions while the interface moves and the mesh is remeshed.
+
+use std::array::from_fn;
+
+use ipmm::Flow;
+use ipmm::fv::{Advection, Boundary, Carried, Order, Problem, Transparent};
+
+use crate::support::{ball, centroid, mean, stirring, watch};
+
+const END: f64 = 0.25;
+
+/// A drift and a strain.
+fn velocity<const D: usize>(x: [f64; D]) -> [f64; D] {
+    from_fn(|axis| [1.0 + x[0], -x[1], 0.3][axis])
+}
+
+fn wave<const D: usize>(x: [f64; D], time: f64) -> f64 {
+    let origin = [(x[0] + 1.0) * (-time).exp() - 1.0, x[1] * time.exp(), x[D - 1] - 0.3 * time];
+    (2.0 * origin[..D].iter().sum::<f64>()).sin()
+}
+
+/// The order of the L¹ error between two meshes, with `jump` added to the wave inside.
+fn order<const D: usize>(
+    problem: impl Fn() -> Problem<f64, D>,
+    jump: f64,
+    widths: [f64; 2],
+) -> f64 {
+    let exact = |x, phase: u16, time| wave(x, time) + jump * f64::from(phase);
+    let [(coarse, few), (fine, many)] = widths.map(|h| {
+        let problem =
+            problem().with_boundary(|face| Boundary::Inflow(wave(face.position, face.time)));
+        let mut simulation =
+            Flow::new(problem).start(ball::<D>(h), |x, phase| exact(x, phase, 0.0)).unwrap();
+        watch(&mut simulation, END, |_| ());
+        let mesh = simulation.mesh();
+        let error =
+            |cell| mesh.cell_values(cell)[0] - exact(centroid(mesh, cell), mesh.phase(cell), END);
+        (mean(mesh, |cell| Some(error(cell).abs())), mesh.triangulation().cell_count() as f64)
+    });
+    let order = D as f64 * (coarse / fine).ln() / (many / few).ln();
+    println!("{D}D: errors {coarse:.2e} and {fine:.2e}, order {order:.2}");
+    order
+}
+
+fn carried<const D: usize>(widths: [f64; 2]) {
+    let problem = || Problem::new(Advection::steady(velocity::<D>), Carried);
+    assert!(order(|| problem().with_order(Order::First), 3.0, widths) >= 0.8);
+    assert!(order(problem, 3.0, widths) >= 1.7);
+}
+
+#[test]
+fn smooth_phases_converge_in_the_plane() {
+    carried::<2>([0.05, 0.025]);
+}
+
+#[test]
+fn smooth_phases_converge_in_space() {
+    carried::<3>([0.2, 0.1]);
+}
+
+#[test]
+fn a_wave_that_crosses_the_interface_converges() {
+    let backwards = |x: [f64; 2], time| stirring(x, time).map(|speed| -speed);
+    let problem = || Problem::new(Advection::steady(velocity::<2>), Transparent::new(backwards));
+    assert!(order(problem, 0.0, [0.05, 0.025]) >= 1.7);
+}
