@@ -32,7 +32,8 @@ impl<S: State> Bounds<S> {
 
     /// Widened to hold an extrapolated value with some to spare, but not beyond `range`.
     pub(super) fn widened(self, value: S, range: Self) -> Self {
-        let beyond = value.plus_times(value.minus(value.least(self.high).greatest(self.low)), SPARE);
+        let beyond =
+            value.plus_times(value.minus(value.least(self.high).greatest(self.low)), SPARE);
         self.union(Self::at(beyond.least(range.high).greatest(range.low)))
     }
 

@@ -24,6 +24,7 @@ pub(crate) use error::show;
 pub(crate) use groups::cell_facets;
 
 use crate::geometry::{Vector, area_normal, corners_of};
+use crate::interface::edges;
 use box_tree::BoxTree;
 
 /// The number of a region between interfaces. The outside is 0.
@@ -44,6 +45,8 @@ pub struct Shape<const D: usize> {
     pub(crate) corners: Vec<u32>,
     /// Sorted, the smaller vertex first. Only in 3D.
     pub(crate) sharp_edges: Vec<[u32; 2]>,
+    /// The points at which remeshing needed short edges to resolve a feature, and their length.
+    pub(crate) details: Vec<(u32, f64)>,
 }
 
 impl<const D: usize> Shape<D> {
@@ -82,8 +85,9 @@ impl<const D: usize> Shape<D> {
         self.facets.extend(other.facets.iter().map(|facet| facet.map(|v| v + offset)));
         self.corners.extend(other.corners.iter().map(|v| v + offset));
         self.sharp_edges.extend(other.sharp_edges.iter().map(|edge| edge.map(|v| v + offset)));
-        let Self { points, facets, corners, sharp_edges, .. } = self;
-        Ok(Self { corners, sharp_edges, ..Self::new(points, facets)? })
+        self.details.extend(other.details.iter().map(|&(v, length)| (v + offset, length)));
+        let Self { points, facets, corners, sharp_edges, details, .. } = self;
+        Ok(Self { corners, sharp_edges, details, ..Self::new(points, facets)? })
     }
 
     /// The shape with every vertex mapped, to scale, turn or move it. Sharp parts stay sharp.
@@ -96,7 +100,27 @@ impl<const D: usize> Shape<D> {
 
     fn with_points(&self, points: Vec<[f64; D]>) -> Result<Self, ShapeError> {
         let image = Self::new(points, self.facets.clone())?;
-        Ok(Self { corners: self.corners.clone(), sharp_edges: self.sharp_edges.clone(), ..image })
+        let (old, new) = (self.shortest_edges(), image.shortest_edges());
+        let scaled = |&(v, length): &(u32, f64)| (v, length * new[v as usize] / old[v as usize]);
+        let details = self.details.iter().map(scaled).collect();
+        Ok(Self {
+            corners: self.corners.clone(),
+            sharp_edges: self.sharp_edges.clone(),
+            details,
+            ..image
+        })
+    }
+
+    /// Per vertex, the length of its shortest edge.
+    fn shortest_edges(&self) -> Vec<f64> {
+        let mut shortest = vec![f64::INFINITY; self.points.len()];
+        for ends in self.facets.iter().flat_map(|&facet| edges(facet)) {
+            let [a, b] = ends.map(|end| Vector::from(self.points[end as usize]));
+            for end in ends {
+                shortest[end as usize] = shortest[end as usize].min((a - b).norm());
+            }
+        }
+        shortest
     }
 
     /// The vertices.

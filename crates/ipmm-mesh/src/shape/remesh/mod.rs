@@ -9,6 +9,10 @@ mod surface;
 use super::error::{check_facet_count, check_length};
 use super::{Shape, ShapeError};
 
+/// An edge below this share of the wanted length is short for a reason, which the moving mesh must
+/// know lest it coarsen the feature away.
+const DETAILED: f64 = 0.55;
+
 impl<const D: usize> Shape<D> {
     /// The same shape with well-shaped facets whose edges are about `edge_length` long.
     ///
@@ -26,11 +30,14 @@ impl<const D: usize> Shape<D> {
             return Ok(Self::empty());
         }
         check_facet_count(self.measure() / regular_facet_measure::<D>(edge_length))?;
-        match D {
-            2 => outline::resample::<2>(&self.recast(), edge_length).map(|shape| shape.recast()),
-            3 => surface::remesh(&self.recast(), edge_length).map(|shape| shape.recast()),
-            _ => Err(ShapeError::UnsupportedDimension { dimension: D }),
-        }
+        let mut shape: Self = match D {
+            2 => outline::resample::<2>(&self.recast(), edge_length)?.recast(),
+            3 => surface::remesh(&self.recast(), edge_length)?.recast(),
+            _ => return Err(ShapeError::UnsupportedDimension { dimension: D }),
+        };
+        let lengths = (0..).zip(shape.shortest_edges());
+        shape.details = lengths.filter(|&(_, length)| length < DETAILED * edge_length).collect();
+        Ok(shape)
     }
 
     /// A copy whose type spells out the dimension; `E` must equal `D`.
@@ -41,6 +48,7 @@ impl<const D: usize> Shape<D> {
             sides: self.sides.clone(),
             corners: self.corners.clone(),
             sharp_edges: self.sharp_edges.clone(),
+            details: self.details.clone(),
         }
     }
 }

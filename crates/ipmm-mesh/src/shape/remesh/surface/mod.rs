@@ -5,6 +5,7 @@
 mod delaunay;
 mod moves;
 mod sizes;
+mod smoothing;
 
 use smallvec::SmallVec;
 
