@@ -6,6 +6,7 @@ mod kernel;
 mod memory;
 mod moves;
 mod scaling;
+mod solver;
 mod stars;
 mod table;
 mod timer;
@@ -39,6 +40,8 @@ enum Part {
     StarMoves,
     /// Ten times the background, and ten times the interface
     Scaling,
+    /// The solver against a plain loop, and tracked against untracked
+    Solver,
     /// Two threads against one
     Threads,
     /// The peak and the creep of memory, with output on
@@ -53,6 +56,10 @@ enum Part {
     SlicedDisk,
     /// The paper's table for the sliced sphere
     SlicedSphere,
+    /// The sliced disk at first order and the paper's time step
+    SlicedDiskPaper,
+    /// The sliced sphere at first order and the paper's time step
+    SlicedSpherePaper,
 }
 
 impl Part {
@@ -67,6 +74,7 @@ impl Part {
             Self::VortexMoves => moves::run(timers, &moves::VORTICES),
             Self::StarMoves => moves::run(timers, &moves::STARS),
             Self::Scaling => scaling::sizes(timers),
+            Self::Solver => solver::speed(timers),
             Self::Threads => scaling::threads(timers),
             Self::Memory => memory::run(timers),
             Self::Stars => stars::run(timers, is_for_docs),
@@ -76,8 +84,18 @@ impl Part {
             Self::Deformation3d => {
                 accuracy::deformation(timers, ["star3d", "vortex3d", "enright3d"])
             }
-            Self::SlicedDisk => accuracy::advection(timers, "sliced-disk", &accuracy::DISK),
-            Self::SlicedSphere => accuracy::advection(timers, "sliced-sphere", &accuracy::SPHERE),
+            Self::SlicedDisk => {
+                solver::advection(timers, "sliced-disk", "accurate", &accuracy::DISK)
+            }
+            Self::SlicedSphere => {
+                solver::advection(timers, "sliced-sphere", "accurate", &accuracy::SPHERE)
+            }
+            Self::SlicedDiskPaper => {
+                solver::advection(timers, "sliced-disk", "paper", &accuracy::DISK)
+            }
+            Self::SlicedSpherePaper => {
+                solver::advection(timers, "sliced-sphere", "paper", &accuracy::SPHERE)
+            }
         }
     }
 }
