@@ -10,10 +10,8 @@ pub(crate) const DEAD: u8 = 1;
 pub(crate) const INFINITE: u8 = 2;
 /// Has a watched vertex.
 pub(crate) const WATCHED: u8 = 4;
-/// The watch list's copy of its own and its neighbours' vertices is up to date.
-pub(crate) const COPIED: u8 = 8;
-pub(crate) const IN_REGION: u8 = 16;
-pub(crate) const INVERTED: u8 = 32;
+pub(crate) const IN_REGION: u8 = 8;
+pub(crate) const INVERTED: u8 = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Record<const D: usize> {

@@ -1,7 +1,7 @@
 //! Filling a cavity with the cone from one vertex to its rim.
 
 use crate::Triangulation;
-use crate::cells::{COPIED, Cells, Record};
+use crate::cells::{Cells, Record};
 use crate::face_map::FaceMap;
 use crate::handles::{Cell, Link, Vertex};
 use crate::simplex::Simplex;
@@ -63,7 +63,7 @@ impl<const D: usize> Triangulation<D> {
         }
         for index in 0..self.cavity.cells.len() {
             let (base, outer) = self.cavity.rim[index];
-            self.cells.unset(outer.cell(), COPIED);
+            self.watch.notice(outer.cell(), &self.cells);
             self.mark_alive(self.cavity.cells[index], &Simplex { apex, base });
         }
     }

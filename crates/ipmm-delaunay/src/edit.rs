@@ -1,7 +1,7 @@
 //! The elementary changes, each of which keeps the counts, the journal and the watch list in step.
 
 use crate::Triangulation;
-use crate::cells::{COPIED, DEAD, INFINITE, Record};
+use crate::cells::{DEAD, INFINITE, Record};
 use crate::handles::{Cell, Link, Vertex};
 use crate::simplex::Simplex;
 
@@ -42,7 +42,7 @@ impl<const D: usize> Triangulation<D> {
             self.journal.links.push((old, self.cells.mirror(old)));
         }
         self.cells.point(old, new);
-        self.cells.unset(old.cell(), COPIED);
+        self.watch.notice(old.cell(), &self.cells);
         self.cells.point(new, old);
     }
 
@@ -84,6 +84,7 @@ impl<const D: usize> Triangulation<D> {
             self.cells.flags[cell.index()] = DEAD | INFINITE;
             self.count_hull_cell(cell, -1);
         } else {
+            self.watch.notice(cell, &self.cells);
             self.cells.flags[cell.index()] = DEAD;
             self.cells.finite_count -= 1;
         }

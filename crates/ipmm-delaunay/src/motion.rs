@@ -125,7 +125,7 @@ impl<const D: usize> Triangulation<D> {
                     star.iter().for_each(|&cell| self.watch.list(cell, &mut self.cells));
                 }
             }
-            self.watch.refresh(&mut self.cells);
+            self.watch.refresh(&self.cells);
             self.recheck(self.watch.stencils(), tasks, failures);
         } else {
             touched.clear();

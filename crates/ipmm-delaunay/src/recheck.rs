@@ -16,16 +16,11 @@ const TASK: usize = 4096;
 pub(crate) struct Stencil<const D: usize> {
     pub(crate) cell: Cell,
     pub(crate) corners: Simplex<Vertex, D>,
-    /// The vertex beyond each facet. At the hull it is a corner, which the screen never clears.
+    /// The vertex beyond each facet. At the hull, the first corner stands in for it.
     beyond: Simplex<Vertex, D>,
 }
 
 impl<const D: usize> Stencil<D> {
-    pub(crate) fn blank(cell: Cell) -> Self {
-        let unknown = Simplex::splat(Vertex::INFINITE);
-        Self { cell, corners: unknown, beyond: unknown }
-    }
-
     #[inline]
     pub(crate) fn of(cell: Cell, cells: &Cells<D>) -> Self {
         let Record { vertices: corners, links } = cells[cell];
@@ -77,7 +72,6 @@ impl<const D: usize> Triangulation<D> {
         }
         all.inverted.sort_unstable();
         all.facets.sort_unstable();
-        all.facets.dedup();
     }
 
     #[inline(never)]
@@ -90,24 +84,30 @@ impl<const D: usize> Triangulation<D> {
                 screen.set(lane, &corners, &beyond);
             }
             let doubtful = places(!screen.cleared()).take_while(|&lane| lane < batch.len());
-            doubtful.for_each(|lane| self.check_exactly(batch[lane].cell, failures));
+            doubtful
+                .for_each(|lane| self.check_exactly(&batch[lane], screen.doubts(lane), failures));
         }
     }
 
+    /// Decides the tests that the screen has left in doubt.
     #[inline(never)]
-    fn check_exactly(&self, cell: Cell, failures: &mut Failures<D>) {
-        let record = &self.cells[cell];
-        if !record.vertices.iter().any(|&vertex| self.watch.is_moving(vertex)) {
+    fn check_exactly(&self, stencil: &Stencil<D>, doubts: u32, failures: &mut Failures<D>) {
+        let Stencil { cell, corners, beyond } = stencil;
+        let moving =
+            (0..D + 1).fold(0, |bits, k| bits | u32::from(self.watch.is_moving(corners[k])) << k);
+        if moving == 0 {
             return;
-        } else if self.orientation(&record.vertices) != Sign::Positive {
-            return failures.inverted.push(cell);
+        } else if doubts >> (D + 1) & 1 == 1 && self.orientation(corners) != Sign::Positive {
+            return failures.inverted.push(*cell);
         }
-        for (k, &link) in record.links.iter().enumerate() {
-            let far = self.cells.apex(link);
-            if far != Vertex::INFINITE
-                && self.conflicts(cell, &self.vertices.positions[far.index()])
+        for k in places(doubts & ((2 << D) - 1)).filter(|&k| beyond[k] != corners.apex) {
+            // Ties are dear, and last while a flow is symmetric. So one side alone decides a facet
+            // whose cells are both being checked.
+            let is_left_to_neighbour = moving & !(1 << k) != 0 && beyond[k] < corners[k];
+            if !is_left_to_neighbour
+                && self.encloses(corners, &self.vertices.positions[beyond[k].index()])
             {
-                failures.facets.push(link.min(Link::new(cell, k)));
+                failures.facets.push(Link::new(*cell, k));
             }
         }
     }

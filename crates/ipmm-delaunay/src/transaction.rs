@@ -1,7 +1,7 @@
 //! Transactions: a journal of changes, which can be read and undone.
 
 use crate::Triangulation;
-use crate::cells::{COPIED, DEAD};
+use crate::cells::DEAD;
 use crate::handles::{Cell, Link, Vertex};
 
 /// What happened since the outermost `begin`. The pairs hold overwritten values.
@@ -87,7 +87,7 @@ impl<const D: usize> Triangulation<D> {
         let Some(start) = self.journal.savepoints.pop() else { return };
         for (facet, mirror) in self.journal.links.drain(start.links..).rev() {
             self.cells.point(facet, mirror);
-            self.cells.unset(facet.cell(), COPIED);
+            self.watch.notice(facet.cell(), &self.cells);
         }
         for (vertex, anchor) in self.journal.anchors.drain(start.anchors..).rev() {
             self.vertices.anchors[vertex.index()] = anchor;

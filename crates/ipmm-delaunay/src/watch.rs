@@ -6,29 +6,33 @@ use crate::cells::{self, Cells};
 use crate::handles::{Cell, Vertex};
 use crate::recheck::Stencil;
 
+/// Vertex flags.
 const WATCHED: u8 = 1;
 const MOVING: u8 = 2;
+
+/// Set in a cell's place while it is among the changed cells.
+const CHANGED: u32 = 1 << 31;
 
 #[derive(Clone, Default)]
 pub(crate) struct Watch<const D: usize> {
     /// Flags by vertex slot, as far as any is set.
     vertices: Vec<u8>,
     watched_count: usize,
-    /// Every finite cell of a watched vertex, and slots that no longer hold such a cell.
-    listed: Vec<Cell>,
-    /// A stencil for each of `listed` that is flagged as copied. Streaming through these is several
-    /// times faster than chasing the cells' links.
+    /// One for each finite cell of a watched vertex, as of the last refresh. Streaming through
+    /// these is several times faster than chasing the cells' links.
     stencils: Vec<Stencil<D>>,
-    /// How many entries have been dropped since the list was sorted.
+    /// By cell slot: the index of its stencil plus one, or zero.
+    places: Vec<u32>,
+    /// The slots whose stencils must be made, renewed or dropped.
+    changed: Vec<Cell>,
+    /// How many stencils have been dropped since they were sorted.
     churn: usize,
-    /// A bit per cell slot: whether it is in `listed`.
-    is_listed: Vec<u64>,
     /// How many vertices have moved since the list was last of use.
     bypassed: usize,
 }
 
 impl<const D: usize> Watch<D> {
-    /// Walking a star costs several times as much as passing over its cells in the list.
+    /// Walking a star costs several times as much as screening its cells from the list.
     const MOST_IDLE_PER_MOVING: usize = 8;
     /// Moves of fewer vertices are taken for one-off corrections.
     const FEWEST_MOVING: usize = 16;
@@ -66,10 +70,17 @@ impl<const D: usize> Watch<D> {
             if self.bypassed < self.watched_count {
                 return false;
             }
+            self.refresh(cells);
+            for Stencil { cell, .. } in self.stencils.drain(..) {
+                cells.unset(cell, cells::WATCHED);
+                self.places[cell.index()] = 0;
+            }
             self.vertices.iter_mut().for_each(|flags| *flags &= !WATCHED);
             self.watched_count = 0;
-            self.refresh(cells);
-            self.listed.iter().for_each(|&cell| cells.unset(cell, cells::WATCHED | cells::COPIED));
+        }
+        if self.places.is_empty() {
+            // Fresh zeroed memory costs nothing where it is never written.
+            self.places = vec![0; cells.records.len()];
         }
         self.bypassed = 0;
         true
@@ -95,7 +106,7 @@ impl<const D: usize> Watch<D> {
 
     #[inline(always)]
     pub(crate) fn is_active(&self) -> bool {
-        !self.listed.is_empty()
+        !self.places.is_empty()
     }
 
     /// Whether a cell with these vertices belongs in the list.
@@ -104,48 +115,58 @@ impl<const D: usize> Watch<D> {
         self.is_active() && vertices.iter().fold(0, |all, &v| all | self.flags(v)) & WATCHED != 0
     }
 
+    #[inline]
     pub(crate) fn list(&mut self, cell: Cell, cells: &mut Cells<D>) {
-        cells.set(cell, cells::WATCHED);
-        let (word, bit) = (cell.index() / 64, 1 << (cell.index() % 64));
-        if word >= self.is_listed.len() {
-            self.is_listed.resize(word + 1, 0);
+        if cell.index() >= self.places.len() {
+            self.places.resize(cell.index() + 1, 0);
         }
-        if self.is_listed[word] & bit == 0 {
-            self.is_listed[word] |= bit;
-            self.listed.push(cell);
-            self.stencils.push(Stencil::blank(cell));
+        cells.set(cell, cells::WATCHED);
+        self.notice(cell, cells);
+    }
+
+    /// Takes note that a cell, if it is listed, is about to die or has a new neighbour.
+    #[inline(always)]
+    pub(crate) fn notice(&mut self, cell: Cell, cells: &Cells<D>) {
+        if cells.is(cell, cells::WATCHED) && self.places[cell.index()] & CHANGED == 0 {
+            self.places[cell.index()] |= CHANGED;
+            self.changed.push(cell);
         }
     }
 
-    /// Drops the entries whose cells have gone, and renews the stencils that have changed.
-    pub(crate) fn refresh(&mut self, cells: &mut Cells<D>) {
-        let mut index = 0;
-        loop {
-            let flags = |cell: &Cell| cells.flags.get(cell.index()).copied().unwrap_or(0);
-            let is_stale = |cell: &Cell| flags(cell) & cells::COPIED == 0;
-            let Some(skipped) = self.listed[index..].iter().position(is_stale) else { break };
-            index += skipped;
-            let cell = self.listed[index];
-            if flags(&cell) & cells::WATCHED != 0 {
-                self.stencils[index] = Stencil::of(cell, cells);
-                cells.set(cell, cells::COPIED);
-            } else {
-                self.is_listed[cell.index() / 64] &= !(1 << (cell.index() % 64));
-                self.listed.swap_remove(index);
-                self.stencils.swap_remove(index);
-                self.churn += 1;
+    /// Brings the stencils up to date.
+    pub(crate) fn refresh(&mut self, cells: &Cells<D>) {
+        for cell in self.changed.drain(..) {
+            let is_wanted = cells.flags.get(cell.index()).is_some_and(|f| f & cells::WATCHED != 0);
+            let place = &mut self.places[cell.index()];
+            *place &= !CHANGED;
+            match ((*place as usize).checked_sub(1), is_wanted) {
+                (None, false) => {}
+                (Some(index), true) => self.stencils[index] = Stencil::of(cell, cells),
+                (None, true) => {
+                    self.stencils.push(Stencil::of(cell, cells));
+                    *place = self.stencils.len() as u32;
+                }
+                (Some(index), false) => {
+                    let vacated = std::mem::take(place);
+                    self.stencils.swap_remove(index);
+                    if let Some(moved) = self.stencils.get(index) {
+                        self.places[moved.cell.index()] = vacated;
+                    }
+                    self.churn += 1;
+                }
             }
         }
         // Cells that share vertices are screened faster one after the other.
-        if self.churn > self.listed.len() {
+        if self.churn > 2 * self.stencils.len() {
             self.churn = 0;
-            self.stencils.sort_unstable_by_key(|s| s.corners.iter().copied().min());
-            self.listed.clear();
-            self.listed.extend(self.stencils.iter().map(|stencil| stencil.cell));
+            self.stencils.sort_unstable_by_key(|stencil| stencil.corners.iter().copied().min());
+            for (place, stencil) in (1..).zip(&self.stencils) {
+                self.places[stencil.cell.index()] = place;
+            }
         }
     }
 
-    /// All watched cells, right after a [`refresh`](Self::refresh).
+    /// All listed cells, right after a [`refresh`](Self::refresh).
     pub(crate) fn stencils(&self) -> &[Stencil<D>] {
         &self.stencils
     }

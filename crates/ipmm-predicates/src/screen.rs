@@ -16,17 +16,22 @@ const MAX_DIMENSION: usize = 4;
 /// screen.set(0, &triangle, &[[2.0, 2.0], [-1.0, 0.5], [0.5, -1.0]]);
 /// screen.set(1, &triangle, &[[0.9, 0.9], [-1.0, 0.5], [0.5, -1.0]]);
 /// assert_eq!(screen.cleared(), 0b01);
+/// assert_eq!(screen.doubts(1), 0b0001);
 /// ```
 #[derive(Clone, Debug)]
 #[repr(align(64))]
 pub struct Screen<const D: usize> {
     /// By point, axis and lane: the corners, then the points outside.
     points: [[[f64; LANES]; D]; 2 * (MAX_DIMENSION + 1)],
+    /// By test and lane: a determinant that should be positive.
+    values: [[f64; LANES]; MAX_DIMENSION + 2],
+    /// By lane: the largest squared distance from the first corner.
+    longest: [f64; LANES],
 }
 
 impl<const D: usize> Default for Screen<D> {
     fn default() -> Self {
-        Self { points: [[[0.0; LANES]; D]; _] }
+        Self { points: [[[0.0; LANES]; D]; _], values: [[0.0; LANES]; _], longest: [0.0; LANES] }
     }
 }
 
@@ -53,19 +58,39 @@ impl<const D: usize> Screen<D> {
 
     /// A bit for each lane that certainly passes. The others may pass too, but need the exact
     /// predicates. Lanes that were never set, and all above four dimensions, are not cleared.
-    pub fn cleared(&self) -> u32 {
-        if D <= MAX_DIMENSION { pulp::Arch::new().dispatch(self) } else { 0 }
+    pub fn cleared(&mut self) -> u32 {
+        if D <= MAX_DIMENSION { pulp::Arch::new().dispatch(Evaluation(self)) } else { 0 }
+    }
+
+    /// Which of a lane's tests the last [`cleared`](Self::cleared) could not show to pass: bit `k`
+    /// for the outside point `k`, and bit `D + 1` for the orientation.
+    ///
+    /// # Panics
+    /// Unless `lane` is below [`LANES`](Self::LANES).
+    #[inline]
+    pub fn doubts(&self, lane: usize) -> u32 {
+        if D > MAX_DIMENSION {
+            return (4 << D) - 1;
+        }
+        let (value, longest) =
+            (|test: usize| larger(self.values[test][lane], 0.0), self.longest[lane]);
+        let orientation = u32::from(!exceeds_error::<D, false>(value(D + 1), longest)) << (D + 1);
+        (0..D + 1).fold(orientation, |bits, k| {
+            bits | u32::from(!exceeds_error::<D, true>(value(k), longest)) << k
+        })
     }
 }
 
-impl<const D: usize> pulp::WithSimd for &Screen<D> {
+struct Evaluation<'a, const D: usize>(&'a mut Screen<D>);
+
+impl<const D: usize> pulp::WithSimd for Evaluation<'_, D> {
     type Output = u32;
 
     /// Each loop over the lanes is simple enough for the compiler to vectorise.
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) -> u32 {
-        let offset =
-            |i: usize, k: usize, lane: usize| self.points[i][k][lane] - self.points[0][k][lane];
+        let Screen { points, values, longest: stored_longest } = self.0;
+        let offset = |i: usize, k: usize, lane: usize| points[i][k][lane] - points[0][k][lane];
         // With the first corner as origin, in-sphere is a determinant whose last row is the
         // lifted point. That row's cofactors are shared by all points.
         let mut cofactors = [[0.0; LANES]; MAX_DIMENSION + 1];
@@ -98,10 +123,12 @@ impl<const D: usize> pulp::WithSimd for &Screen<D> {
                     value = offset(point, k, lane) * cofactors[k][lane] - value;
                 }
                 value = lift * cofactors[D][lane] - value;
+                values[point - (D + 1)][lane] = value;
                 least[lane] = if value < least[lane] { value } else { least[lane] };
                 longest[lane] = larger(lift, longest[lane]);
             }
         }
+        (values[D + 1], *stored_longest) = (cofactors[D], longest);
         let mut cleared = 0;
         for lane in 0..LANES {
             let is_positive =

@@ -95,6 +95,8 @@ fn compare<const D: usize>(points: &[[f64; D]]) {
     screen.set(7, simplex, &vec![*point; D + 1]);
     let may_clear = side == Sign::Positive && inside == Sign::Negative;
     assert!(screen.cleared() == 0 || screen.cleared() == 1 << 7 && may_clear);
+    assert!(screen.doubts(7) & 1 == 1 || inside == Sign::Negative);
+    assert!(screen.doubts(7) >> (D + 1) == 1 || side == Sign::Positive);
 }
 
 /// `D + 2` points in or near a degenerate position, scaled, shifted, and nudged by last bits.
