@@ -93,6 +93,7 @@ impl<const D: usize> Triangulation<D> {
     #[inline(never)]
     fn count_hull_cell(&mut self, cell: Cell, change: i32) {
         for vertex in self.cells[cell].vertices.iter() {
+            self.watch.forget(*vertex);
             if let Some(degree) = self.vertices.hull_degrees.get_mut(vertex.index()) {
                 *degree = degree.wrapping_add_signed(change);
             }

@@ -31,6 +31,7 @@ impl<const D: usize> Triangulation<D> {
                 if self.cells.apex(record.links[k]) != far {
                     return false;
                 }
+                self.cells.prefetch_neighbours(record.links[k].cell());
                 old |= 1 << k;
             }
         }

@@ -9,15 +9,16 @@ use crate::cells::{DEAD, INFINITE, INVERTED};
 use crate::error::check_finite;
 use crate::handles::{Cell, Link, Vertex};
 use crate::locate::squared_distance;
+use crate::prefetch::prefetch;
 use crate::recheck::{Failures, Stencil, Task};
 use crate::{Error, Triangulation};
 
+/// A move that is made by removal and insertion: the vertex, its target, and a former neighbour.
+type Leap<const D: usize> = (Vertex, [f64; D], Option<Vertex>);
+
 #[derive(Default)]
 pub(crate) struct Repair<const D: usize> {
-    /// Moves that are made in place.
-    steps: Vec<(Vertex, [f64; D])>,
-    /// Moves that are made by removal and insertion, each with a former neighbour.
-    leaps: Vec<(Vertex, [f64; D], Option<Vertex>)>,
+    leaps: Vec<Leap<D>>,
     star: Vec<Cell>,
     touched: Vec<Cell>,
     stencils: Vec<Stencil<D>>,
@@ -58,12 +59,17 @@ impl<const D: usize> Triangulation<D> {
         moves: &[(Vertex, [f64; D])],
         repair: &mut Repair<D>,
     ) -> Result<(), Error> {
-        self.classify(moves, repair)?;
-        for (vertex, _, near) in &mut repair.leaps {
-            *near = self.detach(*vertex);
+        let first = self.journal.positions.len();
+        let watched = self.take_steps(moves, &mut repair.leaps)?;
+        if !repair.leaps.is_empty() {
+            // A removal needs a valid mesh.
+            self.swap_positions(first);
+            for (vertex, _, near) in &mut repair.leaps {
+                *near = self.detach(*vertex);
+            }
+            self.swap_positions(first);
         }
-        repair.steps.iter().for_each(|&(vertex, to)| self.set_position(vertex, to));
-        self.find_failures(repair);
+        self.find_failures(first, watched, repair);
         self.mend(repair)?;
         for &(vertex, to, near) in &repair.leaps {
             let near = near.filter(|&near| self.contains_vertex(near));
@@ -75,35 +81,52 @@ impl<const D: usize> Triangulation<D> {
         Ok(())
     }
 
-    fn classify(
+    /// Sets the positions for the moves that are made in place, and lists the others. Returns how
+    /// many of the former are of watched vertices.
+    #[inline(never)]
+    fn take_steps(
         &mut self,
         moves: &[(Vertex, [f64; D])],
-        repair: &mut Repair<D>,
-    ) -> Result<(), Error> {
-        repair.steps.clear();
-        repair.leaps.clear();
+        leaps: &mut Vec<Leap<D>>,
+    ) -> Result<usize, Error> {
+        leaps.clear();
         // Looking at a vertex's edges misses the cache, so a length that has passed passes again.
-        let mut passed = 0.0;
-        for (row, &(vertex, to)) in moves.iter().enumerate().rev() {
-            self.check_vertex(vertex)?;
-            check_finite(&to, row)?;
-            if self.is_on_hull(vertex) {
-                return Err(Error::TouchesHull { vertex });
-            } else if self.watch.is_moving(vertex) {
+        let (mut passed, mut watched) = (0.0, 0);
+        for (row, &(vertex, ref to)) in moves.iter().enumerate().rev() {
+            let is_watched = self.watch.is_watched(vertex);
+            if !is_watched {
+                self.check_vertex(vertex)?;
+                if self.is_on_hull(vertex) {
+                    return Err(Error::TouchesHull { vertex });
+                }
+            }
+            if self.watch.is_moving(vertex) {
+                check_finite(to, row)?;
                 continue;
             }
             self.watch.set_moving(vertex, true);
-            let squared_length = squared_distance(&self.vertices.positions[vertex.index()], &to);
-            if squared_length > passed {
+            let squared_length = squared_distance(&self.vertices.positions[vertex.index()], to);
+            // False for NaN and infinity too.
+            let has_passed = squared_length < passed;
+            if !has_passed {
+                check_finite(to, row)?;
                 if self.is_leap(vertex, squared_length) {
-                    repair.leaps.push((vertex, to, None));
+                    leaps.push((vertex, *to, None));
                     continue;
                 }
-                passed = 1.5 * squared_length;
+                passed = 1.5 * squared_length + f64::MIN_POSITIVE;
             }
-            repair.steps.push((vertex, to));
+            self.set_position(vertex, *to);
+            watched += usize::from(is_watched);
         }
-        Ok(())
+        Ok(watched)
+    }
+
+    /// Exchanges the positions that the journal has kept, from entry `first` on, with the present.
+    fn swap_positions(&mut self, first: usize) {
+        for (vertex, kept) in &mut self.journal.positions[first..] {
+            std::mem::swap(kept, &mut self.vertices.positions[vertex.index()]);
+        }
     }
 
     /// Whether a move is longer than the vertex's edges in one of its cells. Repairing that in
@@ -115,14 +138,18 @@ impl<const D: usize> Triangulation<D> {
         others.iter().all(|&other| squared_distance(&from, &self.position(other)) < squared_length)
     }
 
+    /// Rechecks around the vertices in the journal's positions from entry `first` on.
     #[inline(never)]
-    fn find_failures(&mut self, repair: &mut Repair<D>) {
-        let Repair { steps, star, touched, stencils, tasks, failures, .. } = repair;
+    fn find_failures(&mut self, first: usize, watched: usize, repair: &mut Repair<D>) {
+        let Repair { star, touched, stencils, tasks, failures, .. } = repair;
+        let steps = &self.journal.positions[first..];
         if self.watch.serves(steps.len(), &mut self.cells) {
-            for &(vertex, _) in steps.iter() {
-                if self.watch.adopt(vertex) {
-                    self.star(vertex, star);
-                    star.iter().for_each(|&cell| self.watch.list(cell, &mut self.cells));
+            if watched < steps.len() || self.watch.watched_count() == 0 {
+                for &(vertex, _) in steps {
+                    if !self.watch.is_watched(vertex) {
+                        self.star(vertex, star);
+                        self.watch.adopt(vertex, star, &mut self.cells);
+                    }
                 }
             }
             self.watch.refresh(&self.cells);
@@ -153,7 +180,12 @@ impl<const D: usize> Triangulation<D> {
         let mut inverted = inverted.iter().copied();
         loop {
             while let Some(facet) = suspects.pop() {
+                if let [.., later, next] = suspects[..] {
+                    prefetch(&self.cells.records, later.cell().index());
+                    self.cells.prefetch_neighbours(next.cell());
+                }
                 let Some(cells) = self.faulty_pair(facet) else { continue };
+                cells.iter().for_each(|&cell| self.cells.prefetch_neighbours(cell));
                 let is_tangled = cells.iter().any(|&cell| self.cells.is(cell, INVERTED));
                 if !self.flip(facet, is_tangled, suspects) && !is_tangled {
                     stuck.push(facet);

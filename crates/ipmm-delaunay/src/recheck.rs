@@ -79,8 +79,8 @@ impl<const D: usize> Triangulation<D> {
         let positions = &self.vertices.positions[..];
         for batch in cells.chunks(Screen::<D>::LANES) {
             for (lane, Stencil { corners, beyond, .. }) in batch.iter().enumerate() {
-                let corners = Simplex::<_, D>::from_fn(|k| positions[corners[k].index()]);
-                let beyond = Simplex::<_, D>::from_fn(|k| positions[beyond[k].index()]);
+                let corners = Simplex::<_, D>::from_fn(|k| &positions[corners[k].index()]);
+                let beyond = Simplex::<_, D>::from_fn(|k| &positions[beyond[k].index()]);
                 screen.set(lane, &corners, &beyond);
             }
             let doubtful = places(!screen.cleared()).take_while(|&lane| lane < batch.len());

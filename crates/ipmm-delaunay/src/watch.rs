@@ -4,6 +4,7 @@
 
 use crate::cells::{self, Cells};
 use crate::handles::{Cell, Vertex};
+use crate::prefetch::prefetch;
 use crate::recheck::Stencil;
 
 /// Vertex flags.
@@ -47,6 +48,10 @@ impl<const D: usize> Watch<D> {
         self.flags(vertex) & MOVING != 0
     }
 
+    pub(crate) fn watched_count(&self) -> usize {
+        self.watched_count
+    }
+
     pub(crate) fn fit(&mut self, vertex_slots: usize) {
         if self.vertices.len() < vertex_slots {
             self.vertices.resize(vertex_slots, 0);
@@ -86,19 +91,22 @@ impl<const D: usize> Watch<D> {
         true
     }
 
-    /// Starts to watch a vertex. If that is new, the caller must [`list`](Self::list) its star.
+    /// Only vertices inside the hull are watched.
     #[inline(always)]
-    pub(crate) fn adopt(&mut self, vertex: Vertex) -> bool {
-        let is_new = self.flags(vertex) & WATCHED == 0;
-        if is_new {
-            self.vertices[vertex.index()] |= WATCHED;
-            self.watched_count += 1;
-        }
-        is_new
+    pub(crate) fn is_watched(&self, vertex: Vertex) -> bool {
+        self.flags(vertex) & WATCHED != 0
     }
 
+    /// Starts to watch a vertex, whose cells are `star`.
+    pub(crate) fn adopt(&mut self, vertex: Vertex, star: &[Cell], cells: &mut Cells<D>) {
+        self.vertices[vertex.index()] |= WATCHED;
+        self.watched_count += 1;
+        star.iter().for_each(|&cell| self.list(cell, cells));
+    }
+
+    #[inline]
     pub(crate) fn forget(&mut self, vertex: Vertex) {
-        if self.flags(vertex) & WATCHED != 0 {
+        if self.is_watched(vertex) {
             self.vertices[vertex.index()] &= !WATCHED;
             self.watched_count -= 1;
         }
@@ -135,7 +143,14 @@ impl<const D: usize> Watch<D> {
 
     /// Brings the stencils up to date.
     pub(crate) fn refresh(&mut self, cells: &Cells<D>) {
-        for cell in self.changed.drain(..) {
+        for (&cell, index) in self.changed.iter().zip(0..) {
+            if let Some(later) = self.changed.get(index + 8) {
+                prefetch(&cells.records, later.index());
+                prefetch(
+                    &self.stencils,
+                    ((self.places[later.index()] & !CHANGED) as usize).saturating_sub(1),
+                );
+            }
             let is_wanted = cells.flags.get(cell.index()).is_some_and(|f| f & cells::WATCHED != 0);
             let place = &mut self.places[cell.index()];
             *place &= !CHANGED;
@@ -156,6 +171,7 @@ impl<const D: usize> Watch<D> {
                 }
             }
         }
+        self.changed.clear();
         // Cells that share vertices are screened faster one after the other.
         if self.churn > 2 * self.stencils.len() {
             self.churn = 0;

@@ -12,17 +12,17 @@ const MAX_DIMENSION: usize = 4;
 ///
 /// ```
 /// let mut screen = ipmm_predicates::Screen::<2>::default();
-/// let triangle = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
-/// screen.set(0, &triangle, &[[2.0, 2.0], [-1.0, 0.5], [0.5, -1.0]]);
-/// screen.set(1, &triangle, &[[0.9, 0.9], [-1.0, 0.5], [0.5, -1.0]]);
+/// let triangle = [&[0.0, 0.0], &[1.0, 0.0], &[0.0, 1.0]];
+/// screen.set(0, &triangle, &[&[2.0, 2.0], &[-1.0, 0.5], &[0.5, -1.0]]);
+/// screen.set(1, &triangle, &[&[0.9, 0.9], &[-1.0, 0.5], &[0.5, -1.0]]);
 /// assert_eq!(screen.cleared(), 0b01);
 /// assert_eq!(screen.doubts(1), 0b0001);
 /// ```
 #[derive(Clone, Debug)]
 #[repr(align(64))]
 pub struct Screen<const D: usize> {
-    /// By point, axis and lane: the corners, then the points outside.
-    points: [[[f64; LANES]; D]; 2 * (MAX_DIMENSION + 1)],
+    /// By point and lane: the corners, then the points outside.
+    points: [[[f64; D]; LANES]; 2 * (MAX_DIMENSION + 1)],
     /// By test and lane: a determinant that should be positive.
     values: [[f64; LANES]; MAX_DIMENSION + 2],
     /// By lane: the largest squared distance from the first corner.
@@ -31,7 +31,7 @@ pub struct Screen<const D: usize> {
 
 impl<const D: usize> Default for Screen<D> {
     fn default() -> Self {
-        Self { points: [[[0.0; LANES]; D]; _], values: [[0.0; LANES]; _], longest: [0.0; LANES] }
+        Self { points: [[[0.0; D]; LANES]; _], values: [[0.0; LANES]; _], longest: [0.0; LANES] }
     }
 }
 
@@ -44,14 +44,12 @@ impl<const D: usize> Screen<D> {
     /// # Panics
     /// Unless `lane` is below [`LANES`](Self::LANES), and both slices have `D + 1` points.
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, simplex: &[[f64; D]], outside: &[[f64; D]]) {
+    pub fn set(&mut self, lane: usize, simplex: &[&[f64; D]], outside: &[&[f64; D]]) {
         assert!(lane < LANES && simplex.len() == D + 1 && outside.len() == D + 1);
         if D <= MAX_DIMENSION {
             for i in 0..D + 1 {
-                for k in 0..D {
-                    self.points[i][k][lane] = simplex[i][k];
-                    self.points[D + 1 + i][k][lane] = outside[i][k];
-                }
+                self.points[i][lane] = *simplex[i];
+                self.points[D + 1 + i][lane] = *outside[i];
             }
         }
     }
@@ -90,7 +88,7 @@ impl<const D: usize> pulp::WithSimd for Evaluation<'_, D> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) -> u32 {
         let Screen { points, values, longest: stored_longest } = self.0;
-        let offset = |i: usize, k: usize, lane: usize| points[i][k][lane] - points[0][k][lane];
+        let offset = |i: usize, k: usize, lane: usize| points[i][lane][k] - points[0][lane][k];
         // With the first corner as origin, in-sphere is a determinant whose last row is the
         // lifted point. That row's cofactors are shared by all points.
         let mut cofactors = [[0.0; LANES]; MAX_DIMENSION + 1];

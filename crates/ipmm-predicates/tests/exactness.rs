@@ -92,7 +92,7 @@ fn compare<const D: usize>(points: &[[f64; D]]) {
     assert_eq!(compare_distances(point, &points[0], &points[1]), first.cmp(&second));
 
     let mut screen = Screen::<D>::default();
-    screen.set(7, simplex, &vec![*point; D + 1]);
+    screen.set(7, &Vec::from_iter(simplex), &vec![point; D + 1]);
     let may_clear = side == Sign::Positive && inside == Sign::Negative;
     assert!(screen.cleared() == 0 || screen.cleared() == 1 << 7 && may_clear);
     assert!(screen.doubts(7) & 1 == 1 || inside == Sign::Negative);
