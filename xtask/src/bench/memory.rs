@@ -2,7 +2,7 @@
 
 use super::table::{Table, Target, number};
 use super::timer::{Figures, Timers};
-use crate::{Result, cargo, execute};
+use crate::Result;
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
     if !cfg!(target_os = "linux") {
         return Ok("Memory is measured on Linux only.\n".into());
     }
-    execute(&mut cargo(&["build", "--release", "-p", "ipmm-cli"]))?;
+
     let out = timers.file("memory");
     let mut command = timers.program("ipmm");
     command.args(["run", "vortex3d", "--full", "--frames", "5", "--overwrite", "--out"]).arg(&out);

@@ -14,7 +14,7 @@ mod timer;
 use crate::{Result, cargo, execute};
 use clap::ValueEnum;
 use std::time::Instant;
-use timer::Timers;
+use timer::{PACKAGES, Timers};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -66,8 +66,8 @@ impl Part {
     fn run(self, timers: &Timers, is_for_docs: bool) -> Result<String> {
         match self {
             Self::Criterion => {
-                let command = ["bench", "-p", "ipmm-benches", "--", "--quiet"];
-                execute(&mut cargo(&command)).map(|()| String::new())
+                let mut command = cargo(&["bench", "--bench", "kernel"]);
+                execute(command.args(PACKAGES).args(["--", "--quiet"])).map(|()| String::new())
             }
             Self::Kernel => kernel::run(timers),
             Self::Scenarios => accuracy::quick(timers),

@@ -9,6 +9,9 @@ const HOW_TO_GET_CGAL: &str = "The CGAL peer could not be built, so its columns 
 a C++ compiler, CGAL and Eigen: `apt-get install g++ libcgal-dev libeigen3-dev` on Debian or \
 Ubuntu, or `brew install cgal eigen` on macOS. CXX and CXXFLAGS are honoured.";
 
+/// Always built together: apart they would differ in features, and all would be compiled twice.
+pub(super) const PACKAGES: [&str; 4] = ["-p", "ipmm-benches", "-p", "ipmm-cli"];
+
 pub(super) struct Timers {
     /// Cargo's target directory.
     target: PathBuf,
@@ -33,7 +36,7 @@ impl Figures {
 
 impl Timers {
     pub(super) fn build() -> Result<Self> {
-        execute(&mut cargo(&["build", "--release", "-p", "ipmm-benches", "--bins"]))?;
+        execute(cargo(&["build", "--release", "--bins"]).args(PACKAGES))?;
         let metadata = figures(&mut cargo(&["metadata", "--no-deps", "--format-version", "1"]))?;
         let target = metadata.0["target_directory"].as_str().ok_or("no target directory")?.into();
         let mut timers = Self { target, peer: None };
