@@ -33,6 +33,9 @@ pub enum Error {
     /// The cells would outgrow their indices: about 2³⁰ up to 3D, and 2²⁹ above.
     #[error("the triangulation has too many cells for its 32-bit indices")]
     TooLarge,
+    /// Cells cannot be renumbered while a transaction refers to them.
+    #[error("cells cannot be renumbered inside a transaction")]
+    InTransaction,
 }
 
 #[inline]

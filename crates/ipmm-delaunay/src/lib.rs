@@ -37,6 +37,7 @@ mod prefetch;
 mod recheck;
 mod refill;
 mod remove;
+mod reorder;
 mod signs;
 mod simplex;
 mod star;

@@ -98,3 +98,18 @@ fn a_damaged_triangulation_is_refused_or_still_valid() {
     }
     assert!(refusals > 120, "{refusals}");
 }
+
+#[test]
+fn sorting_the_cells_changes_only_their_numbers() {
+    for mut mesh in [sample(&mut Random::new(0)), Triangulation::new()] {
+        let before = shape(&mesh);
+        mesh.begin();
+        assert_eq!(mesh.sort_cells(), Err(ipmm_delaunay::Error::InTransaction));
+        mesh.commit();
+        mesh.sort_cells().unwrap();
+        assert!(mesh.validate().is_valid() && shape(&mesh) == before);
+        assert!(mesh.cells().map(Cell::index).eq(0..mesh.cell_count()));
+        assert_eq!(mesh.cell_slots(), mesh.cell_count() + mesh.hull_facets().count());
+        assert!(mesh.cells().map(|cell| mesh.cell_vertices(cell).iter().min()).is_sorted());
+    }
+}
