@@ -1,7 +1,7 @@
 //! The scenarios' errors and times, beside the paper's figures.
 
 use super::table::{Table, number};
-use super::timer::{Figures, Timers};
+use super::timer::Timers;
 use crate::Result;
 
 /// From the results section of Alkämper, Magiera and Rohde. Its volume errors are unsigned.
@@ -108,33 +108,4 @@ pub(super) fn deformation(timers: &Timers, names: [&str; 3]) -> Result<String> {
         tables.push(table.to_string());
     }
     Ok(tables.join("\n"))
-}
-
-/// With the default method, and with the paper's and its time step.
-pub(super) fn advection(timers: &Timers, name: &str, rows: &[Row]) -> Result<String> {
-    let mut errors = Table::new(&[
-        "h",
-        "initial",
-        "(paper)",
-        "tracked, default",
-        "tracked, `--method paper`",
-        "(paper)",
-        "untracked, `--method paper`",
-        "(paper)",
-    ]);
-    let mut times =
-        Table::new(&["h", "cells", "ms a step, default", "`--method paper`", "untracked"]);
-    for &[h, initial, tracked, untracked] in rows {
-        let run = |flags| timers.scenario(&format!("{name} --h {h} --threads 0 {flags}"), None);
-        let runs = [run("")?, run("--method paper")?, run("--method paper --untracked")?];
-        let [best, plain, fixed] = runs.each_ref().map(|run| run.get("l1_error"));
-        let row =
-            [runs[0].get("l1_error_initial"), initial, best, plain, tracked, fixed, untracked];
-        errors.push([h.to_string()].into_iter().chain(row.map(number)));
-        let step = |run: &Figures| number(1e3 * run.get("seconds/steps") / run.get("steps"));
-        let size = [h.to_string(), number(runs[0].get("cells_mean"))];
-        times.push(size.into_iter().chain(runs.iter().map(step)));
-    }
-    let caveat = "L¹ errors. The paper does not give its shape, so ours is a guess at it.";
-    Ok(format!("{caveat}\n\n{errors}\nTimes, on all cores.\n\n{times}"))
 }

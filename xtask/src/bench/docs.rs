@@ -2,7 +2,7 @@
 
 use crate::{Result, root};
 
-const PAGES: [&str; 2] = ["docs/performance.md", "docs/accuracy.md"];
+const PAGES: [&str; 3] = ["docs/performance.md", "docs/accuracy.md", "docs/solver.md"];
 
 /// Puts `report` between the markers of `part`, with its command and hardware.
 pub(super) fn rewrite(part: &str, report: &str) -> Result<()> {
@@ -13,7 +13,7 @@ pub(super) fn rewrite(part: &str, report: &str) -> Result<()> {
             return Ok(std::fs::write(page, text)?);
         }
     }
-    Err(format!("neither {} has the markers <!-- bench:{part} -->", PAGES.join(" nor ")).into())
+    Err(format!("none of {} has the markers <!-- bench:{part} -->", PAGES.join(", ")).into())
 }
 
 fn replace_section(text: &str, part: &str, section: &str) -> Option<String> {
