@@ -11,7 +11,9 @@ pub(crate) fn parse_file<T>(
     parse: impl FnOnce(&[u8]) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let bytes = fs::read(path).map_err(|error| Error::io("read", path, &error))?;
-    parse(&bytes).map_err(|error| error.in_file(path))
+    let explain =
+        |error| if bytes.is_empty() { Error::truncated("the file is empty") } else { error };
+    parse(&bytes).map_err(|error| explain(error).in_file(path))
 }
 
 /// Lets `fill` write a hidden file beside `path`, then renames it. A link, device or pipe is written

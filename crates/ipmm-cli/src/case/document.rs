@@ -37,8 +37,16 @@ impl<'a> Document<'a> {
         let root = DeTable::parse(text).map_err(|error| {
             let remedy = "write `key = value`, with decimal points, formulas in straight quotes, \
                           and Windows paths in single quotes";
+            let offset = error.span().map_or(0, |span| span.start);
+            // Text pasted from a page has look-alikes of spaces, quotes and dashes.
+            let line = text.get(offset..).and_then(|rest| rest.split(['\n', '#']).next());
+            let odd =
+                line.and_then(|line| line.chars().find(|c| !c.is_ascii() && !c.is_alphanumeric()));
+            let remedy = odd.map_or(remedy.into(), |odd| {
+                format!("retype the character `{odd}` (U+{:04X})", u32::from(odd))
+            });
             Failure::new(format_args!("not valid TOML: {}", error.message()))
-                .at(place(path, text, error.span().map_or(0, |span| span.start)))
+                .at(place(path, text, offset))
                 .help(remedy)
         })?;
         let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));

@@ -5,7 +5,6 @@ use ipmm::mesh::Background;
 use super::document::Entry;
 use super::gmsh::GmshFile;
 use crate::failure::{Failure, Result};
-use crate::geometry::mean_edge_length;
 
 pub(super) struct Domain<'a> {
     table: Entry<'a>,
@@ -55,6 +54,21 @@ impl<'a> Domain<'a> {
         let (points, cells) = (file.points()?, file.simplices(D, None)?);
         let background =
             Background::from_mesh(&points, &cells).map_err(|error| file.fail(error))?;
-        Ok((background, mean_edge_length(&points, cells.chunks(D + 1))))
+        Ok((background, mean_edge_length(&points, &cells)))
     }
+}
+
+/// An edge counts once for each cell that has it.
+fn mean_edge_length<const D: usize>(points: &[[f64; D]], cells: &[u32]) -> f64 {
+    let (mut sum, mut count) = (0.0, 0.0);
+    for cell in cells.chunks(D + 1) {
+        for (i, &from) in cell.iter().enumerate() {
+            for &to in &cell[..i] {
+                let along = |axis: usize| points[from as usize][axis] - points[to as usize][axis];
+                sum += (0..D).map(along).fold(0.0, f64::hypot);
+                count += 1.0;
+            }
+        }
+    }
+    sum / count
 }

@@ -7,7 +7,7 @@ use super::document::Entry;
 use super::formulas::AXES;
 use super::gmsh::GmshFile;
 use crate::failure::{Failure, Result};
-use crate::geometry::{bounds, in_dimension, mean_edge_length};
+use crate::geometry::{bounds, in_dimension};
 
 const SOURCES: [&str; 3] = ["shape", "level_set", "file"];
 const GROUPS: [&str; 2] = ["regions", "facets"];
@@ -55,31 +55,27 @@ pub(super) fn check_keys(body: &Entry) -> Result<()> {
 }
 
 impl<const D: usize> Surroundings<'_, D> {
-    /// All bodies, and the shortest of their edge lengths. Without an `[interface]`, a Gmsh domain
-    /// gives the borders between its regions.
+    /// All bodies, and the shortest edge length that one was meshed to. Without an `[interface]`,
+    /// a Gmsh domain gives the borders between its regions.
     pub(super) fn shape(&self, interface: Option<&Entry>) -> Result<(Shape<D>, Option<f64>)> {
         if let (None, Some(file)) = (interface, self.domain_file) {
             let borders = file.borders(None)?.with_feature_angle(Shape::<D>::FEATURE_ANGLE);
-            if !borders.facets().is_empty() {
-                let (shape, h) =
-                    remeshed(&borders, self.forced_h).map_err(|error| file.fail(error))?;
-                return Ok((shape, Some(h)));
-            }
+            return remeshed(borders, self.forced_h).map_err(|error| file.fail(error));
         }
-        let (mut all, mut shortest) = (Shape::empty(), None);
+        let (mut all, mut lengths) = (Shape::empty(), Vec::new());
         for body in interface.map(Entry::items).unwrap_or_default() {
             let (shape, h) = self.body(&body)?;
-            all = if shortest.is_none() {
+            all = if all.facets().is_empty() {
                 shape
             } else {
                 all.union(shape).map_err(|error| body.fail(error))?
             };
-            shortest = Some(h.min(shortest.unwrap_or(h)));
+            lengths.extend(h);
         }
-        Ok((all, shortest))
+        Ok((all, lengths.into_iter().reduce(f64::min)))
     }
 
-    fn body(&self, body: &Entry) -> Result<(Shape<D>, f64)> {
+    fn body(&self, body: &Entry) -> Result<(Shape<D>, Option<f64>)> {
         let failed = |error| body.fail(error);
         let given_h = self.forced_h.or(body.optional("h", Entry::positive)?);
         let h = given_h.unwrap_or(0.5 * self.background_h);
@@ -102,7 +98,7 @@ impl<const D: usize> Surroundings<'_, D> {
             })
         };
         match (body.one_of(&SOURCES)?, self.domain_file) {
-            (Some(("shape", name)), _) => Ok((placed(built_in(body, &name, h / scale)?)?, h)),
+            (Some(("shape", name)), _) => Ok((placed(built_in(body, &name, h / scale)?)?, Some(h))),
             (Some(("level_set", entry)), _) => {
                 let unplaced = |corner: [f64; D]| {
                     std::array::from_fn(|axis| (corner[axis] - shift[axis]) / scale)
@@ -113,13 +109,13 @@ impl<const D: usize> Surroundings<'_, D> {
                 let formula = entry.formula(&AXES[..D])?;
                 let shape =
                     Shape::from_level_set(min, max, h / scale, |point| formula.eval(&point));
-                Ok((placed(shape.map_err(|error| entry.fail(error))?)?, h))
+                Ok((placed(shape.map_err(|error| entry.fail(error))?)?, Some(h)))
             }
             (Some((_, file)), _) => {
-                remeshed(&placed(from_file(body, &file)?)?, Some(h)).map_err(failed)
+                remeshed(placed(from_file(body, &file)?)?, Some(h)).map_err(failed)
             }
             (None, Some(file)) => {
-                remeshed(&placed(from_groups(body, file, true)?)?, given_h).map_err(failed)
+                remeshed(placed(from_groups(body, file, true)?)?, given_h).map_err(failed)
             }
             (None, None) => Err(body
                 .fail("the interface has no geometry")
@@ -142,14 +138,12 @@ impl<const D: usize> Surroundings<'_, D> {
     }
 }
 
-/// To its own mean edge length, unless another is given.
+/// Without an edge length, the shape stays as it was meshed.
 fn remeshed<const D: usize>(
-    shape: &Shape<D>,
+    shape: Shape<D>,
     h: Option<f64>,
-) -> Result<(Shape<D>, f64), ShapeError> {
-    let own = || mean_edge_length(shape.points(), shape.facets().iter().map(|facet| &facet[..]));
-    let h = h.unwrap_or_else(own);
-    Ok((shape.remeshed(h)?, h))
+) -> Result<(Shape<D>, Option<f64>), ShapeError> {
+    Ok((h.map(|h| shape.remeshed(h)).unwrap_or(Ok(shape))?, h))
 }
 
 fn built_in<const D: usize>(body: &Entry, name: &Entry, h: f64) -> Result<Shape<D>> {
@@ -236,9 +230,11 @@ fn from_groups<const D: usize>(body: &Entry, file: &GmshFile, is_domain: bool) -
         None => file.facets(None),
     }?;
     if shape.facets().is_empty() {
-        return Err(file
-            .fail("the cells form a single region, so there is no interface")
-            .help(NO_INTERFACE));
+        return Err(single_region(file));
     }
     Ok(shape.with_feature_angle(Shape::<D>::FEATURE_ANGLE))
+}
+
+pub(super) fn single_region(file: &GmshFile) -> Failure {
+    file.fail("the cells form a single region, so there is no interface").help(NO_INTERFACE)
 }

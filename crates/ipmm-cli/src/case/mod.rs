@@ -129,7 +129,10 @@ fn build<const D: usize>(
         return Err(match options.untracked {
             true => Failure::usage("without [solver], --untracked leaves nothing to compute")
                 .at(root.place()),
-            false => root.fail("there is no interface to move").help(interface::NO_INTERFACE),
+            false => match &domain.file {
+                Some(file) => interface::single_region(file),
+                None => root.fail("there is no interface to move").help(interface::NO_INTERFACE),
+            },
         });
     }
     let mut settings = options.method.settings();

@@ -22,6 +22,7 @@ fn mistakes_in_a_case_file_are_named_with_their_line() {
         ("\"circle\"", "\"cirle\"", &["line 6", "did you mean `circle`"]),
         ("end = 0.25", "", &["line 11, `time`: `end` is missing"]),
         ("end = 0.25", "end = 0,25", &["line 12: not valid TOML", "decimal points"]),
+        ("end = 0.25", "end\u{a0}= 0.25", &["line 12", "U+00A0"]),
         ("end = 0.25", "end = nan", &["line 12", "not a finite number"]),
         ("end = 0.25", &nested, &["line 12"]),
         ("h = 0.1", "h = true", &["line 4", "boolean"]),
