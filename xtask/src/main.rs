@@ -1,6 +1,7 @@
 //! The workspace's chores. Each subcommand has a module.
 
 mod bench;
+mod soak;
 
 use clap::Parser;
 use std::path::Path;
@@ -13,11 +14,14 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Task {
     /// Measure speed, memory and accuracy, side by side with CGAL where it is installed
     Bench(bench::Arguments),
+    /// Run random flows, shapes, resolutions and step sizes, validating after every step
+    Soak(soak::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Soak(arguments) => soak::run(&arguments),
     };
     if let Err(error) = &outcome {
         eprintln!("error: {error}");

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::conform::Patience;
 use crate::geometry::{Vector, minimum_covering_sphere};
-use crate::interface::edges;
+use crate::interface::{Interface, edges};
 use crate::{Error, MovingMesh};
 
 impl<const D: usize> MovingMesh<D> {
@@ -45,7 +45,8 @@ impl<const D: usize> MovingMesh<D> {
     pub(crate) fn adapt_interface(&mut self) -> Result<(), Error> {
         /// How quickly the need for a short edge is forgotten: in some fifteen rounds it doubles.
         const FORGETTING: f64 = 1.05;
-        self.survey();
+        let pinches = self.survey();
+        self.interface.open_pinches(&pinches, self.thresholds.edge_length());
         for node in self.interface.nodes_mut() {
             node.needed = (node.needed * FORGETTING).min(f64::MAX);
         }
@@ -61,19 +62,28 @@ impl<const D: usize> MovingMesh<D> {
         Ok(())
     }
 
-    fn survey(&mut self) {
+    /// Returns where the interface is pinched.
+    fn survey(&mut self) -> Vec<(u32, u32, f64)> {
         self.sites.index();
         self.work.survey.update(&self.interface);
-        self.measure_gaps();
+        let pinches = self.measure_gaps();
         if self.settings.adaptive {
             self.choose_scales();
         }
+        pinches
     }
 
     /// The wanted length of an edge, as a fraction of the nominal one.
     #[inline]
     fn scale_of(&self, [a, b]: [u32; 2]) -> f64 {
         self.interface.node(a).scale.min(self.interface.node(b).scale)
+    }
+
+    /// The length below which an edge is coarsened.
+    #[inline]
+    fn min_length(&self, [a, b]: [u32; 2]) -> f64 {
+        let detail = self.interface.node(a).detail.min(self.interface.node(b).detail);
+        (self.thresholds.min_edge * self.scale_of([a, b])).min(0.5 * detail)
     }
 
     #[inline]
@@ -85,7 +95,7 @@ impl<const D: usize> MovingMesh<D> {
     #[inline]
     fn is_too_short(&self, [a, b]: [u32; 2]) -> bool {
         let needed = self.interface.node(a).needed.min(self.interface.node(b).needed);
-        let limit = (self.thresholds.min_edge * self.scale_of([a, b])).min(needed);
+        let limit = self.min_length([a, b]).min(needed);
         (self.interface.at(a) - self.interface.at(b)).norm_squared() < limit * limit
     }
 
@@ -103,22 +113,35 @@ impl<const D: usize> MovingMesh<D> {
             unseen = self.interface.facets.len() as u32;
             let Some((_, edge)) = long.pop() else { break };
             if self.interface.facets_with(&edge).next().is_some() {
-                self.split_edge(edge)?;
+                self.split_edge(edge, true)?;
             }
         }
-        self.interface.flip_towards_delaunay(first_new, self.thresholds.max_shift());
+        self.interface.flip_towards_delaunay(first_new, self.max_shift());
         Ok(())
     }
 
-    pub(crate) fn split_edge(&mut self, edge: [u32; 2]) -> Result<u32, Error> {
+    pub(crate) fn split_edge(&mut self, edge: [u32; 2], may_curve: bool) -> Result<u32, Error> {
         if self.interface.points.len() >= self.settings.max_points {
             return Err(Error::TooManyPoints { limit: self.settings.max_points });
         }
-        let position = match self.settings.curved {
+        let position = match self.settings.curved && may_curve {
             true => self.interface.curved_midpoint(edge),
             false => self.interface.centroid(&edge),
         };
-        Ok(self.interface.split(edge, position))
+        let first_new = self.interface.facets.len();
+        let middle = self.interface.split(edge, position);
+        self.flip_at_once(first_new);
+        Ok(middle)
+    }
+
+    pub(crate) fn max_shift(&self) -> f64 {
+        Interface::<D>::MAX_SHIFT * self.thresholds.edge_length()
+    }
+
+    fn flip_at_once(&mut self, first_new: usize) {
+        if Interface::<D>::HAS_SLIVERS {
+            self.interface.flip_towards_delaunay(first_new, self.max_shift());
+        }
     }
 
     /// Points with the shortest edges on average go first.
@@ -138,6 +161,7 @@ impl<const D: usize> MovingMesh<D> {
             if !self.interface.node(point).lives {
                 continue;
             }
+            let before = self.interface.facets.len();
             if entry != self.crowding(point) {
                 queue.push(self.crowding(point));
             } else if let Some((heir, position)) = self.merge_partner(point) {
@@ -147,14 +171,23 @@ impl<const D: usize> MovingMesh<D> {
                 self.clear_hole(point);
                 self.interface.collapse(point, heir);
             }
+            self.flip_at_once(before);
         }
-        self.interface.flip_towards_delaunay(first_new, self.thresholds.max_shift());
+        self.interface.flip_towards_delaunay(first_new, self.max_shift());
     }
 
     fn crowding(&self, point: u32) -> Reverse<(u64, u32)> {
         let ring = self.interface.ring(point);
         let total: f64 = ring.iter().map(|&other| self.interface.length([point, other])).sum();
         Reverse(((total / ring.len() as f64).to_bits(), point))
+    }
+
+    /// The shorter an edge has become, the more the shape must give: detail below the resolution
+    /// cannot be kept, and holding on to it crumples the surface.
+    fn allowed_shift(&self, edge: [u32; 2]) -> f64 {
+        let overdue = self.min_length(edge) / self.interface.length(edge);
+        let gap = self.interface.node(edge[0]).gap;
+        self.interface.shift_limit(&edge, self.max_shift()).min(0.5 * gap) * overdue * overdue
     }
 
     /// Meeting half way averages out the noise that a contracting surface would steepen.
@@ -178,7 +211,7 @@ impl<const D: usize> MovingMesh<D> {
             position,
             self.thresholds.max_edge * self.scale_of(edge),
         )?;
-        (shift <= self.thresholds.max_shift() && interface.may_collapse(point, other))
+        (shift <= self.allowed_shift(edge) && interface.may_collapse(point, other))
             .then_some((other, position))
     }
 
@@ -194,8 +227,8 @@ impl<const D: usize> MovingMesh<D> {
         });
         let harmless = candidates.filter_map(|heir| {
             let shift = self.interface.collapse_shift(point, heir)?;
-            let allowed =
-                shift <= self.thresholds.max_shift() && self.interface.may_collapse(point, heir);
+            let allowed = shift <= self.allowed_shift([point, heir])
+                && self.interface.may_collapse(point, heir);
             allowed.then_some((shift, heir))
         });
         harmless.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)

@@ -1,7 +1,6 @@
 //! How fine the interface should be, point by point.
 
-use crate::geometry::Vector;
-use crate::mesh::{MovingMesh, Role};
+use crate::MovingMesh;
 
 /// What an [`Indicator`] is told about a point of the interface.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +32,7 @@ impl<const D: usize, F: Fn(&Surroundings<D>) -> f64 + Send + Sync> Indicator<D> 
 /// The default: chords stay within a tolerance of the surface, and clear of the opposite sheet.
 fn by_curvature_and_gap<const D: usize>(at: &Surroundings<D>, tolerance: f64) -> f64 {
     // A tip costs a curve a few points for each halving, but a rim doubles a surface's.
-    let floor = if D == 2 { 1.0 / 64.0 } else { 0.5 };
+    let floor = if D == 2 { 0.0625 } else { 0.5 };
     let sagitta = (tolerance * at.edge_length).min(0.25 * at.gap);
     (8.0 * sagitta / at.curvature).sqrt().max(floor * at.edge_length)
 }
@@ -43,7 +42,7 @@ impl<const D: usize> MovingMesh<D> {
     pub(crate) fn choose_scales(&mut self) {
         const MIN_SCALE: f64 = 1e-3;
         let nominal = self.thresholds.edge_length();
-        let tolerance = self.settings.shape_tolerance.unwrap_or(if D == 2 { 0.003 } else { 0.03 });
+        let tolerance = self.settings.shape_tolerance.unwrap_or(if D == 2 { 0.005 } else { 0.03 });
         for point in 0..self.interface.points.len() {
             let at = Surroundings {
                 position: self.interface.points[point],
@@ -61,34 +60,6 @@ impl<const D: usize> MovingMesh<D> {
             let scale =
                 if wanted.is_nan() { 1.0 } else { (wanted / nominal).clamp(MIN_SCALE, 1.0) };
             self.interface.node_mut(point as u32).scale = scale;
-        }
-    }
-
-    /// Finds the opposite sheet among the far corners of the cells on each facet.
-    pub(crate) fn measure_gaps(&mut self) {
-        /// The cosine of the angle (120°) between two normals from which they face each other.
-        const OPPOSED: f64 = -0.5;
-        for node in self.interface.nodes_mut() {
-            node.gap = f64::MAX;
-        }
-        let survey = &self.work.survey;
-        for (facet, &home) in self.homes.iter().enumerate() {
-            let Some(home) = home.filter(|_| self.interface.facet_lives(facet as u32)) else {
-                continue;
-            };
-            let (points, normal) = (self.interface.facets[facet], survey.facet_normals[facet]);
-            for side in [home, self.triangulation.mirror(home)] {
-                let apex = self.triangulation.cell_vertices(side.cell)[side.opposite];
-                let Role::Interface(apex) = self.roles[apex.index()] else { continue };
-                if survey.normals[apex as usize].dot(&normal) < OPPOSED {
-                    let across: Vector<D> = self.interface.at(apex) - self.interface.at(points[0]);
-                    let gap = across.dot(&normal).abs();
-                    for point in points {
-                        let node = &mut self.interface.nodes[point as usize];
-                        node.gap = node.gap.min(gap);
-                    }
-                }
-            }
         }
     }
 }

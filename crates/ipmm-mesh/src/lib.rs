@@ -27,6 +27,7 @@ mod conform;
 mod costs;
 mod data;
 mod error;
+mod gaps;
 mod geometry;
 mod grid;
 mod indicator;
@@ -34,8 +35,9 @@ mod interface;
 mod mesh;
 mod motion;
 mod phases;
+mod recover;
 mod settings;
-#[allow(dead_code)]
+
 mod shape;
 mod sites;
 #[cfg(feature = "serde")]
@@ -43,6 +45,7 @@ mod stored;
 mod sync;
 mod transaction;
 mod transfer;
+mod untangle;
 mod validate;
 
 pub use background::{Background, BackgroundError};

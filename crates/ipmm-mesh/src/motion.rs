@@ -109,17 +109,18 @@ impl<const D: usize> MovingMesh<D> {
     fn advance_points(&mut self, targets: &[[f64; D]], done: usize, count: usize) {
         self.work.synced.all_moved = true;
         let interface = &mut self.interface;
+        interface.remaining = (count - done - 1) as f64 / count as f64;
+        if done == 0 {
+            let ways = targets.iter().zip(&interface.points);
+            interface
+                .motions
+                .extend(ways.map(|(to, from)| Vector::from(*to) - Vector::from(*from)));
+        }
         if count == 1 {
             return interface.points.copy_from_slice(targets);
         }
-        if done == 0 {
-            let ways = targets.iter().zip(&interface.points);
-            interface.ahead.extend(ways.map(|(to, from)| Vector::from(*to) - Vector::from(*from)));
-        }
-        for (point, ahead) in interface.points.iter_mut().zip(&mut interface.ahead) {
-            let part = *ahead / (count - done) as f64;
-            *point = (Vector::from(*point) + part).into();
-            *ahead -= part;
+        for (point, motion) in interface.points.iter_mut().zip(&interface.motions) {
+            *point = (Vector::from(*point) + motion / count as f64).into();
         }
         if done + 1 == count {
             // Points that remeshing has not shifted arrive exactly.
@@ -129,7 +130,6 @@ impl<const D: usize> MovingMesh<D> {
             for (point, position) in kept {
                 interface.points[point] = position;
             }
-            interface.ahead.clear();
         }
     }
 

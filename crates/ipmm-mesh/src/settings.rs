@@ -26,7 +26,7 @@ pub struct Settings {
     /// Refine by curvature and gap width, or by the [`Indicator`](crate::Indicator) if one is set.
     pub adaptive: bool,
     /// How far an edge may be from the curved surface before `adaptive` refines it, in nominal
-    /// edge lengths. `None` is 0.003 for curves and 0.03 for surfaces, which wrinkle if it is tight.
+    /// edge lengths. `None` is 0.005 for curves and 0.03 for surfaces, which wrinkle if it is tight.
     pub shape_tolerance: Option<f64>,
     /// The most points that the interface may have.
     pub max_points: usize,
@@ -109,11 +109,6 @@ impl Thresholds {
     /// that much wider, and no edge leaves its range by more than twice that.
     pub(crate) fn slack(&self) -> f64 {
         0.2 * self.edge_length().min(self.clearance)
-    }
-
-    /// How far a flip or collapse may move the surface. Half of it loses facets now and then.
-    pub(crate) fn max_shift(&self) -> f64 {
-        0.03 * self.edge_length()
     }
 
     pub(crate) fn derive<const D: usize>(

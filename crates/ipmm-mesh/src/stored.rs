@@ -45,7 +45,9 @@ struct PointV1 {
     feature: Feature,
     scale: f64,
     needed: f64,
+    detail: f64,
     gap: f64,
+    gap_is_inside: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -64,8 +66,16 @@ impl<const D: usize> Serialize for MovingMesh<D> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (interface, settings, thresholds) = (&self.interface, &self.settings, self.thresholds);
         let points = interface.nodes.iter().enumerate().map(|(point, node)| {
-            let Node { feature, scale, needed, gap, .. } = *node;
-            PointV1 { vertex: interface.vertex(point), feature, scale, needed, gap }
+            let Node { feature, scale, needed, detail, gap, gap_is_inside, .. } = *node;
+            PointV1 {
+                vertex: interface.vertex(point),
+                feature,
+                scale,
+                needed,
+                detail,
+                gap,
+                gap_is_inside,
+            }
         });
         let stored = V1 {
             triangulation: Cow::Borrowed(&self.triangulation),
@@ -111,9 +121,18 @@ impl<const D: usize> V1<'_, D> {
         self.check()?;
         let triangulation = self.triangulation.into_owned();
         let positions = self.points.iter().map(|p| triangulation.position(p.vertex)).collect();
-        let nodes = self.points.iter().map(|&PointV1 { vertex, feature, scale, needed, gap }| {
-            Node { vertex: Some(vertex), feature, scale, needed, gap, ..Node::PLAIN }
-        });
+        let nodes = self.points.iter().map(
+            |&PointV1 { vertex, feature, scale, needed, detail, gap, gap_is_inside }| Node {
+                vertex: Some(vertex),
+                feature,
+                scale,
+                needed,
+                detail,
+                gap,
+                gap_is_inside,
+                ..Node::PLAIN
+            },
+        );
         let mut interface = Interface::from_parts(
             positions,
             nodes.collect(),
@@ -176,7 +195,7 @@ impl<const D: usize> V1<'_, D> {
         require(indices.all(|&p| (p as usize) < self.points.len()), "a point does not exist")?;
         let repeats = |facet: &[u32]| (1..D).any(|k| facet[..k].contains(&facet[k]));
         require(!self.facets.chunks_exact(D).any(repeats), "a facet repeats a point")?;
-        let scales = self.points.iter().flat_map(|point| [point.scale, point.needed]);
+        let scales = self.points.iter().flat_map(|point| [point.scale, point.needed, point.detail]);
         require(
             scales.chain(self.thresholds).all(|length| length.is_finite() && length > 0.0)
                 && self.site_coordinates.iter().chain([&self.travel]).all(|x| x.is_finite()),

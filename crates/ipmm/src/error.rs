@@ -12,6 +12,14 @@ pub enum Error {
         /// What happened, and where.
         cause: ipmm_mesh::Error,
     },
+    /// The solver refused the problem or the step.
+    #[error("at t = {time}: {cause}")]
+    Solver {
+        /// When the failed step began.
+        time: f64,
+        /// What happened, and where.
+        cause: ipmm_fv::Error,
+    },
     /// A velocity or speed is NaN or infinite.
     #[error("at t = {time}: the velocity near {place:.6?} is not finite")]
     Velocity {

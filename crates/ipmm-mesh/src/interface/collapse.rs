@@ -60,13 +60,15 @@ impl<const D: usize> Interface<D> {
 
     /// Collapses an edge to a new position.
     pub(crate) fn merge(&mut self, from: u32, to: u32, position: Vector<D>) {
+        if !self.motions.is_empty() {
+            // The volume account is kept at the end of the way, which must not move for free.
+            let change = 0.5 * (self.motion(from) - self.motion(to));
+            let gained = self.remaining * change.dot(&self.volume_gradient(to));
+            self.motions[to as usize] += change;
+            self.book(&self.ring(to), gained);
+        }
         self.collapse(from, to);
-        let shift = position - self.at(to);
-        let gained = shift.dot(&self.volume_gradient(to));
-        self.displace(to, shift);
-        let mut debtors = self.ring(to);
-        debtors.push(to);
-        self.book(&debtors, gained);
+        self.shift(to, position - self.at(to));
     }
 
     /// How far a merge moves the surface, or `None` if it would turn a facet over or make an edge

@@ -49,7 +49,7 @@ impl<const D: usize> Interface<D> {
         mut point_moved: impl FnMut(&Node, u32),
         mut facet_dropped: impl FnMut(usize),
     ) {
-        self.ahead.clear();
+        self.motions.clear();
         self.edits.dead_facets.sort_unstable();
         while let Some(gap) = self.edits.dead_facets.pop() {
             self.drop_facet(gap);
@@ -65,7 +65,7 @@ impl<const D: usize> Interface<D> {
     }
 
     pub(crate) fn rollback(&mut self) {
-        self.ahead.clear();
+        self.motions.clear();
         self.points.clone_from(&self.edits.points_before);
         self.debts.clone_from(&self.edits.debts_before);
         if !self.edits.nodes_before.is_empty() {

@@ -1,10 +1,11 @@
 //! The flip: one simplex of interface points changes sides.
 
+use ipmm_predicates::{Sign, in_gabriel_sphere};
 use smallvec::SmallVec;
 
 use super::edit::Heir;
 use super::{Indices, Interface, exchanged};
-use crate::geometry::{Vector, circumsphere, signed_volume};
+use crate::geometry::{Vector, signed_volume};
 
 /// A flip that keeps the topology and the sharp edges.
 pub(crate) struct Flip<const D: usize> {
@@ -54,26 +55,32 @@ impl<const D: usize> Interface<D> {
     /// How far a flip moves the surface, or `None` if it would turn a facet over.
     pub(crate) fn flip_shift(&self, flip: &Flip<D>) -> Option<f64> {
         let shadow: Vector<D> = flip.new_facets().map(|facet| self.normal_of(facet)).sum();
-        if flip.new_facets().any(|facet| self.normal_of(facet).dot(&shadow) <= 0.0) {
+        if !Self::HAS_SLIVERS
+            && flip.new_facets().any(|facet| self.normal_of(facet).dot(&shadow) <= 0.0)
+        {
             return None;
         }
         let corners: SmallVec<[_; 8]> = flip.simplex.iter().map(|&point| self.at(point)).collect();
         Some(D as f64 * signed_volume(&corners).abs() / shadow.norm())
     }
 
-    /// Whether a flip makes the surface more Delaunay: in a flat piece, exactly the flips that do
-    /// so shrink the largest circumsphere.
+    /// Whether a flip makes the surface more Delaunay: an old facet has the simplex's last point in
+    /// its Gabriel sphere, and no new one has.
     pub(crate) fn flip_improves(&self, flip: &Flip<D>) -> bool {
-        /// Cospherical points give equal radii, and rounding must not flip them to and fro.
-        const CLEARLY: f64 = 0.999;
-        let radius = |facet| circumsphere(&self.corners(facet)).map_or(f64::INFINITY, |s| s.1);
-        let before = flip.old.iter().map(|&facet| radius(self.facet(facet))).fold(0.0, f64::max);
-        flip.new_facets().all(|facet| radius(facet) < CLEARLY * before)
+        let is_encroached = |facet: [u32; D]| {
+            let face = facet.map(|point| self.points[point as usize]);
+            let mut far = flip.simplex.iter().filter(|point| !facet.contains(point));
+            far.any(|&point| {
+                in_gabriel_sphere(&face, &self.points[point as usize]) == Sign::Positive
+            })
+        };
+        flip.old.iter().any(|&facet| is_encroached(self.facet(facet)))
+            && !flip.new_facets().any(is_encroached)
     }
 
     /// Flips towards a Delaunay surface, starting from the facets numbered `first` and above.
     pub(crate) fn flip_towards_delaunay(&mut self, first: usize, max_shift: f64) {
-        /// Each flip shrinks a circumsphere, so this is only reached on a crumpled surface.
+        /// Flips on a flat piece end by themselves, so this is only reached on a crumpled one.
         const FLIPS_PER_FACET: usize = 16;
         if D < 3 {
             return;
@@ -82,6 +89,7 @@ impl<const D: usize> Interface<D> {
         let mut facet = first as u32;
         while (facet as usize) < self.facets.len().min(end) {
             if self.facet_lives(facet) {
+                let max_shift = self.shift_limit(&self.facet(facet), max_shift);
                 let mut flips = (0..D).filter(|&k| self.may_improve(facet, k));
                 let found = flips.find_map(|k| {
                     let flip = self.flip_across(facet, k)?;

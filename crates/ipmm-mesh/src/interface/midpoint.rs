@@ -26,10 +26,11 @@ impl<const D: usize> Interface<D> {
             return None;
         }
         let normal = self.point_normal(from);
-        let resolved = self.star(from).iter().all(|&facet| {
-            let other = self.normal_of(self.facet(facet));
-            other.dot(&normal) > RESOLVED * other.norm()
-        });
+        let resolved = Self::HAS_SLIVERS
+            || self.star(from).iter().all(|&facet| {
+                let other = self.normal_of(self.facet(facet));
+                other.dot(&normal) > RESOLVED * other.norm()
+            });
         let chord = self.at(to) - self.at(from);
         resolved.then(|| sagitta(chord, -normal * chord.dot(&normal)))
     }

@@ -2,6 +2,7 @@
 //! mesh, which has to conform to it only at the end of a step.
 
 mod collapse;
+mod contact;
 mod edit;
 mod flip;
 mod midpoint;
@@ -18,6 +19,7 @@ use smallvec::SmallVec;
 use crate::geometry::{Vector, area_normal};
 use crate::shape::normals_and_curvature;
 use crate::{Phase, Shape};
+pub(crate) use contact::MIN_GAP;
 use edit::Edits;
 pub(crate) use survey::Survey;
 
@@ -32,8 +34,10 @@ pub(crate) type Indices = SmallVec<[u32; 12]>;
 pub struct Interface<const D: usize> {
     pub(crate) points: Vec<[f64; D]>,
     pub(crate) nodes: Vec<Node>,
-    /// How far each point has yet to go in a subdivided step; empty otherwise.
-    pub(crate) ahead: Vec<Vector<D>>,
+    /// The way of each point in the current step; empty if nothing moves.
+    pub(crate) motions: Vec<Vector<D>>,
+    /// The share of that way that is still ahead.
+    pub(crate) remaining: f64,
     /// The facets at each point, ascending, so that sums over them do not depend on history.
     stars: Vec<SmallVec<[u32; 8]>>,
     pub(crate) facets: Vec<[u32; D]>,
@@ -63,8 +67,12 @@ pub(crate) struct Node {
     pub(crate) scale: f64,
     /// Edges longer than this are needed to stay conforming and must not collapse.
     pub(crate) needed: f64,
+    /// The edge length that resolves a small feature of the initial shape here, or `f64::MAX`.
+    pub(crate) detail: f64,
     /// The distance to the opposite sheet, where one is near.
     pub(crate) gap: f64,
+    /// Whether that sheet is on the inner side.
+    pub(crate) gap_is_inside: bool,
 }
 
 /// How much freedom remeshing has at a point.
@@ -86,7 +94,9 @@ impl Node {
         owed: 0.0,
         scale: 1.0,
         needed: f64::MAX,
+        detail: f64::MAX,
         gap: f64::MAX,
+        gap_is_inside: false,
     };
 }
 
@@ -160,6 +170,15 @@ impl<const D: usize> Interface<D> {
 }
 
 impl<const D: usize> Interface<D> {
+    /// From 4D on even a Delaunay surface has slivers, whose normals mean nothing. So there is no
+    /// talk of creases and folds there: every edit is followed at once by the flips that make the
+    /// surface Delaunay again, whatever they do to its shape.
+    pub(crate) const HAS_SLIVERS: bool = D > 3;
+
+    /// How far a flip or collapse may move the surface, in edge lengths. That is twice the chord
+    /// error of a sphere with a radius of ten edges.
+    pub(crate) const MAX_SHIFT: f64 = if Self::HAS_SLIVERS { 1.0 } else { 0.03 };
+
     pub(crate) fn from_shape(shape: &Shape<D>) -> Self {
         let mut sharp_degree = vec![0_u32; shape.points.len()];
         for &point in shape.sharp_edges.iter().flatten() {
@@ -172,6 +191,9 @@ impl<const D: usize> Interface<D> {
         };
         let mut nodes: Vec<_> =
             sharp_degree.iter().map(|&n| Node { feature: feature(n), ..Node::PLAIN }).collect();
+        for &(point, length) in &shape.details {
+            nodes[point as usize].detail = length;
+        }
         for &corner in &shape.corners {
             nodes[corner as usize].feature = Feature::Corner;
         }
@@ -190,7 +212,8 @@ impl<const D: usize> Interface<D> {
         let mut interface = Self {
             points,
             nodes,
-            ahead: Vec::new(),
+            motions: Vec::new(),
+            remaining: 0.0,
             stars: Vec::new(),
             facet_lives: vec![true; facets.len()],
             facets,
@@ -238,6 +261,11 @@ impl<const D: usize> Interface<D> {
     #[inline]
     pub(crate) fn at(&self, point: u32) -> Vector<D> {
         self.points[point as usize].into()
+    }
+
+    #[inline]
+    fn motion(&self, point: u32) -> Vector<D> {
+        self.motions.get(point as usize).copied().unwrap_or_else(Vector::zeros)
     }
 
     #[inline]
@@ -312,6 +340,14 @@ impl<const D: usize> Interface<D> {
             }
         }
         ring
+    }
+
+    /// How far a flip or collapse may move the surface at some points: less on a small feature.
+    pub(crate) fn shift_limit(&self, points: &[u32], max_shift: f64) -> f64 {
+        /// The share of the nominal length that holds elsewhere, for a detail's shortest edge.
+        const SHARE: f64 = 0.04;
+        let limits = points.iter().map(|&point| SHARE * self.node(point).detail);
+        limits.fold(max_shift, f64::min)
     }
 
     pub(crate) fn is_sharp_edge(&self, a: u32, b: u32) -> bool {

@@ -13,13 +13,18 @@ impl<const D: usize> Interface<D> {
             Node {
                 feature: if sharp { Feature::Crease } else { Feature::Smooth },
                 scale: 0.5 * (first.scale + second.scale),
-                body: first.body,
-                gap: first.gap.min(second.gap),
-                ..Node::PLAIN
+                detail: first
+                    .detail
+                    .midpoint(second.detail)
+                    .min(2.0 * first.detail.min(second.detail)),
+                vertex: None,
+                owed: 0.0,
+                needed: f64::MAX,
+                ..if first.gap < second.gap { first } else { second }
             },
         );
-        if !self.ahead.is_empty() {
-            self.ahead.push(0.5 * (self.ahead[a as usize] + self.ahead[b as usize]));
+        if !self.motions.is_empty() {
+            self.motions.push(0.5 * (self.motion(a) + self.motion(b)));
         }
         if sharp {
             let edges = self.sharp_edges_mut();

@@ -1,7 +1,9 @@
 //! The account of the volume that remeshing gains and loses. It is kept for the positions at the
 //! end of the step, where cell data is transferred.
 
-use super::{Feature, Indices, Interface, Node, Survey};
+use std::collections::BTreeSet;
+
+use super::{Feature, Indices, Interface, MIN_GAP, Node, Survey};
 use crate::geometry::{Vector, area_normal};
 
 /// The furthest that one repayment shifts a point, in wanted edge lengths. More makes bumps.
@@ -12,7 +14,11 @@ const MAX_SHIFT_IN_GAP: f64 = 0.1;
 impl<const D: usize> Interface<D> {
     #[inline]
     fn goal(&self, point: u32) -> Vector<D> {
-        self.ahead.get(point as usize).map_or_else(|| self.at(point), |a| self.at(point) + a)
+        if self.remaining > 0.0 {
+            self.at(point) + self.motion(point) * self.remaining
+        } else {
+            self.at(point)
+        }
     }
 
     /// The signed volume of the cone from a point over a facet.
@@ -43,6 +49,13 @@ impl<const D: usize> Interface<D> {
             self.node_mut(point).owed -= gained / debtors.len() as f64;
         }
         self.edits.debtors.extend(debtors);
+    }
+
+    /// Moves a point, and books the volume with its neighbours.
+    pub(super) fn shift(&mut self, point: u32, by: Vector<D>) {
+        let gained = by.dot(&self.volume_gradient(point));
+        self.displace(point, by);
+        self.book(&self.ring(point), gained);
     }
 
     /// Adds what each facet should have swept beyond its flat motion to its body's debt.
@@ -114,6 +127,17 @@ impl<const D: usize> Interface<D> {
         self.edits.shifted.len() > shifts_before
     }
 
+    /// The wanted points in the first ring around a point that has any.
+    fn nearest(&self, point: u32, is_wanted: impl Fn(u32) -> bool) -> Vec<u32> {
+        let (mut seen, mut ring) = (BTreeSet::from([point]), vec![point]);
+        while !ring.is_empty() && !ring.iter().any(|&other| is_wanted(other)) {
+            let next = ring.iter().flat_map(|&other| self.ring(other));
+            ring = next.filter(|&other| seen.insert(other)).collect();
+        }
+        ring.retain(|&other| is_wanted(other));
+        ring
+    }
+
     fn repay_at(&mut self, point: u32, nominal_length: f64) {
         let mut owed = std::mem::take(&mut self.node_mut(point).owed);
         let node = *self.node(point);
@@ -125,8 +149,19 @@ impl<const D: usize> Interface<D> {
         }
         let gradient = self.volume_gradient(point);
         let slope = gradient.norm();
-        if !self.is_sharp(point as usize) && slope > 0.0 {
-            let limit = slope * (MAX_SHIFT * length).min(MAX_SHIFT_IN_GAP * node.gap);
+        let can_repay = |point: u32| {
+            !self.is_sharp(point as usize) && self.node(point).gap > 4.0 * MIN_GAP * length
+        };
+        if !can_repay(point) {
+            // Straight to the nearest that can, for debts spread but slowly from ring to ring.
+            let heirs = self.nearest(point, can_repay);
+            if !heirs.is_empty() {
+                return self.book(&heirs, -owed);
+            }
+        }
+        if slope > 0.0 && !self.is_sharp(point as usize) {
+            let limit =
+                slope * (MAX_SHIFT * length).min(MAX_SHIFT_IN_GAP * node.gap.max(MIN_GAP * length));
             let paid = owed.clamp(-limit, limit);
             self.displace(point, gradient * (paid / (slope * slope)));
             owed -= paid;

@@ -1,8 +1,6 @@
 //! Smoothing of wrinkles. A contracting surface steepens every error in it, until it folds and can
 //! no longer be meshed.
 
-use std::collections::BTreeSet;
-
 use super::midpoint::unit;
 use super::{Indices, Interface, Survey};
 
@@ -36,14 +34,13 @@ impl<const D: usize> Interface<D> {
     }
 
     pub(crate) fn pull_in(&mut self, point: u32) {
-        let ring = self.ring(point);
-        let shift = PULL * (self.centroid(&ring) - self.at(point));
-        let gained = shift.dot(&self.volume_gradient(point));
-        self.displace(point, shift);
-        self.book(&ring, gained);
+        self.shift(point, PULL * (self.centroid(&self.ring(point)) - self.at(point)));
     }
 
     pub(crate) fn is_wrinkled(&self, point: u32) -> bool {
+        if Self::HAS_SLIVERS {
+            return false;
+        }
         let own = self.bends(point);
         if D > 2 {
             return own.folds || (own.outwards && own.inwards);
@@ -55,23 +52,6 @@ impl<const D: usize> Interface<D> {
         smooth
             .map(|&other| self.bends(other))
             .any(|other| (own.outwards && other.inwards) || (own.inwards && other.outwards))
-    }
-
-    /// Whether a short way along the surface leads from one facet to another. Sheets that are far
-    /// apart in that sense have collided if they cross; others are tangled.
-    pub(crate) fn are_close(&self, [first, second]: [u32; 2], radius: f64) -> bool {
-        let centre = self.centroid(&self.facet(first));
-        let mut stack = self.facet(first).to_vec();
-        let mut seen: BTreeSet<u32> = stack.iter().copied().collect();
-        while let Some(point) = stack.pop() {
-            if self.facet(second).contains(&point) {
-                return true;
-            }
-            let near =
-                self.ring(point).into_iter().filter(|&p| (self.at(p) - centre).norm() < radius);
-            stack.extend(near.filter(|&other| seen.insert(other)));
-        }
-        false
     }
 
     fn bends(&self, point: u32) -> Bends {

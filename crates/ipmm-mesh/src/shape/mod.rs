@@ -188,18 +188,26 @@ impl Shape<2> {
     }
 }
 
-/// The pairs of these facets that cross or touch, by index, ascending.
+/// The pairs of a suspect and another facet that cross or touch, by index, ascending.
 pub(crate) fn crossing_pairs<const D: usize>(
     points: &[[f64; D]],
     facets: &[[u32; D]],
-) -> Vec<[usize; 2]> {
-    let tree = BoxTree::of_facets(points, facets);
+    suspects: &[u32],
+    others: impl Iterator<Item = u32>,
+) -> Vec<[u32; 2]> {
+    let bounds = |facet: u32| box_tree::Bounds::around(corners_of(points, &facets[facet as usize]));
+    let tree = BoxTree::new(suspects.iter().copied().map(bounds));
     let mut pairs = Vec::new();
-    for (index, facet) in facets.iter().enumerate() {
-        let near = tree.meeting(box_tree::Bounds::around(corners_of(points, facet)));
-        let crossed =
-            near.filter(|&other| other > index && crossing::cross(points, facet, &facets[other]));
-        pairs.extend(crossed.map(|other| [index, other]));
+    for other in others {
+        let is_suspect = suspects.binary_search(&other).is_ok();
+        let near = tree
+            .meeting(bounds(other))
+            .map(|k| suspects[k])
+            .filter(|&suspect| !is_suspect || suspect < other);
+        let crossed = near.filter(|&suspect| {
+            crossing::cross(points, &facets[suspect as usize], &facets[other as usize])
+        });
+        pairs.extend(crossed.map(|suspect| [suspect, other]));
     }
     pairs.sort_unstable();
     pairs

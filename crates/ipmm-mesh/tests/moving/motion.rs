@@ -97,7 +97,9 @@ fn nested_and_separate_bodies_keep_their_phases() {
 #[test]
 fn a_sphere_in_four_dimensions_moves_grows_and_shrinks() {
     let sphere = Shape::sphere([-0.1, 0.01, 0.02, 0.03], 0.28, 0.2).unwrap();
-    let mut mesh = mesh_around(&sphere, 0.6, Settings::accurate());
+    let mut settings = Settings::accurate();
+    settings.adaptive = false;
+    let mut mesh = mesh_around(&sphere, 0.6, settings);
     mesh.set_cell_data(1, |cell, row| row[0] = 1.0 + f64::from(cell.phase));
     let mut counts = vec![mesh.interface().points().len()];
     for factor in [1.06, 0.93] {

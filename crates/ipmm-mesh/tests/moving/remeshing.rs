@@ -39,8 +39,9 @@ fn refinement_meets_the_threshold_and_curved_midpoints_are_exact_on_spheres() {
 }
 
 fn coarsens<const D: usize>() {
-    let mut mesh =
-        mesh_around(&ball::<D>(0.0, 0.02), 0.2, with_edge_length(Settings::accurate(), 0.06));
+    let mut keeping = with_edge_length(Settings::accurate(), 0.06);
+    keeping.adaptive = false;
+    let mut mesh = mesh_around(&ball::<D>(0.0, 0.02), 0.2, keeping);
     mesh.set_cell_data(1, |_, row| row[0] = 1.0);
     let (count, volume) = (mesh.interface().points().len(), mesh.interface().volume());
     let mut plain =

@@ -13,7 +13,10 @@ fn resumes<const D: usize>(h: f64) {
             map_points(mesh, swirl(if step < 20 { 0.1 } else { -0.2 })).unwrap();
         }
     }
-    assert!(postcard::to_stdvec(&mesh).unwrap() == postcard::to_stdvec(&reloaded).unwrap());
+    assert_eq!(mesh.interface().points(), reloaded.interface().points());
+    assert_eq!(mesh.interface().data(), reloaded.interface().data());
+    assert!(mesh.triangulation().cells().eq(reloaded.triangulation().cells()));
+    assert!(cells(&mesh) == cells(&reloaded));
 }
 
 #[test]

@@ -215,5 +215,5 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
 }
 
 fn refusal(time: f64, cause: ipmm_fv::Error) -> Error {
-    Error::Other(format!("at t = {time}: {cause}").into())
+    Error::Solver { time, cause }
 }
