@@ -30,23 +30,34 @@ pub(super) fn check_no_crossing<const D: usize>(
     facets: &[[u32; D]],
     tree: &BoxTree<D>,
 ) -> Result<(), ShapeError> {
-    let Some(&pair) = crossing_pairs(points, facets, tree).first() else { return Ok(()) };
+    let Some(pair) = crossings(points, facets, tree).find_first(|_| true) else { return Ok(()) };
     let [a, b] = pair.map(|facet| Bounds::around(corners_of(points, &facets[facet])));
     let middle = (a.min.sup(&b.min) + a.max.inf(&b.max)) / 2.0;
     Err(ShapeError::SelfCrossing { place: middle.as_slice().to_vec() })
 }
 
-/// Each facet that crosses a later one, with one such.
-pub(super) fn crossing_pairs<const D: usize>(
+/// All pairs of facets that cross or touch, by index and in order.
+pub(super) fn all_crossings<const D: usize>(
+    points: &[[f64; D]],
+    facets: &[[u32; D]],
+) -> Vec<[usize; 2]> {
+    let mut pairs: Vec<_> =
+        crossings(points, facets, &BoxTree::of_facets(points, facets)).collect();
+    pairs.sort_unstable();
+    pairs
+}
+
+fn crossings<const D: usize>(
     points: &[[f64; D]],
     facets: &[[u32; D]],
     tree: &BoxTree<D>,
-) -> Vec<[usize; 2]> {
-    let pair = |(index, facet): (usize, &[u32; D])| {
-        let mut near = tree.meeting(Bounds::around(corners_of(points, facet)));
-        Some([index, near.find(|&other| other > index && cross(points, facet, &facets[other]))?])
-    };
-    facets.par_iter().enumerate().with_min_len(256).filter_map(pair).collect()
+) -> impl ParallelIterator<Item = [usize; 2]> {
+    facets.par_iter().enumerate().with_min_len(256).flat_map_iter(move |(index, facet)| {
+        let near = tree.meeting(Bounds::around(corners_of(points, facet)));
+        let crossed =
+            near.filter(move |&other| other > index && cross(points, facet, &facets[other]));
+        crossed.map(move |other| [index, other])
+    })
 }
 
 /// The side of a facet on which a point lies: positive is the inner one.

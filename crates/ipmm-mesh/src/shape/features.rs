@@ -2,6 +2,7 @@
 
 use super::{Shape, topology};
 use crate::geometry::{Vector, area_normal, corners_of};
+use crate::interface::{Feature, Interface};
 
 impl<const D: usize> Shape<D> {
     /// The default for [`Shape::with_feature_angle`]: 29°, in radians. It lies just under 30° so
@@ -18,8 +19,7 @@ impl<const D: usize> Shape<D> {
         self.corners.clear();
         self.sharp_edges.clear();
         let Ok(neighbours) = topology::neighbours(&self.points, &self.facets) else { return self };
-        let normals: Vec<_> =
-            self.facets.iter().map(|facet| area_normal(&corners_of(&self.points, facet))).collect();
+        let normals = self.area_normals();
         for (index, facet) in self.facets.iter().enumerate() {
             for (opposite, &(other, _)) in neighbours[index].iter().enumerate() {
                 if index < other as usize && normals[index].angle(&normals[other as usize]) > angle
@@ -35,13 +35,25 @@ impl<const D: usize> Shape<D> {
         }
         self.sharp_edges.sort_unstable();
         if D == 3 {
-            self.corners = self.find_corners(angle, &normals);
+            self.corners = self.find_corners(angle);
         }
         self.corners.sort_unstable();
         self
     }
 
-    fn find_corners(&self, angle: f64, normals: &[Vector<D>]) -> Vec<u32> {
+    /// Takes over the corners and sharp edges of an interface with the same points.
+    pub(super) fn with_marks_of(self, surface: &Interface<D>) -> Self {
+        let corners = surface.live_points().filter(|&p| surface.node(p).feature == Feature::Corner);
+        let sharp_edges = surface.sharp_edges.iter().copied().collect();
+        Self { corners: corners.collect(), sharp_edges, ..self }
+    }
+
+    fn area_normals(&self) -> Vec<Vector<D>> {
+        self.facets.iter().map(|facet| area_normal(&corners_of(&self.points, facet))).collect()
+    }
+
+    pub(super) fn find_corners(&self, angle: f64) -> Vec<u32> {
+        let normals = self.area_normals();
         let at = |vertex: u32| Vector::from(self.points[vertex as usize]);
         let creases = topology::Stars::new(self.points.len(), &self.sharp_edges);
         let stars = topology::Stars::new(self.points.len(), &self.facets);

@@ -20,20 +20,15 @@ pub(super) fn drop_unused_points<const D: usize>(
     points: &mut Vec<[f64; D]>,
     facets: &mut [[u32; D]],
 ) {
-    let mut renumbered = vec![None; points.len()];
-    for &vertex in facets.as_flattened() {
-        renumbered[vertex as usize] = Some(0);
-    }
-    let mut count = 0;
-    for (old, new) in renumbered.iter_mut().enumerate().filter(|(_, new)| new.is_some()) {
-        points[count] = points[old];
-        *new = Some(count as u32);
+    let mut is_used = vec![false; points.len()];
+    facets.as_flattened().iter().for_each(|&vertex| is_used[vertex as usize] = true);
+    let (mut numbers, mut count) = (vec![0; points.len()], 0);
+    for old in (0..points.len()).filter(|&old| is_used[old]) {
+        (points[count], numbers[old]) = (points[old], count as u32);
         count += 1;
     }
     points.truncate(count);
-    for vertex in facets.as_flattened_mut() {
-        *vertex = renumbered[*vertex as usize].unwrap_or_default();
-    }
+    facets.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = numbers[*vertex as usize]);
 }
 
 /// The vertices sorted, and whether that took an odd permutation.

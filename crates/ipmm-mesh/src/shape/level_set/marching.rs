@@ -6,8 +6,8 @@ use std::collections::{HashMap, HashSet};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::{Function, zero_between};
-use crate::geometry::{Vector, unit};
+use super::{Function, uphill, zero_between};
+use crate::geometry::Vector;
 use crate::shape::error::check_facet_count;
 use crate::shape::{Shape, ShapeError};
 
@@ -16,6 +16,8 @@ const SEARCH_SAMPLES: [u32; 2] = [4096, 192];
 /// How far nodes are pushed away from the surface, in spacings. That rules out tiny facets, and is
 /// too little to turn a simplex over.
 const PUSH: f64 = 0.12;
+/// Moves the inner nodes, in spacings, off the planes of symmetry in which creases tend to lie.
+const SHIFTS: [f64; 3] = [0.173, -0.219, 0.067];
 /// Keeps cuts off the nodes where the function is zero over a whole region.
 const LEAST_SHARE: f64 = 1e-3;
 
@@ -72,7 +74,11 @@ impl<'a, const D: usize> Grid<'a, D> {
     }
 
     fn position(&self, node: Node<D>) -> Vector<D> {
-        self.min + Vector::from(node.map(f64::from)).component_mul(&self.step)
+        let index = |axis: usize, _| {
+            let is_inner = node[axis] > 0 && node[axis] < self.cubes[axis];
+            f64::from(node[axis]) + if is_inner { SHIFTS[axis] } else { 0.0 }
+        };
+        self.min + Vector::<D>::from_fn(index).component_mul(&self.step)
     }
 
     fn is_inside(&self, node: Node<D>) -> Result<bool, ShapeError> {
@@ -130,11 +136,8 @@ impl<'a, const D: usize> Grid<'a, D> {
         let (is_inside, position, function) =
             (self.is_inside(node)?, self.position(node), self.function);
         let reach = PUSH * self.step.min();
-        let rise = |axis| {
-            function(position + unit(axis) * reach) - function(position - unit(axis) * reach)
-        };
-        let uphill = Vector::<D>::from_fn(|axis, _| rise(axis)).normalize();
-        let pushed = position + uphill * if is_inside { -reach } else { reach };
+        let way = uphill(function, position, reach) * if is_inside { -reach } else { reach };
+        let pushed = position + way;
         let stays = pushed.sum().is_finite() && (function(pushed) < 0.0) == is_inside;
         self.nodes.insert(node, (if stays { pushed } else { position }, is_inside));
         Ok(is_inside)

@@ -1,19 +1,23 @@
 //! Shapes given by the sign of a function.
 
+mod creases;
+mod folds;
 mod marching;
 
 use super::error::{check_finite, check_length};
-use super::{Shape, ShapeError, normals_and_curvature};
-use crate::geometry::{Vector, area_normal, centroid, corners_of};
+use super::{Shape, ShapeError, cone_volume, normals_and_curvature, topology};
+use crate::geometry::{Vector, area_normal, centroid, corners_of, unit};
 use marching::Grid;
 
 /// The fewest samples along the longest side of the box, in 2D and in 3D.
 const FEWEST_SAMPLES: [f64; 2] = [1024.0, 64.0];
-/// The sampling is made finer while the first surface misses more than this share of the volume.
+/// The sampling is made finer while it misses more than this share of any body's volume.
 const SAMPLING_ERROR: f64 = 0.003;
 /// How often, and up to how many facets.
 const REFINEMENTS: usize = 4;
-const REFINABLE_FACETS: usize = 200_000;
+const MOST_FACETS: f64 = 150_000.0;
+/// A spacing that shrinks by less is not worth sampling again.
+const LEAST_REFINEMENT: f64 = 0.8;
 
 impl<const D: usize> Shape<D> {
     /// The boundary of the region in a box where `level_set` is negative, meshed as by
@@ -21,6 +25,8 @@ impl<const D: usize> Shape<D> {
     ///
     /// The function need not be a distance. It is sampled at least every `edge_length` near the
     /// surface, and searched for bodies on up to 4096² or 192³ points; smaller ones may be missed.
+    /// Edges and corners, as `min`, `max` and `abs` make them, stay sharp if the samples resolve
+    /// them all; otherwise they are rounded.
     ///
     /// # Errors
     /// [`ShapeError::TouchesWall`] if the region reaches the box, [`ShapeError::NoZeroLevel`] if
@@ -50,18 +56,24 @@ impl<const D: usize> Shape<D> {
         let mut spacing = edge_length.min((max - min).max() / samples);
         let mut sampled = Grid::new(min, max, spacing, function)?.march()?;
         for _ in 0..REFINEMENTS {
-            let error = sampled.volume_off(function, spacing) / sampled.volume();
-            if error <= SAMPLING_ERROR || sampled.facets.len() > REFINABLE_FACETS {
+            let error = sampled.sampling_error(function, spacing)?;
+            let affordable = (sampled.facets.len() as f64 / MOST_FACETS).powf(1.0 / (D - 1) as f64);
+            if error <= SAMPLING_ERROR || affordable > LEAST_REFINEMENT {
                 break;
             }
-            spacing *= (SAMPLING_ERROR / error).sqrt().clamp(0.3, 0.8);
+            spacing *= (SAMPLING_ERROR / error).sqrt().max(affordable).clamp(0.3, LEAST_REFINEMENT);
             sampled = Grid::new(min, max, spacing, function)?.march()?;
         }
-        Ok(sampled.remeshed(edge_length)?.snapped(function, 0.25 * spacing))
+        let sharp = creases::sharpened(&sampled, function, spacing);
+        let shape = match sharp.and_then(|sharp| sharp.remeshed(edge_length).ok()) {
+            Some(shape) => shape,
+            None => sampled.remeshed(edge_length)?,
+        };
+        Ok(shape.snapped(function, 0.25 * spacing))
     }
 
-    /// An estimate of the volume between the facets and the zero level.
-    fn volume_off(&self, function: Function<D>, reach: f64) -> f64 {
+    /// An estimate of the volume between facets and zero level, relative to the body's, at worst.
+    fn sampling_error(&self, function: Function<D>, reach: f64) -> Result<f64, ShapeError> {
         let cap = |facet: &[u32; D]| {
             let corners = corners_of(&self.points, facet);
             let (middle, normal) = (centroid(&corners), area_normal(&corners));
@@ -69,7 +81,14 @@ impl<const D: usize> Shape<D> {
             // The mean height of a parabolic cap over a simplex, given that at its centre.
             (zero - middle).norm() * normal.norm() * D as f64 / (D + 1) as f64
         };
-        self.facets.iter().map(cap).sum()
+        let error = |body: &Vec<u32>| {
+            let facets = body.iter().map(|&facet| &self.facets[facet as usize]);
+            let apex = corners_of(&self.points, &self.facets[body[0] as usize])[0];
+            let cones = facets.clone().map(|f| cone_volume(&apex, &corners_of(&self.points, f)));
+            facets.map(cap).sum::<f64>() / cones.sum::<f64>()
+        };
+        let bodies = topology::orient_bodies(&self.points, &mut self.facets.clone())?;
+        Ok(bodies.iter().map(error).fold(0.0, f64::max))
     }
 
     /// The shape with its smooth vertices moved along their normals onto a zero level within
@@ -87,6 +106,12 @@ impl<const D: usize> Shape<D> {
 
 pub(super) type Function<'a, const D: usize> = &'a (dyn Fn(Vector<D>) -> f64 + Sync);
 
+/// The direction in which the function grows, by central differences; NaN if there is none.
+fn uphill<const D: usize>(function: Function<D>, point: Vector<D>, step: f64) -> Vector<D> {
+    let rise = |way: Vector<D>| function(point + way) - function(point - way);
+    Vector::<D>::from_fn(|axis, _| rise(unit(axis) * step)).normalize()
+}
+
 /// A zero on the segment that reaches from `point` by `way` in both directions.
 fn zero_near<const D: usize>(
     function: Function<D>,
@@ -95,7 +120,7 @@ fn zero_near<const D: usize>(
 ) -> Option<Vector<D>> {
     let is_inside = function(point) < 0.0;
     // Nearest first, so that a thin wall's other side is not taken.
-    let mut ends = [0.1, -0.1, 1.0, -1.0].into_iter().map(|share| point + way * share);
+    let mut ends = [0.01, -0.01, 0.1, -0.1, 1.0, -1.0].into_iter().map(|share| point + way * share);
     let end = ends.find(|&end| (function(end) < 0.0) != is_inside)?;
     Some(point.lerp(&end, zero_between(function, point, end)))
 }

@@ -1,7 +1,6 @@
 //! Judges whether a remeshed surface is still the shape that it came from.
 
 use crate::geometry::{Vector, area_normal, corners_of};
-use crate::shape::box_tree::BoxTree;
 use crate::shape::error::place_of;
 use crate::shape::topology::Partition;
 use crate::shape::{Shape, ShapeError, cone_volume, crossing};
@@ -40,8 +39,7 @@ impl<const D: usize> Verdict<D> {
     }
 }
 
-pub(super) struct Fidelity<'a, const D: usize> {
-    original: &'a Shape<D>,
+pub(super) struct Fidelity<const D: usize> {
     /// Per original facet.
     body_of: Vec<usize>,
     bodies: Vec<Body<D>>,
@@ -55,8 +53,8 @@ struct Body<const D: usize> {
     tolerance: f64,
 }
 
-impl<'a, const D: usize> Fidelity<'a, D> {
-    pub(super) fn new(original: &'a Shape<D>, edge_length: f64) -> Self {
+impl<const D: usize> Fidelity<D> {
+    pub(super) fn new(original: &Shape<D>, edge_length: f64) -> Self {
         let mut connected = Partition::new(original.points.len());
         for facet in &original.facets {
             facet.iter().for_each(|&vertex| connected.join(facet[0] as usize, vertex as usize));
@@ -79,12 +77,16 @@ impl<'a, const D: usize> Fidelity<'a, D> {
             let by_volume = FIRST_TOLERANCE * body.volume / body.area;
             body.tolerance = by_volume.min(LOOSEST_TOLERANCE * edge_length);
         }
-        Self { original, body_of, bodies }
+        Self { body_of, bodies }
     }
 
     /// How far the new surface may stray from the body of an original facet.
     pub(super) fn tolerance(&self, origin: u32) -> f64 {
         self.bodies[self.body_of[origin as usize]].tolerance
+    }
+
+    pub(super) fn tighten(&mut self, factor: f64) {
+        self.bodies.iter_mut().for_each(|body| body.tolerance *= factor);
     }
 
     /// `origins` names an original facet of the same body for each facet. All points must be used.
@@ -96,9 +98,9 @@ impl<'a, const D: usize> Fidelity<'a, D> {
     ) -> Result<Verdict<D>, ShapeError> {
         let shape = match Shape::new(points.to_vec(), facets.to_vec()) {
             Err(ShapeError::SelfCrossing { .. }) => {
-                let tree = BoxTree::of_facets(points, facets);
-                let pairs = crossing::crossing_pairs(points, facets, &tree);
-                return Ok(Verdict::Crossing(pairs.into_flattened()));
+                return Ok(Verdict::Crossing(
+                    crossing::all_crossings(points, facets).into_flattened(),
+                ));
             }
             result => result?,
         };
@@ -108,7 +110,7 @@ impl<'a, const D: usize> Fidelity<'a, D> {
         for (index, facet) in shape.facets.iter().enumerate() {
             let body = body_of(index);
             volumes[body] += cone_volume(&self.bodies[body].apex, &corners_of(points, facet));
-            if shape.sides[index] != self.original.sides[origins[index] as usize] {
+            if shape.sides[index].map(usize::from) != self.bodies[body].phases {
                 excess.fill(2.0);
             }
         }

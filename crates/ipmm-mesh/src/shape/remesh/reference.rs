@@ -14,10 +14,13 @@ type Point = Vector<3>;
 const ALIGNED: f64 = 0.85;
 /// A patch whose normals differ by less is a plane up to the rounding of its coordinates.
 const PLANE_TILT: f64 = 1e-6;
-/// How far a facet may stray, relative to its longest edge. It lets a facet lie across any edge of
-/// the original that is not sharp.
-const FACET_BULGE: f64 = 0.13;
-/// The same for a sharp edge, which leaves the smallest hole some fifteen sides.
+/// How far a facet may stray, relative to its smallest height. That lets a fat facet lie across any
+/// edge of the original that is not sharp, and keeps a thin one from cutting through a small hole.
+const FACET_BULGE: f64 = 0.2;
+/// A rough facet is within this cosine (60°) and this many bulges. Further off it could fold over.
+const ROUGHLY_ALIGNED: f64 = 0.5;
+const ROUGH_BULGES: f64 = 3.0;
+/// How far a sharp edge may stray, relative to its length. That leaves the smallest hole some fifteen sides.
 const SEAM_BULGE: f64 = 0.06;
 /// Moves may go this many tolerances away, so that they are free where sizes have been chosen to
 /// meet the tolerance.
@@ -40,7 +43,7 @@ impl Fit {
         let grades = [
             (Self::Close, tolerance.min(bulge), ALIGNED),
             (Self::Loose, (LEEWAY * tolerance).min(bulge), ALIGNED),
-            (Self::Rough, LEEWAY * tolerance, 0.0),
+            (Self::Rough, (LEEWAY * tolerance).min(ROUGH_BULGES * bulge), ROUGHLY_ALIGNED),
         ];
         let met = grades.into_iter().find(|&(_, reach, alignment)| is_within(reach, alignment));
         met.map_or(Self::Far, |grade| grade.0)
@@ -137,7 +140,7 @@ impl Reference {
             })
         };
         let longest = (a - b).norm().max((b - c).norm()).max((c - a).norm());
-        Fit::grade(tolerance, FACET_BULGE * longest, all_within)
+        Fit::grade(tolerance, FACET_BULGE * 2.0 * area_normal(corners).norm() / longest, all_within)
     }
 
     /// Judges a sharp edge, which runs counter-clockwise around the first of the two origins.

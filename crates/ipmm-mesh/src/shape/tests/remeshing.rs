@@ -122,6 +122,44 @@ fn curvature_converges_on_remeshed_tori() {
 }
 
 #[test]
+fn level_sets_keep_their_edges_and_corners() {
+    let slotted = |[x, y]: [f64; 2]| (x.hypot(y) - 0.15).max((0.025 - x.abs()).min(0.1 - y));
+    let disk = Shape::from_level_set([-0.5; 2], [0.5; 2], 0.002, slotted).unwrap();
+    assert!(disk.corners.len() == 4 && (disk.volume() - 0.0582207).abs() < 3e-6);
+    let slotted = |[x, y, z]: [f64; 3]| {
+        (x.hypot(y).hypot(z) - 1.0).max((1.0 / 6.0 - x.abs()).min(2.0 / 3.0 - y))
+    };
+    let ball = Shape::from_level_set([-1.5; 3], [1.5; 3], 0.25, slotted).unwrap();
+    assert!(ball.corners.len() == 4 && (ball.volume() / 3.26343 - 1.0).abs() < 0.01);
+    let turned_cube = |[x, y, z]: [f64; 3]| {
+        let (u, v) = (0.6 * x + 0.8 * y, 0.8 * x - 0.6 * y);
+        u.abs().max((0.96 * v + 0.28 * z).abs()).max((0.28 * v - 0.96 * z).abs()) - 0.25
+    };
+    let cube = Shape::from_level_set([-1.0; 3], [1.0; 3], 0.1, turned_cube).unwrap();
+    assert!(cube.corners.len() == 8 && (sharp_length(&cube) - 6.0).abs() < 1e-6);
+    assert!((cube.volume() - 0.125).abs() < 1e-7);
+}
+
+#[test]
+fn cone_tips_and_holes_far_below_the_edge_length_do_not_fold() {
+    let rim = regular_polygon(50, 0.25);
+    let at = |i: usize| [rim[i % 50][0], rim[i % 50][1], 0.0];
+    let mut cone: Vec<_> = (0..50).map(|i| vec![at(i), at(i + 1), [0.0, 0.0, 1.0]]).collect();
+    cone.push((0..50).map(at).collect());
+    let (outer, hole) = (regular_polygon(4, 1.0), regular_polygon(40, 0.03));
+    let cut: Vec<_> =
+        (0..=4).map(|i| outer[i % 4]).chain((0..=40).rev().map(|i| hole[i % 40])).collect();
+    let drilled =
+        [&prism_faces(&cut)[..2], &prism_faces(&outer)[2..], &prism_faces(&hole)[2..]].concat();
+    for original in [cone, drilled].map(|faces| from_faces(&faces).unwrap()) {
+        for edge_length in [0.125, 0.167, 0.333] {
+            let shape = check_faithful(&original, edge_length);
+            assert!(smallest_angle(&shape) > 10.0 && shape.facets.len() < 10_000);
+        }
+    }
+}
+
+#[test]
 fn level_sets_give_their_bodies_with_vertices_on_the_zero_level() {
     let ring = |[x, y]: [f64; 2]| (x * x + y * y - 0.25) * (x * x + y * y - 0.04);
     let shape = Shape::from_level_set([-1.0; 2], [1.0; 2], 0.01, ring).unwrap();

@@ -12,13 +12,21 @@ use smallvec::SmallVec;
 use super::fidelity::{Fidelity, Verdict};
 use super::reference::{Fit, Reference};
 use crate::geometry::{Vector, area_normal};
-use crate::interface::{Feature, Interface, edges};
+use crate::interface::{Interface, edges};
 use crate::shape::box_tree::Bounds;
-use crate::shape::error::check_facet_count;
+use crate::shape::error::{check_facet_count, place_of};
 use crate::shape::{Shape, ShapeError};
 
-/// Each attempt refines what crosses, or tightens the tolerance of a body that has lost volume.
-const ATTEMPTS: usize = 16;
+/// How often a tolerance may be tightened, and how often crossing facets may be refined.
+const TIGHTENINGS: usize = 16;
+const SEPARATIONS: usize = 3;
+/// Refinement separates sheets but does not undo a fold. So if facets still cross, remeshing
+/// starts again from the original, with tolerances this much tighter.
+const STARTS: usize = 5;
+const CAUTION: f64 = 0.25;
+/// Refinement has run away beyond this many times the facets at the start, or of a small mesh.
+const RUNAWAY: usize = 16;
+const SMALL_MESH: usize = 16_000;
 /// How often an attempt shrinks the sizes around poor facets.
 const RESIZINGS: usize = 12;
 /// Rounds after the one in which the last really long edge was split.
@@ -29,34 +37,16 @@ const ROUNDS: usize = 48;
 const COARSEST: f64 = 0.5;
 
 pub(super) fn remesh(shape: &Shape<3>, edge_length: f64) -> Result<Shape<3>, ShapeError> {
-    let mut remesher = Remesher::new(shape, edge_length)?;
-    let mut attempt = 0;
-    let mut settled = None;
+    let extent = Bounds::around(shape.points.iter().map(|&point| point.into())).diagonal();
+    let edge_length = edge_length.min(COARSEST * extent);
+    let (reference, mut fidelity) = (Reference::new(shape)?, Fidelity::new(shape, edge_length));
+    let mut start = 1;
     loop {
-        remesher.settle()?;
-        for _ in 0..RESIZINGS {
-            if !remesher.shrink_around_poor_facets(*settled.get_or_insert(remesher.tags.len())) {
-                break;
-            }
-            remesher.settle()?;
+        match Remesher::new(shape, &reference, &mut fidelity, edge_length).run() {
+            Err(ShapeError::RemeshingFailed { .. }) if start < STARTS => start += 1,
+            result => return result,
         }
-        remesher.make_delaunay()?;
-        let Remesher { surface, fidelity, tags, .. } = &mut remesher;
-        let origins: Vec<_> = tags.iter().map(|tag| tag.origin).collect();
-        attempt += 1;
-        match fidelity.judge(surface.points(), surface.facets(), &origins)? {
-            Verdict::Crossing(facets) if attempt < ATTEMPTS => remesher.shrink_around(&facets),
-            Verdict::Tightened(_) if attempt < ATTEMPTS => remesher.refit(),
-            verdict => {
-                let corners =
-                    surface.live_points().filter(|&p| surface.node(p).feature == Feature::Corner);
-                return Ok(Shape {
-                    corners: corners.collect(),
-                    sharp_edges: surface.sharp_edges.iter().copied().collect(),
-                    ..verdict.into_shape(surface.points(), surface.facets())?
-                });
-            }
-        }
+        fidelity.tighten(CAUTION);
     }
 }
 
@@ -65,8 +55,8 @@ struct Remesher<'a> {
     surface: Interface<3>,
     /// By facet.
     tags: Vec<Tag>,
-    reference: Reference,
-    fidelity: Fidelity<'a, 3>,
+    reference: &'a Reference,
+    fidelity: &'a mut Fidelity<3>,
     edge_length: f64,
     round: usize,
 }
@@ -90,20 +80,57 @@ struct Draft {
 type Drafts = SmallVec<[Draft; 10]>;
 
 impl<'a> Remesher<'a> {
-    fn new(shape: &'a Shape<3>, edge_length: f64) -> Result<Self, ShapeError> {
-        let extent = Bounds::around(shape.points.iter().map(|&point| point.into())).diagonal();
-        let edge_length = edge_length.min(COARSEST * extent);
+    fn new(
+        shape: &Shape<3>,
+        reference: &'a Reference,
+        fidelity: &'a mut Fidelity<3>,
+        edge_length: f64,
+    ) -> Self {
         let tag = |origin| Tag { origin, fit: Fit::Close, touched: 0 };
+        let tags = (0..shape.facets.len() as u32).map(tag).collect();
         let mut surface = Interface::from_shape(shape);
         surface.begin();
-        Ok(Self {
-            surface,
-            tags: (0..shape.facets.len() as u32).map(tag).collect(),
-            reference: Reference::new(shape)?,
-            fidelity: Fidelity::new(shape, edge_length),
-            edge_length,
-            round: 0,
-        })
+        Self { surface, tags, reference, fidelity, edge_length, round: 0 }
+    }
+
+    fn run(mut self) -> Result<Shape<3>, ShapeError> {
+        let original = self.tags.len();
+        self.settle()?;
+        let budget = RUNAWAY * self.tags.len().max(original).max(SMALL_MESH);
+        let (settled, mut separations, mut tightenings) = (self.tags.len(), 0, 0);
+        let verdict = loop {
+            for _ in 0..RESIZINGS {
+                if !self.shrink_around_poor_facets(settled) {
+                    break;
+                }
+                self.settle()?;
+                if self.tags.len() > budget {
+                    return Err(ShapeError::RemeshingFailed { place: self.finest_place() });
+                }
+            }
+            self.make_delaunay()?;
+            let origins: Vec<_> = self.tags.iter().map(|tag| tag.origin).collect();
+            match self.fidelity.judge(self.surface.points(), self.surface.facets(), &origins)? {
+                Verdict::Crossing(facets) if separations < SEPARATIONS => {
+                    separations += 1;
+                    self.shrink_around(&facets);
+                    self.settle()?;
+                }
+                Verdict::Tightened(_) if tightenings < TIGHTENINGS => {
+                    tightenings += 1;
+                    self.refit();
+                }
+                verdict => break verdict,
+            }
+        };
+        let shape = verdict.into_shape(self.surface.points(), self.surface.facets())?;
+        Ok(shape.with_marks_of(&self.surface))
+    }
+
+    fn finest_place(&self) -> Vec<f64> {
+        let finest =
+            self.surface.live_points().min_by(|&a, &b| self.size(a).total_cmp(&self.size(b)));
+        place_of(self.surface.points(), finest.as_slice())
     }
 
     fn settle(&mut self) -> Result<(), ShapeError> {

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::{Fit, Remesher, quality};
 use crate::interface::{Feature, edges};
+use crate::shape::box_tree::{Bounds, BoxTree};
 
 /// The sine of the smallest angle (22°) that is left alone.
 const LEAST_QUALITY: f64 = 0.375;
@@ -16,6 +17,10 @@ const GREATEST_BEND: f64 = 0.8;
 const FINEST_IN_STRIP: f64 = 1.0 / 4.0;
 const FINEST_AT_BEND: f64 = 1.0 / 8.0;
 const FINEST: f64 = 1.0 / 256.0;
+/// Within this many of its own sizes from the tip of a cone, the floor is that of a bend, or this
+/// many tolerances.
+const TIP_REACH: f64 = 4.0;
+const TIP_TOLERANCES: f64 = 8.0;
 /// Beyond this many times the facets that first settled, and a fixed allowance, angles are left.
 const GROWTH: usize = 4;
 const ALLOWANCE: usize = 20_000;
@@ -38,7 +43,9 @@ impl Remesher<'_> {
                 move |point| (size, point)
             };
             if is_off(self.tag(facet).fit) {
-                wishes.extend(points.map(down_to(0.0)));
+                // No facet smaller than the tolerance can miss it.
+                let tolerance = self.fidelity.tolerance(self.tag(facet).origin);
+                wishes.extend(points.map(down_to(tolerance / self.edge_length)));
             }
             if affordable && self.is_bent(facet) {
                 wishes.extend(points.map(down_to(FINEST_AT_BEND)));
@@ -54,7 +61,27 @@ impl Remesher<'_> {
                 wishes.extend(edge.map(|point| (SHRINK * self.surface.length(edge), point)));
             }
         }
+        self.spare_tips(&mut wishes);
         self.shrink(wishes)
+    }
+
+    /// The tip of a cone looks the same at every size, so refining towards it would never end.
+    fn spare_tips(&self, wishes: &mut [(f64, u32)]) {
+        let surface = &self.surface;
+        let is_tip = |&point: &u32| {
+            surface.node(point).feature == Feature::Corner && self.along_seam(point).is_empty()
+        };
+        let floor_at = |tip: u32| {
+            let tolerance = self.fidelity.tolerance(self.tag(surface.star(tip)[0]).origin);
+            (surface.at(tip), (FINEST_AT_BEND * self.edge_length).min(TIP_TOLERANCES * tolerance))
+        };
+        let tips: Vec<_> = surface.live_points().filter(is_tip).map(floor_at).collect();
+        let zones = tips.iter().map(|&(tip, floor)| Bounds::around([tip]).grown(TIP_REACH * floor));
+        let zones = BoxTree::new(zones);
+        for (size, point) in wishes {
+            let near = zones.meeting(Bounds::around([surface.at(*point)]));
+            *size = near.map(|zone| tips[zone].1).fold(*size, f64::max);
+        }
     }
 
     pub(super) fn shrink_around(&mut self, facets: &[usize]) {
