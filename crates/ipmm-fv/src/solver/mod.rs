@@ -42,8 +42,10 @@ pub struct Solver<S: State, const D: usize> {
     scheme: Scheme<S, D>,
     buffers: Buffers<S, D>,
     targets: Vec<(usize, [f64; D])>,
-    /// The states after a step of second order with an interface, until the next update.
+    /// The states after a step of second order with an interface.
     result: Vec<f64>,
+    /// Whether those belong to the grid as it is.
+    has_result: bool,
 }
 
 /// What a stage reads.
@@ -62,7 +64,13 @@ impl<S: State, const D: usize> Solver<S, D> {
         const { assert!(D == 2 || D == 3, "the solver works in two or three dimensions") };
         let (grid, geometry, weights, loads, groups) = Default::default();
         let scheme = Scheme { problem, grid, geometry, weights, loads, groups };
-        Self { scheme, buffers: Buffers::new(), targets: Vec::new(), result: Vec::new() }
+        Self {
+            scheme,
+            buffers: Buffers::new(),
+            targets: Vec::new(),
+            result: Vec::new(),
+            has_result: false,
+        }
     }
 
     /// The problem that is being solved.
@@ -87,7 +95,7 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn update(&mut self, mesh: &impl CellMesh<D>, changed: &[usize]) -> Result<(), Error> {
-        self.result.clear();
+        self.has_result = false;
         if mesh.cell_slots() < self.scheme.grid.slots() {
             self.unload();
         }
@@ -112,7 +120,7 @@ impl<S: State, const D: usize> Solver<S, D> {
         states: &[f64],
     ) -> Result<Vec<(usize, S)>, Error> {
         let mut estimates = Vec::new();
-        if !self.result.is_empty() && !changed.is_empty() {
+        if self.has_result && !changed.is_empty() {
             let Scheme { grid, weights, .. } = &mut self.scheme;
             self.targets.iter().for_each(|&(vertex, target)| grid.positions[vertex] = target);
             weights.find_centroids(grid, &grid.band);
@@ -147,7 +155,7 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// [`Error::StepTooLong`] or [`Error::Breakdown`]. The states are then as they were.
     pub fn advance(&mut self, states: &mut [f64], time: f64, dt: f64) -> Result<(), Error> {
         self.targets.clear();
-        self.result.clear();
+        self.has_result = false;
         self.buffers.start.resize(states.len(), 0.0);
         parallel::copy(&mut self.buffers.start, states);
         self.check_input(states, time)?;
@@ -157,7 +165,9 @@ impl<S: State, const D: usize> Solver<S, D> {
         let vertices = self.scheme.grid.interface.vertices.iter().map(|&vertex| vertex as usize);
         self.targets.extend(vertices.zip(targets));
         if self.scheme.problem.order == Order::Second && !self.targets.is_empty() {
-            self.result.extend_from_slice(states);
+            self.result.resize(states.len(), 0.0);
+            parallel::copy(&mut self.result, states);
+            self.has_result = true;
         }
         Ok(())
     }
@@ -205,6 +215,9 @@ impl<S: State, const D: usize> Scheme<S, D> {
             touched.into_iter().filter(|cell| band.next_if_eq(&cell).is_none()).collect();
         self.geometry.resize(&self.grid, &|x| equation.steady_velocity(x));
         self.measure(&fixed, 0.0);
+        if self.geometry.is_transport {
+            self.loads.note_fixed(&fixed);
+        }
         Ok(())
     }
 

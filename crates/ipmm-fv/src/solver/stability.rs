@@ -22,7 +22,18 @@ const BAND_ALLOWANCE: f64 = 2.0;
 pub(super) struct Loads<const D: usize> {
     /// Area times the cell's own fastest wave, relative to each facet. Unused in steady transport.
     waves: Vec<PerCorner<f64, D>>,
-    pub(super) by_cell: Vec<f64>,
+    by_cell: Vec<f64>,
+    /// In steady transport, a load that no cell outside the band exceeds.
+    fixed_bound: f64,
+}
+
+impl<const D: usize> Loads<D> {
+    pub(super) fn note_fixed(&mut self, cells: &[u32]) {
+        for load in cells.iter().map(|&cell| self.by_cell[cell as usize]) {
+            self.fixed_bound =
+                self.fixed_bound.max(if load.is_nan() { f64::INFINITY } else { load });
+        }
+    }
 }
 
 impl<S: State, const D: usize> Scheme<S, D> {
@@ -144,22 +155,25 @@ impl<S: State, const D: usize> Scheme<S, D> {
     pub(super) fn overloaded_cells(&self, dt: f64) -> Result<Vec<u32>, Error> {
         // Rounding must not refuse the very step that `stable_step` gave.
         let limit = (1.0 + 4.0 * f64::EPSILON) / dt;
-        let blocks = parallel::map_blocks(self.grid.slots(), &|cells| {
-            let (loads, mut overloaded) = (&self.loads.by_cell[cells.clone()], Vec::new());
-            if loads.iter().fold(true, |all, &load| all & (load <= limit)) {
-                return Ok(overloaded);
-            }
-            for (cell, _) in cells.zip(loads).filter(|&(_, &load)| load > limit || load.is_nan()) {
-                let excess = self.bounded_load(cell)? / limit;
-                if excess > BAND_ALLOWANCE
-                    || excess > 1.0 && self.grid.band.binary_search(&(cell as u32)).is_err()
-                {
-                    return Err(self.too_long(cell, dt));
+        let band = &self.grid.band;
+        let only_band = self.geometry.is_transport && self.loads.fixed_bound <= limit;
+        let blocks = parallel::map_blocks(
+            if only_band { band.len() } else { self.grid.slots() },
+            &|range| {
+                let (loads, mut overloaded) = (&self.loads.by_cell, Vec::new());
+                let cells = range.map(|i| if only_band { band[i] as usize } else { i });
+                for cell in cells.filter(|&cell| loads[cell] > limit || loads[cell].is_nan()) {
+                    let excess = self.bounded_load(cell)? / limit;
+                    if excess > BAND_ALLOWANCE
+                        || excess > 1.0 && band.binary_search(&(cell as u32)).is_err()
+                    {
+                        return Err(self.too_long(cell, dt));
+                    }
+                    overloaded.push(cell as u32);
                 }
-                overloaded.push(cell as u32);
-            }
-            Ok(overloaded)
-        });
+                Ok(overloaded)
+            },
+        );
         Ok(blocks.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
     }
 

@@ -6,6 +6,7 @@ use crate::corners::PerCorner;
 use crate::grid::Side;
 use crate::state::{Arithmetic, State, greatest, least};
 use crate::{Boundary, parallel};
+use std::hint::select_unpredictable;
 
 /// The states on the two sides of each facet.
 #[derive(Clone, Copy)]
@@ -72,27 +73,41 @@ impl<S: State, const D: usize> Scheme<S, D> {
     /// Writes the stage's result to `out`.
     pub(super) fn balance(&self, out: &mut [f64], stage: Stage<S, D>, fluxes: &Fluxes<S, D>) {
         let (mirrors, rates) = (&self.grid.mirrors[..], &self.geometry.rates[..]);
+        // The closures own their slices, so that those stay in registers.
         match stage.traces {
-            _ if !self.geometry.is_transport => self.balance_with(out, stage, |cell| {
-                (0..D + 1).fold(S::zero(), |sum, k| {
-                    let (side, other) = (Side::new(cell, k), mirrors[cell][k]);
-                    let (keeper, sign) = (side.min(other), if other < side { -1.0 } else { 1.0 });
-                    sum.plus_times(fluxes[keeper.cell()][keeper.corner()], sign)
-                })
-            }),
-            Traces::Averages(states) => self.balance_with(out, stage, |cell| {
-                let (own, mirrors) = (S::read(states, cell), &mirrors[cell]);
-                upwind(&rates[cell], |_| own, |k| S::read(states, mirrors[k].cell()))
-            }),
-            Traces::Linear(Reconstruction { traces, .. }) => {
-                self.balance_with(out, stage, |cell| {
-                    let (own, mirrors) = (&traces[cell], &mirrors[cell]);
-                    upwind(
-                        &rates[cell],
-                        |k| own[k],
-                        |k| traces[mirrors[k].cell()][mirrors[k].corner()],
-                    )
-                })
+            _ if !self.geometry.is_transport => {
+                let fluxes = &fluxes[..];
+                self.balance_with(
+                    out,
+                    stage,
+                    #[inline(always)]
+                    move |cell| gather(fluxes, cell, &mirrors[cell]),
+                );
+            }
+            Traces::Averages(states) => self.balance_with(
+                out,
+                stage,
+                #[inline(always)]
+                move |cell| {
+                    let (own, mirrors) = (S::read(states, cell), &mirrors[cell]);
+                    upwind(&rates[cell], |_| own, |k| S::read(states, mirrors[k].cell()))
+                },
+            ),
+            Traces::Linear(linear) => {
+                let traces = &linear.traces[..];
+                self.balance_with(
+                    out,
+                    stage,
+                    #[inline(always)]
+                    move |cell| {
+                        let (own, mirrors) = (&traces[cell], &mirrors[cell]);
+                        upwind(
+                            &rates[cell],
+                            |k| own[k],
+                            |k| traces[mirrors[k].cell()][mirrors[k].corner()],
+                        )
+                    },
+                );
             }
         }
     }
@@ -101,7 +116,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
         &self,
         out: &mut [f64],
         stage: Stage<S, D>,
-        interior: impl Fn(usize) -> S + Sync,
+        interior: impl Fn(usize) -> S + Copy + Sync,
     ) {
         let (dt, inverse_volumes) = (stage.weighted_dt(), &self.geometry.inverse_volumes[..]);
         let mut contents = parallel::map(self.groups.len(), |group| {
@@ -112,6 +127,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
             })
         });
         parallel::blocks(out, S::WIDTH, |first, rows| {
+            let (interior, stage, dt) = (interior, stage, dt);
             let rows = rows.chunks_exact_mut(S::WIDTH).zip(&inverse_volumes[first..]);
             for (cell, (row, inverse_volume)) in (first..).zip(rows) {
                 let base = stage.base(cell, S::read(row, 0));
@@ -198,6 +214,22 @@ impl<S: State, const D: usize> Scheme<S, D> {
             members.for_each(|cell| average.write(out, cell));
         }
     }
+}
+
+/// What leaves a cell through the facets whose fluxes it or its neighbours keep.
+#[inline(always)]
+fn gather<S: State, const D: usize>(
+    fluxes: &[PerCorner<S, D>],
+    cell: usize,
+    mirrors: &PerCorner<Side, D>,
+) -> S {
+    let mut sum = S::zero();
+    for k in 0..D + 1 {
+        let (side, other) = (Side::new(cell, k), mirrors[k]);
+        let (keeper, sign) = select_unpredictable(other < side, (other, -1.0), (side, 1.0));
+        sum = sum.plus_times(fluxes[keeper.cell()][keeper.corner()], sign);
+    }
+    sum
 }
 
 /// What leaves a cell in steady transport.

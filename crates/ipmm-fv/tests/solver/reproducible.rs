@@ -81,3 +81,24 @@ fn the_shortcut_for_steady_flows_gives_the_same() {
         assert!(greatest_difference(&states[0], &states[1]) < 1e-12);
     }
 }
+
+#[test]
+fn flipped_cells_get_a_linear_function_back() {
+    let linear = |[x, y]: [f64; 2], phase: u16| 3.0 * x - y + f64::from(phase);
+    let mut mesh = Lattice::<2>::new(8, 0.15).with_cube();
+    let mut states = mesh.sample(linear);
+    let mut solver = Solver::new(Problem::new(Advection::steady(|_| [0.0; 2]), Carried));
+    solver.load(&mesh).unwrap();
+    solver.advance(&mut states, 0.0, 1.0).unwrap();
+
+    let volumes = [54, 55].map(|cell| mesh.volume(cell));
+    let average = (volumes[0] * states[54] + volumes[1] * states[55]) / (volumes[0] + volumes[1]);
+    let changed = flip(&mut mesh, 54);
+    states.extend([average; 2]);
+    let sharpened = solver.update_transferred(&mesh, &changed, &states).unwrap();
+    assert_eq!(sharpened.len(), 2);
+    for (cell, u) in sharpened {
+        let exact = linear(mesh.centroid(cell), 1);
+        assert!((u - exact).abs() < 1e-5 && (average - exact).abs() > 1e-2);
+    }
+}
