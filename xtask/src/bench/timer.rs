@@ -95,7 +95,7 @@ impl Job<'_> {
     }
 }
 
-fn figures(command: &mut Command) -> Result<Figures> {
+pub(super) fn figures(command: &mut Command) -> Result<Figures> {
     let output = command.stderr(Stdio::inherit()).output()?;
     if !output.status.success() {
         return Err(format!("{command:?} failed: {}", output.status).into());
