@@ -1,6 +1,8 @@
 //! The workspace's chores. Each subcommand has a module.
 
 mod bench;
+mod downstream;
+mod interop;
 mod soak;
 
 use clap::Parser;
@@ -16,12 +18,18 @@ enum Task {
     Bench(bench::Arguments),
     /// Run random flows, shapes, resolutions and step sizes, validating after every step
     Soak(soak::Arguments),
+    /// Build and run projects outside the workspace that each depend on one of its crates
+    Downstream,
+    /// Check that VTK, meshio and Gmsh open what `ipmm` writes (needs their Python packages)
+    Interop,
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),
+        Task::Downstream => downstream::run(),
+        Task::Interop => interop::run(),
     };
     if let Err(error) = &outcome {
         eprintln!("error: {error}");
