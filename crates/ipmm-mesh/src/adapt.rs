@@ -50,16 +50,36 @@ impl<const D: usize> MovingMesh<D> {
         for node in self.interface.nodes_mut() {
             node.needed = (node.needed * FORGETTING).min(f64::MAX);
         }
-        if self.settings.keep_volume && self.width == 0 {
-            self.interface.repay_evenly(self.thresholds.edge_length(), &self.work.survey);
-        }
+        let repays = self.settings.keep_volume && self.width == 0;
+        let slopes = repays
+            .then(|| self.interface.repay_evenly(self.thresholds.edge_length(), &self.work.survey));
         self.clock(|costs| &mut costs.refine_interface);
         self.interface.smooth_wrinkles(&self.work.survey);
         self.remove_crowded_points();
         self.clock(|costs| &mut costs.coarsen_interface);
         self.split_long_edges()?;
+        if let Some(slopes) = slopes {
+            self.repay_large_debts(&slopes);
+        }
         self.clock(|costs| &mut costs.refine_interface);
         Ok(())
+    }
+
+    /// Debts usually wait for the next round's survey. These are worth one of their own.
+    fn repay_large_debts(&mut self, slopes: &[f64]) {
+        /// As a shift of the whole body in nominal lengths: well below any chord error.
+        const LARGE: f64 = 1e-4;
+        const INSTALMENTS: usize = 16;
+        let length = self.thresholds.edge_length();
+        self.interface.pool_debts();
+        for _ in 0..INSTALMENTS {
+            let mut accounts = self.interface.debts.iter().zip(slopes);
+            if !accounts.any(|(debt, &slope)| slope > 0.0 && debt.abs() > LARGE * length * slope) {
+                break;
+            }
+            self.work.survey.update(&self.interface);
+            self.interface.repay_evenly(length, &self.work.survey);
+        }
     }
 
     /// Returns where the interface is pinched.
@@ -182,12 +202,13 @@ impl<const D: usize> MovingMesh<D> {
         Reverse(((total / ring.len() as f64).to_bits(), point))
     }
 
-    /// The shorter an edge has become, the more the shape must give: detail below the resolution
-    /// cannot be kept, and holding on to it crumples the surface.
+    /// A collapse gets half of what a flip may shift: it only takes from a rim, where flips give and
+    /// take. But once an edge is half too short the shape must give, more and more. Detail below the
+    /// resolution cannot be kept, and holding on to it crumples the surface.
     fn allowed_shift(&self, edge: [u32; 2]) -> f64 {
-        let overdue = self.min_length(edge) / self.interface.length(edge);
+        let overdue = (0.5 * self.min_length(edge) / self.interface.length(edge)).max(1.0);
         let gap = self.interface.node(edge[0]).gap;
-        self.interface.shift_limit(&edge, self.max_shift()).min(0.5 * gap) * overdue * overdue
+        0.5 * self.interface.shift_limit(&edge, self.max_shift()).min(0.5 * gap) * overdue * overdue
     }
 
     /// Meeting half way averages out the noise that a contracting surface would steepen.

@@ -1,6 +1,8 @@
 //! Makes the mesh conform to the interface again, by changing the interface where a facet is
 //! missing from it.
 
+use std::collections::BTreeSet;
+
 use crate::interface::Interface;
 use crate::{Error, MovingMesh};
 
@@ -31,11 +33,15 @@ impl<const D: usize> MovingMesh<D> {
         // Without cell data the debts can wait for the next round of remeshing.
         if self.settings.keep_volume && self.width > 0 {
             const PASSES: usize = 64;
+            let mut exempt = BTreeSet::new();
             for _ in 0..REPAYMENTS {
-                if !self.interface.repay(self.thresholds.edge_length(), PASSES) {
+                if !self.interface.repay(self.thresholds.edge_length(), PASSES, &exempt) {
                     break;
                 }
+                let first_new = self.interface.facets.len();
                 self.recover_facets(patience)?;
+                // Points that have broken the mesh by paying do not pay for the repair.
+                exempt.extend(self.interface.facets[first_new..].iter().flatten());
             }
         }
         self.interface.pool_debts();

@@ -32,7 +32,7 @@ impl<const D: usize, F: Fn(&Surroundings<D>) -> f64 + Send + Sync> Indicator<D> 
 /// The default: chords stay within a tolerance of the surface, and clear of the opposite sheet.
 fn by_curvature_and_gap<const D: usize>(at: &Surroundings<D>, tolerance: f64) -> f64 {
     // A tip costs a curve a few points for each halving, but a rim doubles a surface's.
-    let floor = if D == 2 { 0.0625 } else { 0.5 };
+    let floor = if D == 2 { 0.0625 } else { 0.4 };
     let sagitta = (tolerance * at.edge_length).min(0.25 * at.gap);
     (8.0 * sagitta / at.curvature).sqrt().max(floor * at.edge_length)
 }

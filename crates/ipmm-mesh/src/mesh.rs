@@ -83,7 +83,8 @@ impl<const D: usize> MovingMesh<D> {
         settings: Settings,
     ) -> Result<Self, Error> {
         settings.check()?;
-        let (triangulation, _) = Triangulation::from_points(&background.points)?;
+        let (mut triangulation, _) = Triangulation::from_points(&background.points)?;
+        triangulation.sort_cells()?;
         let interface = Interface::from_shape(shape);
         let thresholds = Thresholds::derive(&settings, &triangulation, &interface);
         let sites = Sites::of(&triangulation);

@@ -1,6 +1,7 @@
 //! Carries the edits of the interface over to the triangulation, and finds its facets there.
 
-use ipmm_delaunay::{Facet, Vertex};
+use ipmm_delaunay::{Cell, Facet, Vertex};
+use smallvec::SmallVec;
 
 use crate::mesh::Role;
 use crate::{Error, MovingMesh, Route};
@@ -153,23 +154,19 @@ impl<const D: usize> MovingMesh<D> {
 
     /// The live interface facets of a cell, each with the corner opposite to it.
     #[inline]
-    pub(crate) fn interface_facets_of(
-        &self,
-        cell: ipmm_delaunay::Cell,
-    ) -> smallvec::SmallVec<[(usize, u32); 4]> {
-        let mut found = smallvec::SmallVec::new();
-        let mut points = smallvec::SmallVec::<[Option<u32>; 8]>::new();
-        for &vertex in self.triangulation.cell_vertices(cell) {
-            points.push(self.interface_index(vertex).map(|point| point as u32));
-        }
-        let bulk = points.iter().filter(|point| point.is_none()).count();
-        if bulk > 1 {
-            return found;
-        }
-        for opposite in (0..=D).filter(|&k| bulk == 0 || points[k].is_none()) {
-            let face: [u32; D] =
-                std::array::from_fn(|k| points[k + usize::from(k >= opposite)].unwrap_or_default());
-            found.extend(self.interface.facets_with(&face).next().map(|facet| (opposite, facet)));
+    pub(crate) fn interface_facets_of(&self, cell: Cell) -> SmallVec<[(usize, u32); 4]> {
+        let vertices = &self.triangulation.cell_vertices(cell)[..=D];
+        let point = |k: usize| self.interface_index(vertices[k]).map(|point| point as u32);
+        let bulk = (0..=D).fold(0_u32, |bulk, k| bulk | u32::from(point(k).is_none()) << k);
+        let mut found = SmallVec::new();
+        for opposite in (0..=D).filter(|&k| bulk & !(1 << k) == 0) {
+            let mut face = [0; D];
+            for k in 0..D {
+                face[k] = point(k + usize::from(k >= opposite)).unwrap_or_default();
+            }
+            if let Some(facet) = self.interface.facets_with(&face).next() {
+                found.push((opposite, facet));
+            }
         }
         found
     }

@@ -36,6 +36,7 @@ impl Method {
 
 /// Changes to a scenario. The default is a quick, coarse run with the accurate method.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Options {
     /// Use the resolution of the published figures.

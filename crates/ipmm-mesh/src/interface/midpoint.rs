@@ -3,9 +3,11 @@
 use super::{Feature, Interface};
 use crate::geometry::Vector;
 
-/// The cosine of the largest angle (35°) between a point's normal and one of its facets' at which
+/// The cosine of the largest angle (60°) between a point's normal and one of its facets' at which
 /// the normal still describes them. Beyond it the point sits on an unresolved rim.
-const RESOLVED: f64 = 0.82;
+const RESOLVED: f64 = 0.5;
+/// The same (35°) between a sharp edge and its tangent.
+const STRAIGHT: f64 = 0.82;
 
 impl<const D: usize> Interface<D> {
     /// The middle of the curve that the normals at the ends suggest; of the chord where they
@@ -45,7 +47,7 @@ impl<const D: usize> Interface<D> {
         let (back, chord) = (self.at(from) - self.at(previous), self.at(to) - self.at(from));
         let tangent = (back / back.norm_squared() + chord / chord.norm_squared()).normalize();
         let along = chord.dot(&tangent);
-        (along > RESOLVED * chord.norm()).then(|| sagitta(chord, tangent * along - chord))
+        (along > STRAIGHT * chord.norm()).then(|| sagitta(chord, tangent * along - chord))
     }
 
     /// The unit normal at a point, with the weights of N. Max (1999), which are exact on spheres

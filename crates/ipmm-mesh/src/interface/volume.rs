@@ -79,7 +79,8 @@ impl<const D: usize> Interface<D> {
     /// Repays each body's debt over its whole surface. Local debts mostly cancel, as what a split
     /// gains a later collapse loses, so this keeps points far closer to the true surface than
     /// [`repay`](Self::repay). Thin parts take less, since they magnify a shift when they thicken.
-    pub(crate) fn repay_evenly(&mut self, nominal_length: f64, survey: &Survey<D>) {
+    /// Returns the volume that each body gains by a unit shift.
+    pub(crate) fn repay_evenly(&mut self, nominal_length: f64, survey: &Survey<D>) -> Vec<f64> {
         /// A smaller shift, in nominal lengths, waits: rigid motion is to stay exact.
         const MIN_SHIFT: f64 = 1e-6;
         let direction = |point: usize, node: &Node| match node.feature {
@@ -93,9 +94,8 @@ impl<const D: usize> Interface<D> {
             slopes[node.body as usize] += direction(point, node).dot(&survey.gradients[point]);
         }
         let limit = MAX_SHIFT * nominal_length;
-        let mut shifts = slopes;
-        for (shift, debt) in shifts.iter_mut().zip(&mut self.debts) {
-            let slope = std::mem::take(shift);
+        let mut shifts = vec![0.0; slopes.len()];
+        for ((shift, debt), &slope) in shifts.iter_mut().zip(&mut self.debts).zip(&slopes) {
             if slope > 0.0 && debt.abs() > MIN_SHIFT * nominal_length * slope {
                 *shift = (*debt / slope).clamp(-limit, limit);
                 *debt -= *shift * slope;
@@ -107,11 +107,18 @@ impl<const D: usize> Interface<D> {
                 self.displace(point as u32, direction(point, node) * shifts[node.body as usize]);
             }
         }
+        slopes
     }
 
     /// Shifts points along their normals until the booked volume is back. What a point cannot
-    /// repay passes to its neighbours, at most `passes` times. Returns whether any point moved.
-    pub(crate) fn repay(&mut self, nominal_length: f64, passes: usize) -> bool {
+    /// repay passes to its neighbours, at most `passes` times. The exempt pay only if no other can.
+    /// Returns whether any point moved.
+    pub(crate) fn repay(
+        &mut self,
+        nominal_length: f64,
+        passes: usize,
+        exempt: &BTreeSet<u32>,
+    ) -> bool {
         let shifts_before = self.edits.shifted.len();
         let mut round = Vec::new();
         for _ in 0..passes {
@@ -120,25 +127,25 @@ impl<const D: usize> Interface<D> {
             round.dedup();
             for point in round.drain(..) {
                 if self.node(point).lives {
-                    self.repay_at(point, nominal_length);
+                    self.repay_at(point, nominal_length, exempt);
                 }
             }
         }
         self.edits.shifted.len() > shifts_before
     }
 
-    /// The wanted points in the first ring around a point that has any.
-    fn nearest(&self, point: u32, is_wanted: impl Fn(u32) -> bool) -> Vec<u32> {
+    /// The wanted points in the first ring around a point that has any, and all up to there.
+    fn nearest(&self, point: u32, is_wanted: impl Fn(u32) -> bool) -> (Vec<u32>, BTreeSet<u32>) {
         let (mut seen, mut ring) = (BTreeSet::from([point]), vec![point]);
         while !ring.is_empty() && !ring.iter().any(|&other| is_wanted(other)) {
             let next = ring.iter().flat_map(|&other| self.ring(other));
             ring = next.filter(|&other| seen.insert(other)).collect();
         }
         ring.retain(|&other| is_wanted(other));
-        ring
+        (ring, seen)
     }
 
-    fn repay_at(&mut self, point: u32, nominal_length: f64) {
+    fn repay_at(&mut self, point: u32, nominal_length: f64, exempt: &BTreeSet<u32>) {
         let mut owed = std::mem::take(&mut self.node_mut(point).owed);
         let node = *self.node(point);
         let length = (nominal_length * node.scale).min(2.0 * node.needed);
@@ -150,12 +157,18 @@ impl<const D: usize> Interface<D> {
         let gradient = self.volume_gradient(point);
         let slope = gradient.norm();
         let can_repay = |point: u32| {
-            !self.is_sharp(point as usize) && self.node(point).gap > 4.0 * MIN_GAP * length
+            let node = self.node(point);
+            // Where the mesh has only just conformed, a shift would break it again.
+            let is_delicate =
+                node.gap < 4.0 * MIN_GAP * nominal_length * node.scale || exempt.contains(&point);
+            node.feature == Feature::Smooth && !is_delicate
         };
         if !can_repay(point) {
             // Straight to the nearest that can, for debts spread but slowly from ring to ring.
-            let heirs = self.nearest(point, can_repay);
+            let (heirs, passed) = self.nearest(point, can_repay);
             if !heirs.is_empty() {
+                // Listed as shifted, they tie debtor and payer into one stencil of the transfer.
+                self.edits.shifted.extend(passed);
                 return self.book(&heirs, -owed);
             }
         }

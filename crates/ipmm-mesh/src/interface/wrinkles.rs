@@ -8,7 +8,7 @@ use super::{Indices, Interface, Survey};
 const CREASE: f64 = std::f64::consts::FRAC_1_SQRT_2;
 /// A crease needs one of its facets to be half that angle off the normal of its points.
 const NEAR_CREASE: f64 = 0.924;
-/// The cosine of the angle (155°) from which a crease is a fold.
+/// The cosine of the angle (155°) from which an inward crease is a fold.
 const FOLD: f64 = -0.906;
 /// How much of the way to its neighbours' centre a wrinkled point goes at a time.
 const PULL: f64 = 0.2;
@@ -65,7 +65,7 @@ impl<const D: usize> Interface<D> {
                     let convex = normal.dot(&(self.at(far) - self.at(point))) < 0.0;
                     bends.outwards |= convex;
                     bends.inwards |= !convex;
-                    bends.folds |= agreement < FOLD;
+                    bends.folds |= agreement < FOLD && !convex;
                 }
             }
         }
