@@ -21,6 +21,8 @@ struct Arguments {
     #[arg(long)]
     h: Option<f64>,
     #[arg(long)]
+    interface_h: Option<f64>,
+    #[arg(long)]
     dt: Option<f64>,
     #[arg(long)]
     untracked: bool,
@@ -52,7 +54,8 @@ fn main() -> Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(arguments.threads).build_global()?;
     let mut options = Options::default();
     (options.full, options.untracked) = (arguments.full, arguments.untracked);
-    (options.h, options.dt) = (arguments.h, arguments.dt);
+    (options.h, options.interface_h) = (arguments.h, arguments.interface_h);
+    options.dt = arguments.dt;
     options.method = if arguments.method == "paper" { Method::Paper } else { Method::Accurate };
     let start = Instant::now();
     let scenario = ipmm_scenarios::find(&arguments.scenario).ok_or("no such scenario")?;
@@ -94,6 +97,7 @@ fn run<const D: usize>(mut case: Case<D>, arguments: &Arguments, start: Instant)
         "steps": progress.steps,
         "vertex_steps": progress.vertex_steps,
         "cells_mean": progress.cell_steps as f64 / progress.steps as f64,
+        "interface_vertices_max": progress.interface_vertices_max,
         "interface_measure_max": progress.interface_measure_max,
         "peak_bytes": peak_bytes(),
         "seconds": {

@@ -83,17 +83,20 @@ pub(super) fn quick(timers: &Timers) -> Result<String> {
 }
 
 pub(super) fn deformation(timers: &Timers, names: [&str; 3]) -> Result<String> {
-    const FIGURES: [(&str, &str); 10] = [
+    const FIGURES: [(&str, &str); 13] = [
         ("cells_mean", "cells"),
         ("steps", "steps"),
         ("seconds/steps", "seconds, one thread"),
+        ("interface_vertices_max", "most interface vertices"),
         ("interface_measure_max", "greatest length or area"),
         ("volume_error_initial", "relative volume error, start"),
         ("volume_error", "relative volume error, end"),
+        ("volume_drift", "volume drift"),
         ("deviation_min", "least deviation"),
         ("deviation_max", "greatest deviation"),
         ("deviation_mean", "mean deviation"),
-        ("shape_error", "shape error"),
+        ("shape_error_initial", "shape error, start"),
+        ("shape_error", "shape error, end"),
     ];
     let mut tables = Vec::new();
     for name in names {

@@ -1,10 +1,12 @@
 //! `cargo xtask bench`. Each measurement is a process of its own that prints one JSON line.
 
 mod accuracy;
+mod convergence;
 mod docs;
 mod kernel;
 mod memory;
 mod moves;
+mod plot;
 mod scaling;
 mod solver;
 mod stars;
@@ -52,6 +54,8 @@ enum Part {
     Deformation2d,
     /// The prescribed motions in 3D at full size
     Deformation3d,
+    /// The errors against the length of the interface's edges
+    Convergence,
     /// The paper's table for the sliced disk
     SlicedDisk,
     /// The paper's table for the sliced sphere
@@ -84,6 +88,7 @@ impl Part {
             Self::Deformation3d => {
                 accuracy::deformation(timers, ["star3d", "vortex3d", "enright3d"])
             }
+            Self::Convergence => convergence::run(timers, is_for_docs),
             Self::SlicedDisk => {
                 solver::advection(timers, "sliced-disk", "accurate", &accuracy::DISK)
             }
