@@ -22,7 +22,10 @@
 
 mod adapt;
 mod background;
+mod box_tree;
 mod bulk;
+mod clearing;
+mod coarsen;
 mod conform;
 mod costs;
 mod data;
@@ -36,6 +39,7 @@ mod mesh;
 mod motion;
 mod phases;
 mod recover;
+mod refine;
 mod settings;
 
 mod shape;

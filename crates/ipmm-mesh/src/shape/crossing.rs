@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::ShapeError;
-use super::box_tree::{Bounds, BoxTree};
 use super::error::place_of;
+use crate::box_tree::{Bounds, BoxTree};
 use crate::geometry::{area_normal, corners_of};
 
 type Points<const D: usize> = SmallVec<[[f64; D]; 8]>;

@@ -1,6 +1,5 @@
 //! Closed surfaces from which an interface starts.
 
-mod box_tree;
 mod crossing;
 mod curvature;
 mod error;
@@ -17,15 +16,14 @@ mod sphere;
 mod tests;
 mod topology;
 
-pub(crate) use box_tree::Bounds;
 pub(crate) use curvature::normals_and_curvature;
 pub use error::ShapeError;
 pub(crate) use error::show;
 pub(crate) use groups::cell_facets;
 
+use crate::box_tree::{Bounds, BoxTree};
 use crate::geometry::{Vector, area_normal, corners_of};
 use crate::interface::edges;
-use box_tree::BoxTree;
 
 /// The number of a region between interfaces. The outside is 0.
 pub type Phase = u16;
@@ -195,7 +193,7 @@ pub(crate) fn crossing_pairs<const D: usize>(
     suspects: &[u32],
     others: impl Iterator<Item = u32>,
 ) -> Vec<[u32; 2]> {
-    let bounds = |facet: u32| box_tree::Bounds::around(corners_of(points, &facets[facet as usize]));
+    let bounds = |facet: u32| Bounds::around(corners_of(points, &facets[facet as usize]));
     let tree = BoxTree::new(suspects.iter().copied().map(bounds));
     let mut pairs = Vec::new();
     for other in others {

@@ -2,10 +2,10 @@
 
 use ipmm_predicates::Sign;
 
-use super::box_tree::{Bounds, BoxTree};
 use super::crossing::side;
 use super::error::place_of;
 use super::{Phase, ShapeError, cone_volume};
+use crate::box_tree::{Bounds, BoxTree};
 use crate::geometry::{Vector, corners_of};
 
 /// A ray is given up only if it hits a ridge exactly, so the second nearly always serves.

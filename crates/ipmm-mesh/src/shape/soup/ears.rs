@@ -2,8 +2,8 @@
 
 use ipmm_predicates::{Sign, orientation};
 
+use crate::box_tree::{Bounds, BoxTree};
 use crate::geometry::{Vector, area_normal, corners_of};
-use crate::shape::box_tree::{Bounds, BoxTree};
 
 /// Appends the triangles. What has no ear, being flat or crossing itself, becomes a fan for the
 /// later checks to judge.

@@ -4,8 +4,8 @@
 use std::collections::BTreeSet;
 
 use super::{end_points, free_edges};
+use crate::box_tree::{Bounds, BoxTree};
 use crate::geometry::{Vector, area_normal, corners_of};
-use crate::shape::box_tree::{Bounds, BoxTree};
 
 /// Single precision and six-digit text place a vertex no better, relative to the shape's size.
 const NOISE: f64 = 1e-6;

@@ -4,8 +4,8 @@ mod ears;
 mod mend;
 mod weld;
 
-use super::box_tree::Bounds;
 use super::{Shape, ShapeError, topology};
+use crate::box_tree::Bounds;
 
 impl Shape<3> {
     /// A shape from polygons as geometry files hold them, each a list of indices into `points`.

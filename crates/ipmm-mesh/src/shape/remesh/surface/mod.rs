@@ -11,9 +11,9 @@ use smallvec::SmallVec;
 
 use super::fidelity::{Fidelity, Verdict};
 use super::reference::{Fit, Reference};
+use crate::box_tree::Bounds;
 use crate::geometry::{Vector, area_normal};
 use crate::interface::{Interface, edges};
-use crate::shape::box_tree::Bounds;
 use crate::shape::error::{check_facet_count, place_of};
 use crate::shape::{Shape, ShapeError};
 

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{Fit, Remesher, quality};
+use crate::box_tree::{Bounds, BoxTree};
 use crate::interface::{Feature, edges};
-use crate::shape::box_tree::{Bounds, BoxTree};
 
 /// The sine of the smallest angle (22°) that is left alone.
 const LEAST_QUALITY: f64 = 0.375;

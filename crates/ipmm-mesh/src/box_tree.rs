@@ -21,7 +21,7 @@ impl<const D: usize> Bounds<D> {
         (self.max - self.min).norm()
     }
 
-    pub(super) fn grown(&self, margin: f64) -> Self {
+    pub(crate) fn grown(&self, margin: f64) -> Self {
         Self { min: self.min.add_scalar(-margin), max: self.max.add_scalar(margin) }
     }
 
@@ -31,7 +31,7 @@ impl<const D: usize> Bounds<D> {
 }
 
 /// A balanced binary tree in preorder: a node over `n` items is followed by `2n - 2` others.
-pub(super) struct BoxTree<const D: usize> {
+pub(crate) struct BoxTree<const D: usize> {
     nodes: Vec<Node<D>>,
 }
 
@@ -44,7 +44,7 @@ struct Node<const D: usize> {
 }
 
 impl<const D: usize> BoxTree<D> {
-    pub(super) fn new(boxes: impl Iterator<Item = Bounds<D>>) -> Self {
+    pub(crate) fn new(boxes: impl Iterator<Item = Bounds<D>>) -> Self {
         let mut items: Vec<_> = boxes.zip(0..).collect();
         let mut tree = Self { nodes: Vec::with_capacity(2 * items.len()) };
         if !items.is_empty() {
@@ -53,7 +53,7 @@ impl<const D: usize> BoxTree<D> {
         tree
     }
 
-    pub(super) fn of_facets(points: &[[f64; D]], facets: &[[u32; D]]) -> Self {
+    pub(crate) fn of_facets(points: &[[f64; D]], facets: &[[u32; D]]) -> Self {
         Self::new(facets.iter().map(|facet| Bounds::around(corners_of(points, facet))))
     }
 
@@ -74,7 +74,7 @@ impl<const D: usize> BoxTree<D> {
     }
 
     /// The items whose closed boxes meet `query`.
-    pub(super) fn meeting(&self, query: Bounds<D>) -> impl Iterator<Item = usize> {
+    pub(crate) fn meeting(&self, query: Bounds<D>) -> impl Iterator<Item = usize> {
         let mut next = 0;
         std::iter::from_fn(move || {
             loop {
