@@ -65,7 +65,7 @@ impl<S: State, const D: usize> Flow<S, D> {
     /// A simulation at time zero from the cell data that the mesh has.
     ///
     /// # Errors
-    /// [`Error::Other`] if a parameter is out of range, a phase has no material, or a state is
+    /// [`Error::Solver`] if a parameter is out of range, a phase has no material, or a state is
     /// not physical.
     pub fn resume(mut self, mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
         self.known = None;
@@ -146,7 +146,7 @@ impl<S: State, const D: usize> Flow<S, D> {
             for halvings in 0.. {
                 match self.solve(mesh, time, part, seconds) {
                     Err(cause) if cause.wants_shorter_step() && halvings < HALVINGS => part *= 0.5,
-                    Err(cause) => return Err(refusal(time, cause)),
+                    Err(cause) => return Err(Error::Solver { time, cause }),
                     Ok(()) => break,
                 }
             }
@@ -169,7 +169,7 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
             self.catch_up(mesh)?;
             self.solver.stable_step(mesh.cell_data(), time)
         });
-        step.map_err(|cause| refusal(time, cause))
+        step.map_err(|cause| Error::Solver { time, cause })
     }
 
     fn advance(
@@ -186,7 +186,7 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
                 self.advance_in_parts(mesh, time, dt, seconds)
                     .inspect_err(|_| (*mesh, self.known) = (before, None))
             }
-            Err(cause) => Err(refusal(time, cause)),
+            Err(cause) => Err(Error::Solver { time, cause }),
         }
     }
 
@@ -212,8 +212,4 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         };
         equation.fields().into_iter().map(field).collect()
     }
-}
-
-fn refusal(time: f64, cause: ipmm_fv::Error) -> Error {
-    Error::Solver { time, cause }
 }
