@@ -32,7 +32,7 @@ impl<const D: usize> MovingMesh<D> {
             let is_wrinkled = points
                 .any(|point| !interface.is_sharp(point as usize) && interface.is_wrinkled(point));
             // If the likely cure has not helped for a while, the other gets a turn.
-            let may_be_fold = !are_sheets || is_wrinkled != (round % 4 == 0);
+            let may_be_fold = !are_sheets || is_wrinkled != round.is_multiple_of(4);
             if round < ROUNDS && may_be_fold && interface.are_close(pair, TANGLE * length) {
                 folded.extend(pair);
             } else if round < ROUNDS && are_sheets {

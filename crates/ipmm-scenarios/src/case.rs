@@ -47,7 +47,6 @@ impl Scenario {
 }
 
 /// A case in two or three dimensions.
-#[expect(clippy::large_enum_variant, reason = "there is one of these for each run")]
 pub enum AnyCase {
     /// In the plane.
     D2(Case<2>),

@@ -124,7 +124,8 @@ pub(crate) fn distance_to_simplex<const D: usize>(point: Vector<D>, corners: &[V
         axes[i] = corners[i + 1] - corners[0];
         for j in 0..i {
             mix[i][j] = axes[i].dot(&axes[j]) / axes[j].norm_squared();
-            axes[i] = axes[i] - axes[j] * mix[i][j];
+            let along = axes[j] * mix[i][j];
+            axes[i] -= along;
         }
         weights[i] = rest.dot(&axes[i]) / axes[i].norm_squared();
         rest -= axes[i] * weights[i];
