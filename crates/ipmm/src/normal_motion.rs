@@ -23,6 +23,8 @@ const MAX_TRAVEL: f64 = 0.2;
 const TOLERANCE: f64 = 1e-4;
 /// The most parts into which a step that is too long to be stable is divided.
 const MAX_PARTS: usize = 100_000;
+/// A stable step below this share of the time so far means a singularity, such as a vanishing body.
+const SINGULAR: f64 = 1e-7;
 
 /// What the speed of a [`NormalMotion`] may depend on.
 #[derive(Clone, Copy, Debug)]
@@ -183,7 +185,10 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
     ) -> Result<f64, Error> {
         timed(&mut seconds.velocity, || {
             let stage = self.stage(mesh.interface(), mesh.interface().points(), time)?;
-            Ok(self.longest_step(&stage, &spacings(mesh.interface(), &stage.points), longest))
+            let step =
+                self.longest_step(&stage, &spacings(mesh.interface(), &stage.points), longest);
+            let is_singular = step < longest.min(SINGULAR * time);
+            if is_singular { Err(Error::TimeStep { time, step }) } else { Ok(step) }
         })
     }
 

@@ -30,34 +30,48 @@ pub(super) fn check_no_crossing<const D: usize>(
     facets: &[[u32; D]],
     tree: &BoxTree<D>,
 ) -> Result<(), ShapeError> {
-    let Some(pair) = crossings(points, facets, tree).find_first(|_| true) else { return Ok(()) };
+    let first = facets.par_iter().enumerate().with_min_len(256).find_map_first(|(index, facet)| {
+        let mut near = tree.meeting(Bounds::around(corners_of(points, facet)));
+        Some([index, near.find(|&other| other > index && cross(points, facet, &facets[other]))?])
+    });
+    let Some(pair) = first else { return Ok(()) };
     let [a, b] = pair.map(|facet| Bounds::around(corners_of(points, &facets[facet])));
     let middle = (a.min.sup(&b.min) + a.max.inf(&b.max)) / 2.0;
     Err(ShapeError::SelfCrossing { place: middle.as_slice().to_vec() })
 }
 
-/// All pairs of facets that cross or touch, by index and in order.
-pub(super) fn all_crossings<const D: usize>(
+/// The pairs of a suspect and another facet that cross or touch, by index, ascending.
+pub(crate) fn crossing_pairs<const D: usize>(
     points: &[[f64; D]],
     facets: &[[u32; D]],
-) -> Vec<[usize; 2]> {
-    let mut pairs: Vec<_> =
-        crossings(points, facets, &BoxTree::of_facets(points, facets)).collect();
+    suspects: &[u32],
+    others: impl Iterator<Item = u32>,
+) -> Vec<[u32; 2]> {
+    let bounds = |facet: u32| Bounds::around(corners_of(points, &facets[facet as usize]));
+    let tree = BoxTree::new(suspects.iter().copied().map(bounds));
+    let mut pairs = Vec::new();
+    for other in others {
+        let is_suspect = suspects.binary_search(&other).is_ok();
+        let near = tree
+            .meeting(bounds(other))
+            .map(|k| suspects[k])
+            .filter(|&suspect| !is_suspect || suspect < other);
+        let crossed = near
+            .filter(|&suspect| cross(points, &facets[suspect as usize], &facets[other as usize]));
+        pairs.extend(crossed.map(|suspect| [suspect, other]));
+    }
     pairs.sort_unstable();
     pairs
 }
 
-fn crossings<const D: usize>(
+/// All facets that cross or touch another, some repeatedly.
+pub(super) fn crossing_facets<const D: usize>(
     points: &[[f64; D]],
     facets: &[[u32; D]],
-    tree: &BoxTree<D>,
-) -> impl ParallelIterator<Item = [usize; 2]> {
-    facets.par_iter().enumerate().with_min_len(256).flat_map_iter(move |(index, facet)| {
-        let near = tree.meeting(Bounds::around(corners_of(points, facet)));
-        let crossed =
-            near.filter(move |&other| other > index && cross(points, facet, &facets[other]));
-        crossed.map(move |other| [index, other])
-    })
+) -> Vec<usize> {
+    let all = 0..facets.len() as u32;
+    let pairs = crossing_pairs(points, facets, &all.clone().collect::<Vec<_>>(), all);
+    pairs.as_flattened().iter().map(|&facet| facet as usize).collect()
 }
 
 /// The side of a facet on which a point lies: positive is the inner one.

@@ -16,12 +16,13 @@ mod sphere;
 mod tests;
 mod topology;
 
+pub(crate) use crossing::crossing_pairs;
 pub(crate) use curvature::normals_and_curvature;
 pub use error::ShapeError;
 pub(crate) use error::show;
 pub(crate) use groups::cell_facets;
 
-use crate::box_tree::{Bounds, BoxTree};
+use crate::box_tree::BoxTree;
 use crate::geometry::{Vector, area_normal, corners_of};
 use crate::interface::edges;
 
@@ -184,31 +185,6 @@ impl Shape<2> {
         }
         Ok(Self::new(points, closed_chain(count))?.with_feature_angle(Self::FEATURE_ANGLE))
     }
-}
-
-/// The pairs of a suspect and another facet that cross or touch, by index, ascending.
-pub(crate) fn crossing_pairs<const D: usize>(
-    points: &[[f64; D]],
-    facets: &[[u32; D]],
-    suspects: &[u32],
-    others: impl Iterator<Item = u32>,
-) -> Vec<[u32; 2]> {
-    let bounds = |facet: u32| Bounds::around(corners_of(points, &facets[facet as usize]));
-    let tree = BoxTree::new(suspects.iter().copied().map(bounds));
-    let mut pairs = Vec::new();
-    for other in others {
-        let is_suspect = suspects.binary_search(&other).is_ok();
-        let near = tree
-            .meeting(bounds(other))
-            .map(|k| suspects[k])
-            .filter(|&suspect| !is_suspect || suspect < other);
-        let crossed = near.filter(|&suspect| {
-            crossing::cross(points, &facets[suspect as usize], &facets[other as usize])
-        });
-        pairs.extend(crossed.map(|suspect| [suspect, other]));
-    }
-    pairs.sort_unstable();
-    pairs
 }
 
 /// The segments of a loop through the vertices `0..count`, for `D = 2`.

@@ -84,3 +84,26 @@ fn a_speed_that_starts_at_zero_or_turns_nan_is_noticed() {
     let mut broken = simulation(&circle, |_, time| (0.1 - time).sqrt());
     assert!(matches!(broken.run(1.0), Err(Error::Velocity { .. })));
 }
+
+/// The time at which a simulation stops with an error.
+fn time_of_failure<const D: usize>(mut simulation: Simulation<D>) -> f64 {
+    let error = (0..5000).find_map(|_| simulation.step(1.0).err());
+    let time = simulation.progress().time;
+    println!("{error:?} after {} steps", simulation.progress().steps);
+    assert!(matches!(error, Some(Error::TimeStep { .. } | Error::Mesh { .. })), "still at {time}");
+    assert!(simulation.mesh().validate().is_valid());
+    time
+}
+
+#[test]
+fn a_body_that_vanishes_ends_the_run_on_time() {
+    let circle = Shape::sphere([0.0; 2], 0.3, 0.03).unwrap();
+    let sphere = Shape::sphere([0.0; 3], 0.3, 0.06).unwrap();
+    let shares = [
+        time_of_failure(simulation(&circle, |at, _| -at.curvature)) / 0.045,
+        time_of_failure(simulation(&circle, |_, _| -1.0)) / 0.3,
+        time_of_failure(simulation(&sphere, |at, _| -at.curvature)) / 0.0225,
+        time_of_failure(simulation(&sphere, |_, _| -1.0)) / 0.3,
+    ];
+    assert!(shares.iter().all(|share| (share - 1.0).abs() < 0.1), "{shares:?}");
+}

@@ -98,9 +98,7 @@ impl<const D: usize> Fidelity<D> {
     ) -> Result<Verdict<D>, ShapeError> {
         let shape = match Shape::new(points.to_vec(), facets.to_vec()) {
             Err(ShapeError::SelfCrossing { .. }) => {
-                return Ok(Verdict::Crossing(
-                    crossing::all_crossings(points, facets).into_flattened(),
-                ));
+                return Ok(Verdict::Crossing(crossing::crossing_facets(points, facets)));
             }
             result => result?,
         };

@@ -1,6 +1,7 @@
 //! Turns the polygons of a geometry file into a shape.
 
 mod ears;
+mod fins;
 mod mend;
 mod weld;
 
@@ -12,8 +13,9 @@ impl Shape<3> {
     ///
     /// Equal points are welded, and so are nearly equal ones where that closes a crack (up to
     /// 1e-4 of the shape's size and 1e-2 of the facets there). Polygons are triangulated and may
-    /// be concave or wound either way. Repeated and flat facets are removed, T-junctions are
-    /// joined, and edges that bend by more than [`Shape::FEATURE_ANGLE`] are marked sharp.
+    /// be concave or wound either way. Repeated and flat facets and tiny fins are removed,
+    /// T-junctions are joined, and edges that bend by more than [`Shape::FEATURE_ANGLE`] are
+    /// marked sharp.
     ///
     /// # Errors
     /// Those of [`Shape::new`] that remain after these repairs, or [`ShapeError::Empty`].
@@ -36,7 +38,8 @@ impl Shape<3> {
         let used = triangles.as_flattened().iter().map(|&vertex| points[vertex as usize].into());
         let size = Bounds::around(used).diagonal();
         weld::weld(points, &mut triangles, size);
-        let triangles = mend::mend(points, triangles, size);
+        let mut triangles = mend::mend(points, triangles, size);
+        fins::drop_fins(points, &mut triangles);
         if triangles.is_empty() {
             return Err(ShapeError::Empty);
         }

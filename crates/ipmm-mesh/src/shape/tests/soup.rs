@@ -49,6 +49,17 @@ fn flat_repeated_and_t_joined_facets_are_mended() {
 }
 
 #[test]
+fn a_tiny_fin_is_dropped_and_a_large_one_refused() {
+    let with_fin = |reach: f64| {
+        let fin = vec![[0.0; 3], [1.0, 0.0, 0.0], [0.5, -reach, -reach]];
+        let reverse = fin.iter().rev().copied().collect();
+        from_faces(&[prism_faces(&SQUARE), vec![fin, reverse]].concat())
+    };
+    assert_eq!(with_fin(0.002).unwrap().facets.len(), 12);
+    assert!(matches!(with_fin(0.5), Err(ShapeError::NonManifold { .. })));
+}
+
+#[test]
 fn a_face_may_reach_its_hole_through_a_cut() {
     let hole = SQUARE.map(|point| point.map(|x| 0.25 + x / 2.0));
     let cut: Vec<_> = [0, 1, 2, 3, 0]
