@@ -33,6 +33,7 @@ mod locate;
 mod motion;
 
 mod polygon;
+mod polyhedron;
 mod prefetch;
 mod recheck;
 mod refill;

@@ -2,6 +2,7 @@
 
 use crate::Triangulation;
 use crate::handles::{Link, Vertex};
+use crate::prefetch::prefetch;
 use crate::simplex::Simplex;
 use ipmm_predicates::Sign;
 
@@ -32,6 +33,10 @@ impl<const D: usize> Triangulation<D> {
             let next = (here + 1) % (D + 1);
             (star[count], hole.outer[count]) = (cell, record.links[here]);
             hole.vertices[count] = record.vertices[next];
+            self.cells.prefetch_neighbours(cell);
+            prefetch(&self.cells.flags, cell.index());
+            prefetch(&self.vertices.positions, record.vertices[next].index());
+            prefetch(&self.vertices.anchors, record.vertices[next].index());
 
             (cell, count) = (record.links[next].cell(), count + 1);
         }

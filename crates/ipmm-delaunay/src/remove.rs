@@ -12,7 +12,6 @@ impl<const D: usize> Triangulation<D> {
     /// [`Error::NoSuchVertex`].
     pub fn remove(&mut self, vertex: Vertex) -> Result<(), Error> {
         self.check_vertex(vertex)?;
-        self.detach(vertex);
         self.watch.forget(vertex);
         self.vertices.count -= 1;
         if self.journal.is_open() {
@@ -20,6 +19,7 @@ impl<const D: usize> Triangulation<D> {
         } else {
             self.vertices.release(vertex);
         }
+        self.detach(vertex);
         Ok(())
     }
 
@@ -48,7 +48,13 @@ impl<const D: usize> Triangulation<D> {
             return None;
         };
         let near = self.cell_vertices(cell).iter().copied().filter(|&v| v != vertex).min();
-        if D != 2 || self.is_on_hull(vertex) || !self.refill_polygon(vertex) {
+        let is_filled = !self.is_on_hull(vertex)
+            && match D {
+                2 => self.refill_polygon(vertex),
+                3 => self.refill_polyhedron(vertex),
+                _ => false,
+            };
+        if !is_filled {
             self.refill_star(vertex);
         }
         self.set_anchor(vertex, VACANT);

@@ -7,7 +7,7 @@ use crate::handles::{Cell, Facet, Link, Vertex, VertexId};
 use crate::transaction::Journal;
 use crate::vertices::{LOOSE, VACANT, Vertices};
 use crate::watch::Watch;
-use crate::{Error, cone, motion, refill};
+use crate::{Error, cone, motion, polyhedron, refill};
 
 use std::fmt;
 
@@ -28,6 +28,7 @@ pub struct Triangulation<const D: usize> {
     pub(crate) watch: Watch<D>,
     pub(crate) cavity: cone::Cavity<D>,
     pub(crate) region: Spare<refill::Region<D>>,
+    pub(crate) polyhedron: Spare<polyhedron::Polyhedron<D>>,
     pub(crate) repair: Spare<motion::Repair<D>>,
 }
 
@@ -80,6 +81,7 @@ impl<const D: usize> Triangulation<D> {
             watch: Watch::default(),
             cavity: cone::Cavity::default(),
             region: Spare(None),
+            polyhedron: Spare(None),
             repair: Spare(None),
         }
     }
