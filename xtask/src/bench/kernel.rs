@@ -4,15 +4,16 @@ use super::table::{Table, Target, number};
 use super::timer::{Job, ROUNDS, Timers, medians};
 use crate::Result;
 
-/// A name, the operation, the kind of points, their dimension, their count or side, and the least
-/// speed-up over CGAL.
-const CASES: [(&str, &str, &str, usize, usize, f64); 6] = [
-    ("build, 1M uniform points, 2D", "build", "uniform", 2, 1_000_000, 1.2),
-    ("build, 1M uniform points, 3D", "build", "uniform", 3, 1_000_000, 1.5),
-    ("build, 50,000 uniform points, 4D", "build", "uniform", 4, 50_000, 2.0),
-    ("build, 100³ lattice", "build", "lattice", 3, 100, 1.0),
-    ("remove a tenth of 1M, 2D", "remove", "uniform", 2, 1_000_000, 1.0),
-    ("remove a tenth of 1M, 3D", "remove", "uniform", 3, 1_000_000, 2.0),
+/// A name, the operation, the kind of points, their dimension, their count or side, the least
+/// speed-up over CGAL, and the rounds. One round serves where CGAL takes many seconds and the
+/// margin is wide.
+const CASES: [(&str, &str, &str, usize, usize, f64, usize); 6] = [
+    ("build, 1M uniform points, 2D", "build", "uniform", 2, 1_000_000, 1.2, ROUNDS),
+    ("build, 1M uniform points, 3D", "build", "uniform", 3, 1_000_000, 1.5, ROUNDS),
+    ("build, 50,000 uniform points, 4D", "build", "uniform", 4, 50_000, 2.0, 1),
+    ("build, 100³ lattice", "build", "lattice", 3, 100, 1.0, 1),
+    ("remove a tenth of 1M, 2D", "remove", "uniform", 2, 1_000_000, 1.0, ROUNDS),
+    ("remove a tenth of 1M, 3D", "remove", "uniform", 3, 1_000_000, 2.0, 1),
 ];
 
 pub(super) fn run(timers: &Timers) -> Result<String> {
@@ -22,10 +23,9 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
         Ok(file)
     };
     let mut speed = Table::new(&["case", "µs a point", "CGAL", "times faster", "target"]);
-    for (name, mode, kind, dimension, count, least) in CASES {
+    for (name, mode, kind, dimension, count, least, rounds) in CASES {
         let job = Job { mode, dimension, file: &points(kind, dimension, count)?, count: 1 };
-        // CGAL takes so long on the lattice that a disturbance could not decide the outcome.
-        let rounds = if kind == "lattice" { 1 } else { ROUNDS };
+
         let [ours, theirs, ratio] = medians(rounds, || {
             let (ours, theirs) = (timers.kernel(&job)?, timers.cgal(&job)?);
             // Only points in general position have just one Delaunay triangulation.
