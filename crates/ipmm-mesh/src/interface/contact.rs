@@ -1,6 +1,6 @@
 //! Telling collisions from sheets that only the chords have brought together, and parting those.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::collapse::distance_to_simplex;
 use super::midpoint::unit;
@@ -42,8 +42,11 @@ impl<const D: usize> Interface<D> {
 
     /// Whether a short way along the surface leads from one facet to another.
     pub(crate) fn are_close(&self, [first, second]: [u32; 2], radius: f64) -> bool {
-        let patch = self.patch(first, radius, |_| true);
-        self.facet(second).iter().any(|point| patch.contains(point))
+        /// Where the edges are far shorter than the radius, some six rings are a long way already.
+        const POINTS: usize = 128;
+        self.patch(first, radius, |_| true)
+            .take(POINTS)
+            .any(|point| self.facet(second).contains(&point))
     }
 
     /// Whether the motions of two adjacent facets differ by no more than they vary within a
@@ -84,8 +87,9 @@ impl<const D: usize> Interface<D> {
         }
         let (centre, normal) = (self.centroid(&points), unit(self.normal_of(points)));
         let radius = radius.max(self.length(self.longest_edge(points)));
-        let patch =
-            self.patch(facet, radius, |point| self.volume_gradient(point).dot(&normal) > 0.0);
+        let patch: Vec<_> = self
+            .patch(facet, radius, |point| self.volume_gradient(point).dot(&normal) > 0.0)
+            .collect();
         let weight = |surface: &Self, point| {
             (1.0 - (surface.at(point) - centre).norm_squared() / (radius * radius)).max(0.0).powi(2)
         };
@@ -111,20 +115,25 @@ impl<const D: usize> Interface<D> {
         true
     }
 
-    /// The points of a facet, and those that it reaches through admitted points within a radius.
-    fn patch(&self, facet: u32, radius: f64, admits: impl Fn(u32) -> bool) -> BTreeSet<u32> {
-        let mut stack = self.facet(facet).to_vec();
-        let centre = self.centroid(&stack);
-        let mut patch: BTreeSet<u32> = stack.iter().copied().collect();
-        while let Some(point) = stack.pop() {
-            for other in self.ring(point) {
-                let is_new = !patch.contains(&other) && (self.at(other) - centre).norm() < radius;
-                if is_new && admits(other) {
-                    patch.insert(other);
-                    stack.push(other);
-                }
-            }
-        }
-        patch
+    /// The points of a facet, and ring by ring those that it reaches through admitted points within
+    /// a radius.
+    fn patch(
+        &self,
+        facet: u32,
+        radius: f64,
+        admits: impl Fn(u32) -> bool,
+    ) -> impl Iterator<Item = u32> {
+        let centre = self.centroid(&self.facet(facet));
+        let (mut queue, mut seen) =
+            (VecDeque::from(self.facet(facet)), BTreeSet::from(self.facet(facet)));
+        std::iter::from_fn(move || {
+            let point = queue.pop_front()?;
+            let near = self
+                .ring(point)
+                .into_iter()
+                .filter(|&other| (self.at(other) - centre).norm() < radius);
+            queue.extend(near.filter(|&other| seen.insert(other) && admits(other)));
+            Some(point)
+        })
     }
 }
