@@ -44,9 +44,9 @@ impl<T: Copy, const D: usize> Simplex<T, D> {
     }
 
     #[inline(always)]
-    pub(crate) fn with(mut self, place: usize, item: T) -> Self {
-        self[place] = item;
-        self
+    pub(crate) fn with(&self, place: usize, item: T) -> Self {
+        // Selecting keeps the items in registers, which a store at a varying place would not.
+        Self::from_fn(|k| std::hint::select_unpredictable(k == place, item, self[k]))
     }
 
     /// The base that makes, with the item at `opposite` as apex, a simplex of the same orientation.

@@ -37,6 +37,8 @@ impl<const D: usize> Watch<D> {
     const MOST_IDLE_PER_MOVING: usize = 8;
     /// Moves of fewer vertices are taken for one-off corrections.
     const FEWEST_MOVING: usize = 16;
+    /// The vertices of a shorter list stay in the cache in any order.
+    const FEWEST_SORTED: usize = 8192;
 
     #[inline(always)]
     fn flags(&self, vertex: Vertex) -> u8 {
@@ -173,7 +175,7 @@ impl<const D: usize> Watch<D> {
         }
         self.changed.clear();
         // Cells that share vertices are screened faster one after the other.
-        if self.churn > 2 * self.stencils.len() {
+        if self.stencils.len() >= Self::FEWEST_SORTED && self.churn > 2 * self.stencils.len() {
             self.churn = 0;
             self.stencils.sort_unstable_by_key(|stencil| stencil.corners.iter().copied().min());
             for (place, stencil) in (1..).zip(&self.stencils) {
