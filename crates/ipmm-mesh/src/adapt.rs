@@ -11,34 +11,42 @@ impl<const D: usize> MovingMesh<D> {
     ) -> Result<(), Error> {
         self.transact(None, |mesh| {
             mesh.survey();
+            mesh.choose_scales();
             edit(mesh)?;
+            mesh.cover_interface();
             mesh.ensure_interface()?;
             mesh.conform(Patience::Strict)
         })
     }
 
-    /// One round of everything that keeps the interface well shaped.
+    /// One round of everything that keeps the interface well shaped, up to marking the background
+    /// vertices in its way. Meanwhile the triangulation follows the points that have moved.
     pub(crate) fn adapt_interface(&mut self) -> Result<(), Error> {
         /// How quickly the need for a short edge is forgotten: in some fifteen rounds it doubles.
         const FORGETTING: f64 = 1.05;
         let pinches = self.survey();
         self.interface.open_pinches(&pinches, self.thresholds.edge_length());
-        for node in self.interface.nodes_mut() {
-            node.needed = (node.needed * FORGETTING).min(f64::MAX);
-        }
         let repays = self.settings.keep_volume && self.width == 0;
         let slopes = repays
             .then(|| self.interface.repay_evenly(self.thresholds.edge_length(), &self.work.survey));
         self.clock(|costs| &mut costs.refine_interface);
-        self.interface.smooth_wrinkles(&self.work.survey);
-        self.remove_crowded_points();
-        self.clock(|costs| &mut costs.coarsen_interface);
-        self.split_long_edges()?;
-        if let Some(slopes) = slopes {
-            self.repay_large_debts(&slopes);
-        }
-        self.clock(|costs| &mut costs.refine_interface);
-        Ok(())
+        self.while_moving_points(|mesh| {
+            mesh.choose_scales();
+            for node in mesh.interface.nodes_mut() {
+                node.needed = (node.needed * FORGETTING).min(f64::MAX);
+            }
+            mesh.clock(|costs| &mut costs.refine_interface);
+            mesh.interface.smooth_wrinkles(&mesh.work.survey);
+            mesh.remove_crowded_points();
+            mesh.clock(|costs| &mut costs.coarsen_interface);
+            mesh.split_long_edges()?;
+            if let Some(slopes) = slopes {
+                mesh.repay_large_debts(&slopes);
+            }
+            mesh.clock(|costs| &mut costs.refine_interface);
+            mesh.cover_interface();
+            Ok(())
+        })
     }
 
     /// Debts usually wait for the next round's survey. These are worth one of their own.
@@ -62,11 +70,7 @@ impl<const D: usize> MovingMesh<D> {
     fn survey(&mut self) -> Vec<(u32, u32, f64)> {
         self.sites.index();
         self.work.survey.update(&self.interface);
-        let pinches = self.measure_gaps();
-        if self.settings.adaptive {
-            self.choose_scales();
-        }
-        pinches
+        self.measure_gaps()
     }
 
     /// The wanted length of an edge, as a fraction of the nominal one.

@@ -8,10 +8,9 @@ use crate::sites::State;
 use crate::{Error, MovingMesh};
 
 impl<const D: usize> MovingMesh<D> {
-    /// Sets aside the background vertices in the Gabriel spheres of the interface or too close to
-    /// its points, moves the interface in, and brings back those that are free again.
+    /// Sets aside the background vertices that are marked, moves the interface in, and brings back
+    /// those that are free again.
     pub(crate) fn ensure_interface(&mut self) -> Result<(), Error> {
-        self.cover_interface();
         self.sites.settle(&mut self.work.to_hide, &mut self.work.to_restore);
         for index in 0..self.work.to_hide.len() {
             self.hide(self.work.to_hide[index])?;
@@ -25,7 +24,8 @@ impl<const D: usize> MovingMesh<D> {
         Ok(())
     }
 
-    fn cover_interface(&mut self) {
+    /// Marks the background vertices in the interface's Gabriel spheres or too close to its points.
+    pub(crate) fn cover_interface(&mut self) {
         let (clearance, slack) = (self.thresholds.clearance, self.thresholds.slack());
         // A well-shaped facet with shorter edges has its sphere within the clearance of its points.
         let small = (clearance - slack) / ((D - 1) as f64 / D as f64).sqrt();
@@ -40,6 +40,7 @@ impl<const D: usize> MovingMesh<D> {
                 self.sites.cover(centre, radius + slack);
             }
         }
+        self.clock(|costs| &mut costs.coarsen_bulk);
     }
 
     /// Sets aside the background vertices in the Gabriel sphere of a facet; says if there were any.

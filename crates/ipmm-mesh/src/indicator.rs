@@ -41,6 +41,9 @@ impl<const D: usize> MovingMesh<D> {
     /// Sets the scale of every point from the survey.
     pub(crate) fn choose_scales(&mut self) {
         const MIN_SCALE: f64 = 1e-3;
+        if !self.settings.adaptive {
+            return;
+        }
         let nominal = self.thresholds.edge_length();
         let tolerance = self.settings.shape_tolerance.unwrap_or(if D == 2 { 0.005 } else { 0.03 });
         for point in 0..self.interface.points.len() {

@@ -92,6 +92,7 @@ impl<const D: usize> MovingMesh<D> {
         mesh.check_bounds(&shape.points)?;
         mesh.work.initial = true;
         mesh.transact(None, |mesh| {
+            mesh.cover_interface();
             mesh.ensure_interface()?;
             mesh.conform(Patience::Initial)
         })?;

@@ -105,10 +105,10 @@ impl Thresholds {
         0.5 * (self.min_edge + self.max_edge)
     }
 
-    /// How far the interface may travel between two rounds of remeshing. The clearing around it is
-    /// that much wider, and no edge leaves its range by more than twice that.
+    /// How far the interface may travel between two rounds of remeshing: half an edge, but not so
+    /// far as to use up much of the clearance. The clearing around facets is that much wider.
     pub(crate) fn slack(&self) -> f64 {
-        0.2 * self.edge_length().min(self.clearance)
+        (0.5 * self.edge_length()).min(0.35 * self.clearance)
     }
 
     pub(crate) fn derive<const D: usize>(

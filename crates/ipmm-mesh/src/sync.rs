@@ -27,7 +27,35 @@ impl<const D: usize> MovingMesh<D> {
         Ok(())
     }
 
-    fn move_points(&mut self) -> Result<(), Error> {
+    /// Lets the triangulation follow the moved points while `edit`, which must not use it, works on
+    /// the interface. They are the two halves of a long step, and share no data.
+    pub(crate) fn while_moving_points<T: Send>(
+        &mut self,
+        edit: impl FnOnce(&mut Self) -> T + Send,
+    ) -> T {
+        /// Fewer points do not pay for waking a thread.
+        const MANY: usize = 1000;
+        if self.settings.route != Route::InPlace {
+            return edit(self);
+        }
+        self.list_moves();
+        let (moved, result) = if self.work.moves.len() >= MANY && rayon::current_num_threads() > 1 {
+            let mut triangulation = std::mem::take(&mut self.triangulation);
+            let moves = std::mem::take(&mut self.work.moves);
+            let both = rayon::join(|| triangulation.move_interior(&moves), || edit(self));
+            (self.triangulation, self.work.moves) = (triangulation, moves);
+            both
+        } else {
+            let result = edit(self);
+            (self.triangulation.move_interior(&self.work.moves), result)
+        };
+        self.clock(|costs| &mut costs.move_interface);
+        // A point may have hit a vertex that is about to go, so a refusal gets a second try.
+        self.work.synced.all_moved = moved.is_err();
+        result
+    }
+
+    fn list_moves(&mut self) {
         let (interface, work) = (&self.interface, &mut self.work);
         let shifted = &interface.edits.shifted[work.synced.shifted..];
         work.synced.shifted += shifted.len();
@@ -43,6 +71,11 @@ impl<const D: usize> MovingMesh<D> {
             work.moves.sort_unstable_by_key(|entry| entry.0);
             work.moves.dedup_by_key(|entry| entry.0);
         }
+    }
+
+    fn move_points(&mut self) -> Result<(), Error> {
+        self.list_moves();
+        let work = &self.work;
         if work.moves.is_empty() {
             return Ok(());
         }
@@ -113,11 +146,22 @@ impl<const D: usize> MovingMesh<D> {
         self.homes.resize(self.interface.facets.len(), None);
         let removed = &self.triangulation.removed_cells()[self.work.synced.removed_cells..];
         self.work.synced.removed_cells += removed.len();
-        for &cell in removed {
-            for (opposite, facet) in self.interface_facets_of(cell) {
-                if self.homes[facet as usize] == Some(Facet { cell, opposite }) {
-                    doubtful.push(facet);
-                }
+        // Asking a cell for its facets costs about ten times as much as asking a facet for its cell.
+        if 10 * removed.len() > self.homes.len() {
+            let is_homeless = |home: &Option<Facet>| {
+                home.is_some_and(|home| !self.triangulation.contains_cell(home.cell))
+            };
+            doubtful.extend(
+                (0..).zip(&self.homes).filter(|entry| is_homeless(entry.1)).map(|entry| entry.0),
+            );
+        } else {
+            for &cell in removed {
+                let at_home = |&(opposite, facet): &(usize, u32)| {
+                    self.homes[facet as usize] == Some(Facet { cell, opposite })
+                };
+                doubtful.extend(
+                    self.interface_facets_of(cell).into_iter().filter(at_home).map(|entry| entry.1),
+                );
             }
         }
         doubtful.sort_unstable();
