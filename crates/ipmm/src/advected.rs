@@ -13,6 +13,8 @@ use crate::{Dynamics, Error, Seconds};
 const MAX_TRAVEL: f64 = 0.8;
 /// The error of an automatic step, in edge lengths: far below what remeshing does to a surface.
 const TOLERANCE: f64 = 1e-6;
+/// A change of velocity by less than this share, within half a step, is no discontinuity.
+const JUMP: f64 = 1e-3;
 /// The points on which a step is tried out.
 const PROBES: usize = 32;
 /// Points per parallel task; fewer do not pay for waking a thread.
@@ -57,6 +59,12 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D,
             Integrator::RungeKutta4 => {
                 let second = (self.velocity)(along(first, 0.5 * dt), time + 0.5 * dt);
                 let third = (self.velocity)(along(second, 0.5 * dt), time + 0.5 * dt);
+                // Stages that jump to and fro straddle a sink. They would cancel, and hold the point
+                // short of whatever it runs into there.
+                let jump = distance(first, second);
+                if 4.0 * distance(first, third) < jump && jump > JUMP * distance(first, [0.0; D]) {
+                    return along(first, dt);
+                }
                 let fourth = (self.velocity)(along(third, dt), time + dt);
                 along(from_fn(|k| first[k] + 2.0 * (second[k] + third[k]) + fourth[k]), dt / 6.0)
             }

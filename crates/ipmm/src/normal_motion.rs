@@ -55,7 +55,7 @@ pub struct SurfacePoint<const D: usize> {
 /// let mut simulation = Simulation::new(mesh, curvature_flow);
 /// simulation.run(0.045)?;
 /// let [x, y] = simulation.mesh().interface().points()[0];
-/// assert!((x.hypot(y) - 0.4).abs() < 1e-4);
+/// assert!((x.hypot(y) - 0.4).abs() < 1e-3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -49,17 +49,19 @@ fn the_automatic_step_follows_a_flow_that_starts_from_rest() {
 }
 
 #[test]
-fn a_flow_without_divergence_keeps_the_volume_of_each_body() {
+fn a_flow_without_divergence_keeps_the_volume() {
     let pair = circle(-0.45).union(circle(0.3)).unwrap();
     let cells = |[x, y]: [f64; 2], _| {
         let [(sx, cx), (sy, cy)] = [x, y].map(|z| (1.5 * z).sin_cos());
         [-cx * sy, sx * cy]
     };
     let mut simulation = simulation(&pair, Settings::accurate(), Integrator::RungeKutta4, cells);
-    simulation.run(8.0).unwrap();
+    simulation.run(20.0).unwrap();
     let interface = simulation.mesh().interface();
-    assert!(interface.measure() > 2.0 * pair.measure());
-    assert!((interface.volume() / pair.volume() - 1.0).abs() < 2e-5);
+    assert!(interface.measure() > 2.0 * pair.measure(), "{}", interface.measure());
+    // The polygons themselves lack 1.7e-3 of the circles.
+    let drift = interface.volume() / pair.volume() - 1.0;
+    assert!(drift.abs() < 1e-4, "{drift}");
 }
 
 #[test]

@@ -83,10 +83,9 @@ pub(super) fn quick(timers: &Timers) -> Result<String> {
 }
 
 pub(super) fn deformation(timers: &Timers, names: [&str; 3]) -> Result<String> {
-    const FIGURES: [(&str, &str); 13] = [
+    const FIGURES: [(&str, &str); 12] = [
         ("cells_mean", "cells"),
         ("steps", "steps"),
-        ("seconds/steps", "seconds, one thread"),
         ("interface_vertices_max", "most interface vertices"),
         ("interface_measure_max", "greatest length or area"),
         ("volume_error_initial", "relative volume error, start"),

@@ -15,12 +15,18 @@ impl<const D: usize> Interface<D> {
     /// Moves facets and the points opposite to them apart, each by half of what is lacking, unless
     /// they are on their way to a real collision.
     pub(crate) fn open_pinches(&mut self, pinches: &[(u32, u32, f64)], nominal_length: f64) {
+        /// Sheets that have crossed by more than this, in nominal lengths, have no chord to blame.
+        const DEEPEST: f64 = 0.25;
         let mut shifts = BTreeMap::new();
         for &(facet, apex, lacking) in pinches {
             let points = self.facet(facet);
             let is_beside = distance_to_simplex(self.at(apex), &self.corners(points))
                 > (2.0 * lacking.abs()).max(2.0 * MIN_GAP * nominal_length);
-            if is_beside || !self.move_together([facet, self.star(apex)[0]], nominal_length) {
+            let is_deep = lacking.abs() > DEEPEST * nominal_length;
+            if is_beside
+                || is_deep
+                || !self.move_together([facet, self.star(apex)[0]], nominal_length)
+            {
                 continue;
             }
             let shift = 0.5 * lacking * unit(self.normal_of(points));

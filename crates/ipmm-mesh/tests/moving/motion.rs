@@ -116,5 +116,5 @@ fn a_sphere_in_four_dimensions_moves_grows_and_shrinks() {
         }
         counts.push(mesh.interface().points().len());
     }
-    assert!(counts[1] > 2 * counts[0] && 2 * counts[2] < counts[1], "{counts:?}");
+    assert!(counts[1] > 2 * counts[0] && 3 * counts[2] < 2 * counts[1], "{counts:?}");
 }
