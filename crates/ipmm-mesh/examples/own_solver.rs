@@ -34,6 +34,22 @@ fn diffuse(mesh: &mut MovingMesh<2>) {
     mesh.cell_data_mut().copy_from_slice(&next);
 }
 
+/// The mesh takes the data as averages over the moved cells. Here each cell keeps its content, so a
+/// phase keeps its total.
+fn squeeze(mesh: &mut MovingMesh<2>, targets: &[[f64; 2]]) {
+    let cells: Vec<_> = mesh.triangulation().cells().collect();
+    for cell in cells {
+        let [a, b, c] = [0, 1, 2].map(|k| {
+            let vertex = mesh.triangulation().cell_vertices(cell)[k];
+            mesh.interface_index(vertex)
+                .map_or(mesh.triangulation().position(vertex), |point| targets[point])
+        });
+        let moved = 0.5 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]));
+        let ratio = mesh.cell_volume(cell) / moved;
+        mesh.cell_data_mut()[cell.index() * WIDTH] *= ratio;
+    }
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let background = Background::in_box([-1.0; 2], [1.0; 2], 0.05)?;
     let drop = Shape::sphere([0.5, 0.0], 0.3, 0.03)?;
@@ -43,23 +59,19 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         row[0] = f64::from(cell.phase == 1 && cell.centroid()[1] > 0.0)
     });
 
+    println!("the drop starts with {:.12}", mesh.integrals(1)[0]);
     let (sin, cos) = 0.01_f64.sin_cos();
     for _ in 0..300 {
         diffuse(&mut mesh);
         let turn = |&[x, y]: &[f64; 2]| [cos * x - sin * y, sin * x + cos * y];
         let targets: Vec<_> = mesh.interface().points().iter().map(turn).collect();
-        // Cells keep their values as they deform. A conservative solver would first account for
-        // the volumes that their facets sweep.
+        squeeze(&mut mesh, &targets);
         mesh.move_interface(&targets)?;
     }
 
     for (phase, volume) in [(0, 4.0 - drop.volume()), (1, drop.volume())] {
         let sums = mesh.integrals(phase);
-        println!(
-            "phase {phase}: mean concentration {:.3}, mean age {:.0}",
-            sums[0] / volume,
-            sums[1] / volume
-        );
+        println!("phase {phase}: content {:.12}, mean age {:.0}", sums[0], sums[1] / volume);
     }
     Ok(())
 }
