@@ -6,12 +6,13 @@ use std::process::Command;
 use crate::{Result, cargo, execute, root};
 
 /// Each crate, and all of ours that it may pull in.
-const LAYERS: [(&str, &[&str]); 8] = [
+const LAYERS: [(&str, &[&str]); 9] = [
     ("ipmm-predicates", &[]),
-    ("ipmm-delaunay", &["ipmm-predicates"]),
-    ("ipmm-mesh", &["ipmm-predicates", "ipmm-delaunay"]),
-    ("ipmm-fv", &[]),
-    ("ipmm", &["ipmm-predicates", "ipmm-delaunay", "ipmm-mesh", "ipmm-fv"]),
+    ("ipmm-delaunay", &["ipmm-threads", "ipmm-predicates"]),
+    ("ipmm-mesh", &["ipmm-threads", "ipmm-predicates", "ipmm-delaunay"]),
+    ("ipmm-fv", &["ipmm-threads"]),
+    ("ipmm", &["ipmm-threads", "ipmm-predicates", "ipmm-delaunay", "ipmm-mesh", "ipmm-fv"]),
+    ("ipmm-threads", &[]),
     ("ipmm-io", &[]),
     ("ipmm-scenarios", &["ipmm"]),
     ("ipmm-cli", &["ipmm", "ipmm-io", "ipmm-scenarios"]),

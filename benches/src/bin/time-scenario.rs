@@ -28,7 +28,6 @@ struct Arguments {
     untracked: bool,
     #[arg(long)]
     until: Option<f64>,
-    /// 0 for all cores
     #[arg(long, default_value_t = 1)]
     threads: usize,
     /// Attach one scalar of cell data
@@ -51,7 +50,7 @@ fn main() -> Result<()> {
         println!("{}", ipmm_scenarios::all().iter().map(|s| s.name).collect::<Value>());
         return Ok(());
     }
-    rayon::ThreadPoolBuilder::new().num_threads(arguments.threads).build_global()?;
+    ipmm::threads::start(Some(arguments.threads))?;
     let mut options = Options::default();
     (options.full, options.untracked) = (arguments.full, arguments.untracked);
     (options.h, options.interface_h) = (arguments.h, arguments.interface_h);

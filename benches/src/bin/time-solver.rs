@@ -104,7 +104,7 @@ fn compare<const D: usize>(mut simulation: Simulation<D>) -> Result<Value> {
 }
 
 fn main() -> Result<()> {
-    rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
+    ipmm::threads::start(Some(1))?;
     let name = std::env::args().nth(1).ok_or("name a scenario")?;
     let mut options = Options::default();
     (options.full, options.untracked, options.method, options.dt) =

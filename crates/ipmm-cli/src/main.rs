@@ -25,10 +25,8 @@ fn main() -> ExitCode {
 }
 
 fn execute(arguments: Arguments) -> Result<()> {
-    if let Some(threads) = arguments.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global().map_err(|error| Failure::new(error).help("ask for fewer threads"))?;
-    }
+    ipmm::threads::start(arguments.threads.map(usize::from))
+        .map_err(|error| Failure::new(error).help("ask for fewer threads"))?;
     match arguments.command {
         Command::List => list(),
         Command::Init { scenario } => failure::print(case::template(&scenario)?.trim_end()),

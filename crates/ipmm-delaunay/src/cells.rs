@@ -1,7 +1,7 @@
 //! The cells' storage. Knows no coordinates.
 
 use crate::handles::{Cell, Link, Vertex};
-use crate::prefetch::prefetch;
+use crate::prefetch::{LOOKAHEAD, prefetch};
 use crate::simplex::Simplex;
 use std::ops::{Index, IndexMut};
 
@@ -10,8 +10,10 @@ pub(crate) const DEAD: u8 = 1;
 pub(crate) const INFINITE: u8 = 2;
 /// Has a watched vertex.
 pub(crate) const WATCHED: u8 = 4;
-pub(crate) const IN_REGION: u8 = 8;
-pub(crate) const INVERTED: u8 = 16;
+/// Is watched, and known to need a new stencil.
+pub(crate) const STALE: u8 = 8;
+pub(crate) const IN_REGION: u8 = 16;
+pub(crate) const INVERTED: u8 = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Record<const D: usize> {
@@ -32,6 +34,10 @@ impl<const D: usize> Cells<D> {
     #[inline(always)]
     pub(crate) fn allocate(&mut self, record: Record<D>) -> Cell {
         if let Some(cell) = self.free.pop() {
+            if let Some(later) = self.free.len().checked_sub(LOOKAHEAD) {
+                prefetch(&self.records, self.free[later].index());
+                prefetch(&self.flags, self.free[later].index());
+            }
             self[cell] = record;
             return cell;
         }
@@ -100,6 +106,13 @@ impl<const D: usize> Cells<D> {
     #[inline(always)]
     pub(crate) fn prefetch_neighbours(&self, cell: Cell) {
         self[cell].links.iter().for_each(|link| prefetch(&self.records, link.cell().index()));
+    }
+
+    /// The same for a visit that also changes them.
+    #[inline(always)]
+    pub(crate) fn prefetch_for_edit(&self, cell: Cell) {
+        self.prefetch_neighbours(cell);
+        self[cell].links.iter().for_each(|link| prefetch(&self.flags, link.cell().index()));
     }
 
     /// Makes `facet` lead to `mirror`, but not the reverse.

@@ -63,7 +63,7 @@ impl<const D: usize> Triangulation<D> {
         }
         for index in 0..self.cavity.cells.len() {
             let (base, outer) = self.cavity.rim[index];
-            self.watch.notice(outer.cell(), &self.cells);
+            self.watch.notice(outer.cell(), &mut self.cells);
             self.mark_alive(self.cavity.cells[index], &Simplex { apex, base });
         }
     }

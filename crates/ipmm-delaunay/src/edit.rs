@@ -38,11 +38,17 @@ impl<const D: usize> Triangulation<D> {
     /// Links a facet of a new cell with one of a cell that was there before.
     #[inline(always)]
     pub(crate) fn glue(&mut self, new: Link<D>, old: Link<D>) {
+        self.reglue(new, old, self.cells.mirror(old));
+    }
+
+    /// The same where the `former` mirror of `old` is known, which spares waiting for its record.
+    #[inline(always)]
+    pub(crate) fn reglue(&mut self, new: Link<D>, old: Link<D>, former: Link<D>) {
         if self.journal.is_open() {
-            self.journal.links.push((old, self.cells.mirror(old)));
+            self.journal.links.push((old, former));
         }
         self.cells.point(old, new);
-        self.watch.notice(old.cell(), &self.cells);
+        self.watch.notice(old.cell(), &mut self.cells);
         self.cells.point(new, old);
     }
 
@@ -84,7 +90,7 @@ impl<const D: usize> Triangulation<D> {
             self.cells.flags[cell.index()] = DEAD | INFINITE;
             self.count_hull_cell(cell, -1);
         } else {
-            self.watch.notice(cell, &self.cells);
+            self.watch.notice(cell, &mut self.cells);
             self.cells.flags[cell.index()] = DEAD;
             self.cells.finite_count -= 1;
         }

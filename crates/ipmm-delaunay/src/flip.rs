@@ -31,7 +31,7 @@ impl<const D: usize> Triangulation<D> {
                 if self.cells.apex(record.links[k]) != far {
                     return false;
                 }
-                self.cells.prefetch_neighbours(record.links[k].cell());
+                self.cells.prefetch_for_edit(record.links[k].cell());
                 old |= 1 << k;
             }
         }
@@ -54,7 +54,8 @@ impl<const D: usize> Triangulation<D> {
                     }
                 } else {
                     let former = if j == k { first } else { record.links[j].cell() };
-                    self.glue(side, self.beyond(former, record.vertices[k]));
+                    let former = self.facet_opposite(former, record.vertices[k]);
+                    self.reglue(side, self.cells.mirror(former), former);
                     suspects.push(side);
                 }
             }
@@ -67,17 +68,16 @@ impl<const D: usize> Triangulation<D> {
         let record = &self.cells[first];
         places(old).all(|k| {
             places(old & ((1 << k) - 1)).all(|j| {
-                self.beyond(record.links[k].cell(), record.vertices[j]).cell()
-                    == record.links[j].cell()
+                let facet = self.facet_opposite(record.links[k].cell(), record.vertices[j]);
+                self.cells.mirror(facet).cell() == record.links[j].cell()
             })
         })
     }
 
-    /// The outer side of the facet of `cell` that is opposite `vertex`.
     #[inline(always)]
-    fn beyond(&self, cell: Cell, vertex: Vertex) -> Link<D> {
-        let record = &self.cells[cell];
-        record.links[record.vertices.place_of(vertex).expect("neighbours share a facet")]
+    fn facet_opposite(&self, cell: Cell, vertex: Vertex) -> Link<D> {
+        let place = self.cells[cell].vertices.place_of(vertex);
+        Link::new(cell, place.expect("neighbours share a facet"))
     }
 }
 

@@ -16,6 +16,9 @@ use crate::{Error, Triangulation};
 /// A move that is made by removal and insertion: the vertex, its target, and a former neighbour.
 type Leap<const D: usize> = (Vertex, [f64; D], Option<Vertex>);
 
+/// Work of the caller's, to be done once.
+type Job<'a> = &'a mut (dyn FnMut() + Send);
+
 #[derive(Default)]
 pub(crate) struct Repair<const D: usize> {
     leaps: Vec<Leap<D>>,
@@ -40,10 +43,32 @@ impl<const D: usize> Triangulation<D> {
     /// two vertices would end at one point, or [`Error::TouchesHull`] if a listed vertex is on the
     /// hull or would end on or beyond it.
     pub fn move_interior(&mut self, moves: &[(Vertex, [f64; D])]) -> Result<(), Error> {
+        self.move_with(moves, &mut None)
+    }
+
+    /// For `ipmm-mesh`, and no stable API: the same, while another thread does `job` during the
+    /// repairs, which take only one.
+    #[doc(hidden)]
+    pub fn move_interior_beside(
+        &mut self,
+        moves: &[(Vertex, [f64; D])],
+        job: Job,
+    ) -> Result<(), Error> {
+        let mut job = Some(job);
+        let outcome = self.move_with(moves, &mut job);
+        job.into_iter().for_each(|job| job());
+        outcome
+    }
+
+    fn move_with(
+        &mut self,
+        moves: &[(Vertex, [f64; D])],
+        job: &mut Option<Job>,
+    ) -> Result<(), Error> {
         self.check_room()?;
         self.watch.fit(self.vertex_slots());
         let mut repair = self.repair.take();
-        let outcome = self.atomically(|mesh| mesh.make_moves(moves, &mut repair));
+        let outcome = self.atomically(|mesh| mesh.make_moves(moves, &mut repair, job));
         moves.iter().for_each(|&(vertex, _)| self.watch.set_moving(vertex, false));
         for cell in repair.failures.inverted.drain(..) {
             if self.contains_cell(cell) {
@@ -58,6 +83,7 @@ impl<const D: usize> Triangulation<D> {
         &mut self,
         moves: &[(Vertex, [f64; D])],
         repair: &mut Repair<D>,
+        job: &mut Option<Job>,
     ) -> Result<(), Error> {
         let first = self.journal.positions.len();
         let watched = self.take_steps(moves, &mut repair.leaps)?;
@@ -70,7 +96,10 @@ impl<const D: usize> Triangulation<D> {
             self.swap_positions(first);
         }
         self.find_failures(first, watched, repair);
-        self.mend(repair)?;
+        match job.take() {
+            Some(job) => ipmm_threads::join(|| self.mend(repair), job)?,
+            None => self.mend(repair)?,
+        }
         for &(vertex, to, near) in &repair.leaps {
             let near = near.filter(|&near| self.contains_vertex(near));
             self.reattach(vertex, to, near)?;
@@ -152,7 +181,7 @@ impl<const D: usize> Triangulation<D> {
                     }
                 }
             }
-            self.watch.refresh(&self.cells);
+            self.watch.refresh(&mut self.cells);
             self.recheck(self.watch.stencils(), tasks, failures);
         } else {
             touched.clear();
@@ -182,10 +211,11 @@ impl<const D: usize> Triangulation<D> {
             while let Some(facet) = suspects.pop() {
                 if let [.., later, next] = suspects[..] {
                     prefetch(&self.cells.records, later.cell().index());
-                    self.cells.prefetch_neighbours(next.cell());
+                    prefetch(&self.cells.flags, later.cell().index());
+                    self.cells.prefetch_for_edit(next.cell());
                 }
                 let Some(cells) = self.faulty_pair(facet) else { continue };
-                cells.iter().for_each(|&cell| self.cells.prefetch_neighbours(cell));
+                cells.iter().for_each(|&cell| self.cells.prefetch_for_edit(cell));
                 let is_tangled = cells.iter().any(|&cell| self.cells.is(cell, INVERTED));
                 if !self.flip(facet, is_tangled, suspects) && !is_tangled {
                     stuck.push(facet);

@@ -2,6 +2,9 @@
 //! overlap their cache misses by itself.
 #![allow(unsafe_code)]
 
+/// How many items ahead a loop asks for its data: enough to cover a trip to main memory.
+pub(crate) const LOOKAHEAD: usize = 8;
+
 /// Starts to load `items[index]`, which need not exist.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {

@@ -6,10 +6,9 @@ use crate::flip::places;
 use crate::handles::{Cell, Link, Vertex};
 use crate::simplex::Simplex;
 use ipmm_predicates::{Screen, Sign};
-use rayon::prelude::*;
 
-/// Cells per task. Waking another thread takes about as long as screening this many.
-const TASK: usize = 4096;
+/// Cells per task. Fewer do not pay for handing them out.
+const TASK: usize = 2048;
 
 /// The vertices on which a finite cell's signs depend.
 #[derive(Clone, Copy)]
@@ -56,12 +55,12 @@ impl<const D: usize> Triangulation<D> {
         tasks: &mut Vec<Task<D>>,
         all: &mut Failures<D>,
     ) {
-        let is_shared = cells.len() >= 2 * TASK && rayon::current_num_threads() > 1;
+        let is_shared = cells.len() >= 2 * TASK && ipmm_threads::count() > 1;
         let count = if is_shared { cells.len().div_ceil(TASK) } else { 1 };
         tasks.resize_with(count.max(tasks.len()), Task::default);
         if is_shared {
-            let stretches = cells.par_chunks(TASK).zip(&mut *tasks);
-            stretches.for_each(|(cells, task)| self.screen(cells, task));
+            let stretches = cells.chunks(TASK).zip(&mut tasks[..count]);
+            ipmm_threads::for_each(stretches, |(cells, task)| self.screen(cells, task));
         } else {
             self.screen(cells, &mut tasks[0]);
         }

@@ -1,6 +1,6 @@
 //! Renumbering the cells, so that neighbours are close in memory.
 
-use crate::cells::{DEAD, INFINITE, WATCHED};
+use crate::cells::{DEAD, INFINITE, STALE, WATCHED};
 use crate::handles::{Cell, Link};
 use crate::watch::Watch;
 use crate::{Error, Triangulation};
@@ -54,7 +54,7 @@ impl<const D: usize> Triangulation<D> {
     fn sorted_slots(&self) -> Vec<u32> {
         let last = self.vertex_slots() as u32;
         let slots = self.cells.records.iter().zip(&self.cells.flags);
-        let keys = slots.map(|(record, flags)| match flags & !WATCHED {
+        let keys = slots.map(|(record, flags)| match flags & !(WATCHED | STALE) {
             0 => record.vertices.iter().fold(last, |least, vertex| least.min(vertex.0)),
             INFINITE => last,
             _ => last + 1,

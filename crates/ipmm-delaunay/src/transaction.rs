@@ -87,7 +87,7 @@ impl<const D: usize> Triangulation<D> {
         let Some(start) = self.journal.savepoints.pop() else { return };
         for (facet, mirror) in self.journal.links.drain(start.links..).rev() {
             self.cells.point(facet, mirror);
-            self.watch.notice(facet.cell(), &self.cells);
+            self.watch.notice(facet.cell(), &mut self.cells);
         }
         for (vertex, anchor) in self.journal.anchors.drain(start.anchors..).rev() {
             self.vertices.anchors[vertex.index()] = anchor;

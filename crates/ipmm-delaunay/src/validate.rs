@@ -1,7 +1,7 @@
 //! Checking every invariant.
 
 use crate::Triangulation;
-use crate::cells::{DEAD, INFINITE, WATCHED};
+use crate::cells::{DEAD, INFINITE, STALE, WATCHED};
 use crate::face_map::sort;
 use crate::handles::{Cell, Facet, Link, Vertex};
 use crate::vertices::LOOSE;
@@ -86,7 +86,7 @@ impl<const D: usize> Triangulation<D> {
             };
             let flags = if vertices.has(Vertex::INFINITE) { INFINITE } else { 0 };
             if !vertices.iter().enumerate().all(is_sound)
-                || self.cells.flags[cell.index()] & !WATCHED != flags
+                || self.cells.flags[cell.index()] & !(WATCHED | STALE) != flags
             {
                 defects.push(Defect::BadCell(cell));
             } else if flags == INFINITE {

@@ -2,17 +2,15 @@
 //!
 //! It is only a cache: no result depends on what it holds, or in what order.
 
+use crate::Triangulation;
 use crate::cells::{self, Cells};
 use crate::handles::{Cell, Vertex};
-use crate::prefetch::prefetch;
+use crate::prefetch::{LOOKAHEAD, prefetch};
 use crate::recheck::Stencil;
 
 /// Vertex flags.
 const WATCHED: u8 = 1;
 const MOVING: u8 = 2;
-
-/// Set in a cell's place while it is among the changed cells.
-const CHANGED: u32 = 1 << 31;
 
 #[derive(Clone, Default)]
 pub(crate) struct Watch<const D: usize> {
@@ -24,8 +22,10 @@ pub(crate) struct Watch<const D: usize> {
     stencils: Vec<Stencil<D>>,
     /// By cell slot: the index of its stencil plus one, or zero.
     places: Vec<u32>,
-    /// The slots whose stencils must be made, renewed or dropped.
+    /// The slots whose stencils must be made, renewed or dropped, with repeats.
     changed: Vec<Cell>,
+    /// During a refresh, those of them that get a stencil.
+    wanted: Vec<Cell>,
     /// How many stencils have been dropped since they were sorted.
     churn: usize,
     /// How many vertices have moved since the list was last of use.
@@ -39,6 +39,8 @@ impl<const D: usize> Watch<D> {
     const FEWEST_MOVING: usize = 16;
     /// The vertices of a shorter list stay in the cache in any order.
     const FEWEST_SORTED: usize = 8192;
+    /// A refresh of fewer cells does not pay for handing it to another thread.
+    const FEWEST_SHARED: usize = 4096;
 
     #[inline(always)]
     fn flags(&self, vertex: Vertex) -> u8 {
@@ -130,50 +132,71 @@ impl<const D: usize> Watch<D> {
         if cell.index() >= self.places.len() {
             self.places.resize(cell.index() + 1, 0);
         }
+        if self.changed.len() > 2 * self.places.len() {
+            self.drop_repeats();
+        }
         cells.set(cell, cells::WATCHED);
         self.notice(cell, cells);
     }
 
+    /// Slots may be used again and again between two moves.
+    #[cold]
+    fn drop_repeats(&mut self) {
+        self.changed.sort_unstable();
+        self.changed.dedup();
+    }
+
     /// Takes note that a cell, if it is listed, is about to die or has a new neighbour.
     #[inline(always)]
-    pub(crate) fn notice(&mut self, cell: Cell, cells: &Cells<D>) {
-        if cells.is(cell, cells::WATCHED) && self.places[cell.index()] & CHANGED == 0 {
-            self.places[cell.index()] |= CHANGED;
+    pub(crate) fn notice(&mut self, cell: Cell, cells: &mut Cells<D>) {
+        if cells.flags[cell.index()] & (cells::WATCHED | cells::STALE) == cells::WATCHED {
+            cells.set(cell, cells::STALE);
             self.changed.push(cell);
         }
     }
 
     /// Brings the stencils up to date.
-    pub(crate) fn refresh(&mut self, cells: &Cells<D>) {
-        for (&cell, index) in self.changed.iter().zip(0..) {
-            if let Some(later) = self.changed.get(index + 8) {
+    pub(crate) fn refresh(&mut self, cells: &mut Cells<D>) {
+        self.pick_wanted(cells);
+        self.renew(cells);
+    }
+
+    /// Leaves only the dead among the changed cells.
+    fn pick_wanted(&mut self, cells: &mut Cells<D>) {
+        // Without branches, so that the cache misses overlap.
+        self.wanted.clone_from(&self.changed);
+        let (mut wanted, mut others) = (0, 0);
+        for index in 0..self.changed.len() {
+            let (cell, mut beyond_last) = (self.changed[index], 0);
+            let flags = cells.flags.get_mut(cell.index()).unwrap_or(&mut beyond_last);
+            (self.wanted[wanted], self.changed[others]) = (cell, cell);
+            wanted += usize::from(*flags & cells::STALE != 0);
+            others += usize::from(*flags & cells::WATCHED == 0);
+            *flags &= !cells::STALE;
+        }
+        self.wanted.truncate(wanted);
+        self.changed.truncate(others);
+    }
+
+    fn renew(&mut self, cells: &Cells<D>) {
+        self.drop_dead();
+        for (index, &cell) in self.wanted.iter().enumerate() {
+            if let Some(later) = self.wanted.get(index + 2 * LOOKAHEAD) {
+                let next = self.wanted[index + LOOKAHEAD];
                 prefetch(&cells.records, later.index());
-                prefetch(
-                    &self.stencils,
-                    ((self.places[later.index()] & !CHANGED) as usize).saturating_sub(1),
-                );
+                prefetch(&self.places, later.index());
+                cells.prefetch_neighbours(next);
+                prefetch(&self.stencils, (self.places[next.index()] as usize).saturating_sub(1));
             }
-            let is_wanted = cells.flags.get(cell.index()).is_some_and(|f| f & cells::WATCHED != 0);
-            let place = &mut self.places[cell.index()];
-            *place &= !CHANGED;
-            match ((*place as usize).checked_sub(1), is_wanted) {
-                (None, false) => {}
-                (Some(index), true) => self.stencils[index] = Stencil::of(cell, cells),
-                (None, true) => {
-                    self.stencils.push(Stencil::of(cell, cells));
+            let (place, stencil) = (&mut self.places[cell.index()], Stencil::of(cell, cells));
+            match (*place as usize).checked_sub(1) {
+                Some(index) => self.stencils[index] = stencil,
+                None => {
+                    self.stencils.push(stencil);
                     *place = self.stencils.len() as u32;
-                }
-                (Some(index), false) => {
-                    let vacated = std::mem::take(place);
-                    self.stencils.swap_remove(index);
-                    if let Some(moved) = self.stencils.get(index) {
-                        self.places[moved.cell.index()] = vacated;
-                    }
-                    self.churn += 1;
                 }
             }
         }
-        self.changed.clear();
         // Cells that share vertices are screened faster one after the other.
         if self.stencils.len() >= Self::FEWEST_SORTED && self.churn > 2 * self.stencils.len() {
             self.churn = 0;
@@ -184,8 +207,41 @@ impl<const D: usize> Watch<D> {
         }
     }
 
+    fn drop_dead(&mut self) {
+        for (index, &cell) in self.changed.iter().enumerate() {
+            if let Some(later) = self.changed.get(index + LOOKAHEAD) {
+                prefetch(&self.places, later.index());
+            }
+            let vacated = std::mem::take(&mut self.places[cell.index()]);
+            if let Some(index) = (vacated as usize).checked_sub(1) {
+                self.stencils.swap_remove(index);
+                if let Some(moved) = self.stencils.get(index) {
+                    self.places[moved.cell.index()] = vacated;
+                }
+                self.churn += 1;
+            }
+        }
+        self.changed.clear();
+    }
+
     /// All listed cells, right after a [`refresh`](Self::refresh).
     pub(crate) fn stencils(&self) -> &[Stencil<D>] {
         &self.stencils
+    }
+}
+
+impl<const D: usize> Triangulation<D> {
+    /// For `ipmm-mesh`, and no stable API: does `job`, while another thread may prepare the next
+    /// move.
+    #[doc(hidden)]
+    pub fn read_while_preparing<T>(&mut self, job: impl FnOnce(&Self) -> T) -> T {
+        if self.watch.changed.len() < Watch::<D>::FEWEST_SHARED || ipmm_threads::count() == 1 {
+            return job(self);
+        }
+        let mut watch = std::mem::take(&mut self.watch);
+        watch.pick_wanted(&mut self.cells);
+        let result = ipmm_threads::join(|| job(self), || watch.renew(&self.cells));
+        self.watch = watch;
+        result
     }
 }

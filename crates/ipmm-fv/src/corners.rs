@@ -14,8 +14,11 @@ impl<T: Copy, const D: usize> PerCorner<T, D> {
     #[inline(always)]
     pub(crate) fn from_fn(mut value: impl FnMut(usize) -> T) -> Self {
         let mut all = Self::splat(value(0));
-        for corner in 1..D + 1 {
-            all[corner] = value(corner);
+        // Written out, since the compiler does not unroll a loop with a long body.
+        all[1] = value(1);
+        all[2] = value(2);
+        if D == 3 {
+            all[3] = value(3);
         }
         all
     }

@@ -1,6 +1,6 @@
 //! Loops in which each item is written by one thread, so no result depends on how many there are.
 
-use rayon::prelude::*;
+use ipmm_threads::{fill, for_each};
 
 /// Items handed to a thread at a time: tens of microseconds of the cheapest loop.
 const BLOCK: usize = 4096;
@@ -8,7 +8,7 @@ const BLOCK: usize = 4096;
 const LISTED_BLOCK: usize = 512;
 
 fn is_serial(items: usize, block: usize) -> bool {
-    items <= block || rayon::current_num_threads() == 1
+    items <= block || ipmm_threads::count() == 1
 }
 
 /// Calls `work(first row, rows)` on blocks of rows of `width` items.
@@ -29,7 +29,7 @@ fn split<T: Send>(
     if is_serial(items.len() / width, block) {
         work(0, items);
     } else {
-        items.par_chunks_mut(block * width).enumerate().for_each(|(i, rows)| work(i * block, rows));
+        for_each(items.chunks_mut(block * width).enumerate(), |(i, rows)| work(i * block, rows));
     }
 }
 
@@ -46,21 +46,44 @@ pub(crate) fn each_listed<T: Send>(
     list: &[u32],
     work: impl Fn(usize, &mut T) + Sync,
 ) {
-    halve(items, 0, list, &|items, first, list| {
+    listed(items, list, &|items, first, list| {
         list.iter().for_each(|&i| work(i as usize, &mut items[i as usize - first]));
     });
 }
 
-type ListedWork<'a, T> = dyn Fn(&mut [T], usize, &[u32]) + Sync + 'a;
+/// Arrays of one length: a slice, or a pair of such.
+pub(crate) trait Columns: Sized + Send {
+    fn split_at(self, row: usize) -> (Self, Self);
+}
 
-fn halve<T: Send>(items: &mut [T], first: usize, list: &[u32], work: &ListedWork<T>) {
-    if is_serial(list.len(), LISTED_BLOCK) {
-        return work(items, first, list);
+impl<T: Send> Columns for &mut [T] {
+    fn split_at(self, row: usize) -> (Self, Self) {
+        self.split_at_mut(row)
     }
-    let (early, late) = list.split_at(list.len() / 2);
-    let middle = late[0] as usize;
-    let (low, high) = items.split_at_mut(middle - first);
-    rayon::join(|| halve(low, first, early, work), || halve(high, middle, late, work));
+}
+
+impl<A: Columns, B: Columns> Columns for (A, B) {
+    fn split_at(self, row: usize) -> (Self, Self) {
+        let (a, b) = (self.0.split_at(row), self.1.split_at(row));
+        ((a.0, b.0), (a.1, b.1))
+    }
+}
+
+type ListedWork<'a, C> = dyn Fn(C, usize, &[u32]) + Sync + 'a;
+
+/// Calls `work(rows, first row, part)` on parts of a strictly ascending `list` of rows.
+pub(crate) fn listed<C: Columns>(columns: C, list: &[u32], work: &ListedWork<C>) {
+    if is_serial(list.len(), LISTED_BLOCK) {
+        return work(columns, 0, list);
+    }
+    let (mut tasks, mut rest) = (Vec::new(), columns);
+    for part in list.chunks(LISTED_BLOCK).rev() {
+        let first = part[0] as usize;
+        let rows;
+        (rest, rows) = rest.split_at(first);
+        tasks.push((rows, first, part));
+    }
+    for_each(tasks.into_iter().rev(), |(rows, first, part)| work(rows, first, part));
 }
 
 /// `work` of each block of `0..count`, in order. The blocks do not depend on the threads.
@@ -70,12 +93,9 @@ pub(crate) fn map_blocks<T: Send>(
 ) -> Vec<T> {
     const SCAN_BLOCK: usize = 4 * BLOCK;
     let block = |i: usize| work(i * SCAN_BLOCK..count.min((i + 1) * SCAN_BLOCK));
-    let blocks = 0..count.div_ceil(SCAN_BLOCK);
-    if is_serial(count, SCAN_BLOCK) {
-        blocks.map(block).collect()
-    } else {
-        collect(blocks.end, 1, &block)
-    }
+    let mut results = Vec::new();
+    fill(&mut results, count.div_ceil(SCAN_BLOCK), 1, block);
+    results
 }
 
 pub(crate) fn copy(to: &mut [f64], from: &[f64]) {
@@ -96,12 +116,7 @@ pub(crate) fn each_of<T: Send>(
 
 /// `work` of each index below `count`, for work that costs as much as a listed item's.
 pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    if is_serial(count, LISTED_BLOCK) {
-        return (0..count).map(work).collect();
-    }
-    collect(count, LISTED_BLOCK / 2, &work)
-}
-
-fn collect<T: Send>(count: usize, block: usize, work: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
-    (0..count).into_par_iter().with_min_len(block).map(work).collect()
+    let mut results = Vec::new();
+    fill(&mut results, count, LISTED_BLOCK / 2, work);
+    results
 }

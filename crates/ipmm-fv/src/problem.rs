@@ -83,6 +83,7 @@ impl<S: State, const D: usize> Problem<S, D> {
 pub(crate) trait BoundLaw<S, const D: usize>: Send + Sync {
     fn velocity(&self, jump: &Jump<S, D>) -> [f64; D];
     fn fluxes(&self, jump: &Jump<S, D>) -> [S; 2];
+    fn has_fluxes(&self) -> bool;
     fn stable_step(&self, jump: &Jump<S, D>, width: f64) -> f64;
     fn known_velocity(&self, position: [f64; D], time: f64) -> Option<[f64; D]>;
     fn check(&self) -> Result<(), Error>;
@@ -95,6 +96,10 @@ impl<E: Equation<D>, L: InterfaceLaw<E, D>, const D: usize> BoundLaw<E::State, D
 
     fn fluxes(&self, jump: &Jump<E::State, D>) -> [E::State; 2] {
         self.0.fluxes(&self.1, jump)
+    }
+
+    fn has_fluxes(&self) -> bool {
+        self.0.has_fluxes()
     }
 
     fn stable_step(&self, jump: &Jump<E::State, D>, width: f64) -> f64 {

@@ -9,6 +9,7 @@ impl<const D: usize> MovingMesh<D> {
         &mut self,
         edit: impl FnOnce(&mut Self) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        self.sites.index();
         self.transact(None, |mesh| {
             mesh.survey();
             mesh.choose_scales();
@@ -40,8 +41,8 @@ impl<const D: usize> MovingMesh<D> {
             mesh.remove_crowded_points();
             mesh.clock(|costs| &mut costs.coarsen_interface);
             mesh.split_long_edges()?;
-            if let Some(slopes) = slopes {
-                mesh.repay_large_debts(&slopes);
+            if let Some(slopes) = &slopes {
+                mesh.repay_large_debts(slopes);
             }
             mesh.clock(|costs| &mut costs.refine_interface);
             mesh.cover_interface();
@@ -68,9 +69,24 @@ impl<const D: usize> MovingMesh<D> {
 
     /// Returns where the interface is pinched.
     fn survey(&mut self) -> Vec<(u32, u32, f64)> {
-        self.sites.index();
-        self.work.survey.update(&self.interface);
+        let mut survey = std::mem::take(&mut self.work.survey);
+        let mut apexes = std::mem::take(&mut self.work.apexes);
+        let mut find_apexes = || self.find_apexes(&mut apexes);
+        let mut update = || survey.update(&self.interface);
+        if self.is_worth_two_threads() {
+            ipmm_threads::join(find_apexes, update);
+        } else {
+            find_apexes();
+            update();
+        }
+        (self.work.survey, self.work.apexes) = (survey, apexes);
         self.measure_gaps()
+    }
+
+    /// Whether a pass over the interface takes long enough to hand it to another thread.
+    pub(crate) fn is_worth_two_threads(&self) -> bool {
+        const FEWEST_POINTS: usize = 1000;
+        self.interface.points.len() >= FEWEST_POINTS && ipmm_threads::count() > 1
     }
 
     /// The wanted length of an edge, as a fraction of the nominal one.

@@ -29,7 +29,6 @@ impl<const D: usize> MovingMesh<D> {
         let (clearance, slack) = (self.thresholds.clearance, self.thresholds.slack());
         // A well-shaped facet with shorter edges has its sphere within the clearance of its points.
         let small = (clearance - slack) / ((D - 1) as f64 / D as f64).sqrt();
-        self.sites.index();
         for point in self.interface.live_points() {
             self.sites.cover(self.interface.at(point), clearance);
         }
@@ -47,7 +46,6 @@ impl<const D: usize> MovingMesh<D> {
     pub(crate) fn ensure_gabriel(&mut self, facet: [u32; D]) -> Result<bool, Error> {
         let (centre, radius) = capped_gabriel_sphere(&self.interface.corners(facet));
         let face = facet.map(|point| self.interface.points[point as usize]);
-        self.sites.index();
         let mut intruders = self.sites.present_around(centre, radius);
         intruders.retain(|&site| {
             let point = &self.sites.points[site as usize];
@@ -58,7 +56,7 @@ impl<const D: usize> MovingMesh<D> {
         Ok(!intruders.is_empty())
     }
 
-    pub(crate) fn hide(&mut self, site: u32) -> Result<(), Error> {
+    fn hide(&mut self, site: u32) -> Result<(), Error> {
         if let State::Present(vertex) = self.sites.state(site) {
             self.triangulation.remove(vertex)?;
             self.sites.set_state(site, State::Hidden);

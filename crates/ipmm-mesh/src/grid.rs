@@ -12,7 +12,8 @@ pub(crate) struct Grid<const D: usize> {
     counts: [usize; D],
     /// Where each bucket begins in `members`. The first axis runs fastest.
     starts: Vec<u32>,
-    members: Vec<u32>,
+    /// With their positions, which saves a cache miss for each.
+    members: Vec<([f64; D], u32)>,
 }
 
 impl<const D: usize> Grid<D> {
@@ -31,7 +32,7 @@ impl<const D: usize> Grid<D> {
             buckets_per_length: density,
             counts,
             starts: vec![0; counts.iter().product::<usize>() + 1],
-            members: vec![0; points.len()],
+            members: vec![([0.0; D], 0); points.len()],
         };
         for point in points {
             let bucket = grid.bucket(grid.coordinates(*point));
@@ -43,7 +44,7 @@ impl<const D: usize> Grid<D> {
         for (index, point) in points.iter().enumerate().rev() {
             let bucket = grid.bucket(grid.coordinates(*point));
             grid.starts[bucket] -= 1;
-            grid.members[grid.starts[bucket] as usize] = index as u32;
+            grid.members[grid.starts[bucket] as usize] = (*point, index as u32);
         }
         grid
     }
@@ -63,9 +64,9 @@ impl<const D: usize> Grid<D> {
         (0..D).rev().fold(0, |bucket, k| bucket * self.counts[k] + coordinates[k])
     }
 
-    /// Visits every point in a ball, and some more.
+    /// Visits every point in a ball and some more, each with its squared distance from the centre.
     #[inline]
-    pub(crate) fn around(&self, centre: Vector<D>, radius: f64, mut visit: impl FnMut(u32)) {
+    pub(crate) fn around(&self, centre: Vector<D>, radius: f64, mut visit: impl FnMut(u32, f64)) {
         let [low, high] =
             [-radius, radius].map(|by| self.coordinates(centre.add_scalar(by).into()));
         let mut row = low;
@@ -73,7 +74,9 @@ impl<const D: usize> Grid<D> {
             let first = self.bucket(row);
             let range =
                 self.starts[first] as usize..self.starts[first + high[0] - low[0] + 1] as usize;
-            self.members[range].iter().copied().for_each(&mut visit);
+            for &(point, index) in &self.members[range] {
+                visit(index, (Vector::from(point) - centre).norm_squared());
+            }
             let Some(axis) = (1..D).find(|&k| row[k] < high[k]) else { return };
             row[axis] += 1;
             row[..axis].copy_from_slice(&low[..axis]);

@@ -46,6 +46,7 @@ impl<const D: usize> MovingMesh<D> {
 
     fn move_and_owe(&mut self, targets: &[[f64; D]], extra_volumes: &[f64]) -> Result<(), Error> {
         let distance = self.longest_move(targets)?;
+        self.sites.index();
         let attempt = |mesh: &mut Self, patience| {
             mesh.transact(Some(Displaced::Interface(targets)), |mesh| {
                 mesh.interface.owe(extra_volumes);

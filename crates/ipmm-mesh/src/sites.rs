@@ -128,19 +128,25 @@ impl<const D: usize> Sites<D> {
     /// Marks the sites in a ball as in the interface's way.
     #[inline]
     pub(crate) fn cover(&mut self, centre: Vector<D>, radius: f64) {
-        self.grid.around(centre, radius, |site| {
-            let distance = (Vector::from(self.points[site as usize]) - centre).norm_squared();
-            if (distance <= radius * radius) & !self.is_covered[site as usize] {
-                self.is_covered[site as usize] = true;
-                self.covered.push(site);
-            }
+        // Listed without a branch, which could not be predicted. Repeats are dropped afterwards.
+        let start = self.covered.len();
+        self.grid.around(centre, radius, |site, square| {
+            self.covered.push(site);
+            self.covered.truncate(self.covered.len() - usize::from(square > radius * radius));
         });
+        let mut end = start;
+        for index in start..self.covered.len() {
+            let site = self.covered[index];
+            self.covered[end] = site;
+            end += usize::from(!std::mem::replace(&mut self.is_covered[site as usize], true));
+        }
+        self.covered.truncate(end);
     }
 
     /// The sites in the mesh that lie in or near a ball, ascending.
     pub(crate) fn present_around(&self, centre: Vector<D>, radius: f64) -> Vec<u32> {
         let mut found = Vec::new();
-        self.grid.around(centre, radius, |site| {
+        self.grid.around(centre, radius, |site, _| {
             if matches!(self.state(site), State::Present(_)) {
                 found.push(site);
             }

@@ -3,34 +3,12 @@
 
 use std::time::Instant;
 
-use ipmm_delaunay::{Cell, Vertex};
+use ipmm_delaunay::{Cell, Facet, Vertex};
 
 use crate::interface::Survey;
 use crate::mesh::Role;
-use crate::phases::UNKNOWN;
 use crate::sites::State;
-use crate::transfer::Buffers;
-use crate::{Error, MovingMesh, Phase};
-
-/// The finite cells that a change removed and made. A cell that changed its phase is in both
-/// lists. Apart from these, only cells with an interface vertex changed their shape or data.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Change {
-    pub(crate) removed: Vec<Cell>,
-    pub(crate) created: Vec<Cell>,
-}
-
-impl Change {
-    /// The cells that are gone. Their slots may be used again by a later change.
-    pub fn removed(&self) -> &[Cell] {
-        &self.removed
-    }
-
-    /// The cells that are new.
-    pub fn created(&self) -> &[Cell] {
-        &self.created
-    }
-}
+use crate::{Error, MovingMesh, Phase, phases, transfer};
 
 /// The state of the open transaction, and buffers that outlive it.
 #[derive(Clone, Debug, Default)]
@@ -40,16 +18,18 @@ pub(crate) struct Workspace<const D: usize> {
     pub(crate) synced: Synced,
     /// Interface facets to look up in the mesh, with repeats.
     pub(crate) doubtful: Vec<u32>,
-    /// Interface facets that have been looked up, with repeats.
+    /// Interface facets that may have a new cell on either side, with repeats.
     pub(crate) rehomed: Vec<u32>,
     /// Old cells that got another phase, with the one they had.
     pub(crate) relabelled: Vec<(Cell, Phase)>,
     pub(crate) moves: Vec<(Vertex, [f64; D])>,
     pub(crate) to_hide: Vec<u32>,
     pub(crate) to_restore: Vec<u32>,
-    pub(crate) flood: Vec<Cell>,
+    pub(crate) found: Vec<Option<Facet>>,
+    pub(crate) phases: phases::Buffers,
     pub(crate) survey: Survey<D>,
-    pub(crate) transfer: Buffers<D>,
+    pub(crate) apexes: Vec<[Option<u32>; 2]>,
+    pub(crate) transfer: transfer::Buffers<D>,
     pub(crate) last_tick: Option<Instant>,
 }
 
@@ -84,7 +64,6 @@ impl<const D: usize> MovingMesh<D> {
         let outcome = edit(self).and_then(|value| self.assign_phases().map(|()| value));
         self.clock(|costs| &mut costs.move_interface);
         if outcome.is_ok() {
-            self.record_change();
             if self.width > 0 {
                 self.transfer_data(displaced);
                 self.clock(|costs| &mut costs.transfer);
@@ -106,24 +85,8 @@ impl<const D: usize> MovingMesh<D> {
         self.work.synced = Synced { points, ..Synced::default() };
         self.work.doubtful.clear();
         self.work.rehomed.clear();
-        self.work.relabelled.clear();
-    }
 
-    fn record_change(&mut self) {
-        let (triangulation, phases) = (&self.triangulation, &self.phases);
-        let finite = |cell: &&Cell| !triangulation.is_infinite(**cell);
-        let Change { removed, created } = &mut self.change;
-        removed.clear();
-        created.clear();
-        // Cells that came and went within the transaction never got a phase.
-        let old =
-            triangulation.removed_cells().iter().filter(|cell| phases[cell.index()] != UNKNOWN);
-        removed.extend(old.filter(finite));
-        let new = triangulation.created_cells().iter().filter(|&&c| triangulation.contains_cell(c));
-        created.extend(new.filter(finite));
-        for list in [removed, created] {
-            list.extend(self.work.relabelled.iter().map(|entry| entry.0));
-        }
+        self.work.relabelled.clear();
     }
 
     fn commit(&mut self) {

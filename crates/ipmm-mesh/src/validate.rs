@@ -5,6 +5,7 @@ use std::fmt;
 use ipmm_delaunay::{Cell, Facet};
 
 use crate::MovingMesh;
+use crate::homes::is_odd;
 use crate::interface::Indices;
 use crate::sites::State;
 
@@ -90,7 +91,7 @@ impl<const D: usize> MovingMesh<D> {
                 let mut mirrored = points;
                 mirrored[k] = far;
                 let places = interface.facet(other).map(|p| mirrored.iter().position(|&q| q == p));
-                crate::sync::is_odd(&places)
+                is_odd(&places)
                     && interface.facets_with(&ridge).count() == 2
                     && interface.sides[other as usize] == interface.sides[facet as usize]
             });
@@ -143,12 +144,11 @@ impl<const D: usize> MovingMesh<D> {
 
     fn check_cells(&self, faults: &mut Vec<Fault>) {
         for cell in self.triangulation.cells() {
-            let walls = self.interface_facets_of(cell);
             let consistent = (0..=D).all(|opposite| {
                 let side = Facet { cell, opposite };
                 self.phase(cell)
-                    == match walls.iter().find(|wall| wall.0 == opposite) {
-                        Some(&(_, facet)) => self.phase_beside(facet, side),
+                    == match self.walls().at(side) {
+                        Some(facet) => self.walls().phase_beside(facet, side),
                         None => self.phase(self.triangulation.mirror(side).cell),
                     }
             });

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use ipmm_mesh::MovingMesh;
-use rayon::prelude::*;
+use ipmm_threads::fill;
 
 use crate::progress::timed;
 use crate::{Dynamics, Error, Seconds};
@@ -17,7 +17,7 @@ const TOLERANCE: f64 = 1e-6;
 const JUMP: f64 = 1e-3;
 /// The points on which a step is tried out.
 const PROBES: usize = 32;
-/// Points per parallel task; fewer do not pay for waking a thread.
+/// Points per parallel task; fewer do not pay for handing them out.
 const TASK: usize = 256;
 
 /// How positions follow from velocities.
@@ -133,15 +133,15 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
         let Buffers { targets, velocities, extra_volumes } = &mut buffers;
         let points = interface.points();
         timed(&mut seconds.velocity, || {
-            fill(targets, points.len(), |k| self.trace(points[k], time, dt))
+            fill(targets, points.len(), TASK, |k| self.trace(points[k], time, dt))
         });
         let outcome = if mesh.settings().keep_volume && mesh.cell_data_width() == 0 {
             timed(&mut seconds.velocity, || {
                 let half_way =
                     |k: usize| -> [f64; D] { from_fn(|i| 0.5 * (points[k][i] + targets[k][i])) };
                 let velocity = |x| (self.velocity)(x, time + 0.5 * dt);
-                fill(velocities, points.len(), |k| velocity(half_way(k)));
-                fill(extra_volumes, interface.facets().len(), |facet| {
+                fill(velocities, points.len(), TASK, |k| velocity(half_way(k)));
+                fill(extra_volumes, interface.facets().len(), TASK, |facet| {
                     let corners = interface.facets()[facet].map(|point| point as usize);
                     let at_centre = velocity(mean(corners.map(half_way)));
                     let flat = mean(corners.map(|point| velocities[point]));
@@ -157,15 +157,6 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
         };
         self.buffers = buffers;
         outcome.map_err(|cause| Error::of_motion(time, cause))
-    }
-}
-
-fn fill<T: Send>(buffer: &mut Vec<T>, count: usize, item: impl Fn(usize) -> T + Send + Sync) {
-    if count > 2 * TASK && rayon::current_num_threads() > 1 {
-        (0..count).into_par_iter().with_min_len(TASK).map(item).collect_into_vec(buffer);
-    } else {
-        buffer.clear();
-        buffer.extend((0..count).map(item));
     }
 }
 

@@ -29,6 +29,7 @@ pub use dynamics::{Dynamics, Field};
 pub use error::Error;
 pub use flow::Flow;
 pub use ipmm_fv as fv;
+pub use ipmm_threads as threads;
 pub use normal_motion::{NormalMotion, SurfacePoint};
 pub use progress::{Progress, Seconds};
 pub use simulation::Simulation;

@@ -33,7 +33,7 @@ impl Summary {
             "status": status,
             "dimension": D,
             "options": record.options,
-            "threads": rayon::current_num_threads(),
+            "threads": ipmm::threads::count(),
             "time": progress.time,
             "steps": progress.steps,
             "frames": record.frames_written,

@@ -1,7 +1,7 @@
 //! The facets between phases, and their curvature.
 
 use super::simplex::area_vector;
-use super::{Grid, Side};
+use super::{Grid, IndexSet, Side};
 use crate::parallel;
 use crate::state::Arithmetic;
 use crate::vector::{dot, length, unit};
@@ -31,7 +31,10 @@ impl<const D: usize> InterfaceFacet<D> {
 #[derive(Default)]
 pub(crate) struct Interface<const D: usize> {
     pub(crate) vertices: Vec<u32>,
+    /// In the order of their inner sides.
     pub(crate) facets: Vec<InterfaceFacet<D>>,
+    /// By vertex, its place in `vertices`.
+    points: Vec<Option<u32>>,
 }
 
 /// The shape of one facet.
@@ -72,28 +75,44 @@ impl<const D: usize> FacetShape<D> {
 }
 
 impl<const D: usize> Interface<D> {
-    pub(super) fn new(grid: &Grid<D>, vertices: Vec<u32>) -> Self {
-        if vertices.is_empty() {
-            return Self::default();
+    pub(super) fn has_vertex(&self, vertex: usize) -> bool {
+        self.points.get(vertex).is_some_and(Option::is_some)
+    }
+
+    /// Takes the new `vertices`, and finds anew the facets of the `touched` cells, which are given
+    /// as a set and as a list.
+    pub(super) fn update(
+        &mut self,
+        grid: &Grid<D>,
+        vertices: Vec<u32>,
+        touched: &IndexSet,
+        cells: &[u32],
+    ) {
+        let former = std::mem::replace(&mut self.vertices, vertices);
+        former.iter().for_each(|&vertex| self.points[vertex as usize] = None);
+        self.points.resize(grid.positions.len(), None);
+        for (point, &vertex) in (0..).zip(&self.vertices) {
+            self.points[vertex as usize] = Some(point);
         }
-        let mut point_of = vec![0; grid.positions.len()];
-        for (point, &vertex) in vertices.iter().enumerate() {
-            point_of[vertex as usize] = point as u32;
+        let point_of =
+            |vertex: usize| self.points[vertex].expect("both phases are at a facet's vertices");
+
+        self.facets.retain(|facet| !touched.contains(facet.inner.cell()));
+        if former != self.vertices {
+            for facet in &mut self.facets {
+                facet.points = facet.gather(&former).map(|vertex| point_of(vertex as usize));
+            }
         }
-        let facets_of = |cell: usize, facets: &mut Vec<_>| {
+        for cell in cells.iter().map(|&cell| cell as usize).filter(|&cell| grid.is_in_band(cell)) {
             for corner in 0..D + 1 {
                 if grid.phases[grid.mirrors[cell][corner].cell()] < grid.phases[cell] {
-                    let points = grid.vertices(cell).facet(corner).map(|vertex| point_of[vertex]);
-                    facets.push(InterfaceFacet { inner: Side::new(cell, corner), points });
+                    let points = grid.vertices(cell).facet(corner).map(point_of);
+                    self.facets.push(InterfaceFacet { inner: Side::new(cell, corner), points });
                 }
             }
-        };
-        let blocks = parallel::map_blocks(grid.band.len(), &|range| {
-            let mut facets = Vec::new();
-            grid.band[range].iter().for_each(|&cell| facets_of(cell as usize, &mut facets));
-            facets
-        });
-        Self { vertices, facets: blocks.concat() }
+        }
+        // Merges the two ascending runs.
+        self.facets.sort_by_key(|facet| facet.inner);
     }
 
     /// Each facet's shape and each point's curvature, with the points at `positions`.

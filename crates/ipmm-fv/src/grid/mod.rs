@@ -3,10 +3,12 @@
 //! Every list is kept in ascending order. So all sums run in the same order whether the copy was
 //! loaded at once or patched step by step, and a restart changes no bit.
 
+mod index_set;
 mod interface;
 mod patch;
 mod simplex;
 
+pub(crate) use index_set::IndexSet;
 pub(crate) use interface::Interface;
 pub(crate) use simplex::{SweptFacet, area_vector, regular_volume, volume};
 
@@ -58,6 +60,7 @@ pub(crate) struct Grid<const D: usize> {
     pub(crate) boundary: Vec<Side>,
     /// The cells with a vertex on the interface: all that move.
     pub(crate) band: Vec<u32>,
+    band_members: IndexSet,
     pub(crate) interface: Interface<D>,
 }
 
@@ -81,7 +84,18 @@ impl<const D: usize> Grid<D> {
     #[inline(always)]
     pub(crate) fn is_interior(&self, side: Side) -> bool {
         let other = self.mirror(side);
-        other != side && self.phases[other.cell()] == self.phases[side.cell()]
+        (other != side) & (self.phases[other.cell()] == self.phases[side.cell()])
+    }
+
+    pub(crate) fn is_in_band(&self, cell: usize) -> bool {
+        self.band_members.contains(cell)
+    }
+
+    /// Some cells and the band, in ascending order.
+    pub(crate) fn with_band(&self, cells: &[u32]) -> Vec<u32> {
+        let mut all = self.band_members.clone();
+        all.extend(cells);
+        all.to_list()
     }
 
     #[inline(always)]
@@ -145,45 +159,5 @@ impl<const D: usize> Grid<D> {
             #[inline(always)]
             |corner| SweptFacet::new(corners.facet(corner), velocities.facet(corner), dt),
         )
-    }
-}
-
-/// A set of indices that lists them in ascending order without sorting.
-pub(crate) struct IndexSet(Vec<u64>);
-
-impl IndexSet {
-    pub(crate) fn new(bound: usize) -> Self {
-        Self(vec![0; bound.div_ceil(64)])
-    }
-
-    /// Whether the index is new.
-    #[inline]
-    pub(crate) fn insert(&mut self, index: usize) -> bool {
-        let is_new = !self.contains(index);
-        self.0[index / 64] |= 1 << (index % 64);
-        is_new
-    }
-
-    #[inline]
-    pub(crate) fn contains(&self, index: usize) -> bool {
-        self.0[index / 64] >> (index % 64) & 1 == 1
-    }
-
-    pub(crate) fn extend(&mut self, indices: &[u32]) {
-        for &index in indices {
-            self.insert(index as usize);
-        }
-    }
-
-    pub(crate) fn to_list(&self) -> Vec<u32> {
-        let mut list =
-            Vec::with_capacity(self.0.iter().map(|word| word.count_ones() as usize).sum());
-        for (i, mut word) in self.0.iter().copied().enumerate() {
-            while word != 0 {
-                list.push(64 * i as u32 + word.trailing_zeros());
-                word &= word - 1;
-            }
-        }
-        list
     }
 }

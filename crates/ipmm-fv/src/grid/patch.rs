@@ -6,23 +6,26 @@ use crate::state::Arithmetic;
 use crate::{CellMesh, Error};
 
 impl<const D: usize> Grid<D> {
-    /// Reads the `changed` cells and the interface's positions anew. Gives the cells whose shape or
-    /// neighbours may differ from before, emptied slots included.
+    /// Reads the `changed` cells and the interface's positions anew. Gives the cells that have been
+    /// replaced or emptied, have new neighbours, or have joined or left the band.
     pub(crate) fn patch(
         &mut self,
         mesh: &impl CellMesh<D>,
         changed: &[usize],
     ) -> Result<Vec<u32>, Error> {
         self.grow(mesh.cell_slots())?;
-        let replaced = self.replaced_cells(mesh, changed)?;
+        let replaced = self.in_order(changed)?;
         let mut touched = IndexSet::new(self.slots());
         touched.extend(&replaced);
         self.boundary.retain(|side| !touched.contains(side.cell()));
 
-        for &cell in &replaced {
-            self.detach(cell as usize);
+        let mut rim = Vec::new();
+        for cell in replaced.iter().map(|&cell| cell as usize) {
+            let across = (0..=D).map(|corner| self.mirrors[cell][corner]);
+            rim.extend(across.filter(|side| !touched.contains(side.cell())));
+            self.detach(cell);
         }
-        let mut suspects = std::mem::take(&mut self.interface.vertices);
+        let mut suspects = self.interface.vertices.clone();
         for &cell in &replaced {
             self.attach(mesh, cell as usize, &mut suspects)?;
         }
@@ -30,14 +33,15 @@ impl<const D: usize> Grid<D> {
         for &cell in &replaced {
             self.link(mesh, cell as usize, &mut touched)?;
         }
+        if let Some(side) = rim.iter().find(|&&side| self.mirror(self.mirror(side)) != side) {
+            let fault = "has lost a neighbour to a change that was not listed";
+            return Err(Error::Mesh { cell: side.cell(), fault });
+        }
         if self.boundary.len() > kept {
             self.boundary.sort();
         }
 
-        touched.extend(&self.band);
-        self.find_interface(mesh, &suspects)?;
-        touched.extend(&self.band);
-        Ok(touched.to_list())
+        self.follow_interface(mesh, &suspects, touched)
     }
 
     fn grow(&mut self, slots: usize) -> Result<(), Error> {
@@ -50,31 +54,19 @@ impl<const D: usize> Grid<D> {
         self.mirrors.extend((self.slots()..slots).map(unlinked));
         self.nodes.resize(slots, PerCorner::splat(0));
         self.phases.resize(slots, None);
+        self.band_members.grow(slots);
         Ok(())
     }
 
-    /// The changed cells, and those next to the interface that have changed sides.
-    fn replaced_cells(
-        &self,
-        mesh: &impl CellMesh<D>,
-        changed: &[usize],
-    ) -> Result<Vec<u32>, Error> {
-        let differs = |cell: usize| mesh.phase(cell) != self.phases[cell];
-        let mut pending = changed.to_vec();
-        pending.extend(self.band.iter().map(|&cell| cell as usize).filter(|&cell| differs(cell)));
-        let mut replaced = IndexSet::new(self.slots());
-        while let Some(cell) = pending.pop() {
+    fn in_order(&self, cells: &[usize]) -> Result<Vec<u32>, Error> {
+        let mut set = IndexSet::new(self.slots());
+        for &cell in cells {
             if cell >= self.slots() {
                 return Err(Error::Mesh { cell, fault: "is beyond its last slot" });
             }
-            if replaced.insert(cell) && mesh.phase(cell).is_some() {
-                let around = (0..=D).filter_map(|corner| mesh.neighbour(cell, corner));
-                pending.extend(
-                    around.filter(|&c| c >= self.slots() || !replaced.contains(c) && differs(c)),
-                );
-            }
+            set.insert(cell);
         }
-        Ok(replaced.to_list())
+        Ok(set.to_list())
     }
 
     fn detach(&mut self, cell: usize) {
@@ -159,6 +151,9 @@ impl<const D: usize> Grid<D> {
                 self.boundary.push(side);
                 continue;
             };
+            if other >= self.slots() {
+                return Err(Error::Mesh { cell, fault: "has a neighbour beyond the last slot" });
+            }
             let (facet, across) = (vertices.facet(corner), self.vertices(other));
             let mut apart = (0..=D).filter(|&k| !facet.contains(&across[k]));
             let back = match (self.phases[other], apart.next(), apart.next()) {
@@ -181,25 +176,39 @@ impl<const D: usize> Grid<D> {
         Ok(())
     }
 
-    /// Rebuilds the interface and the band from the vertices that were or may now be on it.
-    fn find_interface(&mut self, mesh: &impl CellMesh<D>, suspects: &[u32]) -> Result<(), Error> {
+    /// Updates the interface and the band, given the vertices that were or may now be on it.
+    /// Completes the `touched` cells.
+    fn follow_interface(
+        &mut self,
+        mesh: &impl CellMesh<D>,
+        suspects: &[u32],
+        mut touched: IndexSet,
+    ) -> Result<Vec<u32>, Error> {
         let mut vertices = IndexSet::new(self.positions.len());
-        let mut band = IndexSet::new(self.slots());
         for vertex in suspects.iter().map(|&vertex| vertex as usize) {
             self.velocities[vertex] = [0.0; D];
             let (one, other) = (&self.stars[2 * vertex], &self.stars[2 * vertex + 1]);
-            if !one.is_empty() && !other.is_empty() {
-                vertices.insert(vertex);
-                band.extend(one);
-                band.extend(other);
+            let is_on_interface = !one.is_empty() && !other.is_empty();
+            vertices.set(vertex, is_on_interface);
+            if is_on_interface != self.interface.has_vertex(vertex) {
+                touched.extend(one);
+                touched.extend(other);
             }
             if let Some(&cell) = one.first().or(other.first()) {
                 self.read_position(mesh, vertex, cell as usize)?;
             }
         }
-        self.band = band.to_list();
-        self.interface = super::Interface::new(self, vertices.to_list());
-        Ok(())
+        let cells = touched.to_list();
+        for cell in cells.iter().map(|&cell| cell as usize) {
+            let moves = |k: usize| vertices.contains(self.vertices(cell)[k]);
+            let is_member = self.phases[cell].is_some() && (0..D + 1).any(moves);
+            self.band_members.set(cell, is_member);
+        }
+        self.band = self.band_members.to_list();
+        let mut interface = std::mem::take(&mut self.interface);
+        interface.update(self, vertices.to_list(), &touched, &cells);
+        self.interface = interface;
+        Ok(cells)
     }
 }
 

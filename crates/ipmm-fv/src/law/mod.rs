@@ -49,6 +49,11 @@ pub trait InterfaceLaw<E: Equation<D>, const D: usize>: Send + Sync {
     /// area and time: `f(u)·n - speed u` of each. They are equal for whatever is conserved.
     fn fluxes(&self, equation: &E, jump: &Jump<E::State, D>) -> [E::State; 2];
 
+    /// False if the [`fluxes`](Self::fluxes) are always zero, so that the solver need not ask.
+    fn has_fluxes(&self) -> bool {
+        true
+    }
+
     /// The longest stable time step on a facet of the given width, if the law has a limit of its
     /// own, as one that depends on curvature does.
     fn stable_step(&self, _equation: &E, _jump: &Jump<E::State, D>, _width: f64) -> f64 {

@@ -21,6 +21,10 @@ where
         [0.0; 2]
     }
 
+    fn has_fluxes(&self) -> bool {
+        false
+    }
+
     fn known_velocity(
         &self,
         equation: &Advection<F>,

@@ -1,17 +1,15 @@
 //! Volumes and facets: computed once for cells that stay put.
 
+use super::transport::Upwinding;
 use crate::corners::PerCorner;
-use crate::grid::{Grid, IndexSet, Side, SweptFacet, regular_volume, volume};
+use crate::grid::{Grid, Side, SweptFacet, regular_volume, volume};
 use crate::parallel;
 use crate::state::least;
 use crate::vector::dot;
 
-/// [`Equation::steady_velocity`](crate::Equation::steady_velocity).
-type SteadyVelocity<'a, const D: usize> = dyn Fn([f64; D]) -> Option<[f64; D]> + Sync + 'a;
-
 /// A cell over one step.
 #[derive(Clone, Copy)]
-pub(super) struct Metric<const D: usize> {
+pub(super) struct Metric {
     /// Signed, at the start.
     pub(super) volume: f64,
     /// The volume swept in all, over the step's length.
@@ -20,19 +18,25 @@ pub(super) struct Metric<const D: usize> {
     pub(super) final_volume: f64,
     /// What the volume would be if the cell were regular, with the same surface.
     pub(super) regular_volume: f64,
-    /// In steady transport, the volume that leaves through each moving facet per time.
-    pub(super) rates: PerCorner<f64, D>,
+    /// In steady transport, the volume that enters plus that which leaves per time.
+    pub(super) traffic: f64,
 }
 
-impl<const D: usize> Metric<D> {
-    fn empty() -> Self {
-        Self {
-            volume: 1.0,
-            growth: 0.0,
-            final_volume: 1.0,
-            regular_volume: 1.0,
-            rates: PerCorner::splat(0.0),
-        }
+impl Metric {
+    const EMPTY: Self =
+        Self { volume: 1.0, growth: 0.0, final_volume: 1.0, regular_volume: 1.0, traffic: 0.0 };
+
+    #[inline(always)]
+    fn new<const D: usize>(
+        grid: &Grid<D>,
+        cell: usize,
+        facets: &PerCorner<SweptFacet<D>, D>,
+        dt: f64,
+    ) -> Self {
+        let volume = volume(&grid.corners(cell));
+        let growth = (0..D + 1).map(|k| facets[k].sweep_rate).sum();
+        let regular_volume = regular_volume::<D>((0..D + 1).map(|k| facets[k].area).sum());
+        Self { volume, growth, final_volume: volume + dt * growth, regular_volume, traffic: 0.0 }
     }
 
     pub(super) fn least_volume(&self) -> f64 {
@@ -41,100 +45,102 @@ impl<const D: usize> Metric<D> {
 }
 
 #[derive(Default)]
-pub(super) struct Geometry<const D: usize> {
-    /// Whether the equation is steady transport, which keeps `rates` in place of `facets`.
+pub(crate) struct Geometry<const D: usize> {
+    /// Whether the equation is steady transport, which keeps `upwindings` in place of `facets`.
     pub(super) is_transport: bool,
-    pub(super) metrics: Vec<Metric<D>>,
+    pub(super) metrics: Vec<Metric>,
     /// One over the final volume.
     pub(super) inverse_volumes: Vec<f64>,
     pub(super) facets: Vec<PerCorner<SweptFacet<D>, D>>,
-    /// Those of the metrics, but zero on the boundary and the interface.
-    pub(super) rates: Vec<PerCorner<f64, D>>,
+    pub(super) upwindings: Vec<Upwinding<D>>,
     pub(super) boundary: Vec<(Side, SweptFacet<D>)>,
+    /// The entries of `boundary` whose cells are in the band.
+    moving_boundary: Vec<usize>,
 }
 
 impl<const D: usize> Geometry<D> {
-    pub(super) fn resize(&mut self, grid: &Grid<D>, velocity: &SteadyVelocity<D>) {
-        if self.metrics.is_empty() {
-            let any_cell = (0..grid.slots()).find(|&cell| grid.phases[cell].is_some());
-            self.is_transport = any_cell.and_then(|cell| velocity(grid.centroid(cell))).is_some();
-        }
-        self.metrics.resize(grid.slots(), Metric::empty());
+    /// Makes room for the grid's cells, and follows its boundary where cells have been `touched`.
+    pub(super) fn resize(&mut self, grid: &Grid<D>, touched: &[u32]) {
+        self.metrics.resize(grid.slots(), Metric::EMPTY);
         self.inverse_volumes.resize(grid.slots(), 1.0);
         if self.is_transport {
-            self.rates.resize(grid.slots(), PerCorner::splat(0.0));
+            self.upwindings.resize(grid.slots(), Upwinding::none());
         } else {
             self.facets.resize(grid.slots(), PerCorner::splat(SweptFacet::NONE));
         }
-        if !self.boundary.iter().map(|(side, _)| side).eq(&grid.boundary) {
+        let had = |&cell: &u32| {
+            self.boundary.binary_search_by_key(&(cell as usize), |(side, _)| side.cell()).is_ok()
+        };
+        let has = |&cell: &u32| {
+            grid.boundary.binary_search_by_key(&(cell as usize), |side| side.cell()).is_ok()
+        };
+        if touched.iter().any(|cell| has(cell) || had(cell)) {
             self.boundary =
                 grid.boundary.iter().map(|&side| (side, grid.swept_facet(side, 0.0))).collect();
+            let moves = |&entry: &usize| grid.is_in_band(grid.boundary[entry].cell());
+            self.moving_boundary = (0..grid.boundary.len()).filter(moves).collect();
         }
     }
 
     /// Measures `cells` for a step of length `dt` at the grid's velocities.
-    pub(super) fn measure(
+    pub(super) fn measure_facets(&mut self, grid: &Grid<D>, cells: &[u32], dt: f64) {
+        measure(&mut self.metrics, &mut self.inverse_volumes, &mut self.facets, cells, |cell| {
+            if grid.phases[cell].is_none() {
+                return (Metric::EMPTY, PerCorner::splat(SweptFacet::NONE));
+            }
+            let facets = grid.swept_facets(cell, dt);
+            (Metric::new(grid, cell, &facets, dt), facets)
+        });
+    }
+
+    /// The same in steady transport.
+    #[inline]
+    pub(super) fn measure_rates(
         &mut self,
         grid: &Grid<D>,
-        velocity: &SteadyVelocity<D>,
         cells: &[u32],
         dt: f64,
+        velocity: impl Fn([f64; D]) -> [f64; D] + Sync,
     ) {
-        if cells.is_empty() {
-            return;
-        }
-        let is_empty = |cell: usize| grid.phases[cell].is_none();
-        let metric = |cell: usize, facets: &PerCorner<SweptFacet<D>, D>, rates| {
-            let volume = volume(&grid.corners(cell));
-            let growth = (0..D + 1).map(|k| facets[k].sweep_rate).sum();
-            let regular_volume = regular_volume::<D>((0..D + 1).map(|k| facets[k].area).sum());
-            Metric { volume, growth, final_volume: volume + dt * growth, regular_volume, rates }
-        };
-        if self.is_transport {
-            parallel::each_listed(&mut self.metrics, cells, |cell, out| {
-                if is_empty(cell) {
-                    return *out = Metric::empty();
-                }
-                let facets = grid.swept_facets(cell, dt);
-                let rates = PerCorner::from_fn(|k| {
-                    let velocity = velocity(facets[k].centroid).unwrap_or([f64::NAN; D]);
-                    dot(velocity, facets[k].area_vector) - facets[k].sweep_rate
-                });
-                *out = metric(cell, &facets, rates);
+        let Self { metrics, inverse_volumes, upwindings, .. } = self;
+        measure(metrics, inverse_volumes, upwindings, cells, |cell| {
+            if grid.phases[cell].is_none() {
+                return (Metric::EMPTY, Upwinding::none());
+            }
+            let facets = grid.swept_facets(cell, dt);
+            let rates = PerCorner::from_fn(|k| {
+                dot(velocity(facets[k].centroid), facets[k].area_vector) - facets[k].sweep_rate
             });
-            parallel::each_listed(&mut self.rates, cells, |cell, out| {
-                let rates = &self.metrics[cell].rates;
-                *out = PerCorner::from_fn(|k| {
-                    if grid.is_interior(Side::new(cell, k)) { rates[k] } else { 0.0 }
-                });
-            });
-        } else {
-            parallel::each_listed(&mut self.facets, cells, |cell, out| {
-                *out = if is_empty(cell) {
-                    PerCorner::splat(SweptFacet::NONE)
-                } else {
-                    grid.swept_facets(cell, dt)
-                };
-            });
-            parallel::each_listed(&mut self.metrics, cells, |cell, out| {
-                let none = Metric::empty();
-                *out = if is_empty(cell) {
-                    none
-                } else {
-                    metric(cell, &self.facets[cell], none.rates)
-                };
-            });
-        }
-        parallel::each_listed(&mut self.inverse_volumes, cells, |cell, out| {
-            *out = 1.0 / self.metrics[cell].final_volume;
+            let traffic = (0..D + 1).map(|k| rates[k].abs()).sum();
+            let metric = Metric { traffic, ..Metric::new(grid, cell, &facets, dt) };
+            (metric, Upwinding::new(grid, cell, rates))
         });
+    }
 
-        let mut measured = IndexSet::new(grid.slots());
-        measured.extend(cells);
-        for (side, facet) in
-            self.boundary.iter_mut().filter(|(side, _)| measured.contains(side.cell()))
-        {
+    /// Measures the boundary facets of the band.
+    pub(super) fn measure_boundary(&mut self, grid: &Grid<D>, dt: f64) {
+        for &entry in &self.moving_boundary {
+            let (side, facet) = &mut self.boundary[entry];
             *facet = grid.swept_facet(*side, dt);
         }
     }
+}
+
+/// All in one pass, since the band's rows are scattered over the arrays.
+#[inline]
+fn measure<T: Send>(
+    metrics: &mut [Metric],
+    inverse_volumes: &mut [f64],
+    facets: &mut [T],
+    cells: &[u32],
+    of: impl Fn(usize) -> (Metric, T) + Sync,
+) {
+    let columns = (metrics, (inverse_volumes, facets));
+    parallel::listed(columns, cells, &|(metrics, (inverse_volumes, facets)), first, cells| {
+        for &cell in cells {
+            let row = cell as usize - first;
+            (metrics[row], facets[row]) = of(cell as usize);
+            inverse_volumes[row] = 1.0 / metrics[row].final_volume;
+        }
+    });
 }

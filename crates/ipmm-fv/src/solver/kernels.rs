@@ -3,6 +3,7 @@
 //! Only these are compiled for each equation. The rest of the scheme reaches them, the equation and
 //! the interface law through trait objects, and is compiled once for each type of state.
 
+use super::geometry::Geometry;
 use super::reconstruct::Reconstruction;
 use super::stage::Stage;
 use crate::corners::PerCorner;
@@ -25,6 +26,11 @@ pub(crate) trait Kernels<const D: usize>: Equation<D> {
     fn fastest_wave(&self, state: Self::State, phase: Phase, face: &Face<D>) -> f64 {
         let [slowest, fastest] = self.wave_speeds(state, phase, face);
         greatest(face.speed - slowest, fastest - face.speed)
+    }
+
+    /// Measures the cells of steady transport.
+    fn find_rates(&self, out: &mut Geometry<D>, grid: &Grid<D>, cells: &[u32], dt: f64) {
+        out.measure_rates(grid, cells, dt, |x| self.steady_velocity(x).unwrap_or([f64::NAN; D]));
     }
 
     /// For each facet, its area times the fastest wave of the cell's own state.

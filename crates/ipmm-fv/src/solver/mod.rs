@@ -11,6 +11,7 @@ mod stability;
 mod stage;
 mod step;
 mod swing;
+mod transport;
 mod weights;
 
 use crate::error::require;
@@ -88,9 +89,9 @@ impl<S: State, const D: usize> Solver<S, D> {
         self.update(mesh, &[])
     }
 
-    /// Reads what has changed in the loaded mesh: the positions of the interface's vertices, the
-    /// phases next to them, and the `changed` slots, whose cells have come, gone or been replaced.
-    /// Other vertices must not have moved.
+    /// Reads what has changed in the loaded mesh: the positions of the interface's vertices, and the
+    /// `changed` slots, whose cells have come, gone, been replaced or changed their phase. Other
+    /// vertices must not have moved.
     ///
     /// # Errors
     /// As for [`load`](Self::load).
@@ -207,13 +208,17 @@ impl<S: State, const D: usize> Scheme<S, D> {
             }
         }
         if *order == Order::Second {
-            self.weights.fit(&self.grid, &touched);
+            self.weights.fit(&self.grid, &self.grid.with_band(&touched));
         }
+        if self.geometry.metrics.is_empty() {
+            let any_cell = self.grid.phases.iter().position(Option::is_some);
+            let velocity = |cell| equation.steady_velocity(self.grid.centroid(cell));
+            self.geometry.is_transport = any_cell.and_then(velocity).is_some();
+        }
+        self.geometry.resize(&self.grid, &touched);
         // Each step measures the band anew.
-        let mut band = self.grid.band.iter().peekable();
-        let fixed: Vec<u32> =
-            touched.into_iter().filter(|cell| band.next_if_eq(&cell).is_none()).collect();
-        self.geometry.resize(&self.grid, &|x| equation.steady_velocity(x));
+        let mut fixed = touched;
+        fixed.retain(|&cell| !self.grid.is_in_band(cell as usize));
         self.measure(&fixed, 0.0);
         if self.geometry.is_transport {
             self.loads.note_fixed(&fixed);
@@ -223,9 +228,11 @@ impl<S: State, const D: usize> Scheme<S, D> {
 
     /// Measures some cells for a step of length `dt` at the grid's velocities.
     fn measure(&mut self, cells: &[u32], dt: f64) {
-        self.geometry.measure(&self.grid, &|x| self.problem.equation.steady_velocity(x), cells, dt);
         if self.geometry.is_transport {
+            self.problem.equation.find_rates(&mut self.geometry, &self.grid, cells, dt);
             self.sum_loads(Some(cells));
+        } else {
+            self.geometry.measure_facets(&self.grid, cells, dt);
         }
     }
 

@@ -158,6 +158,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
         let band = std::mem::take(&mut self.grid.band);
         self.measure(&band, dt);
         self.grid.band = band;
+        self.geometry.measure_boundary(&self.grid, dt);
     }
 
     /// For each facet, what leaves its inner cell and what enters its outer one per time.

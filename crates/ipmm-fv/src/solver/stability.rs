@@ -111,12 +111,12 @@ impl<S: State, const D: usize> Scheme<S, D> {
         self.loads.by_cell = loads;
     }
 
-    /// What a facet adds to the demand of each of its cells. Half the waves leave a cell, and with
-    /// slopes they may carry off `1 + 1/D` times the cell's own distance from a bound.
+    /// What a facet adds to the demand of each of its cells. Half the waves leave a cell,
+    /// and with slopes they may carry off `1 + 1/D` times the cell's own distance from a bound.
     #[inline(always)]
     pub(super) fn exchange(&self, side: Side) -> f64 {
         let waves = if self.geometry.is_transport {
-            self.geometry.metrics[side.cell()].rates[side.corner()].abs()
+            self.geometry.upwindings[side.cell()].rates[side.corner()].abs()
         } else {
             let wave = |side: Side| self.loads.waves[side.cell()][side.corner()];
             greatest(wave(self.grid.mirror(side)), wave(side))
@@ -135,7 +135,11 @@ impl<S: State, const D: usize> Scheme<S, D> {
     /// The volume that waves use up in a cell per time.
     #[inline(always)]
     pub(super) fn demand(&self, cell: usize) -> f64 {
-        let shrinking = self.margin() * greatest(0.0, -self.geometry.metrics[cell].growth);
+        let metric = &self.geometry.metrics[cell];
+        let shrinking = self.margin() * greatest(0.0, -metric.growth);
+        if self.geometry.is_transport {
+            return shrinking + self.margin() * metric.traffic;
+        }
         (0..D + 1).fold(shrinking, |sum, k| sum + self.exchange(Side::new(cell, k)))
     }
 

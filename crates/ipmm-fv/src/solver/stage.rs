@@ -4,7 +4,7 @@ use super::Scheme;
 use super::reconstruct::Reconstruction;
 use crate::corners::PerCorner;
 use crate::grid::Side;
-use crate::state::{Arithmetic, State, greatest, least};
+use crate::state::{Arithmetic, State};
 use crate::{Boundary, parallel};
 use std::hint::select_unpredictable;
 
@@ -50,6 +50,26 @@ impl<S: State, const D: usize> Stage<'_, S, D> {
     fn weighted_dt(&self) -> f64 {
         if self.is_second { 0.5 * self.dt } else { self.dt }
     }
+
+    /// Takes from each cell its `outflow(cell, facets)` through the interior facets.
+    fn apply<T: Sync>(
+        self,
+        out: &mut [f64],
+        inverse_volumes: &[f64],
+        facets: &[T],
+        outflow: impl Fn(usize, &T) -> S + Copy + Sync,
+    ) {
+        parallel::blocks(out, S::WIDTH, |first, rows| {
+            let (outflow, stage, dt) = (outflow, self, self.weighted_dt());
+            let cells = inverse_volumes[first..].iter().zip(&facets[first..]);
+            for (i, (row, (inverse_volume, facets))) in
+                rows.chunks_exact_mut(S::WIDTH).zip(cells).enumerate()
+            {
+                let base = stage.base(first + i, S::read(row, 0));
+                base.plus_times(outflow(first + i, facets), -dt * inverse_volume).write(row, 0);
+            }
+        });
+    }
 }
 
 /// What leaves through each interior facet per time, kept by the facet's lower side only.
@@ -72,53 +92,12 @@ impl<S: State, const D: usize> Scheme<S, D> {
 
     /// Writes the stage's result to `out`.
     pub(super) fn balance(&self, out: &mut [f64], stage: Stage<S, D>, fluxes: &Fluxes<S, D>) {
-        let (mirrors, rates) = (&self.grid.mirrors[..], &self.geometry.rates[..]);
-        // The closures own their slices, so that those stay in registers.
-        match stage.traces {
-            _ if !self.geometry.is_transport => {
-                let fluxes = &fluxes[..];
-                self.balance_with(
-                    out,
-                    stage,
-                    #[inline(always)]
-                    move |cell| gather(fluxes, cell, &mirrors[cell]),
-                );
-            }
-            Traces::Averages(states) => self.balance_with(
-                out,
-                stage,
-                #[inline(always)]
-                move |cell| {
-                    let (own, mirrors) = (S::read(states, cell), &mirrors[cell]);
-                    upwind(&rates[cell], |_| own, |k| S::read(states, mirrors[k].cell()))
-                },
-            ),
-            Traces::Linear(linear) => {
-                let traces = &linear.traces[..];
-                self.balance_with(
-                    out,
-                    stage,
-                    #[inline(always)]
-                    move |cell| {
-                        let (own, mirrors) = (&traces[cell], &mirrors[cell]);
-                        upwind(
-                            &rates[cell],
-                            |k| own[k],
-                            |k| traces[mirrors[k].cell()][mirrors[k].corner()],
-                        )
-                    },
-                );
-            }
-        }
-    }
-
-    fn balance_with(
-        &self,
-        out: &mut [f64],
-        stage: Stage<S, D>,
-        interior: impl Fn(usize) -> S + Copy + Sync,
-    ) {
+        let (mirrors, upwindings) = (&self.grid.mirrors[..], &self.geometry.upwindings[..]);
         let (dt, inverse_volumes) = (stage.weighted_dt(), &self.geometry.inverse_volumes[..]);
+        let interior = |cell: usize| match self.geometry.is_transport {
+            true => upwindings[cell].outflow(|side| stage.traces.at(side)),
+            false => gather(fluxes, cell, &mirrors[cell]),
+        };
         let mut contents = parallel::map(self.groups.len(), |group| {
             self.groups.members(group).fold(S::zero(), |sum, cell| {
                 let base = stage.base(cell, S::read(out, cell));
@@ -126,14 +105,27 @@ impl<S: State, const D: usize> Scheme<S, D> {
                     .plus_times(interior(cell), -dt)
             })
         });
-        parallel::blocks(out, S::WIDTH, |first, rows| {
-            let (interior, stage, dt) = (interior, stage, dt);
-            let rows = rows.chunks_exact_mut(S::WIDTH).zip(&inverse_volumes[first..]);
-            for (cell, (row, inverse_volume)) in (first..).zip(rows) {
-                let base = stage.base(cell, S::read(row, 0));
-                base.plus_times(interior(cell), -dt * inverse_volume).write(row, 0);
+        // The same for all cells, in one loop for each case. The closures own their slices, so
+        // that those stay in registers.
+        let fluxes = &fluxes[..];
+        match stage.traces {
+            _ if !self.geometry.is_transport => {
+                stage.apply(out, inverse_volumes, mirrors, move |cell, mirrors| {
+                    gather(fluxes, cell, mirrors)
+                });
             }
-        });
+            Traces::Averages(states) => {
+                stage.apply(out, inverse_volumes, upwindings, move |_, facets| {
+                    facets.outflow(|side| S::read(states, side.cell()))
+                });
+            }
+            Traces::Linear(linear) => {
+                let traces = &linear.traces[..];
+                stage.apply(out, inverse_volumes, upwindings, move |_, facets| {
+                    facets.outflow(|side| traces[side.cell()][side.corner()])
+                });
+            }
+        }
         self.other_outflows(stage, |cell, outflow| match self.groups.of(cell) {
             Some(group) => contents[group] = contents[group].plus_times(outflow, -dt),
             None => {
@@ -171,6 +163,9 @@ impl<S: State, const D: usize> Scheme<S, D> {
         });
         fluxes.into_iter().for_each(|(cell, flux)| lose(cell, flux));
 
+        if !self.problem.law.has_fluxes() {
+            return;
+        }
         let fluxes = self.interface_fluxes(stage.traces, stage.curvatures, stage.time, stage.dt);
         for (facet, [leaving, entering]) in self.grid.interface.facets.iter().zip(fluxes) {
             lose(facet.inner.cell(), leaving);
@@ -230,16 +225,4 @@ fn gather<S: State, const D: usize>(
         sum = sum.plus_times(fluxes[keeper.cell()][keeper.corner()], sign);
     }
     sum
-}
-
-/// What leaves a cell in steady transport.
-#[inline(always)]
-fn upwind<S: State, const D: usize>(
-    rates: &PerCorner<f64, D>,
-    own: impl Fn(usize) -> S,
-    other: impl Fn(usize) -> S,
-) -> S {
-    let flux =
-        |k: usize| own(k).times(greatest(rates[k], 0.0)).plus_times(other(k), least(rates[k], 0.0));
-    (1..D + 1).fold(flux(0), |sum, k| sum.plus(flux(k)))
 }

@@ -182,8 +182,10 @@ impl<S: State, const D: usize> Scheme<S, D> {
         let ends = starts.zip(&paths.targets);
         let velocities: Vec<_> =
             ends.clone().map(|(&start, end)| end.minus(start).map(|x| x / dt)).collect();
-        let halfway: Vec<_> = ends.map(|(&start, end)| end.plus(start).times(0.5)).collect();
-        paths.curvatures = self.grid.interface.measure(&halfway).1;
+        if self.problem.law.has_fluxes() {
+            let halfway: Vec<_> = ends.map(|(&start, end)| end.plus(start).times(0.5)).collect();
+            paths.curvatures = self.grid.interface.measure(&halfway).1;
+        }
         self.sweep(&velocities, dt);
         self.weigh_waves(states, paths.time, cells)?;
         self.merge(dt)

@@ -41,6 +41,16 @@ fn faulty_meshes_are_refused() {
 }
 
 #[test]
+fn an_incomplete_list_of_changes_is_refused() {
+    let mut mesh = Lattice::<2>::new(4, 0.0).with_cube();
+    let mut solver = Solver::new(two_gases());
+    solver.load(&mesh).unwrap();
+    mesh.phases[10] = None;
+    let error = solver.update(&mesh, &[10]).unwrap_err();
+    assert!(error.to_string().contains("lost a neighbour"), "{error}");
+}
+
+#[test]
 fn a_refused_step_leaves_the_states() {
     for order in ORDERS {
         let mesh = Lattice::<2>::new(4, 0.1).with_cube();

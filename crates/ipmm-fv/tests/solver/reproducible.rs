@@ -51,9 +51,10 @@ fn an_updated_solver_equals_a_fresh_one() {
         let mut states = swirl(&mesh);
         mesh.run(&mut warm, &mut states, 0.01);
         for (round, first) in (0..128).step_by(6).enumerate() {
-            let changed = flip(&mut mesh, first);
+            let mut changed = flip(&mut mesh, first).to_vec();
             if round == 9 {
                 mesh.phases[38] = Some(0);
+                changed.push(38);
             }
             warm.update(&mesh, &changed).unwrap();
             let mut cold = two_gases(order);

@@ -60,6 +60,9 @@ impl<const D: usize> Interface<D> {
 
     /// Adds what each facet should have swept beyond its flat motion to its body's debt.
     pub(crate) fn owe(&mut self, volumes: &[f64]) {
+        if let [only] = &mut self.debts[..] {
+            return *only += volumes.iter().sum::<f64>();
+        }
         for (facet, volume) in self.facets.iter().zip(volumes) {
             self.debts[self.nodes[facet[0] as usize].body as usize] += volume;
         }

@@ -62,15 +62,15 @@ impl<const D: usize> MovingMesh<D> {
             Member { phase, group: 0, is_new, cell }
         };
         members.clear();
-        members.extend(self.change.removed.iter().map(|&cell| member(cell, false)));
-        members.extend(self.change.created.iter().map(|&cell| member(cell, true)));
+        members.extend(self.change.removed().iter().map(|&cell| member(cell, false)));
+        members.extend(self.change.created().iter().map(|&cell| member(cell, true)));
         let (interface, edits) = (&self.interface, &self.interface.edits);
         touched.clone_from(&edits.shifted);
         touched.extend(interface.facets[edits.facet_count_before..].iter().flatten());
         touched.sort_unstable();
         touched.dedup();
         if !touched.is_empty() {
-            let mut created = self.change.created.clone();
+            let mut created = self.change.created().to_vec();
             created.sort_unstable();
             for &point in touched.iter().filter(|&&point| interface.node(point).lives) {
                 self.triangulation.star(interface.vertex(point as usize), star);

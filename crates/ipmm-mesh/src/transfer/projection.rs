@@ -1,7 +1,5 @@
 //! The L² projection.
 
-use rayon::prelude::*;
-
 use super::overlap::Knife;
 use super::{Stencil, Transfer};
 use crate::box_tree::{Bounds, BoxTree};
@@ -10,7 +8,7 @@ use crate::box_tree::{Bounds, BoxTree};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Projection;
 
-/// New cells per parallel task; fewer do not pay for waking a thread.
+/// New cells per parallel task; fewer do not pay for handing them out.
 const TASK: usize = 128;
 
 impl<const D: usize> Transfer<D> for Projection {
@@ -28,10 +26,7 @@ impl<const D: usize> Transfer<D> for Projection {
                     stencil.blend(weights.iter().copied(), row);
                 }
             };
-            match values.len() > 2 * TASK * width {
-                true => values.par_chunks_mut(TASK * width).enumerate().for_each(project),
-                false => project((0, values)),
-            }
+            ipmm_threads::for_each(values.chunks_mut(TASK * width).enumerate(), project);
         }
         stencil.conserve(values);
     }
