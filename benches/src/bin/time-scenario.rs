@@ -1,14 +1,14 @@
 //! Runs a scenario without output, and prints its times and errors as one JSON line.
 
 use clap::Parser;
-use ipmm::Simulation;
 use ipmm::mesh::{Background, MovingMesh, Shape};
+use ipmm::{Progress, Simulation};
 use ipmm_benches::{Result, peak_bytes, write_rows};
 use ipmm_scenarios::{AnyCase, Case, Method, Options};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// The options that `ipmm run` has too mean the same here.
 #[derive(Parser)]
@@ -30,6 +30,9 @@ struct Arguments {
     until: Option<f64>,
     #[arg(long, default_value_t = 1)]
     threads: usize,
+    /// Run in this many turns: each waits for a line of input, and prints its figures
+    #[arg(long)]
+    turns: Option<u32>,
     /// Attach one scalar of cell data
     #[arg(long)]
     scalar: bool,
@@ -79,44 +82,75 @@ fn run<const D: usize>(mut case: Case<D>, arguments: &Arguments, start: Instant)
     }
     let (setup, costs_before) = (start.elapsed().as_secs_f64(), costs(simulation.mesh()));
 
+    // Tells whoever gives the turns that the set-up is over.
+    if arguments.turns.is_some() {
+        println!("null");
+    }
     let (mut snapshot, mut mesh_times) = (arguments.snapshot.as_deref(), Vec::new());
-    while simulation.progress().time < until {
-        let (time, before) = (simulation.progress().time, simulation.progress().seconds.mesh);
-        match snapshot.take_if(|_| time >= arguments.snapshot_at) {
-            Some(file) => step_and_write(simulation, until, file)?,
-            None => simulation.step(until)?,
-        }
-        mesh_times.push(simulation.progress().seconds.mesh - before);
+    let turns = arguments.turns.unwrap_or(1);
+    for turn in 1..=turns {
+        let end = if turn == turns { until } else { until * f64::from(turn) / f64::from(turns) };
+        in_turn(arguments, || {
+            let start = simulation.progress().clone();
+            while simulation.progress().time < end {
+                let (time, before) =
+                    (simulation.progress().time, simulation.progress().seconds.mesh);
+                match snapshot.take_if(|_| time >= arguments.snapshot_at) {
+                    Some(file) => step_and_write(simulation, until, file)?,
+                    None => simulation.step(until)?,
+                }
+                mesh_times.push(simulation.progress().seconds.mesh - before);
+            }
+            Ok(counts(&start, simulation.progress()))
+        })?;
     }
     mesh_times.sort_by(f64::total_cmp);
 
     let progress = case.simulation.progress();
-    let seconds = progress.seconds;
-    let mut figures = json!({
-        "steps": progress.steps,
-        "vertex_steps": progress.vertex_steps,
-        "cells_mean": progress.cell_steps as f64 / progress.steps as f64,
-        "interface_vertices_max": progress.interface_vertices_max,
-        "interface_measure_max": progress.interface_measure_max,
-        "peak_bytes": peak_bytes(),
-        "seconds": {
-            "setup": setup,
-            "velocity": seconds.velocity,
-            "mesh": seconds.mesh,
-            "solver": seconds.solver,
-            "steps": seconds.velocity + seconds.mesh + seconds.solver,
-            "mesh_step_p90": mesh_times.get(mesh_times.len() * 9 / 10),
-        },
-    });
+    let mut figures = counts(&Progress::default(), progress);
+    figures["interface_vertices_max"] = json!(progress.interface_vertices_max);
+    figures["interface_measure_max"] = json!(progress.interface_measure_max);
+    figures["peak_bytes"] = json!(peak_bytes());
+    figures["seconds"]["setup"] = json!(setup);
+    figures["seconds"]["mesh_step_p90"] = json!(mesh_times.get(mesh_times.len() * 9 / 10));
     for ((name, after), (_, before)) in costs(case.simulation.mesh()).into_iter().zip(costs_before)
     {
         figures["seconds"][name] = json!(after - before);
     }
     // Errors are judged at the end only, and some take long to measure.
-    if arguments.until.is_none() {
+    if arguments.until.is_none() && arguments.turns.is_none() {
         case.measure().into_iter().for_each(|(name, value)| figures[name] = json!(value));
     }
     Ok(figures)
+}
+
+/// Does some work. With `--turns`, it waits to be asked, and prints what the work gives.
+fn in_turn(arguments: &Arguments, work: impl FnOnce() -> Result<Value>) -> Result<()> {
+    /// Until idle threads have stopped looking for work, and leave the other program alone.
+    const SETTLING: Duration = Duration::from_millis(60);
+    if arguments.turns.is_none() {
+        return work().map(drop);
+    }
+    std::io::stdin().read_line(&mut String::new())?;
+    let figures = work()?;
+    if arguments.threads > 1 {
+        std::thread::sleep(SETTLING);
+    }
+    println!("{figures}");
+    Ok(())
+}
+
+/// The work and the time between two moments of a run.
+fn counts(from: &Progress, to: &Progress) -> Value {
+    let (steps, before, after) = (to.steps - from.steps, from.seconds, to.seconds);
+    let [velocity, mesh, solver] =
+        [after.velocity - before.velocity, after.mesh - before.mesh, after.solver - before.solver];
+    json!({
+        "steps": steps,
+        "vertex_steps": to.vertex_steps - from.vertex_steps,
+        "cells_mean": (to.cell_steps - from.cell_steps) as f64 / steps as f64,
+        "seconds": { "velocity": velocity, "mesh": mesh, "solver": solver, "steps": velocity + mesh + solver },
+    })
 }
 
 fn costs<const D: usize>(mesh: &MovingMesh<D>) -> [(&'static str, f64); 6] {

@@ -55,4 +55,4 @@ pub use error::Error;
 pub use handles::{Cell, Facet, Vertex, VertexId};
 pub use locate::Location;
 pub use triangulation::Triangulation;
-pub use validate::{Defect, Report};
+pub use validate::{Fault, Report};

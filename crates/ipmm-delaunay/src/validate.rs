@@ -11,7 +11,7 @@ use std::fmt;
 /// A broken invariant.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum Defect {
+pub enum Fault {
     /// A count, a free list or the table of identities disagrees with the slots.
     #[error("the {0} disagree with the slots")]
     Bookkeeping(&'static str),
@@ -34,25 +34,22 @@ pub enum Defect {
 
 /// What [`Triangulation::validate`] found.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Report {
-    defects: Vec<Defect>,
+    /// The faults of the first level that has any: slots, adjacency, orientation, Delaunay.
+    pub faults: Vec<Fault>,
 }
 
 impl Report {
     /// Whether every invariant holds.
     pub fn is_valid(&self) -> bool {
-        self.defects.is_empty()
-    }
-
-    /// The defects of the first level that has any: slots, adjacency, orientation, Delaunay.
-    pub fn defects(&self) -> &[Defect] {
-        &self.defects
+        self.faults.is_empty()
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.defects[..] {
+        match &self.faults[..] {
             [] => write!(f, "valid"),
             [only] => write!(f, "{only}"),
             [first, rest @ ..] => write!(f, "{first} (and {} more)", rest.len()),
@@ -64,20 +61,20 @@ impl<const D: usize> Triangulation<D> {
     /// Checks every invariant, exactly, in time proportional to the number of cells.
     pub fn validate(&self) -> Report {
         let levels = [Self::check_slots, Self::check_links, Self::check_signs, Self::check_spheres];
-        let mut defects = Vec::new();
+        let mut faults = Vec::new();
         for level in levels {
-            if defects.is_empty() {
-                level(self, &mut defects);
+            if faults.is_empty() {
+                level(self, &mut faults);
             }
         }
-        Report { defects }
+        Report { faults }
     }
 
     fn sides(&self) -> impl Iterator<Item = Link<D>> + '_ {
         self.cells.without(DEAD).flat_map(|cell| (0..D + 1).map(move |k| Link::new(cell, k)))
     }
 
-    fn check_slots(&self, defects: &mut Vec<Defect>) {
+    fn check_slots(&self, faults: &mut Vec<Fault>) {
         let mut hull_degrees = vec![0; self.vertex_slots()];
         for cell in self.cells.without(DEAD) {
             let vertices = &self.cells[cell].vertices;
@@ -88,7 +85,7 @@ impl<const D: usize> Triangulation<D> {
             if !vertices.iter().enumerate().all(is_sound)
                 || self.cells.flags[cell.index()] & !(WATCHED | STALE) != flags
             {
-                defects.push(Defect::BadCell(cell));
+                faults.push(Fault::BadCell(cell));
             } else if flags == INFINITE {
                 let finite = vertices.iter().filter(|&&vertex| vertex != Vertex::INFINITE);
                 finite.for_each(|vertex| hull_degrees[vertex.index()] += 1);
@@ -103,7 +100,7 @@ impl<const D: usize> Triangulation<D> {
                 false => self.contains_cell(anchor) && self.cells[anchor].vertices.has(vertex),
             };
             if !is_anchored || !self.position(vertex).iter().all(|x| x.is_finite()) {
-                defects.push(Defect::BadVertex(vertex));
+                faults.push(Fault::BadVertex(vertex));
             }
         }
         let Self { cells, vertices, journal, .. } = self;
@@ -123,10 +120,10 @@ impl<const D: usize> Triangulation<D> {
                 fills_gaps(slots.map(|vertex| self.contains_vertex(vertex)), vacant)
             }),
         ];
-        defects.extend(books.iter().filter(|book| !book.1).map(|book| Defect::Bookkeeping(book.0)));
+        faults.extend(books.iter().filter(|book| !book.1).map(|book| Fault::Bookkeeping(book.0)));
     }
 
-    fn check_links(&self, defects: &mut Vec<Defect>) {
+    fn check_links(&self, faults: &mut Vec<Fault>) {
         let is_matched = |side: Link<D>| {
             let mirror = self.cells.mirror(side);
             if !self.contains_cell(mirror.cell()) || mirror.opposite() > D {
@@ -139,19 +136,19 @@ impl<const D: usize> Triangulation<D> {
                 && here == there
         };
         let unmatched = self.sides().filter(|&side| !is_matched(side));
-        defects.extend(unmatched.map(|side| Defect::Unmatched(side.facet())));
+        faults.extend(unmatched.map(|side| Fault::Unmatched(side.facet())));
     }
 
-    fn check_signs(&self, defects: &mut Vec<Defect>) {
+    fn check_signs(&self, faults: &mut Vec<Fault>) {
         let sign = |cell: Cell| self.orientation(&self.cells[cell].vertices);
-        defects.extend(self.cells().filter(|&c| sign(c) != Sign::Positive).map(Defect::Inverted));
+        faults.extend(self.cells().filter(|&c| sign(c) != Sign::Positive).map(Fault::Inverted));
     }
 
-    fn check_spheres(&self, defects: &mut Vec<Defect>) {
+    fn check_spheres(&self, faults: &mut Vec<Fault>) {
         for side in self.sides().filter(|&side| side < self.cells.mirror(side)) {
             let far = self.cells.apex(self.cells.mirror(side));
             if far != Vertex::INFINITE && self.conflicts(side.cell(), &self.position(far)) {
-                defects.push(Defect::NotDelaunay(side.facet()));
+                faults.push(Fault::NotDelaunay(side.facet()));
             }
         }
     }

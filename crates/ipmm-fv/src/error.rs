@@ -34,36 +34,36 @@ pub enum Error {
         found: usize,
     },
     /// A state given to the solver is not finite or not physical.
-    #[error("the state {state:?} near {position:?} is not finite or not physical")]
+    #[error("the state {state:?} near {place:?} is not finite or not physical")]
     Inadmissible {
         /// The centroid of the cell or boundary facet.
-        position: Vec<f64>,
+        place: Vec<f64>,
         /// The conserved variables.
         state: Vec<f64>,
     },
     /// The step would leave a state that is not finite or not physical. A shorter one may not.
-    #[error("the step would leave the unphysical state {state:?} near {position:?}")]
+    #[error("the step would leave the unphysical state {state:?} near {place:?}")]
     Breakdown {
         /// The cell's centroid.
-        position: Vec<f64>,
+        place: Vec<f64>,
         /// The conserved variables.
         state: Vec<f64>,
     },
     /// A wave speed or the interface's velocity is not finite.
-    #[error("the {what} near {position:?} is not finite")]
+    #[error("the {what} near {place:?} is not finite")]
     NotFinite {
         /// Which of the two.
         what: &'static str,
         /// Where.
-        position: Vec<f64>,
+        place: Vec<f64>,
     },
     /// The step is too long to be stable, even with cells merged.
-    #[error("a time step of {dt} is too long for the cells near {position:?}")]
+    #[error("a time step of {dt} is too long for the cells near {place:?}")]
     StepTooLong {
         /// The step asked for.
         dt: f64,
         /// Where.
-        position: Vec<f64>,
+        place: Vec<f64>,
     },
 }
 

@@ -15,7 +15,9 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
     parse_file(path.as_ref(), |bytes| Ok(decode(bytes).into_owned()))
 }
 
-/// The one of `names` that `typed` is most likely a misspelling of, if any is close.
+/// For `ipmm-cli`, and no stable API: the one of `names` that `typed` is most likely a misspelling
+/// of, if any is close.
+#[doc(hidden)]
 pub fn likely_name<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     /// Jaro-Winkler similarity; lets "velo" find "velocity" but not "level_set".
     const CLOSE: f64 = 0.75;

@@ -14,7 +14,6 @@ impl<const D: usize> MovingMesh<D> {
             mesh.survey();
             mesh.choose_scales();
             edit(mesh)?;
-            mesh.cover_interface();
             mesh.ensure_interface()?;
             mesh.conform(Patience::Strict)
         })

@@ -8,9 +8,15 @@ use crate::sites::State;
 use crate::{Error, MovingMesh};
 
 impl<const D: usize> MovingMesh<D> {
-    /// Sets aside the background vertices that are marked, moves the interface in, and brings back
-    /// those that are free again.
+    /// Makes room for the interface, and puts its points into the mesh.
     pub(crate) fn ensure_interface(&mut self) -> Result<(), Error> {
+        self.cover_interface();
+        self.clear_covered()
+    }
+
+    /// Sets aside the background vertices that are marked, moves the interface in, and brings back
+    /// all others.
+    pub(crate) fn clear_covered(&mut self) -> Result<(), Error> {
         self.sites.settle(&mut self.work.to_hide, &mut self.work.to_restore);
         for index in 0..self.work.to_hide.len() {
             self.hide(self.work.to_hide[index])?;

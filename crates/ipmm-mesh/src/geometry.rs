@@ -1,13 +1,11 @@
 //! Floating-point measures of simplices. Signs that decide topology come from `ipmm-predicates`.
 
+mod spheres;
+
 use nalgebra::SVector;
-use smallvec::SmallVec;
+pub(crate) use spheres::{circumsphere, minimum_covering_sphere};
 
 pub(crate) type Vector<const D: usize> = SVector<f64, D>;
-
-/// An edge whose part outside the span of the earlier ones has a smaller squared sine than this is
-/// rounding noise.
-const DEGENERATE_SINE_SQUARED: f64 = 1e-28;
 
 /// The positions of a facet's vertices.
 #[inline]
@@ -31,7 +29,7 @@ pub(crate) fn area_normal<const D: usize>(facet: &[Vector<D>; D]) -> Vector<D> {
         }
         3 => cross(&edge(1), &edge(2)) * 0.5,
         _ => Vector::from_fn(|axis, _| {
-            let rows = std::array::from_fn(|i| if i == 0 { unit(axis) } else { edge(i) });
+            let rows = std::array::from_fn(|i| if i == 0 { unit_along(axis) } else { edge(i) });
             determinant(rows) / factorial(D - 1)
         }),
     }
@@ -43,71 +41,64 @@ pub(crate) fn signed_volume<const D: usize>(simplex: &[Vector<D>]) -> f64 {
     determinant(std::array::from_fn(|i| simplex[i + 1] - simplex[0])) / factorial(D)
 }
 
-/// Centre and radius of the smallest sphere through 1 to `D + 1` points, unless they are affinely
-/// dependent.
-#[inline]
-pub(crate) fn circumsphere<const D: usize>(points: &[Vector<D>]) -> Option<(Vector<D>, f64)> {
-    let origin = *points.first()?;
-    // Each further point moves the centre at right angles to the span of the earlier ones.
-    let mut offset = Vector::<D>::zeros();
-    let mut basis = [(Vector::<D>::zeros(), 0.0); D];
-    for (count, point) in points[1..].iter().enumerate() {
-        let edge = point - origin;
-        let mut height = edge;
-        for (direction, inverse_square) in &basis[..count] {
-            height -= direction * (direction.dot(&height) * inverse_square);
-        }
-        let (square, edge_square) = (height.norm_squared(), edge.norm_squared());
-        if count == D || square <= DEGENERATE_SINE_SQUARED * edge_square {
-            return None;
-        }
-        basis[count] = (height, square.recip());
-        offset += height * ((0.5 * edge_square - offset.dot(&edge)) * basis[count].1);
-    }
-    let radius = offset.norm();
-    radius.is_finite().then(|| (origin + offset, radius))
-}
-
-/// Centre and radius of the smallest ball that holds a few points (at least one).
-#[inline]
-pub(crate) fn minimum_covering_sphere<const D: usize>(points: &[Vector<D>]) -> (Vector<D>, f64) {
-    let (centre, _) = covering_sphere_through(points, &mut SmallVec::new());
-    let square = points.iter().map(|point| (point - centre).norm_squared()).fold(0.0, f64::max);
-    (centre, square.sqrt())
-}
-
-/// Welzl's recursion: the smallest ball that holds `points` and has `support` on its boundary.
-fn covering_sphere_through<const D: usize>(
-    points: &[Vector<D>],
-    support: &mut SmallVec<[Vector<D>; 8]>,
-) -> (Vector<D>, f64) {
-    /// Keeps a cospherical point from joining the support by rounding.
-    const SLACK: f64 = 1.0 + 1e-10;
-    let mut sphere = circumsphere(support).unwrap_or((Vector::zeros(), -1.0));
-    if support.len() > D || (sphere.1 < 0.0 && !support.is_empty()) {
-        return sphere;
-    }
-    for (i, point) in points.iter().enumerate() {
-        if (point - sphere.0).norm() > sphere.1 * SLACK {
-            support.push(*point);
-            let grown = covering_sphere_through(&points[..i], support);
-            support.pop();
-            if grown.1 >= 0.0 {
-                sphere = grown;
-            }
-        }
-    }
-    sphere
-}
-
 #[inline]
 pub(crate) fn factorial(n: usize) -> f64 {
     (1..=n).product::<usize>() as f64
 }
 
 #[inline]
-pub(crate) fn unit<const D: usize>(axis: usize) -> Vector<D> {
+pub(crate) fn unit_along<const D: usize>(axis: usize) -> Vector<D> {
     Vector::from_fn(|i, _| f64::from(i == axis))
+}
+
+/// The direction of a vector, or zero if it has none.
+#[inline]
+pub(crate) fn direction<const D: usize>(vector: Vector<D>) -> Vector<D> {
+    let norm = vector.norm();
+    if norm.is_normal() { vector / norm } else { Vector::zeros() }
+}
+
+/// The product of a facet's squared edges at a corner. Area normals divided by it add up to a
+/// point's normal, exactly on spheres of any dimension (N. Max, 1999).
+#[inline]
+pub(crate) fn squared_spokes<const D: usize>(facet: &[Vector<D>; D], corner: usize) -> f64 {
+    (1..D).map(|i| (facet[(corner + i) % D] - facet[corner]).norm_squared()).product()
+}
+
+/// Whether it takes an odd number of swaps to sort these.
+#[inline]
+pub(crate) fn is_odd<T: Ord>(items: &[T]) -> bool {
+    let larger_before = |i: usize| items[..i].iter().filter(|&item| *item > items[i]).count();
+    (1..items.len()).map(larger_before).sum::<usize>() % 2 == 1
+}
+
+/// The distance from a point to a simplex of up to `D` corners.
+pub(crate) fn distance_to_simplex<const D: usize>(point: Vector<D>, corners: &[Vector<D>]) -> f64 {
+    let count = corners.len() - 1;
+    // Gram-Schmidt on the edges; `mix[i][j]` is the part of axis `j` in edge `i`.
+    let (mut axes, mut mix) = ([Vector::<D>::zeros(); D], [[0.0; D]; D]);
+    let (mut rest, mut weights) = (point - corners[0], [0.0; D]);
+    for i in 0..count {
+        axes[i] = corners[i + 1] - corners[0];
+        for j in 0..i {
+            mix[i][j] = axes[i].dot(&axes[j]) / axes[j].norm_squared();
+            let along = axes[j] * mix[i][j];
+            axes[i] -= along;
+        }
+        weights[i] = rest.dot(&axes[i]) / axes[i].norm_squared();
+        rest -= axes[i] * weights[i];
+    }
+    for j in (0..count).rev() {
+        weights[j] -= (j + 1..count).map(|i| weights[i] * mix[i][j]).sum::<f64>();
+    }
+    let weight = |k: usize| if k == 0 { 1.0 - weights.iter().sum::<f64>() } else { weights[k - 1] };
+    let beyond = (0..=count).filter(|&k| weight(k) < 0.0 || weight(k).is_nan());
+    let to_faces = beyond.map(|skipped| {
+        let face: [_; D] =
+            std::array::from_fn(|k| corners[(k + usize::from(k >= skipped)).min(count)]);
+        distance_to_simplex(point, &face[..count])
+    });
+    to_faces.reduce(f64::min).unwrap_or_else(|| rest.norm())
 }
 
 /// Only for `D = 3`.
@@ -150,7 +141,7 @@ mod tests {
     use approx::assert_relative_eq;
 
     fn check_unit_simplex<const D: usize>() {
-        let facet: [Vector<D>; D] = std::array::from_fn(unit);
+        let facet: [Vector<D>; D] = std::array::from_fn(unit_along);
         let simplex = [&[Vector::zeros()], &facet[..]].concat();
         assert_relative_eq!(signed_volume(&simplex), 1.0 / factorial(D));
         assert_relative_eq!(area_normal(&facet), Vector::repeat(1.0 / factorial(D - 1)));

@@ -2,6 +2,7 @@
 
 use ipmm_delaunay::{Facet, Triangulation, Vertex};
 
+use crate::geometry::is_odd;
 use crate::mesh::Role;
 use crate::{Interface, MovingMesh, Phase};
 
@@ -111,11 +112,4 @@ impl<const D: usize> Walls<'_, D> {
         let is_outer = self.homes[facet as usize] != Some(side);
         self.interface.sides[facet as usize][usize::from(is_outer)]
     }
-}
-
-/// Whether it takes an odd number of swaps to sort these.
-#[inline]
-pub(crate) fn is_odd<T: Ord>(items: &[T]) -> bool {
-    let larger_before = |i: usize| items[..i].iter().filter(|&item| *item > items[i]).count();
-    (1..items.len()).map(larger_before).sum::<usize>() % 2 == 1
 }

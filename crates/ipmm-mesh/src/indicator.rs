@@ -9,7 +9,7 @@ pub struct Surroundings<const D: usize> {
     /// Where the point is.
     pub position: [f64; D],
     /// An estimate of the largest principal curvature, without sign; zero at sharp features.
-    pub curvature: f64,
+    pub largest_curvature: f64,
     /// The distance to an opposite part of the interface, or `f64::MAX` if none is adjacent.
     pub gap: f64,
     /// The nominal edge length.
@@ -34,7 +34,7 @@ fn by_curvature_and_gap<const D: usize>(at: &Surroundings<D>, tolerance: f64) ->
     // A tip costs a curve a few points for each halving, but a rim doubles a surface's.
     let floor = if D == 2 { 0.0625 } else { 0.4 };
     let sagitta = (tolerance * at.edge_length).min(0.25 * at.gap);
-    (8.0 * sagitta / at.curvature).sqrt().max(floor * at.edge_length)
+    (8.0 * sagitta / at.largest_curvature).sqrt().max(floor * at.edge_length)
 }
 
 impl<const D: usize> MovingMesh<D> {
@@ -49,7 +49,7 @@ impl<const D: usize> MovingMesh<D> {
         for point in 0..self.interface.points.len() {
             let at = Surroundings {
                 position: self.interface.points[point],
-                curvature: match self.interface.is_sharp(point) {
+                largest_curvature: match self.interface.is_sharp(point) {
                     true => 0.0,
                     false => self.work.survey.curvature[point],
                 },

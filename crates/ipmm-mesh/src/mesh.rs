@@ -19,7 +19,8 @@ use crate::{
 /// A Delaunay mesh whose facets always contain a moving interface, with a phase and any amount of
 /// data in each cell.
 ///
-/// Every method that changes it either succeeds whole or leaves it as it was.
+/// Every method that changes it either succeeds whole or leaves it as it was. A query panics if
+/// given a slot or an index beyond the last, as a slice does.
 #[derive(Clone, Debug)]
 pub struct MovingMesh<const D: usize> {
     pub(crate) triangulation: Triangulation<D>,
@@ -92,7 +93,6 @@ impl<const D: usize> MovingMesh<D> {
         mesh.check_bounds(&shape.points)?;
         mesh.work.initial = true;
         mesh.transact(None, |mesh| {
-            mesh.cover_interface();
             mesh.ensure_interface()?;
             mesh.conform(Patience::Initial)
         })?;

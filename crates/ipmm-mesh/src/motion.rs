@@ -23,12 +23,13 @@ impl<const D: usize> MovingMesh<D> {
         self.move_and_owe(targets, &[])
     }
 
-    /// [`move_interface`](Self::move_interface) for a motion that is known to bend the facets: it
+    /// For `ipmm`, and no stable API: the same for a motion that is known to bend the facets. It
     /// sweeps `extra_volumes[facet]` more, outwards, than the flat facet does. With
     /// [`Settings::keep_volume`](crate::Settings) and no cell data, the bodies get that volume too.
     ///
     /// # Errors
     /// As for [`move_interface`](Self::move_interface).
+    #[doc(hidden)]
     pub fn move_interface_bending(
         &mut self,
         targets: &[[f64; D]],
@@ -136,7 +137,7 @@ impl<const D: usize> MovingMesh<D> {
             self.clock(|costs| &mut costs.move_interface);
             self.travel = 0.0;
             self.adapt_interface()?;
-            self.ensure_interface()?;
+            self.clear_covered()?;
         }
         Ok(())
     }

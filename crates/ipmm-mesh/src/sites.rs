@@ -3,6 +3,7 @@
 
 use ipmm_delaunay::{Triangulation, Vertex};
 
+use crate::box_tree::Bounds;
 use crate::geometry::Vector;
 use crate::grid::Grid;
 
@@ -33,18 +34,7 @@ pub(crate) struct Sites<const D: usize> {
 
 impl<const D: usize> Sites<D> {
     pub(crate) fn of(triangulation: &Triangulation<D>) -> Self {
-        let mut on_wall = vec![false; triangulation.vertex_slots()];
-        let slots = (0..triangulation.cell_slots()).map(ipmm_delaunay::Cell::from_index);
-        for cell in
-            slots.filter(|&c| triangulation.contains_cell(c) && triangulation.is_infinite(c))
-        {
-            for vertex in
-                triangulation.cell_vertices(cell).iter().filter(|v| **v != Vertex::INFINITE)
-            {
-                on_wall[vertex.index()] = true;
-            }
-        }
-        let inner = triangulation.vertices().filter(|vertex| !on_wall[vertex.index()]);
+        let inner = triangulation.vertices().filter(|&vertex| !triangulation.is_on_hull(vertex));
         let (points, states) =
             inner.map(|v| (triangulation.position(v), State::Present(v))).unzip();
         Self::new(points, states, triangulation)
@@ -55,13 +45,8 @@ impl<const D: usize> Sites<D> {
         states: Vec<State>,
         domain: &Triangulation<D>,
     ) -> Self {
-        let mut bounds = [[f64::MAX; D], [f64::MIN; D]];
-        for position in domain.vertices().map(|vertex| domain.position(vertex)) {
-            for k in 0..D {
-                bounds[0][k] = bounds[0][k].min(position[k]);
-                bounds[1][k] = bounds[1][k].max(position[k]);
-            }
-        }
+        let bounds = Bounds::around(domain.vertices().map(|vertex| domain.position(vertex).into()));
+        let bounds = [bounds.min.into(), bounds.max.into()];
         let mut sites = Self {
             grid: Grid::new(&points, bounds),
             is_covered: vec![false; points.len()],

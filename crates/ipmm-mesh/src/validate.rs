@@ -5,29 +5,37 @@ use std::fmt;
 use ipmm_delaunay::{Cell, Facet};
 
 use crate::MovingMesh;
-use crate::homes::is_odd;
+use crate::geometry::is_odd;
 use crate::interface::Indices;
 use crate::sites::State;
 
 /// One broken invariant.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
-    /// The triangulation is not a valid Delaunay triangulation; its own report says why.
-    Triangulation(String),
+    /// The triangulation is not a valid Delaunay triangulation.
+    #[error(transparent)]
+    Triangulation(ipmm_delaunay::Fault),
     /// A ridge of this interface facet has no partner, several, or one of another orientation.
+    #[error("the interface is not closed and oriented at its facet {0}")]
     OpenFacet(usize),
     /// The facets around this interface point do not form one fan.
+    #[error("the interface is pinched at its point {0}")]
     PinchedPoint(usize),
     /// This interface point is not where its vertex is.
+    #[error("point {0} of the interface is not at its vertex")]
     StrayPoint(usize),
     /// This interface facet is not a facet of the mesh.
+    #[error("facet {0} of the interface is missing from the mesh")]
     MissingFacet(usize),
     /// The phase of this cell contradicts a neighbour's or the interface's.
+    #[error("cell {} has the wrong phase", .0.index())]
     WrongPhase(Cell),
     /// The data of this cell is NaN or infinite.
+    #[error("the data of cell {} is not finite", .0.index())]
     NotFinite(Cell),
     /// The background vertex at this position is neither in the mesh nor set aside.
+    #[error("the background vertex at {0:?} is lost")]
     LostBackground(Vec<f64>),
 }
 
@@ -38,7 +46,7 @@ pub struct Report {
     /// The broken invariants. Checks that build on a failed one are left out.
     pub faults: Vec<Fault>,
     /// The number of connected pieces of the interface.
-    pub components: usize,
+    pub bodies: usize,
     /// The Euler characteristic of the interface.
     pub euler_characteristic: i64,
 }
@@ -52,9 +60,10 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.faults.first() {
-            None => formatter.write_str("valid"),
-            Some(first) => write!(formatter, "{} faults, the first: {first:?}", self.faults.len()),
+        match &self.faults[..] {
+            [] => write!(formatter, "valid"),
+            [only] => write!(formatter, "{only}"),
+            [first, rest @ ..] => write!(formatter, "{first} (and {} more)", rest.len()),
         }
     }
 }
@@ -67,14 +76,14 @@ impl<const D: usize> MovingMesh<D> {
         let mut report = Report::default();
         let kernel = self.triangulation.validate();
         if !kernel.is_valid() {
-            report.faults.push(Fault::Triangulation(kernel.to_string()));
+            report.faults.extend(kernel.faults.into_iter().map(Fault::Triangulation));
             return report;
         }
         self.check_manifold(&mut report.faults);
         self.check_embedding(&mut report.faults);
         if report.is_valid() {
             self.check_cells(&mut report.faults);
-            report.components = self.interface.find_bodies().1;
+            report.bodies = self.interface.find_bodies().1;
             report.euler_characteristic = self.euler_characteristic();
         }
         report

@@ -17,7 +17,6 @@ mod distance;
 mod exact;
 mod filter;
 mod gram;
-pub mod quick;
 mod screen;
 mod sign;
 mod simplex;
@@ -25,6 +24,11 @@ mod wide;
 
 pub use distance::compare_distances;
 pub use gram::{are_independent, in_gabriel_sphere};
-pub use screen::Screen;
 pub use sign::Sign;
 pub use simplex::{in_sphere, in_sphere_perturbed, orientation};
+
+// For the inner loops of `ipmm-delaunay`, and no stable API.
+#[doc(hidden)]
+pub mod quick;
+#[doc(hidden)]
+pub use screen::Screen;

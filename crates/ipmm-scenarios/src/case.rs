@@ -1,5 +1,7 @@
 //! A scenario, and what it builds.
 
+use std::fmt;
+
 use ipmm::Simulation;
 use ipmm::mesh::{BackgroundError, ShapeError};
 
@@ -46,7 +48,8 @@ impl Scenario {
     }
 }
 
-/// A case in two or three dimensions.
+/// A case in two or three dimensions. There will be no other variant.
+#[derive(Debug)]
 pub enum AnyCase {
     /// In the plane.
     D2(Case<2>),
@@ -63,6 +66,16 @@ pub struct Case<const D: usize> {
     /// The time at which it ends.
     pub end: f64,
     measure: Box<Measure<D>>,
+}
+
+impl<const D: usize> fmt::Debug for Case<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { simulation, end, .. } = self;
+        f.debug_struct("Case")
+            .field("simulation", simulation)
+            .field("end", end)
+            .finish_non_exhaustive()
+    }
 }
 
 impl<const D: usize> Case<D> {

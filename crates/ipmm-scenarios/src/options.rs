@@ -29,12 +29,14 @@ impl Method {
     pub fn integrator(self) -> Integrator {
         match self {
             Self::Accurate => Integrator::RungeKutta4,
-            Self::Paper => Integrator::Euler,
+            Self::Paper => Integrator::ForwardEuler,
         }
     }
 }
 
 /// Changes to a scenario. The default is a quick, coarse run with the accurate method.
+///
+/// It may gain fields, so store it only in a format that names them, such as JSON.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]

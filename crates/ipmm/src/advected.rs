@@ -6,6 +6,7 @@ use ipmm_mesh::MovingMesh;
 use ipmm_threads::fill;
 
 use crate::progress::timed;
+use crate::vector::{self, difference, distance, dot, mean};
 use crate::{Dynamics, Error, Seconds};
 
 /// The furthest that an automatic step takes a point, in edge lengths. Remeshing follows each step,
@@ -25,7 +26,7 @@ const TASK: usize = 256;
 #[non_exhaustive]
 pub enum Integrator {
     /// Forward Euler, as in the paper.
-    Euler,
+    ForwardEuler,
     /// The classical fourth-order Runge-Kutta method.
     RungeKutta4,
 }
@@ -55,14 +56,14 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D,
         let along = |slope: [f64; D], by: f64| from_fn(|k| x[k] + by * slope[k]);
         let first = (self.velocity)(x, time);
         match self.integrator {
-            Integrator::Euler => along(first, dt),
+            Integrator::ForwardEuler => along(first, dt),
             Integrator::RungeKutta4 => {
                 let second = (self.velocity)(along(first, 0.5 * dt), time + 0.5 * dt);
                 let third = (self.velocity)(along(second, 0.5 * dt), time + 0.5 * dt);
                 // Stages that jump to and fro straddle a sink. They would cancel, and hold the point
                 // short of whatever it runs into there.
                 let jump = distance(first, second);
-                if 4.0 * distance(first, third) < jump && jump > JUMP * distance(first, [0.0; D]) {
+                if 4.0 * distance(first, third) < jump && jump > JUMP * vector::length(first) {
                     return along(first, dt);
                 }
                 let fourth = (self.velocity)(along(third, dt), time + dt);
@@ -77,7 +78,7 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D,
         /// A field with a jump never meets the tolerance, so accuracy may only ask this often.
         const REFUSALS: usize = 8;
         const SPLIT: f64 = 0.382;
-        let speed = |&x: &[f64; D]| distance((self.velocity)(x, time), [0.0; D]);
+        let speed = |&x: &[f64; D]| vector::length((self.velocity)(x, time));
         let fastest = points.iter().map(speed).fold(0.0, f64::max);
         let mut dt = longest.min(MAX_TRAVEL * length / fastest);
         let mut refusals = 0;
@@ -148,7 +149,7 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
                     let normal = interface.area_normal(facet);
                     // The centre's weight in the rule of degree two on corners and centre.
                     let weight = D as f64 / (D + 1) as f64;
-                    weight * dt * (0..D).map(|i| (at_centre[i] - flat[i]) * normal[i]).sum::<f64>()
+                    weight * dt * dot(difference(at_centre, flat), normal)
                 });
             });
             timed(&mut seconds.mesh, || mesh.move_interface_bending(targets, extra_volumes))
@@ -158,12 +159,4 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
         self.buffers = buffers;
         outcome.map_err(|cause| Error::of_motion(time, cause))
     }
-}
-
-fn mean<const D: usize>(vectors: [[f64; D]; D]) -> [f64; D] {
-    from_fn(|i| vectors.iter().map(|vector| vector[i]).sum::<f64>() / D as f64)
-}
-
-fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
-    (0..D).map(|k| (a[k] - b[k]).powi(2)).sum::<f64>().sqrt()
 }

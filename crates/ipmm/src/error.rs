@@ -29,12 +29,12 @@ pub enum Error {
         place: Vec<f64>,
     },
     /// The time step is not positive and finite, or too short to advance the time.
-    #[error("at t = {time}: a time step of {step:e} does not advance the time")]
+    #[error("at t = {time}: a time step of {dt:e} does not advance the time")]
     TimeStep {
         /// The time reached.
         time: f64,
         /// The step.
-        step: f64,
+        dt: f64,
     },
     /// An error of the user's own [`Dynamics`](crate::Dynamics).
     #[error(transparent)]

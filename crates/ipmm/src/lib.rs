@@ -23,6 +23,9 @@ mod flow;
 mod normal_motion;
 mod progress;
 mod simulation;
+#[cfg(feature = "serde")]
+mod stored;
+mod vector;
 
 pub use advected::{Advected, Integrator};
 pub use dynamics::{Dynamics, Field};

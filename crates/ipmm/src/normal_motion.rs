@@ -1,8 +1,6 @@
 //! An interface that moves along its normal, at a speed that may depend on its curvature.
 
 mod spacing;
-#[cfg(test)]
-mod tests;
 
 use std::array::from_fn;
 
@@ -169,7 +167,7 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> NormalMotion<D,
             left -= part;
             stage = self.stage(on, &positions, stage.time + part)?;
         }
-        Err(Error::TimeStep { time, step: self.longest_step(&stage, &spacings, left) })
+        Err(Error::TimeStep { time, dt: self.longest_step(&stage, &spacings, left) })
     }
 }
 
@@ -188,7 +186,7 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
             let step =
                 self.longest_step(&stage, &spacings(mesh.interface(), &stage.points), longest);
             let is_singular = step < longest.min(SINGULAR * time);
-            if is_singular { Err(Error::TimeStep { time, step }) } else { Ok(step) }
+            if is_singular { Err(Error::TimeStep { time, dt: step }) } else { Ok(step) }
         })
     }
 

@@ -4,7 +4,6 @@ use std::time::Instant;
 
 /// The time, and figures over all steps so far.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Progress {
     /// The simulated time.
@@ -27,7 +26,6 @@ pub struct Progress {
 
 /// Wall-clock seconds, by kind of work.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Seconds {
     /// Evaluating and integrating a prescribed motion.

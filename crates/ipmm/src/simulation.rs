@@ -1,5 +1,7 @@
 //! The time loop.
 
+use std::fmt;
+
 use ipmm_mesh::MovingMesh;
 
 use crate::{Dynamics, Error, Field, Progress};
@@ -16,6 +18,12 @@ pub struct Simulation<const D: usize> {
     dynamics: Box<dyn Dynamics<D>>,
     time_step: Option<f64>,
     progress: Progress,
+}
+
+impl<const D: usize> fmt::Debug for Simulation<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulation").field("progress", &self.progress).finish_non_exhaustive()
+    }
 }
 
 impl<const D: usize> Simulation<D> {
@@ -83,7 +91,7 @@ impl<const D: usize> Simulation<D> {
         let Self { mesh, dynamics, time_step, progress } = self;
         let (time, left) = (progress.time, until - progress.time);
         if !left.is_finite() {
-            return Err(Error::TimeStep { time, step: left });
+            return Err(Error::TimeStep { time, dt: left });
         } else if left <= 0.0 {
             return Ok(());
         }
@@ -97,7 +105,7 @@ impl<const D: usize> Simulation<D> {
         let vertices = mesh.interface().points().len() as u64;
         for halvings in 0.. {
             if dt.is_nan() || time + dt <= time {
-                return Err(Error::TimeStep { time, step: dt });
+                return Err(Error::TimeStep { time, dt });
             }
             match dynamics.advance(mesh, time, dt, &mut progress.seconds) {
                 Err(error) if halvings < HALVINGS && a_shorter_step_may_do(&error) => dt *= 0.5,

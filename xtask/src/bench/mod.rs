@@ -12,6 +12,7 @@ mod solver;
 mod stars;
 mod table;
 mod timer;
+mod turns;
 
 use crate::{Result, cargo, execute};
 use clap::ValueEnum;
@@ -79,7 +80,7 @@ impl Part {
             Self::StarMoves => moves::run(timers, &moves::STARS),
             Self::Scaling => scaling::sizes(timers),
             Self::Solver => solver::speed(timers),
-            Self::Threads => scaling::threads(timers),
+            Self::Threads => scaling::threads(timers, is_for_docs),
             Self::Memory => memory::run(timers),
             Self::Stars => stars::run(timers, is_for_docs),
             Self::Deformation2d => {

@@ -1,7 +1,8 @@
 //! How a step's time follows the background, the interface and the threads.
 
 use super::table::{Table, Target, number};
-use super::timer::{Figures, ROUNDS, Timers, medians};
+use super::timer::{Figures, Timers};
+use super::turns::Pair;
 use crate::Result;
 
 /// Scenarios at full size, whose domain is then made ten times as long. In 3D that is 22 million
@@ -23,13 +24,11 @@ pub(super) fn sizes(timers: &Timers) -> Result<String> {
             true => run.get("vertex_steps") / run.get("steps"),
             false => run.get("cells_mean"),
         };
-        let [from, to, ratio] = medians(ROUNDS, || {
-            let (small, large) =
-                (timers.scenario(&runs[0], None)?, timers.scenario(&runs[1], None)?);
-            // Per vertex, since the counts are only about ten times, or about equal.
-            let ratio = large.mesh_ns_per_vertex() / small.mesh_ns_per_vertex();
-            Ok([size(&small), size(&large), if is_interface { 10.0 * ratio } else { ratio }])
-        })?;
+        let pair = Pair::run(timers, runs)?;
+        let [from, to] = pair.whole.each_ref().map(size);
+        // Per vertex, since the counts are only about ten times, or about equal.
+        let ratio =
+            if is_interface { 10.0 } else { 1.0 } / pair.ratio(Figures::mesh_ns_per_vertex)?;
         let cells = [name.into(), what.into(), number(from), number(to), number(ratio)];
         table.push(cells.into_iter().chain([target.judge(ratio)]));
         Ok(())
@@ -48,18 +47,14 @@ pub(super) fn sizes(timers: &Timers) -> Result<String> {
     Ok(table.to_string())
 }
 
-pub(super) fn threads(timers: &Timers) -> Result<String> {
+/// The whole of `sliced-sphere` takes minutes, and all its steps are alike.
+pub(super) fn threads(timers: &Timers, is_whole: bool) -> Result<String> {
     let mut table = Table::new(&["steps of", "one thread, s", "two", "times faster", "target"]);
-    for (run, least) in
-        [("sliced-sphere --full --until 0.1", 1.5), ("vortex3d --full --until 1.5", 1.3)]
-    {
-        let seconds = |threads: usize| -> Result<f64> {
-            Ok(timers.scenario(&format!("{run} --threads {threads}"), None)?.get("seconds/steps"))
-        };
-        let [one, two, ratio] = medians(ROUNDS, || {
-            let (one, two) = (seconds(1)?, seconds(2)?);
-            Ok([one, two, one / two])
-        })?;
+    let sphere = if is_whole { "sliced-sphere --full" } else { "sliced-sphere --full --until 0.1" };
+    for (run, least) in [(sphere, 1.5), ("vortex3d --full", 1.3)] {
+        let pair = Pair::run(timers, [1, 2].map(|threads| format!("{run} --threads {threads}")))?;
+        let seconds = |run: &Figures| run.get("seconds/steps");
+        let ([one, two], ratio) = (pair.whole.each_ref().map(seconds), pair.ratio(seconds)?);
         let verdict = Target::AtLeast(least).judge(ratio);
         table.push([format!("`{run}`"), number(one), number(two), number(ratio), verdict]);
     }

@@ -1,7 +1,8 @@
 //! The paper's two tables of circular advection, and the solver's speed.
 
 use super::table::{Table, Target, number};
-use super::timer::{Figures, ROUNDS, Timers, figures, medians};
+use super::timer::{Figures, Timers, figures};
+use super::turns::Pair;
 use crate::Result;
 
 fn step_ms(run: &Figures) -> f64 {
@@ -83,13 +84,12 @@ pub(super) fn speed(timers: &Timers) -> Result<String> {
         );
         for (label, flags) in [
             ("tracked", "--until 0.1"),
-            ("tracked, `--method paper`", "--method paper --until 0.01"),
+            ("tracked, `--method paper`", "--method paper --until 0.03"),
         ] {
-            let times = medians(ROUNDS, || {
-                let [tracked, untracked] =
-                    both(timers, &format!("{name} --full {flags}"))?.each_ref().map(step_ms);
-                Ok([tracked, untracked, tracked / untracked])
-            })?;
+            let runs = ["", "--untracked"].map(|last| format!("{name} --full {flags} {last}"));
+            let pair = Pair::run(timers, runs)?;
+            let [tracked, untracked] = pair.whole.each_ref().map(step_ms);
+            let times = [tracked, untracked, pair.ratio(step_ms)?];
             push([label, "untracked"], times, 3.0);
         }
     }

@@ -67,7 +67,7 @@ fn attempt<const D: usize>(
         if report != start {
             return fault(format!(
                 "{report}; topology {:?}",
-                (report.components, report.euler_characteristic)
+                (report.bodies, report.euler_characteristic)
             ));
         } else if points as f64 > RUNAWAY * density * progress.interface_measure_max {
             return fault(format!("the interface has run away to {points} points"));

@@ -1,6 +1,7 @@
 //! Formulas as functions of position and time.
 
 use ipmm::SurfacePoint;
+use ipmm::fv::State;
 use ipmm_io::Formula;
 
 use super::document::Entry;
@@ -61,5 +62,37 @@ impl<const D: usize> NormalSpeed<D> {
         values[D..2 * D].copy_from_slice(&point.normal);
         values[2 * D..][..CURVATURE.len()].fill(point.curvature);
         self.0.eval(&values)
+    }
+}
+
+/// One formula for each primitive variable.
+#[derive(Clone)]
+pub(super) struct StateFormulas<const D: usize>(Vec<Scalar<D>>);
+
+impl<const D: usize> StateFormulas<D> {
+    pub(super) fn read(
+        table: &Entry,
+        fields: &[(&str, usize)],
+        other_keys: &[&str],
+    ) -> Result<Self> {
+        table.allow(
+            &fields
+                .iter()
+                .map(|field| field.0)
+                .chain(other_keys.iter().copied())
+                .collect::<Vec<_>>(),
+        )?;
+        let mut formulas = Vec::new();
+        for &(name, width) in fields {
+            match (table.require(name)?, width) {
+                (entry, 1) => formulas.push(Scalar::read(&entry)?),
+                (entry, _) => formulas.extend(entry.vector::<_, D>(Scalar::read)?),
+            }
+        }
+        Ok(Self(formulas))
+    }
+
+    pub(super) fn at<S: State>(&self, position: [f64; D], time: f64) -> S {
+        S::from_fn(|component| self.0[component].at(position, time))
     }
 }

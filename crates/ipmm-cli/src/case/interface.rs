@@ -59,7 +59,7 @@ impl<const D: usize> Surroundings<'_, D> {
     /// a Gmsh domain gives the borders between its regions.
     pub(super) fn shape(&self, interface: Option<&Entry>) -> Result<(Shape<D>, Option<f64>)> {
         if let (None, Some(file)) = (interface, self.domain_file) {
-            let borders = file.borders(None)?.with_feature_angle(Shape::<D>::FEATURE_ANGLE);
+            let borders = file.borders(None)?.with_sharp_angle(Shape::<D>::SHARP_ANGLE);
             return remeshed(borders, self.forced_h).map_err(|error| file.fail(error));
         }
         let (mut all, mut lengths) = (Shape::empty(), Vec::new());
@@ -93,7 +93,7 @@ impl<const D: usize> Surroundings<'_, D> {
             }
             self.check_inside(&shape, body)?;
             Ok::<_, Failure>(match angle {
-                Some(degrees) => shape.with_feature_angle(degrees.to_radians()),
+                Some(degrees) => shape.with_sharp_angle(degrees.to_radians()),
                 None => shape,
             })
         };
@@ -232,7 +232,7 @@ fn from_groups<const D: usize>(body: &Entry, file: &GmshFile, is_domain: bool) -
     if shape.facets().is_empty() {
         return Err(single_region(file));
     }
-    Ok(shape.with_feature_angle(Shape::<D>::FEATURE_ANGLE))
+    Ok(shape.with_sharp_angle(Shape::<D>::SHARP_ANGLE))
 }
 
 pub(super) fn single_region(file: &GmshFile) -> Failure {

@@ -1,5 +1,6 @@
 //! Case files: a simulation described in TOML.
 
+mod boundary;
 mod document;
 mod domain;
 mod formulas;

@@ -1,4 +1,4 @@
-//! `[solver]`, `[phase.N]` and `[boundary]`: an equation with its initial and boundary data.
+//! `[solver]` and `[phase.N]`: an equation with its initial data.
 
 use std::collections::BTreeMap;
 
@@ -10,8 +10,9 @@ use ipmm::mesh::{MovingMesh, Phase};
 use ipmm::{Flow, Simulation};
 use ipmm_scenarios::Method;
 
+use super::boundary::{side_of, sides};
 use super::document::Entry;
-use super::formulas::{Scalar, Velocity};
+use super::formulas::{StateFormulas, Velocity};
 use crate::failure::Result;
 
 #[derive(Clone, Copy)]
@@ -27,7 +28,6 @@ const EQUATIONS: [(&str, (Kind, &[&str])); 3] = [
     ("burgers", (Kind::Burgers, &["direction"])),
     ("euler", (Kind::Euler, &["surface_tension", "mass_flux"])),
 ];
-const SIDES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
 
 pub(super) enum Solver<'a, const D: usize> {
     Scalar(Setup<'a, f64, D>),
@@ -135,7 +135,9 @@ impl<S: State, const D: usize> Setup<'_, S, D> {
         });
         let remedy =
             "check the formulas of the initial data, the boundary and the velocity at that place";
-        Flow::new(self.problem).resume(mesh).map_err(|error| phases.fail(error).help(remedy))
+        Flow::new(self.problem)
+            .start_from_data(mesh)
+            .map_err(|error| phases.fail(error).help(remedy))
     }
 }
 
@@ -192,34 +194,6 @@ impl<'a, const D: usize> Reader<'a, D> {
     }
 }
 
-/// One formula for each primitive variable.
-#[derive(Clone)]
-struct StateFormulas<const D: usize>(Vec<Scalar<D>>);
-
-impl<const D: usize> StateFormulas<D> {
-    fn read(table: &Entry, fields: &[(&str, usize)], other_keys: &[&str]) -> Result<Self> {
-        table.allow(
-            &fields
-                .iter()
-                .map(|field| field.0)
-                .chain(other_keys.iter().copied())
-                .collect::<Vec<_>>(),
-        )?;
-        let mut formulas = Vec::new();
-        for &(name, width) in fields {
-            match (table.require(name)?, width) {
-                (entry, 1) => formulas.push(Scalar::read(&entry)?),
-                (entry, _) => formulas.extend(entry.vector::<_, D>(Scalar::read)?),
-            }
-        }
-        Ok(Self(formulas))
-    }
-
-    fn at<S: State>(&self, position: [f64; D], time: f64) -> S {
-        S::from_fn(|component| self.0[component].at(position, time))
-    }
-}
-
 fn phases<'a>(root: &Entry<'a>) -> Result<BTreeMap<Phase, Entry<'a>>> {
     let numbered = |(name, table): (&str, Entry<'a>)| match name.parse::<Phase>() {
         Ok(phase) if phase.to_string() == name => Ok((phase, table)),
@@ -242,39 +216,4 @@ fn materials(root: &Entry) -> Result<Vec<StiffenedGas>> {
         ))
     };
     (0..phases(root)?.len()).map(material).collect()
-}
-
-/// In the order of [`SIDES`].
-fn sides<const D: usize>(
-    root: &Entry,
-    fields: &[(&str, usize)],
-) -> Result<Vec<Boundary<StateFormulas<D>>>> {
-    let table = root.get("boundary");
-    table
-        .as_ref()
-        .map_or(Ok(()), |table| table.allow(&[&["default"], &SIDES[..2 * D]].concat()))?;
-    let condition = |name| match table.as_ref().and_then(|table| table.get(name)) {
-        None => Ok(None),
-        Some(state) if state.is_table() => {
-            StateFormulas::read(&state, fields, &[]).map(|state| Some(Boundary::Inflow(state)))
-        }
-        Some(name) => {
-            let is_wall = name.choice(&[("outflow", false), ("wall", true)]);
-            let is_wall = is_wall.map_err(|failure| {
-                failure.help("for an inflow give its state, such as { u = 1 }")
-            })?;
-            Ok(Some(if is_wall { Boundary::Wall } else { Boundary::Outflow }))
-        }
-    };
-    let default = condition("default")?.unwrap_or(Boundary::Outflow);
-    SIDES[..2 * D]
-        .iter()
-        .map(|side| Ok(condition(side)?.unwrap_or_else(|| default.clone())))
-        .collect()
-}
-
-/// The side of a box that an outward normal is closest to.
-fn side_of<const D: usize>(normal: [f64; D]) -> usize {
-    let axis = (0..D).max_by(|&a, &b| normal[a].abs().total_cmp(&normal[b].abs())).unwrap_or(0);
-    2 * axis + usize::from(normal[axis] > 0.0)
 }

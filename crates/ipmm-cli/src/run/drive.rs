@@ -137,13 +137,17 @@ impl<const D: usize> Run<D> {
 
     fn write_state(&self, [bulk, interface, picture]: [&str; 3]) -> Result<()> {
         let snapshot = Snapshot::of(&self.case.simulation);
-        snapshot.write_vtu([&self.folder.file(bulk), &self.folder.file(interface)])?;
-        if self.record.plan.pictures {
-            snapshot
-                .draw(&self.record.name, self.record.plan.field.as_deref())
-                .write_png(self.folder.file(picture))?;
-        }
-        Ok(())
+        let [bulk, interface, picture] =
+            [bulk, interface, picture].map(|name| self.folder.file(name));
+        let Record { name, plan, .. } = &self.record;
+        let mut drawn = Ok(());
+        let draw = || {
+            if plan.pictures {
+                drawn = snapshot.draw(name, plan.field.as_deref()).write_png(picture);
+            }
+        };
+        let written = ipmm::threads::join(|| snapshot.write_vtu([&bulk, &interface]), draw);
+        Ok(written.and(drawn)?)
     }
 
     fn write_frame(&mut self) -> Result<()> {

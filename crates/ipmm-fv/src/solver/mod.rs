@@ -250,6 +250,6 @@ impl<S: State, const D: usize> Scheme<S, D> {
 
     fn check_states(&self, states: &[f64]) -> Result<(), Error> {
         let fault = self.find_inadmissible(states);
-        fault.map_or(Ok(()), |(position, state)| Err(Error::Inadmissible { position, state }))
+        fault.map_or(Ok(()), |(place, state)| Err(Error::Inadmissible { place, state }))
     }
 }

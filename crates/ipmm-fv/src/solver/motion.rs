@@ -48,7 +48,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
         match velocities.iter().position(|velocity| !velocity.all_finite()) {
             Some(point) => Err(Error::NotFinite {
                 what: "interface velocity",
-                position: positions[point].to_vec(),
+                place: positions[point].to_vec(),
             }),
             None => Ok(velocities),
         }

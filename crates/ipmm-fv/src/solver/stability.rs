@@ -81,7 +81,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
             if let Boundary::Inflow(state) = (problem.boundary)(&face) {
                 if !(state.all_finite() && problem.equation.is_admissible(state, phase)) {
                     return Err(Error::Inadmissible {
-                        position: face.position.to_vec(),
+                        place: face.position.to_vec(),
                         state: state.components(),
                     });
                 }
@@ -147,11 +147,11 @@ impl<S: State, const D: usize> Scheme<S, D> {
     fn bounded_load(&self, cell: usize) -> Result<f64, Error> {
         let metric = &self.geometry.metrics[cell];
         let load = self.demand(cell) / metric.least_volume().max(SLIVER * metric.regular_volume);
-        let position = || self.grid.centroid(cell).to_vec();
+        let place = || self.grid.centroid(cell).to_vec();
         if load.is_finite() {
             Ok(load)
         } else {
-            Err(Error::NotFinite { what: "wave speed", position: position() })
+            Err(Error::NotFinite { what: "wave speed", place: place() })
         }
     }
 
@@ -182,6 +182,6 @@ impl<S: State, const D: usize> Scheme<S, D> {
     }
 
     pub(super) fn too_long(&self, cell: usize, dt: f64) -> Error {
-        Error::StepTooLong { dt, position: self.grid.centroid(cell).to_vec() }
+        Error::StepTooLong { dt, place: self.grid.centroid(cell).to_vec() }
     }
 }

@@ -202,6 +202,6 @@ impl<S: State, const D: usize> Scheme<S, D> {
 
     fn check_result(&self, states: &[f64]) -> Result<(), Error> {
         let fault = self.find_inadmissible(states);
-        fault.map_or(Ok(()), |(position, state)| Err(Error::Breakdown { position, state }))
+        fault.map_or(Ok(()), |(place, state)| Err(Error::Breakdown { place, state }))
     }
 }

@@ -37,9 +37,7 @@ fn wave<const D: usize>(x: [f64; D], shift: f64) -> f64 {
 #[test]
 fn advection_converges() {
     check::<_, 2>(16, || Problem::new(Advection::steady(|_| [1.0; 2]), Carried), wave);
-    // The limiter clips crests, which takes the order down to 1.6 on a mesh this coarse.
-    let rising = |x: [f64; 3], time| wave(x, time) + 2.25 * x.iter().map(|x| x - time).sum::<f64>();
-    check(8, || Problem::new(Advection::steady(|_| [1.0; 3]), Carried), rising);
+    check::<_, 3>(16, || Problem::new(Advection::steady(|_| [1.0; 3]), Carried), wave);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::edit::Heir;
 use super::{Feature, Indices, Interface, exchanged};
-use crate::geometry::{Vector, area_normal};
+use crate::geometry::{Vector, area_normal, distance_to_simplex};
 
 /// The cosine of the furthest (60°) that a collapse may turn a facet. Half way to turning over
 /// leaves room for the next step's motion.
@@ -112,33 +112,4 @@ impl<const D: usize> Interface<D> {
         }
         Some(nearest)
     }
-}
-
-/// The distance from a point to a simplex of up to `D` corners.
-pub(crate) fn distance_to_simplex<const D: usize>(point: Vector<D>, corners: &[Vector<D>]) -> f64 {
-    let count = corners.len() - 1;
-    // Gram-Schmidt on the edges; `mix[i][j]` is the part of axis `j` in edge `i`.
-    let (mut axes, mut mix) = ([Vector::<D>::zeros(); D], [[0.0; D]; D]);
-    let (mut rest, mut weights) = (point - corners[0], [0.0; D]);
-    for i in 0..count {
-        axes[i] = corners[i + 1] - corners[0];
-        for j in 0..i {
-            mix[i][j] = axes[i].dot(&axes[j]) / axes[j].norm_squared();
-            let along = axes[j] * mix[i][j];
-            axes[i] -= along;
-        }
-        weights[i] = rest.dot(&axes[i]) / axes[i].norm_squared();
-        rest -= axes[i] * weights[i];
-    }
-    for j in (0..count).rev() {
-        weights[j] -= (j + 1..count).map(|i| weights[i] * mix[i][j]).sum::<f64>();
-    }
-    let weight = |k: usize| if k == 0 { 1.0 - weights.iter().sum::<f64>() } else { weights[k - 1] };
-    let beyond = (0..=count).filter(|&k| weight(k) < 0.0 || weight(k).is_nan());
-    let to_faces = beyond.map(|skipped| {
-        let face: [_; D] =
-            std::array::from_fn(|k| corners[(k + usize::from(k >= skipped)).min(count)]);
-        distance_to_simplex(point, &face[..count])
-    });
-    to_faces.reduce(f64::min).unwrap_or_else(|| rest.norm())
 }

@@ -2,10 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::collapse::distance_to_simplex;
-use super::midpoint::unit;
 use super::{Interface, edges};
-use crate::geometry::Vector;
+use crate::geometry::{Vector, direction, distance_to_simplex};
 
 /// The thinnest that a flow may squeeze a sheet, in wanted edge lengths. A thinner one needs ever
 /// more points to stay in a Delaunay mesh, and its chords cross.
@@ -29,7 +27,7 @@ impl<const D: usize> Interface<D> {
             {
                 continue;
             }
-            let shift = 0.5 * lacking * unit(self.normal_of(points));
+            let shift = 0.5 * lacking * direction(self.normal_of(points));
             for (point, shift) in
                 points.into_iter().map(|point| (point, shift)).chain([(apex, -shift)])
             {
@@ -91,7 +89,7 @@ impl<const D: usize> Interface<D> {
         if points.iter().all(|point| pushed.contains(point)) {
             return false;
         }
-        let (centre, normal) = (self.centroid(&points), unit(self.normal_of(points)));
+        let (centre, normal) = (self.centroid(&points), direction(self.normal_of(points)));
         let radius = radius.max(self.length(self.longest_edge(points)));
         let patch: Vec<_> = self
             .patch(facet, radius, |point| self.volume_gradient(point).dot(&normal) > 0.0)

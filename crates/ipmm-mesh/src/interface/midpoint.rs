@@ -1,7 +1,7 @@
 //! Where the surface runs between the ends of an edge.
 
 use super::{Feature, Interface};
-use crate::geometry::Vector;
+use crate::geometry::{Vector, direction, squared_spokes};
 
 /// The cosine of the largest angle (60°) between a point's normal and one of its facets' at which
 /// the normal still describes them. Beyond it the point sits on an unresolved rim.
@@ -50,24 +50,15 @@ impl<const D: usize> Interface<D> {
         (along > STRAIGHT * chord.norm()).then(|| sagitta(chord, tangent * along - chord))
     }
 
-    /// The unit normal at a point, with the weights of N. Max (1999), which are exact on spheres
-    /// of any dimension. Zero where the facets cancel.
-    pub(crate) fn point_normal(&self, point: u32) -> Vector<D> {
+    /// The unit normal at a point. Zero where the facets cancel.
+    fn point_normal(&self, point: u32) -> Vector<D> {
         let weighted = self.star(point).iter().map(|&facet| {
             let facet = self.facet(facet);
-            let spokes = facet.iter().filter(|&&other| other != point);
-            let weight: f64 =
-                spokes.map(|&p| (self.at(p) - self.at(point)).norm_squared()).product();
-            self.normal_of(facet) / weight
+            let corner = facet.iter().position(|&own| own == point).unwrap_or_default();
+            self.normal_of(facet) / squared_spokes(&self.corners(facet), corner)
         });
-        unit(weighted.sum())
+        direction(weighted.sum())
     }
-}
-
-/// The direction of a vector, or zero if it has none.
-pub(super) fn unit<const D: usize>(vector: Vector<D>) -> Vector<D> {
-    let norm = vector.norm();
-    if norm.is_normal() { vector / norm } else { Vector::zeros() }
 }
 
 /// From the middle of a chord to the circular arc that leaves one end tangentially, where `lift`
@@ -76,7 +67,7 @@ fn sagitta<const D: usize>(chord: Vector<D>, lift: Vector<D>) -> Vector<D> {
     let sine_squared = lift.norm_squared() / chord.norm_squared();
     let cosine = (1.0 - sine_squared).max(0.0).sqrt();
     let across = lift - chord * (lift.dot(&chord) / chord.norm_squared());
-    unit(across) * (0.5 * lift.norm() / (1.0 + cosine))
+    direction(across) * (0.5 * lift.norm() / (1.0 + cosine))
 }
 
 /// Close to the smaller of two offsets that disagree, so that a tight bend does not ripple into

@@ -1,6 +1,7 @@
 //! The interface as an oriented complex with its own connectivity. Nothing here knows the bulk
 //! mesh, which has to conform to it only at the end of a step.
 
+mod build;
 mod collapse;
 mod contact;
 mod edit;
@@ -19,7 +20,7 @@ use smallvec::SmallVec;
 
 use crate::geometry::Vector;
 use crate::shape::normals_and_curvature;
-use crate::{Phase, Shape};
+use crate::{Error, Phase};
 pub(crate) use contact::MIN_GAP;
 use edit::Edits;
 pub(crate) use survey::Survey;
@@ -30,7 +31,8 @@ pub(crate) type Indices = SmallVec<[u32; 12]>;
 /// The surface between the phases: closed, oriented, and made of mesh facets.
 ///
 /// Points and facets are numbered from zero without gaps. Any change of the mesh may renumber
-/// them; [`vertex`](Self::vertex) leads to an identity that lasts.
+/// them; [`vertex`](Self::vertex) leads to an identity that lasts. A query panics if given
+/// an index beyond the last, as a slice does.
 #[derive(Clone, Debug)]
 pub struct Interface<const D: usize> {
     pub(crate) points: Vec<[f64; D]>,
@@ -107,14 +109,14 @@ impl<const D: usize> Interface<D> {
         &self.points
     }
 
-    /// The facets as indices into [`points`](Self::points), oriented as in a [`Shape`].
+    /// The facets as indices into [`points`](Self::points), oriented as in a [`Shape`](crate::Shape).
     pub fn facets(&self) -> &[[u32; D]] {
         &self.facets
     }
 
-    /// The phases on the inner and the outer side of a facet.
-    pub fn sides(&self, facet: usize) -> [Phase; 2] {
-        self.sides[facet]
+    /// The inner and the outer phase of each facet.
+    pub fn sides(&self) -> &[[Phase; 2]] {
+        &self.sides
     }
 
     /// The mesh vertex at a point.
@@ -130,8 +132,27 @@ impl<const D: usize> Interface<D> {
     /// At each point the outward unit normal and the sum of the principal curvatures, which is
     /// `(D - 1) / r` on a sphere.
     pub fn normals_and_curvature(&self) -> (Vec<[f64; D]>, Vec<f64>) {
-        let sharp: Vec<bool> = (0..self.points.len()).map(|point| self.is_sharp(point)).collect();
-        normals_and_curvature(&self.points, &self.facets, &sharp)
+        normals_and_curvature(&self.points, &self.facets, &self.sharp_points())
+    }
+
+    /// What [`normals_and_curvature`](Self::normals_and_curvature) would give with the points at
+    /// other positions, as the stages of a time integrator need it.
+    ///
+    /// # Errors
+    /// [`Error::WrongCount`] unless there is one position for each point.
+    pub fn normals_and_curvature_at(
+        &self,
+        positions: &[[f64; D]],
+    ) -> Result<(Vec<[f64; D]>, Vec<f64>), Error> {
+        let (expected, found) = (self.points().len(), positions.len());
+        if found != expected {
+            return Err(Error::WrongCount { expected, found });
+        }
+        Ok(normals_and_curvature(positions, self.facets(), &self.sharp_points()))
+    }
+
+    fn sharp_points(&self) -> Vec<bool> {
+        (0..self.points.len()).map(|point| self.is_sharp(point)).collect()
     }
 
     /// The outward normal of a facet, as long as the facet's measure.
@@ -179,85 +200,6 @@ impl<const D: usize> Interface<D> {
     /// How far a flip or collapse may move the surface, in edge lengths. That is twice the chord
     /// error of a sphere with a radius of ten edges.
     pub(crate) const MAX_SHIFT: f64 = if Self::HAS_SLIVERS { 1.0 } else { 0.03 };
-
-    pub(crate) fn from_shape(shape: &Shape<D>) -> Self {
-        let mut sharp_degree = vec![0_u32; shape.points.len()];
-        for &point in shape.sharp_edges.iter().flatten() {
-            sharp_degree[point as usize] += 1;
-        }
-        let feature = |degree| match degree {
-            0 => Feature::Smooth,
-            2 => Feature::Crease,
-            _ => Feature::Corner,
-        };
-        let mut nodes: Vec<_> =
-            sharp_degree.iter().map(|&n| Node { feature: feature(n), ..Node::PLAIN }).collect();
-        for &(point, length) in &shape.details {
-            nodes[point as usize].detail = length;
-        }
-        for &corner in &shape.corners {
-            nodes[corner as usize].feature = Feature::Corner;
-        }
-        let sharp_edges = shape.sharp_edges.iter().map(|&[a, b]| edge(a, b)).collect();
-        let (facets, sides) = (shape.facets.clone(), shape.sides.clone());
-        Self::from_parts(shape.points.clone(), nodes, facets, sides, sharp_edges)
-    }
-
-    pub(crate) fn from_parts(
-        points: Vec<[f64; D]>,
-        nodes: Vec<Node>,
-        facets: Vec<[u32; D]>,
-        sides: Vec<[Phase; 2]>,
-        sharp_edges: BTreeSet<[u32; 2]>,
-    ) -> Self {
-        let mut interface = Self {
-            points,
-            nodes,
-            motions: Vec::new(),
-            remaining: 0.0,
-            stars: Vec::new(),
-            facet_lives: vec![true; facets.len()],
-            facets,
-            sides,
-            sharp_edges,
-            amounts: Vec::new(),
-            width: 0,
-            debts: Vec::new(),
-            edits: Edits::default(),
-        };
-        interface.rebuild_stars();
-        let (bodies, count) = interface.find_bodies();
-        interface.nodes.iter_mut().zip(bodies).for_each(|(node, body)| node.body = body);
-        interface.debts = vec![0.0; count];
-        interface
-    }
-
-    /// The connected piece of each point, and their number.
-    pub(crate) fn find_bodies(&self) -> (Vec<u32>, usize) {
-        let (mut bodies, mut count) = (vec![None; self.points.len()], 0);
-        for start in 0..self.points.len() {
-            if bodies[start].is_none() {
-                let mut stack = vec![start as u32];
-                while let Some(point) = stack.pop() {
-                    if bodies[point as usize].replace(count).is_none() {
-                        stack.extend(self.ring(point));
-                    }
-                }
-                count += 1;
-            }
-        }
-        (bodies.into_iter().flatten().collect(), count as usize)
-    }
-
-    fn rebuild_stars(&mut self) {
-        self.stars.clear();
-        self.stars.resize(self.points.len(), SmallVec::new());
-        for (facet, points) in (0..).zip(&self.facets) {
-            for &point in points {
-                self.stars[point as usize].push(facet);
-            }
-        }
-    }
 }
 
 /// An edge in its one canonical form.

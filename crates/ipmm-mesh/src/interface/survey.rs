@@ -1,8 +1,7 @@
 //! Normals and bending of the whole surface, in two passes over the facets.
 
 use super::Interface;
-use super::midpoint::unit;
-use crate::geometry::{Vector, area_normal};
+use crate::geometry::{Vector, area_normal, direction, squared_spokes};
 
 /// A rough, quick picture of the surface that guides remeshing. The buffers are reused.
 #[derive(Clone, Debug, Default)]
@@ -29,16 +28,15 @@ impl<const D: usize> Survey<D> {
             let points = interface.facet(facet);
             let corners = interface.corners(points);
             let normal = area_normal(&corners);
-            self.facet_normals[facet as usize] = unit(normal);
+            self.facet_normals[facet as usize] = direction(normal);
             let share = normal * (D as f64).recip();
             for k in 0..D {
                 self.gradients[points[k] as usize] += share;
-                let spokes = (1..D).map(|i| (corners[(k + i) % D] - corners[k]).norm_squared());
-                self.normals[points[k] as usize] += normal * spokes.product::<f64>().recip();
+                self.normals[points[k] as usize] += normal * squared_spokes(&corners, k).recip();
             }
         }
         for normal in &mut self.normals {
-            *normal = unit(*normal);
+            *normal = direction(*normal);
         }
         for facet in interface.live_facets() {
             let points = interface.facet(facet);

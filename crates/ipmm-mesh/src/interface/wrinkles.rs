@@ -1,8 +1,8 @@
 //! Smoothing of wrinkles. A contracting surface steepens every error in it, until it folds and can
 //! no longer be meshed.
 
-use super::midpoint::unit;
 use super::{Indices, Interface, Survey};
+use crate::geometry::direction;
 
 /// The cosine of the angle (45°) between neighbouring normals from which a ridge is a crease.
 const CREASE: f64 = std::f64::consts::FRAC_1_SQRT_2;
@@ -57,10 +57,10 @@ impl<const D: usize> Interface<D> {
     fn bends(&self, point: u32) -> Bends {
         let mut bends = Bends::default();
         for &facet in self.star(point) {
-            let normal = unit(self.normal_of(self.facet(facet)));
+            let normal = direction(self.normal_of(self.facet(facet)));
             for k in (0..D).filter(|&k| self.facet(facet)[k] != point) {
                 let Some((other, far)) = self.across(facet, k) else { continue };
-                let agreement = normal.dot(&unit(self.normal_of(self.facet(other))));
+                let agreement = normal.dot(&direction(self.normal_of(self.facet(other))));
                 if agreement < CREASE {
                     let convex = normal.dot(&(self.at(far) - self.at(point))) < 0.0;
                     bends.outwards |= convex;

@@ -5,9 +5,9 @@ use crate::geometry::{Vector, area_normal, corners_of};
 use crate::interface::{Feature, Interface};
 
 impl<const D: usize> Shape<D> {
-    /// The default for [`Shape::with_feature_angle`]: 29°, in radians. It lies just under 30° so
+    /// The default for [`Shape::with_sharp_angle`]: 29°, in radians. It lies just under 30° so
     /// that rounding does not decide about a 30° chamfer or a twelve-sided prism.
-    pub const FEATURE_ANGLE: f64 = 29.0 * std::f64::consts::PI / 180.0;
+    pub const SHARP_ANGLE: f64 = 29.0 * std::f64::consts::PI / 180.0;
 
     /// Marks as sharp wherever neighbouring facets' normals differ by more than `angle` radians,
     /// in place of any earlier marks. π leaves the shape smooth.
@@ -15,7 +15,7 @@ impl<const D: usize> Shape<D> {
     /// In 3D a corner is where sharp edges end, branch or turn by more than `angle`, or the tip
     /// of a cone. Above 3D nothing is marked.
     #[must_use]
-    pub fn with_feature_angle(mut self, angle: f64) -> Self {
+    pub fn with_sharp_angle(mut self, angle: f64) -> Self {
         self.corners.clear();
         self.sharp_edges.clear();
         let Ok(neighbours) = topology::neighbours(&self.points, &self.facets) else { return self };

@@ -8,7 +8,7 @@ impl<const D: usize> Shape<D> {
     ///
     /// `cells` holds `D + 1` indices into `points` for each entry of `groups`. Phases are numbered
     /// by nesting, whatever the groups' numbers. Edges and corners are marked as by
-    /// [`Shape::FEATURE_ANGLE`].
+    /// [`Shape::SHARP_ANGLE`].
     ///
     /// # Errors
     /// [`ShapeError::TouchesWall`] if the surface reaches the mesh's boundary, where it would be
@@ -38,7 +38,7 @@ impl<const D: usize> Shape<D> {
         if let Some(&vertex) = between.as_flattened().iter().find(|&&v| on_wall[v as usize]) {
             return Err(ShapeError::TouchesWall { place: place_of(points, &[vertex]) });
         }
-        Ok(Self::new(points.to_vec(), between)?.with_feature_angle(Self::FEATURE_ANGLE))
+        Ok(Self::new(points.to_vec(), between)?.with_sharp_angle(Self::SHARP_ANGLE))
     }
 }
 

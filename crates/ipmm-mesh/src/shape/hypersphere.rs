@@ -10,7 +10,7 @@ use ipmm_delaunay::{Cell, Error, Triangulation, Vertex};
 use super::error::check_facet_count;
 use super::sphere::Mesh;
 use super::{ShapeError, topology};
-use crate::geometry::{Vector, area_normal, factorial, unit};
+use crate::geometry::{Vector, area_normal, factorial, unit_along};
 
 const SPOTS_PER_GAP: usize = 16;
 /// How far the spots stray from the middle of a gap, relative to its radius.
@@ -43,7 +43,7 @@ impl<const D: usize> Hull<D> {
     fn grown_to(edge_length: f64) -> Result<Self, Error> {
         let mut draws = 0;
         let mut points = vec![[0.0; D]];
-        for pole in (0..D).flat_map(|axis| [unit::<D>(axis), -unit(axis)]) {
+        for pole in (0..D).flat_map(|axis| [unit_along::<D>(axis), -unit_along(axis)]) {
             points.push((pole + scatter::<D>(&mut draws) * 0.1).normalize().into());
         }
         let (cones, vertices) = Triangulation::from_points(&points)?;

@@ -58,7 +58,7 @@ impl<const D: usize> Shape<D> {
     }
 
     /// A smooth shape from its facets, which may be wound either way. Unused points are dropped,
-    /// the others keep their order. [`Shape::with_feature_angle`] marks sharp edges and corners.
+    /// the others keep their order. [`Shape::with_sharp_angle`] marks sharp edges and corners.
     ///
     /// # Errors
     /// If a point is missing or not finite, a facet is flat, or the surface is open, not a
@@ -169,7 +169,7 @@ impl<const D: usize> Shape<D> {
 
 impl Shape<2> {
     /// The closed polygon through `points`, in either direction. Repeated points are dropped, and
-    /// a turn by more than [`Shape::FEATURE_ANGLE`] is a corner that stays sharp.
+    /// a turn by more than [`Shape::SHARP_ANGLE`] is a corner that stays sharp.
     ///
     /// # Errors
     /// If there are fewer than three points, one is not finite, or the outline crosses itself.
@@ -183,7 +183,7 @@ impl Shape<2> {
         if count < 3 {
             return Err(ShapeError::Empty);
         }
-        Ok(Self::new(points, closed_chain(count))?.with_feature_angle(Self::FEATURE_ANGLE))
+        Ok(Self::new(points, closed_chain(count))?.with_sharp_angle(Self::SHARP_ANGLE))
     }
 }
 

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use super::error::{check_facet_count, check_finite, check_length};
 use super::{Shape, ShapeError};
-use crate::geometry::{Vector, unit};
+use crate::geometry::{Vector, unit_along};
 
 /// The fewest sides of a circle before remeshing: they miss 0.07% of its area.
 const FEWEST_SIDES: f64 = 96.0;
@@ -27,7 +27,7 @@ impl<const D: usize> Shape<D> {
         // One strip of facets covers all sides.
         let facets = strip.windows(D).map(|facet| from_fn(|i| facet[i])).collect();
         let coarse = Self::new((0..1 << D).map(corner).collect(), facets)?;
-        coarse.with_feature_angle(Self::FEATURE_ANGLE).remeshed(edge_length)
+        coarse.with_sharp_angle(Self::SHARP_ANGLE).remeshed(edge_length)
     }
 
     /// An ellipse or ellipsoid along the coordinate axes.
@@ -54,20 +54,21 @@ impl<const D: usize> Shape<D> {
 }
 
 impl Shape<3> {
-    /// A ring of radius `major` around `axis`, whose tube has the radius `minor`.
+    /// A ring of `radius` around `axis`, made of a tube of `tube_radius`.
     ///
     /// # Errors
-    /// If a length is not positive or `minor` not less than `major`, and those of
+    /// If a length is not positive or the tube too thick to leave a hole, and those of
     /// [`Shape::remeshed`].
     pub fn torus(
         centre: [f64; 3],
         axis: [f64; 3],
-        major: f64,
-        minor: f64,
+        radius: f64,
+        tube_radius: f64,
         edge_length: f64,
     ) -> Result<Self, ShapeError> {
-        check_length("minor radius", minor)?;
-        check_length("major radius less the minor one", major - minor)?;
+        let (major, minor) = (radius, tube_radius);
+        check_length("tube radius", minor)?;
+        check_length("radius less that of the tube", major - minor)?;
         check_length("edge length", edge_length)?;
         let frame = Frame::new(centre, axis.into())?;
         let [around, across] = [major + minor, minor].map(|radius| sides(radius, edge_length));
@@ -102,7 +103,7 @@ impl Shape<3> {
         let rims = points.len() as u32;
         points.extend([from, to]);
         facets.extend((0..rims).map(|rim| [rim, (rim + 2) % rims, rims + rim % 2]));
-        let prism = Self::new(points, facets)?.with_feature_angle(Self::FEATURE_ANGLE);
+        let prism = Self::new(points, facets)?.with_sharp_angle(Self::SHARP_ANGLE);
         let apothem = radius * (TAU / 2.0 / count).cos();
         prism.remeshed(edge_length)?.transformed(|point| {
             let [distance, height] = frame.radius_and_height(point.into());
@@ -135,7 +136,7 @@ impl Frame {
         check_finite(&origin)?;
         check_length("length of the axis", axis.norm())?;
         let axis = axis.normalize();
-        let first = axis.cross(&unit::<3>(axis.iamin())).normalize();
+        let first = axis.cross(&unit_along::<3>(axis.iamin())).normalize();
         Ok(Self { origin: origin.into(), axes: [first, axis.cross(&first), axis] })
     }
 

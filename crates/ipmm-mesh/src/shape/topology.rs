@@ -2,6 +2,8 @@
 
 use super::ShapeError;
 use super::error::{check_finite, place_of};
+use crate::geometry::is_odd;
+use crate::partition::Partition;
 
 /// A facet and the position in it of the vertex opposite a ridge.
 pub(super) type Ridge = (u32, usize);
@@ -32,11 +34,10 @@ pub(super) fn drop_unused_points<const D: usize>(
 }
 
 /// The vertices sorted, and whether that took an odd permutation.
-pub(crate) fn sorted_with_parity<const D: usize>(mut vertices: [u32; D]) -> ([u32; D], bool) {
-    let inversions: usize =
-        (0..D).map(|i| vertices[..i].iter().filter(|&&v| v > vertices[i]).count()).sum();
+pub(super) fn sorted_with_parity<const D: usize>(mut vertices: [u32; D]) -> ([u32; D], bool) {
+    let parity = is_odd(&vertices);
     vertices.sort_unstable();
-    (vertices, inversions % 2 == 1)
+    (vertices, parity)
 }
 
 /// The sorted vertices of a ridge followed by a filler, and the direction in which the facet
@@ -142,28 +143,6 @@ fn check_vertex_fans<const D: usize>(
         }
     }
     Ok(())
-}
-
-/// Disjoint sets, each named by its smallest member.
-pub(super) struct Partition(Vec<u32>);
-
-impl Partition {
-    pub(super) fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    pub(super) fn root(&mut self, mut item: usize) -> usize {
-        while self.0[item] as usize != item {
-            self.0[item] = self.0[self.0[item] as usize];
-            item = self.0[item] as usize;
-        }
-        item
-    }
-
-    pub(super) fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b) as u32;
-    }
 }
 
 /// The facets around each vertex.

@@ -4,6 +4,7 @@ use ipmm_delaunay::{Cell, Vertex};
 
 use super::{Simplices, Stencil};
 use crate::geometry::{Vector, signed_volume};
+use crate::partition::Partition;
 use crate::transaction::{Displaced, grow};
 use crate::{MovingMesh, Phase};
 
@@ -19,8 +20,8 @@ struct Member {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Buffers<const D: usize> {
     members: Vec<Member>,
-    /// A union-find forest over vertex slots, in which each is its own root between uses.
-    parents: Vec<u32>,
+    /// Of the vertex slots. Between uses each is alone.
+    joined: Partition,
     touched: Vec<u32>,
     star: Vec<Cell>,
     stencil: Stencil<D>,
@@ -85,23 +86,19 @@ impl<const D: usize> MovingMesh<D> {
 
     /// Cells of a phase that share a vertex are in one stencil.
     fn group_members(&self, buffers: &mut Buffers<D>) {
-        let Buffers { members, parents, .. } = buffers;
-        parents.extend(parents.len() as u32..self.triangulation.vertex_slots() as u32);
+        let Buffers { members, joined, .. } = buffers;
+        joined.grow(self.triangulation.vertex_slots());
         let vertices = |member: &Member| self.triangulation.cell_vertices(member.cell);
         for phase in members.chunk_by_mut(|a, b| a.phase == b.phase) {
-            for member in phase.iter() {
-                let first = root(parents, vertices(member)[0]);
-                for &vertex in &vertices(member)[1..] {
-                    let other = root(parents, vertex);
-                    parents[other as usize] = first;
-                }
+            for corners in phase.iter().map(vertices) {
+                corners[1..]
+                    .iter()
+                    .for_each(|other| joined.join(corners[0].index(), other.index()));
             }
             for member in phase.iter_mut() {
-                member.group = root(parents, vertices(member)[0]);
+                member.group = joined.root(vertices(member)[0].index()) as u32;
             }
-            for vertex in phase.iter().flat_map(vertices) {
-                parents[vertex.index()] = vertex.index() as u32;
-            }
+            joined.dissolve(phase.iter().flat_map(vertices).map(|vertex| vertex.index()));
             phase.sort_unstable();
             adopt_orphans(phase);
         }
@@ -145,15 +142,6 @@ impl<const D: usize> MovingMesh<D> {
             simplices.volumes.push(signed_volume(&corners));
         }
     }
-}
-
-fn root(parents: &mut [u32], vertex: Vertex) -> u32 {
-    let mut at = vertex.index();
-    while parents[at] as usize != at {
-        parents[at] = parents[parents[at] as usize];
-        at = parents[at] as usize;
-    }
-    at as u32
 }
 
 /// A body that jumps clear of where it was leaves old cells without new ones, and the reverse.

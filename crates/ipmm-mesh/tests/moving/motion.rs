@@ -89,7 +89,7 @@ fn nested_and_separate_bodies_keep_their_phases() {
     for _ in 0..15 {
         map_points(&mut mesh, swirl(0.1)).unwrap();
         let report = mesh.validate();
-        assert_eq!((report.faults, report.components, report.euler_characteristic), (vec![], 3, 6));
+        assert_eq!((report.faults, report.bodies, report.euler_characteristic), (vec![], 3, 6));
     }
     assert_close(&[1, 2].map(|phase| mesh.integrals(phase)[0]), &before, 0.02);
 }
@@ -106,10 +106,7 @@ fn a_sphere_in_four_dimensions_moves_grows_and_shrinks() {
         for _ in 0..12 {
             map_points(&mut mesh, |p| shift(0.01)(p.map(|x| factor * x))).unwrap();
             let report = mesh.validate();
-            assert_eq!(
-                (report.faults, report.components, report.euler_characteristic),
-                (vec![], 1, 0)
-            );
+            assert_eq!((report.faults, report.bodies, report.euler_characteristic), (vec![], 1, 0));
             for cell in mesh.triangulation().cells() {
                 assert_close(mesh.cell_values(cell), &[1.0 + f64::from(mesh.phase(cell))], 1e-12);
             }

@@ -40,7 +40,7 @@ fn simulation<S: State, const D: usize>(
         Method::Accurate => (Order::Second, None),
         Method::Paper => (Order::First, paper_step),
     };
-    let simulation = Flow::new(problem.with_order(order)).resume(mesh)?;
+    let simulation = Flow::new(problem.with_order(order)).start_from_data(mesh)?;
     Ok(match options.dt.or(usual_step) {
         Some(dt) => simulation.with_time_step(dt),
         None => simulation,

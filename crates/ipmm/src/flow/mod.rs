@@ -50,7 +50,7 @@ impl<S: State, const D: usize> Flow<S, D> {
     /// A simulation in which each cell starts with the state `initial(centroid, phase)`.
     ///
     /// # Errors
-    /// As for [`resume`](Self::resume).
+    /// As for [`start_from_data`](Self::start_from_data).
     pub fn start(
         self,
         mut mesh: MovingMesh<D>,
@@ -59,7 +59,7 @@ impl<S: State, const D: usize> Flow<S, D> {
         mesh.set_cell_data(S::WIDTH, |cell, row| {
             initial(cell.centroid(), cell.phase).write(row, 0)
         });
-        self.resume(mesh)
+        self.start_from_data(mesh)
     }
 
     /// A simulation at time zero from the cell data that the mesh has.
@@ -67,7 +67,7 @@ impl<S: State, const D: usize> Flow<S, D> {
     /// # Errors
     /// [`Error::Solver`] if a parameter is out of range, a phase has no material, or a state is
     /// not physical.
-    pub fn resume(mut self, mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
+    pub fn start_from_data(mut self, mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
         self.known = None;
         self.stable_step(&mesh, 0.0, f64::INFINITY, &mut Seconds::default())?;
         Ok(Simulation::new(mesh, self))
@@ -140,7 +140,7 @@ impl<S: State, const D: usize> Flow<S, D> {
             let stable = self.stable_step(mesh, time, left, seconds)?.min(0.5 * dt);
             let parts = (left / stable).ceil().max(1.0);
             if parts > parts_left as f64 {
-                return Err(Error::TimeStep { time, step: stable });
+                return Err(Error::TimeStep { time, dt: stable });
             }
             let mut part = left / parts;
             for halvings in 0.. {

@@ -5,6 +5,7 @@ use std::array::from_fn;
 use ipmm_mesh::Interface;
 
 use super::{Stage, SurfacePoint};
+use crate::vector::{difference, dot, length};
 
 /// The tip of a wedge runs at most this many times as fast as its sides.
 const MITRE_LIMIT: f64 = 8.0;
@@ -30,14 +31,14 @@ pub(super) fn spacings<const D: usize>(
         let normal = interface.area_normal(index);
         for corner in 0..D {
             let [own, next] = [corner, (corner + 1) % D].map(|k| facet[k] as usize);
-            let edge: [_; D] = from_fn(|k| points[next].position[k] - points[own].position[k]);
+            let edge = difference(points[next].position, points[own].position);
             for end in [own, next] {
                 sums[end][0] += 1.0;
                 sums[end][1] += dot(edge, edge).recip();
             }
             let shadow = dot(normal, points[own].normal);
             sums[own][2] += shadow;
-            sums[own][3] += shadow * shadow / dot(normal, normal).sqrt();
+            sums[own][3] += shadow * shadow / length(normal);
         }
     }
     let spacing = |(point, [edges, inverse_squares, first, second]): (usize, [f64; 4])| Spacing {
@@ -80,8 +81,4 @@ pub(super) fn velocities<const D: usize>(
         from_fn(|k| slide[k] + along_normal * normal[k])
     };
     rings.into_iter().enumerate().map(velocity).collect()
-}
-
-fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
-    (0..D).map(|k| a[k] * b[k]).sum()
 }

@@ -55,7 +55,7 @@ pub(super) fn sharpened<const D: usize>(
     let shape = Shape::new(surface.points().to_vec(), surface.facets().to_vec()).ok()?;
     let mut shape = shape.with_marks_of(&surface);
     if D == 3 {
-        shape.corners = shape.find_corners(Shape::<D>::FEATURE_ANGLE);
+        shape.corners = shape.find_corners(Shape::<D>::SHARP_ANGLE);
     }
     Some(shape)
 }
@@ -150,6 +150,6 @@ impl<const D: usize> Sharpener<'_, D> {
 }
 
 fn are_apart<const D: usize>(normals: &[Vector<D>]) -> bool {
-    let least = Shape::<D>::FEATURE_ANGLE.cos();
+    let least = Shape::<D>::SHARP_ANGLE.cos();
     (0..normals.len()).all(|i| normals[..i].iter().all(|other| other.dot(&normals[i]) < least))
 }

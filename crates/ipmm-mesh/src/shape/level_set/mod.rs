@@ -6,7 +6,7 @@ mod marching;
 
 use super::error::{check_finite, check_length};
 use super::{Shape, ShapeError, cone_volume, normals_and_curvature, topology};
-use crate::geometry::{Vector, area_normal, centroid, corners_of, unit};
+use crate::geometry::{Vector, area_normal, centroid, corners_of, unit_along};
 use marching::Grid;
 
 /// The fewest samples along the longest side of the box, in 2D and in 3D.
@@ -109,7 +109,7 @@ pub(super) type Function<'a, const D: usize> = &'a (dyn Fn(Vector<D>) -> f64 + S
 /// The direction in which the function grows, by central differences; NaN if there is none.
 fn uphill<const D: usize>(function: Function<D>, point: Vector<D>, step: f64) -> Vector<D> {
     let rise = |way: Vector<D>| function(point + way) - function(point - way);
-    Vector::<D>::from_fn(|axis, _| rise(unit(axis) * step)).normalize()
+    Vector::<D>::from_fn(|axis, _| rise(unit_along(axis) * step)).normalize()
 }
 
 /// A zero on the segment that reaches from `point` by `way` in both directions.

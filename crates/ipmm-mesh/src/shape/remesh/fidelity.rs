@@ -1,8 +1,8 @@
 //! Judges whether a remeshed surface is still the shape that it came from.
 
 use crate::geometry::{Vector, area_normal, corners_of};
+use crate::partition::Partition;
 use crate::shape::error::place_of;
-use crate::shape::topology::Partition;
 use crate::shape::{Shape, ShapeError, cone_volume, crossing};
 
 /// Leaves the motion its share of 1% for a whole run.

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::chains::nearest_on_segment;
 use crate::box_tree::{Bounds, BoxTree};
 use crate::geometry::{Vector, area_normal, corners_of};
-use crate::shape::topology::{self, Partition};
+use crate::partition::Partition;
+use crate::shape::topology;
 use crate::shape::{Shape, ShapeError};
 
 type Point = Vector<3>;

@@ -14,7 +14,7 @@ impl Shape<3> {
     /// Equal points are welded, and so are nearly equal ones where that closes a crack (up to
     /// 1e-4 of the shape's size and 1e-2 of the facets there). Polygons are triangulated and may
     /// be concave or wound either way. Repeated and flat facets and tiny fins are removed,
-    /// T-junctions are joined, and edges that bend by more than [`Shape::FEATURE_ANGLE`] are
+    /// T-junctions are joined, and edges that bend by more than [`Shape::SHARP_ANGLE`] are
     /// marked sharp.
     ///
     /// # Errors
@@ -43,7 +43,7 @@ impl Shape<3> {
         if triangles.is_empty() {
             return Err(ShapeError::Empty);
         }
-        Ok(Self::new(points.to_vec(), triangles)?.with_feature_angle(Self::FEATURE_ANGLE))
+        Ok(Self::new(points.to_vec(), triangles)?.with_sharp_angle(Self::SHARP_ANGLE))
     }
 }
 

@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet};
 use super::{end_points, free_edges};
 use crate::box_tree::{Bounds, BoxTree};
 use crate::geometry::{Vector, corners_of};
-use crate::shape::topology::{Partition, sorted_with_parity};
+use crate::partition::Partition;
+use crate::shape::topology::sorted_with_parity;
 
 /// Tried in turn on what is still open, relative to the shape's size: from the rounding of double
 /// and single precision up to that of text with four or five decimals.

@@ -31,7 +31,7 @@ fn return_error(mut simulation: Simulation<2>, end: f64) -> f64 {
 
 #[test]
 fn the_integrators_have_orders_one_and_four() {
-    for (integrator, order) in [(Integrator::Euler, 1.0), (Integrator::RungeKutta4, 4.0)] {
+    for (integrator, order) in [(Integrator::ForwardEuler, 1.0), (Integrator::RungeKutta4, 4.0)] {
         let [coarse, fine] = [200.0, 400.0].map(|steps| {
             let turning =
                 simulation(&circle(0.4), Settings::paper(), integrator, |[x, y], _| [-y, x]);
@@ -77,7 +77,7 @@ fn a_collision_comes_with_its_place_and_time_and_the_last_good_state() {
     assert!((time - 0.3).abs() < 0.005 && place[0].hypot(place[1]) < 0.05, "{time}, {place:?}");
     assert_eq!(simulation.progress().time, time);
     let report = simulation.mesh().validate();
-    assert!(report.is_valid() && report.components == 2);
+    assert!(report.is_valid() && report.bodies == 2);
 }
 
 #[test]

@@ -1,9 +1,9 @@
+//! Motion along the normal, against exact radii and areas.
+
 use std::f64::consts::TAU;
 
-use ipmm_mesh::{Background, Settings, Shape};
-
-use super::*;
-use crate::Simulation;
+use ipmm::mesh::{Background, MovingMesh, Settings, Shape};
+use ipmm::{Error, NormalMotion, Simulation, SurfacePoint};
 
 fn simulation<const D: usize>(
     shape: &Shape<D>,

@@ -68,7 +68,14 @@ fn a_step_into_the_wall_changes_nothing() {
 fn an_unphysical_start_is_refused() {
     let refused = two_gases().start(ball::<2>(0.2), |[x, _], _| AIR.state(1.0, [0.0; 2], x));
     assert!(refused.err().unwrap().to_string().contains("not physical"));
-    assert!(two_gases().resume(ball::<2>(0.2)).err().unwrap().to_string().contains("cell data"));
+    assert!(
+        two_gases()
+            .start_from_data(ball::<2>(0.2))
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("cell data")
+    );
 }
 
 #[test]

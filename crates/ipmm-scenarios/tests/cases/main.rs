@@ -1,0 +1,4 @@
+//! Every scenario, run to its end.
+
+mod flow;
+mod prescribed;

@@ -1,0 +1,11 @@
+//! Whole simulations. With `--nocapture` the tests print the figures that they check.
+
+mod advected;
+mod explosion;
+mod invariants;
+mod normal_motion;
+mod orders;
+mod stepping;
+mod support;
+mod tension;
+mod tubes;
