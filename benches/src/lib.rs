@@ -7,14 +7,18 @@ use std::path::Path;
 /// The outcome of a timer's step.
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
-/// An endless, repeatable sequence of numbers that are uniform in [0, 1), from SplitMix64.
+/// The next number of SplitMix64 (Steele, Lea and Flood, 2014), uniform in [0, 1).
+pub fn next_uniform(state: &mut u64) -> f64 {
+    *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (*state ^ *state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    ((z ^ z >> 31) >> 11) as f64 / (1u64 << 53) as f64
+}
+
+/// An endless, repeatable sequence of such numbers.
 pub fn uniform() -> impl Iterator<Item = f64> {
-    (1u64..).map(|index| {
-        let mut z = index.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((z ^ z >> 31) >> 11) as f64 / (1u64 << 53) as f64
-    })
+    let mut state = 0;
+    std::iter::repeat_with(move || next_uniform(&mut state))
 }
 
 /// The coordinates of a lattice in the unit cube with `side` points along each axis.

@@ -1,9 +1,8 @@
 //! Small projects outside the workspace, each with one of our crates as its only dependency.
 
 use std::fs;
-use std::process::Command;
 
-use crate::{Result, cargo, execute, root};
+use crate::{Result, cargo, execute, output_of, root};
 
 /// Each crate, and all of ours that it may pull in.
 const LAYERS: [(&str, &[&str]); 9] = [
@@ -51,27 +50,15 @@ pub(crate) fn run() -> Result<()> {
     Ok(())
 }
 
-fn output_of(command: &mut Command) -> Result<String> {
-    let output = command.output()?;
-    if !output.status.success() {
-        return Err(
-            format!("{command:?} failed: {}", String::from_utf8_lossy(&output.stderr)).into()
-        );
-    }
-    Ok(String::from_utf8(output.stdout)?)
-}
-
 #[cfg(test)]
 mod tests {
-    use serde_json::{Value, json};
+    use serde_json::json;
 
-    use super::{LAYERS, cargo, output_of};
+    use super::LAYERS;
 
     #[test]
     fn no_crate_depends_upwards() {
-        let metadata =
-            output_of(&mut cargo(&["metadata", "--no-deps", "--format-version", "1"])).unwrap();
-        let metadata: Value = serde_json::from_str(&metadata).unwrap();
+        let metadata = crate::metadata().unwrap();
         let packages = metadata["packages"].as_array().unwrap();
         let published: Vec<_> =
             packages.iter().filter(|package| package["publish"] != json!([])).collect();

@@ -1,15 +1,17 @@
-//! The workspace's chores. Each subcommand has a module.
+//! The workspace's chores. They build and run other programs, so that this one compiles quickly.
 
 mod bench;
 mod downstream;
 mod interop;
-mod soak;
 
 use clap::Parser;
-use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, Stdio};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Always built together: apart they would differ in features, and all would be compiled twice.
+const PACKAGES: [&str; 4] = ["-p", "ipmm-benches", "-p", "ipmm-cli"];
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -17,7 +19,11 @@ enum Task {
     /// Measure speed, memory and accuracy, side by side with CGAL where it is installed
     Bench(bench::Arguments),
     /// Run random flows, shapes, resolutions and step sizes, validating after every step
-    Soak(soak::Arguments),
+    #[command(disable_help_flag = true)]
+    Soak {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
     /// Build and run projects outside the workspace that each depend on one of its crates
     Downstream,
     /// Check that VTK, meshio and Gmsh open what `ipmm` writes (needs their Python packages)
@@ -27,7 +33,8 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
-        Task::Soak(arguments) => soak::run(&arguments),
+        Task::Soak { arguments } => build(&["soak"])
+            .and_then(|target| execute(Command::new(target.join("release/soak")).args(arguments))),
         Task::Downstream => downstream::run(),
         Task::Interop => interop::run(),
     };
@@ -53,4 +60,25 @@ fn cargo(arguments: &[&str]) -> Command {
 fn execute(command: &mut Command) -> Result<()> {
     let status = command.status().map_err(|error| format!("cannot run {command:?}: {error}"))?;
     if status.success() { Ok(()) } else { Err(format!("{command:?} failed: {status}").into()) }
+}
+
+/// Runs a command, and gives what it prints.
+fn output_of(command: &mut Command) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output()?;
+    if !output.status.success() {
+        return Err(format!("{command:?} failed: {}", output.status).into());
+    }
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+fn metadata() -> Result<serde_json::Value> {
+    let text = output_of(&mut cargo(&["metadata", "--no-deps", "--format-version", "1"]))?;
+    Ok(serde_json::from_str(&text)?)
+}
+
+/// Builds programs of the workspace for release, and gives Cargo's target directory.
+fn build(programs: &[&str]) -> Result<PathBuf> {
+    let choices = programs.iter().flat_map(|program| ["--bin", program]);
+    execute(cargo(&["build", "--release"]).args(PACKAGES).args(choices))?;
+    Ok(metadata()?["target_directory"].as_str().ok_or("no target directory")?.into())
 }

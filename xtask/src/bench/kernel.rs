@@ -16,7 +16,7 @@ const CASES: [(&str, &str, &str, usize, usize, f64, usize); 6] = [
     ("remove a tenth of 1M, 3D", "remove", "uniform", 3, 1_000_000, 2.0, 1),
 ];
 
-pub(super) fn run(timers: &Timers) -> Result<String> {
+pub(super) fn run(timers: &Timers, most_rounds: usize) -> Result<String> {
     let points = |mode, dimension, count| -> Result<_> {
         let file = timers.file(&format!("{mode}-{dimension}-{count}.txt"));
         timers.kernel(&Job { mode, dimension, file: &file, count })?;
@@ -26,7 +26,7 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
     for (name, mode, kind, dimension, count, least, rounds) in CASES {
         let job = Job { mode, dimension, file: &points(kind, dimension, count)?, count: 1 };
 
-        let [ours, theirs, ratio] = medians(rounds, || {
+        let [ours, theirs, ratio] = medians(rounds.min(most_rounds), || {
             let (ours, theirs) = (timers.kernel(&job)?, timers.cgal(&job)?);
             // Only points in general position have just one Delaunay triangulation.
             if kind == "uniform" && (ours.get("cells") - theirs.get("cells")).abs() > 0.0 {
@@ -44,7 +44,7 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
         let files =
             [points("uniform", dimension, 100_000)?, points("uniform", dimension, 1_000_000)?];
         let build = |file| timers.kernel(&Job { mode: "build", dimension, file, count: 1 });
-        let [ratio, peak] = medians(ROUNDS, || {
+        let [ratio, peak] = medians(most_rounds, || {
             let (few, many) = (build(&files[0])?, build(&files[1])?);
             let ratio = 10.0 * many.get("ns_per_operation") / few.get("ns_per_operation");
             Ok([ratio, many.get("peak_bytes") / 1e6])

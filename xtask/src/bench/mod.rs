@@ -14,10 +14,10 @@ mod table;
 mod timer;
 mod turns;
 
-use crate::{Result, cargo, execute};
+use crate::{PACKAGES, Result, cargo, execute};
 use clap::ValueEnum;
 use std::time::Instant;
-use timer::{PACKAGES, Timers};
+use timer::Timers;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -74,7 +74,7 @@ impl Part {
                 let mut command = cargo(&["bench", "--bench", "kernel"]);
                 execute(command.args(PACKAGES).args(["--", "--quiet"])).map(|()| String::new())
             }
-            Self::Kernel => kernel::run(timers),
+            Self::Kernel => kernel::run(timers, if is_for_docs { timer::ROUNDS } else { 1 }),
             Self::Scenarios => accuracy::quick(timers),
             Self::VortexMoves => moves::run(timers, &moves::VORTICES),
             Self::StarMoves => moves::run(timers, &moves::STARS),

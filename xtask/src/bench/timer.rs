@@ -1,16 +1,13 @@
 //! Building and running the programs that take the measurements.
 
-use crate::{Result, cargo, execute, root};
+use crate::{Result, build, execute, output_of, root};
 use serde_json::Value;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 const HOW_TO_GET_CGAL: &str = "The CGAL peer could not be built, so its columns stay empty. It needs \
 a C++ compiler, CGAL and Eigen: `apt-get install g++ libcgal-dev libeigen3-dev` on Debian or \
 Ubuntu, or `brew install cgal eigen` on macOS. CXX and CXXFLAGS are honoured.";
-
-/// Always built together: apart they would differ in features, and all would be compiled twice.
-pub(super) const PACKAGES: [&str; 4] = ["-p", "ipmm-benches", "-p", "ipmm-cli"];
 
 pub(super) struct Timers {
     /// Cargo's target directory.
@@ -36,9 +33,7 @@ impl Figures {
 
 impl Timers {
     pub(super) fn build() -> Result<Self> {
-        execute(cargo(&["build", "--release", "--bins"]).args(PACKAGES))?;
-        let metadata = figures(&mut cargo(&["metadata", "--no-deps", "--format-version", "1"]))?;
-        let target = metadata.0["target_directory"].as_str().ok_or("no target directory")?.into();
+        let target = build(&["ipmm", "time-kernel", "time-scenario", "time-solver"])?;
         let mut timers = Self { target, peer: None };
         std::fs::create_dir_all(timers.file(""))?;
         let (peer, log) = (timers.file("cgal_peer"), timers.file("cgal_peer.log"));
@@ -96,13 +91,10 @@ impl Job<'_> {
 }
 
 pub(super) fn figures(command: &mut Command) -> Result<Figures> {
-    let output = command.stderr(Stdio::inherit()).output()?;
-    if !output.status.success() {
-        return Err(format!("{command:?} failed: {}", output.status).into());
-    } else if output.stdout.is_empty() {
-        return Ok(Figures::default());
+    match output_of(command)?.as_str() {
+        "" => Ok(Figures::default()),
+        text => Ok(Figures(serde_json::from_str(text)?)),
     }
-    Ok(Figures(serde_json::from_slice(&output.stdout)?))
 }
 
 fn build_peer(peer: &Path, log: &Path) -> Result<()> {

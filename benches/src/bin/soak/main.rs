@@ -3,10 +3,12 @@
 mod case;
 mod draw;
 
+use clap::Parser;
 use rayon::prelude::*;
 
-#[derive(clap::Args)]
-pub(crate) struct Arguments {
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask soak")]
+struct Arguments {
     /// The number of cases in 2D
     #[arg(long, default_value_t = 100)]
     planar: u64,
@@ -18,7 +20,8 @@ pub(crate) struct Arguments {
     seed: u64,
 }
 
-pub(crate) fn run(arguments: &Arguments) -> crate::Result<()> {
+fn main() -> ipmm_benches::Result<()> {
+    let arguments = Arguments::parse();
     let seeds = |count: u64| (0..count).map(|k| arguments.seed.wrapping_add(k));
     let cases = seeds(arguments.planar)
         .map(|seed| (2, seed))

@@ -4,16 +4,14 @@ use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
 use ipmm::mesh::{Shape, ShapeError};
+use ipmm_benches::next_uniform;
 
-/// SplitMix64 (Steele, Lea and Flood, 2014): a seed names the same case for good.
+/// A seed names the same case for good.
 pub(super) struct Random(pub(super) u64);
 
 impl Random {
     pub(super) fn between(&mut self, low: f64, high: f64) -> f64 {
-        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let mut z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-        low + (high - low) * ((z ^ (z >> 31)) >> 11) as f64 / (1_u64 << 53) as f64
+        low + (high - low) * next_uniform(&mut self.0)
     }
 
     /// Even on a logarithmic scale.
