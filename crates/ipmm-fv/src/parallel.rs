@@ -8,7 +8,7 @@ const BLOCK: usize = 4096;
 const LISTED_BLOCK: usize = 512;
 
 fn is_serial(items: usize, block: usize) -> bool {
-    items <= block || ipmm_threads::count() == 1
+    items < 2 * block || ipmm_threads::count() == 1
 }
 
 /// Calls `work(first row, rows)` on blocks of rows of `width` items.

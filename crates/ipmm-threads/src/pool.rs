@@ -15,7 +15,8 @@ const LONGEST_NAP: Duration = Duration::from_millis(20);
 #[error("the threads could not be started: {0}")]
 pub struct Error(String);
 
-/// Sets up rayon's global pool with `count` threads, or one for each core.
+/// Sets up rayon's global pool with `count` threads. Without a count it is that of
+/// `RAYON_NUM_THREADS`, or else of the cores.
 ///
 /// The calling thread is one of them, and should be the one that runs the simulation. The others
 /// stay awake for 50 ms after their last work. Without this call rayon's usual pool gives the same
@@ -24,11 +25,15 @@ pub struct Error(String);
 /// # Errors
 /// If the global pool exists already, or the system refuses the threads.
 pub fn start(count: Option<usize>) -> Result<(), Error> {
-    let pool = ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).use_current_thread();
-    pool.build_global().map_err(|cause| Error(cause.to_string()))?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let count = count.or_else(|| std::env::var("RAYON_NUM_THREADS").ok()?.parse().ok());
+    let count = count.filter(|&count| count > 0).unwrap_or(cores);
+    let pool = ThreadPoolBuilder::new().num_threads(count);
+    // A pool of the caller alone would leave the jobs of other threads undone.
+    let pool = if count > 1 { pool.use_current_thread() } else { pool };
+    pool.build_global().map_err(|cause| Error(cause.to_string()))?;
     // More threads than cores would keep each other from working.
-    if (2..=cores).contains(&self::count()) {
+    if (2..=cores).contains(&count) {
         rayon::spawn_broadcast(|thread| {
             if thread.index() > 0 {
                 look_for_work();

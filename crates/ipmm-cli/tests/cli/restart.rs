@@ -157,3 +157,14 @@ fn format_1_still_resumes_and_damage_to_it_is_refused() {
     folder.fails("resume o", 1, &["checkpoint.ipmm", "checksum"]);
     folder.fails("resume elsewhere", 1, &["no checkpoint.ipmm"]);
 }
+
+/// The checkpoint names these fields, but a user's own format may go by their order.
+#[test]
+fn a_stored_progress_of_version_1_still_opens() {
+    let floats = |values: &[f64]| values.iter().flat_map(|x| x.to_le_bytes()).collect::<Vec<_>>();
+    let bytes = [vec![0], floats(&[0.5]), vec![2, 3, 4, 5], floats(&[6.0, 7.0, 8.0, 9.0, 10.0])];
+    let p: ipmm::Progress = postcard::from_bytes(&bytes.concat()).unwrap();
+    assert_eq!([p.steps, p.vertex_steps, p.cell_steps, p.interface_vertices_max], [2, 3, 4, 5]);
+    assert_eq!([p.time, p.interface_measure_max, p.volume_initial], [0.5, 6.0, 7.0]);
+    assert_eq!([p.seconds.velocity, p.seconds.mesh, p.seconds.solver], [8.0, 9.0, 10.0]);
+}
