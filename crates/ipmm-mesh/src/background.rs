@@ -5,6 +5,10 @@ mod lattice;
 #[cfg(test)]
 mod tests;
 
+use ipmm_predicates::are_independent;
+
+use crate::box_tree::Bounds;
+
 /// The fixed vertices of a moving mesh. The domain is their convex hull.
 #[derive(Clone, Debug)]
 pub struct Background<const D: usize> {
@@ -40,7 +44,10 @@ pub enum BackgroundError {
     /// A cell refers to a point that does not exist.
     #[error("a cell refers to point {index}, but there are only {count} points")]
     MissingPoint { index: u32, count: usize },
-    /// The cells enclose no volume.
+    /// Powers of the domain's lengths would overflow or underflow.
+    #[error("the domain is {size:e} across; choose units in which that is from 1e-40 to 1e40")]
+    OutOfScale { size: f64 },
+    /// The points or cells enclose no volume.
     #[error("the background mesh is flat; it must fill a region of its dimension")]
     Flat,
     /// The mesh does not fill the convex hull of its vertices.
@@ -65,8 +72,8 @@ impl<const D: usize> Background<D> {
     /// Shape comes before size: if the box is only a few `h` thick, the edges may be shorter.
     ///
     /// # Errors
-    /// If the box is empty, `h` is not positive, or the cells would be too many or too small for
-    /// their coordinates. Nothing is allocated before these checks.
+    /// If the box is empty or out of scale, `h` is not positive, or the cells would be too many or too
+    /// small for their coordinates. Nothing is allocated before these checks.
     pub fn in_box(min: [f64; D], max: [f64; D], h: f64) -> Result<Self, BackgroundError> {
         for axis in 0..D {
             let (min, max) = (min[axis], max[axis]);
@@ -77,13 +84,16 @@ impl<const D: usize> Background<D> {
         if !(h > 0.0 && h.is_finite()) {
             return Err(BackgroundError::BadEdgeLength { h });
         }
-        Ok(Self { points: lattice::Lattice::fit(min, max, h)?.points() })
+        let lattice = lattice::Lattice::fit(min, max, h)?;
+        check_scale(&[min, max])?;
+        Ok(Self { points: lattice.points() })
     }
 
     /// The Delaunay mesh of the given points.
     ///
     /// # Errors
-    /// If a coordinate is not finite or there are fewer than `D + 1` points.
+    /// If a coordinate is not finite, or the points are fewer than `D + 1`, do not span the space,
+    /// or are out of scale.
     pub fn from_points(points: Vec<[f64; D]>) -> Result<Self, BackgroundError> {
         if let Some(index) = points.iter().position(|p| p.iter().any(|x| !x.is_finite())) {
             return Err(BackgroundError::NotFinite { index });
@@ -91,6 +101,10 @@ impl<const D: usize> Background<D> {
         if points.len() <= D {
             return Err(BackgroundError::TooFewPoints { count: points.len(), needed: D + 1 });
         }
+        if !span_the_space(&points) {
+            return Err(BackgroundError::Flat);
+        }
+        check_scale(&points)?;
         Ok(Self { points })
     }
 
@@ -98,4 +112,22 @@ impl<const D: usize> Background<D> {
     pub fn points(&self) -> &[[f64; D]] {
         &self.points
     }
+}
+
+fn span_the_space<const D: usize>(points: &[[f64; D]]) -> bool {
+    let mut basis = Vec::new();
+    points.iter().any(|&point| {
+        basis.push(point);
+        if !are_independent(&basis) {
+            basis.pop();
+        }
+        basis.len() > D
+    })
+}
+
+/// Remeshing takes up to sixth powers of lengths in 3D, in floating point.
+fn check_scale<const D: usize>(points: &[[f64; D]]) -> Result<(), BackgroundError> {
+    let bounds = Bounds::around(points.iter().map(|&point| point.into()));
+    let size = (bounds.max - bounds.min).max();
+    if (1e-40..=1e40).contains(&size) { Ok(()) } else { Err(BackgroundError::OutOfScale { size }) }
 }

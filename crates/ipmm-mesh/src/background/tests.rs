@@ -95,3 +95,15 @@ fn a_mesh_gives_its_domain_and_the_surface_between_its_groups() {
     let at_wall = Shape::between_groups(&points, &cells.concat(), &corner);
     assert!(matches!(at_wall, Err(ShapeError::TouchesWall { .. })));
 }
+
+#[test]
+fn points_that_no_mesh_could_be_made_of_are_refused() {
+    let on_a_line = (0..5).map(|i| [f64::from(i), 2.0 * f64::from(i)]).collect();
+    assert_eq!(Background::from_points(on_a_line).unwrap_err(), BackgroundError::Flat);
+    for size in [1e-310, 1e-41, 1e41, 1e300] {
+        let triangle = vec![[0.0, 0.0], [size, 0.0], [0.0, size]];
+        let expected = BackgroundError::OutOfScale { size };
+        assert_eq!(Background::from_points(triangle).unwrap_err(), expected);
+        assert_eq!(Background::in_box([0.0; 2], [size; 2], size / 2.0).unwrap_err(), expected);
+    }
+}
