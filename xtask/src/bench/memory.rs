@@ -12,16 +12,22 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
     }
 
     let out = timers.file("memory");
+    // Frames of an earlier run would be taken for this one's.
+    if out.exists() {
+        std::fs::remove_dir_all(&out)?;
+    }
     let mut command = timers.program("ipmm");
-    command.args(["run", "vortex3d", "--full", "--frames", "5", "--overwrite", "--out"]).arg(&out);
+    command.args(["run", "vortex3d", "--full", "--frames", "5", "--out"]).arg(&out);
     let mut child = command.stdout(Stdio::null()).spawn()?;
-    let (mut peak, mut resident) = (None, Vec::new());
+    // By the number of frames written: set-up, four quarters of the steps, and the final output.
+    let (mut peak, mut resident) = (None, <[Vec<f64>; 6]>::default());
     let status = loop {
         if let Some(status) = child.try_wait()? {
             break status;
         }
         peak = bytes(child.id(), "VmHWM:").or(peak);
-        resident.extend(bytes(child.id(), "VmRSS:"));
+        let frames = (0..5).filter(|frame| out.join(format!("bulk_{frame:04}.vtu")).exists());
+        resident[frames.count()].extend(bytes(child.id(), "VmRSS:"));
         std::thread::sleep(Duration::from_millis(10));
     };
     if !status.success() {
@@ -30,21 +36,23 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
     let summary = Figures(serde_json::from_slice(&std::fs::read(out.join("summary.json"))?)?);
     std::fs::remove_dir_all(out)?;
 
-    let peak = peak.filter(|_| resident.len() >= 10).ok_or("the run's memory could not be read")?;
+    let peak = peak
+        .filter(|_| resident[1..5].iter().all(|samples| !samples.is_empty()))
+        .ok_or("the run's memory could not be read")?;
     let per_cell = peak / summary.get("cells_mean");
     // The interface is largest half way, so any later growth is creep.
-    let tenth = resident.len() / 10;
-    let mut median = |part: usize| {
-        *resident[part * tenth..][..tenth].select_nth_unstable_by(tenth / 2, f64::total_cmp).1
+    let mut median = |quarter: usize| {
+        let middle = resident[quarter].len() / 2;
+        *resident[quarter].select_nth_unstable_by(middle, f64::total_cmp).1
     };
-    let creep = median(9) / median(5);
+    let creep = median(4) / median(3);
     let mut table = Table::new(&["`ipmm run vortex3d --full --frames 5`", "value", "target"]);
     table.push([
         "peak, bytes a cell".into(),
         number(per_cell),
         Target::AtMost(150.0).judge(per_cell),
     ]);
-    let name = "resident in the last tenth of the run, over the sixth".into();
+    let name = "resident during the last quarter of the steps, over the third".into();
     table.push([name, number(creep), Target::AtMost(1.02).judge(creep)]);
     Ok(table.to_string())
 }
