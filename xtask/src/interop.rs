@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::process::Command;
 
-use crate::{Result, build, execute, root};
+use crate::{Result, cargo, execute, root};
 
 const RUNS: [&str; 4] = [
     "star2d --until 0.25 --export msh,obj",
@@ -17,9 +17,9 @@ pub(crate) fn run() -> Result<()> {
     execute(Command::new(&python).args(["-c", "import gmsh, meshio, vtk"]))
         .map_err(|error| format!("{error}\nget the readers with `pip install gmsh meshio vtk`"))?;
 
-    let (program, folder) = (build(&["ipmm"])?.join("release/ipmm"), tempfile::tempdir()?);
+    let folder = tempfile::tempdir()?;
     let ipmm = |arguments: &str, out: &str| {
-        let mut command = Command::new(&program);
+        let mut command = cargo(&["run", "--quiet", "--release", "--package", "ipmm-cli", "--"]);
         command.args(arguments.split(' ')).arg("--out").arg(folder.path().join(out));
         command
     };

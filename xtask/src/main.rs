@@ -33,8 +33,9 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
-        Task::Soak { arguments } => build(&["soak"])
-            .and_then(|target| execute(Command::new(target.join("release/soak")).args(arguments))),
+        Task::Soak { arguments } => build(&["--example", "soak"]).and_then(|target| {
+            execute(Command::new(target.join("release/examples/soak")).args(arguments))
+        }),
         Task::Downstream => downstream::run(),
         Task::Interop => interop::run(),
     };
@@ -76,9 +77,8 @@ fn metadata() -> Result<serde_json::Value> {
     Ok(serde_json::from_str(&text)?)
 }
 
-/// Builds programs of the workspace for release, and gives Cargo's target directory.
-fn build(programs: &[&str]) -> Result<PathBuf> {
-    let choices = programs.iter().flat_map(|program| ["--bin", program]);
-    execute(cargo(&["build", "--release"]).args(PACKAGES).args(choices))?;
+/// Builds targets of the benchmarks and the command for release, and gives Cargo's target directory.
+fn build(targets: &[&str]) -> Result<PathBuf> {
+    execute(cargo(&["build", "--release"]).args(PACKAGES).args(targets))?;
     Ok(metadata()?["target_directory"].as_str().ok_or("no target directory")?.into())
 }

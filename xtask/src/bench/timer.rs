@@ -33,7 +33,8 @@ impl Figures {
 
 impl Timers {
     pub(super) fn build() -> Result<Self> {
-        let target = build(&["ipmm", "time-kernel", "time-scenario", "time-solver"])?;
+        // At once, since the features of criterion's dependencies would force a second build.
+        let target = build(&["--bins", "--bench", "kernel"])?;
         let mut timers = Self { target, peer: None };
         std::fs::create_dir_all(timers.file(""))?;
         let (peer, log) = (timers.file("cgal_peer"), timers.file("cgal_peer.log"));
