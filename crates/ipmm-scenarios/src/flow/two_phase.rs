@@ -98,6 +98,9 @@ fn mass_drift(simulation: &Simulation<2>, initial: f64) -> (&'static str, f64) {
 /// bubble's radius, and the density and the speed of sound of the air at rest, are one.
 fn shock_bubble(options: &Options) -> Result<AnyCase, Error> {
     const MACH: f64 = 1.22;
+    /// Stands in for viscosity: the gases slip, and without it the interface rolls up at the scale
+    /// of a fine mesh. Laplace's pressure is 0.4% of the air's.
+    const SURFACE_TENSION: f64 = 0.003;
     const HELIUM: StiffenedGas = StiffenedGas::ideal(1.648);
     let (background, circle) = box_and_circle(options, [[-3.0, -1.78], [6.0, 1.78]], [0.08, 0.03])?;
     let pressure = 1.0 / 1.4;
@@ -113,13 +116,14 @@ fn shock_bubble(options: &Options) -> Result<AnyCase, Error> {
             if cell.centroid()[0] < -1.2 { shocked } else { AIR.state(1.0, [0.0; 2], pressure) };
         if cell.phase == 0 { air } else { HELIUM.state(0.182, [0.0; 2], pressure) }.write(row, 0);
     });
-    let problem = Problem::new(Euler::new([AIR, HELIUM]), Contact::new()).with_boundary(
-        move |face| match face.normal[0] {
+    let contact = Contact::new().with_surface_tension(SURFACE_TENSION);
+    let problem = Problem::new(Euler::new([AIR, HELIUM]), contact).with_boundary(move |face| {
+        match face.normal[0] {
             ..-0.5 => Boundary::Inflow(shocked),
             0.5.. => Boundary::Outflow,
             _ => Boundary::Wall,
-        },
-    );
+        }
+    });
     let mass = mesh.integrals(1)[0];
     let simulation = super::simulation(options, problem, mesh, None)?;
     Ok(AnyCase::D2(Case::new(simulation, 4.0, move |simulation| {
