@@ -1,6 +1,6 @@
 //! The phases of new cells, by flooding from the interface and from unchanged cells.
 
-use ipmm_delaunay::{Cell, Facet, Triangulation};
+use ipmm_delaunay::{Cell, Facet};
 
 use crate::homes::Walls;
 use crate::transaction::grow;
@@ -19,7 +19,6 @@ pub(crate) struct Buffers {
 }
 
 struct Labelling<'a, const D: usize> {
-    triangulation: &'a Triangulation<D>,
     walls: Walls<'a, D>,
     phases: &'a mut [Phase],
     relabelled: &'a mut Vec<(Cell, Phase)>,
@@ -34,8 +33,7 @@ impl<const D: usize> MovingMesh<D> {
         triangulation.read_while_preparing(|triangulation| {
             let walls = Walls { triangulation, interface, roles, homes };
             let relabelled = &mut work.relabelled;
-            Labelling { triangulation, walls, phases, relabelled, work: &mut work.phases }
-                .run(&work.rehomed)?;
+            Labelling { walls, phases, relabelled, work: &mut work.phases }.run(&work.rehomed)?;
             change.record(triangulation, phases, relabelled);
             Ok(())
         })
@@ -46,22 +44,22 @@ impl<const D: usize> Labelling<'_, D> {
     /// `rehomed` are all interface facets that have a new cell.
     fn run(mut self, rehomed: &[u32]) -> Result<(), Error> {
         self.work.overruled.clear();
-        let created = self.triangulation.created_cells();
+        let Walls { triangulation, interface, homes, .. } = self.walls;
+        let created = triangulation.created_cells();
         created.iter().for_each(|cell| self.phases[cell.index()] = UNKNOWN);
-        let Walls { interface, homes, .. } = self.walls;
         for &facet in rehomed.iter().filter(|&&facet| interface.facet_lives(facet)) {
             if let Some(home) = homes[facet as usize] {
                 let [inner, outer] = interface.sides[facet as usize];
                 self.label(home, inner);
-                self.label(self.triangulation.mirror(home), outer);
+                self.label(triangulation.mirror(home), outer);
             }
         }
         self.spread()?;
         // Any new cell that is left is in a group with a labelled neighbour.
         for &cell in created {
-            if self.phase(cell) == UNKNOWN && self.triangulation.contains_cell(cell) {
+            if self.phase(cell) == UNKNOWN && triangulation.contains_cell(cell) {
                 let mut sides = (0..=D).map(|opposite| Facet { cell, opposite });
-                let beyond = |side: Facet| self.phase(self.triangulation.mirror(side).cell);
+                let beyond = |side: Facet| self.phase(triangulation.mirror(side).cell);
                 if let Some(side) = sides.find(|&side| beyond(side) != UNKNOWN) {
                     self.label(side, beyond(side));
                     self.spread()?;
@@ -106,7 +104,7 @@ impl<const D: usize> Labelling<'_, D> {
                 self.work.labelled[batch.clone()].iter().zip(&mut neighbours)
             {
                 for k in 0..D {
-                    neighbours[k] = self.triangulation.mirror(exit(entry, k));
+                    neighbours[k] = self.walls.triangulation.mirror(exit(entry, k));
                 }
             }
             done = batch.end;
@@ -134,7 +132,7 @@ impl<const D: usize> Labelling<'_, D> {
     /// the interface. Meeting it from the wrong side, or reaching the outside from within, means
     /// that it has passed through itself.
     fn flood(&mut self, start: Cell, phase: Phase) -> Result<(), Error> {
-        let (triangulation, interface) = (self.triangulation, self.walls.interface);
+        let Walls { triangulation, interface, .. } = self.walls;
         self.work.flood.clear();
         self.relabel(start, phase);
         while let Some(cell) = self.work.flood.pop() {

@@ -2,10 +2,10 @@
 //!
 //! ```
 //! ipmm_threads::start(Some(2))?;
-//!
-//! let mut squares = Vec::new();
-//! ipmm_threads::fill(&mut squares, 1000, 100, |index| index * index);
-//! assert_eq!(squares[999], 998_001);
+//! assert_eq!(ipmm_threads::count(), 2);
+//! # let mut squares = Vec::new();
+//! # ipmm_threads::fill(&mut squares, 1000, 100, |index| index * index);
+//! # assert_eq!(squares[999], 998_001);
 //! # Ok::<(), ipmm_threads::Error>(())
 //! ```
 //!
@@ -17,4 +17,6 @@ mod pool;
 mod share;
 
 pub use pool::{Error, count, start};
+// For ipmm's own crates, which pin this one's version.
+#[doc(hidden)]
 pub use share::{fill, for_each, join};

@@ -8,12 +8,9 @@ impl IndexSet {
         Self(vec![0; bound.div_ceil(64)])
     }
 
-    /// Whether the index is new.
     #[inline]
-    pub(crate) fn insert(&mut self, index: usize) -> bool {
-        let is_new = !self.contains(index);
+    pub(crate) fn insert(&mut self, index: usize) {
         self.0[index / 64] |= 1 << (index % 64);
-        is_new
     }
 
     pub(super) fn grow(&mut self, bound: usize) {

@@ -27,7 +27,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
         changed
             .iter()
             .filter(|&&cell| cell < mesh.cell_slots())
-            .for_each(|&cell| _ = slots.insert(cell));
+            .for_each(|&cell| slots.insert(cell));
         let describe = |cell: usize| {
             let phase = mesh.phase(cell)?;
             let vertices = PerCorner::<_, D>::from_fn(|k| mesh.vertex(cell, k));
@@ -94,7 +94,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
     ) -> Vec<(usize, S)> {
         let mut sharpened = Vec::with_capacity(estimates.len());
         let mut is_new = IndexSet::new(self.grid.slots());
-        estimates.iter().for_each(|&(cell, _)| _ = is_new.insert(cell));
+        estimates.iter().for_each(|&(cell, _)| is_new.insert(cell));
         let (mut is_seen, mut region) = (vec![false; estimates.len()], Vec::new());
         for seed in 0..estimates.len() {
             region.clear();

@@ -113,6 +113,7 @@ impl<S: State, const D: usize> Scheme<S, D> {
 
     /// What a facet adds to the demand of each of its cells. Half the waves leave a cell,
     /// and with slopes they may carry off `1 + 1/D` times the cell's own distance from a bound.
+    /// In transport this is zero on the boundary and the interface, whose rates are not kept here.
     #[inline(always)]
     pub(super) fn exchange(&self, side: Side) -> f64 {
         let waves = if self.geometry.is_transport {
