@@ -1,52 +1,73 @@
-//! Small projects outside the workspace, each with one of our crates as its only dependency.
+//! The programs in `frozen/`, as projects outside the workspace, each with one of our crates as its only dependency.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use crate::{Result, cargo, execute, output_of, root};
 
-/// Each crate, and all of ours that it may pull in.
-const LAYERS: [(&str, &[&str]); 9] = [
-    ("ipmm-predicates", &[]),
-    ("ipmm-delaunay", &["ipmm-threads", "ipmm-predicates"]),
-    ("ipmm-mesh", &["ipmm-threads", "ipmm-predicates", "ipmm-delaunay"]),
-    ("ipmm-fv", &["ipmm-threads"]),
-    ("ipmm", &["ipmm-threads", "ipmm-predicates", "ipmm-delaunay", "ipmm-mesh", "ipmm-fv"]),
+/// Each crate, with those that it may use. It may also use all that they may.
+const LAYERS: [(&str, &[&str]); 12] = [
     ("ipmm-threads", &[]),
-    ("ipmm-io", &[]),
+    ("ipmm-geometry", &[]),
+    ("ipmm-predicates", &[]),
+    ("ipmm-delaunay", &["ipmm-threads", "ipmm-geometry", "ipmm-predicates"]),
+    ("ipmm-shape", &["ipmm-delaunay"]),
+    ("ipmm-mesh", &["ipmm-shape"]),
+    ("ipmm-fv", &["ipmm-threads", "ipmm-geometry"]),
+    ("ipmm", &["ipmm-mesh", "ipmm-fv"]),
+    ("ipmm-io", &["ipmm-geometry"]),
     ("ipmm-scenarios", &["ipmm"]),
-    ("ipmm-cli", &["ipmm", "ipmm-io", "ipmm-scenarios"]),
+    ("ipmm-case", &["ipmm-io", "ipmm-scenarios"]),
+    ("ipmm-cli", &["ipmm-case"]),
 ];
-/// The first layers have a program in `xtask/downstream`.
-const PROJECTS: usize = 5;
+
+fn may_use(user: &str, used: &str) -> bool {
+    let below = LAYERS.iter().filter(|layer| layer.0 == user).flat_map(|layer| layer.1);
+    user == used || below.into_iter().any(|lower| may_use(lower, used))
+}
 
 pub(crate) fn run() -> Result<()> {
-    for (name, below) in &LAYERS[..PROJECTS] {
-        let project = tempfile::tempdir()?;
-        let path = serde_json::to_string(&root().join("crates").join(name))?;
-        let manifest = format!(
-            "[package]\nname = \"uses-{name}\"\nedition = \"2024\"\n\n[workspace]\n\n\
-             [dependencies]\n{name} = {{ path = {path} }}\n\n[profile.dev]\ndebug = false\n"
-        );
-        fs::write(project.path().join("Cargo.toml"), manifest)?;
-        fs::copy(root().join("Cargo.lock"), project.path().join("Cargo.lock"))?;
-        fs::create_dir(project.path().join("src"))?;
-        fs::copy(
-            root().join(format!("xtask/downstream/{name}.rs")),
-            project.path().join("src/main.rs"),
-        )?;
-
-        let target = root().join("target/downstream");
-        execute(cargo(&["run", "--quiet"]).current_dir(&project).env("CARGO_TARGET_DIR", target))?;
-        let tree = output_of(cargo(&["tree", "--prefix", "none"]).current_dir(&project))?;
-        let mut ours = tree
-            .lines()
-            .filter_map(|line| line.split(' ').next())
-            .filter(|used| used.starts_with("ipmm"));
-        if let Some(stray) = ours.find(|used| used != name && !below.contains(used)) {
-            return Err(format!("{name} pulls in {stray}").into());
-        }
-        println!("{name} works alone");
+    for release in folders(&root().join("frozen"))? {
+        folders(&release.join("programs"))?
+            .iter()
+            .try_for_each(|programs| run_project(programs))?;
     }
+    Ok(())
+}
+
+fn folders(parent: &Path) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(parent)?.filter_map(|entry| Some(entry.ok()?.path()));
+    Ok(entries.filter(|path| path.is_dir()).collect())
+}
+
+/// The folder has the name of the crate.
+fn run_project(programs: &Path) -> Result<()> {
+    let name = programs.file_name().and_then(|name| name.to_str()).ok_or("a folder has no name")?;
+    let project = tempfile::tempdir()?;
+    let path = serde_json::to_string(&root().join("crates").join(name))?;
+    let manifest = format!(
+        "[package]\nname = \"uses-{name}\"\nedition = \"2024\"\n\n[workspace]\n\n\
+             [dependencies]\n{name} = {{ path = {path} }}\n\n[profile.dev]\ndebug = false\nopt-level = 1\n"
+    );
+    fs::write(project.path().join("Cargo.toml"), manifest)?;
+    fs::copy(root().join("Cargo.lock"), project.path().join("Cargo.lock"))?;
+    fs::create_dir_all(project.path().join("src/bin"))?;
+    for program in fs::read_dir(programs)? {
+        let program = program?;
+        fs::copy(program.path(), project.path().join("src/bin").join(program.file_name()))?;
+        let mut run = cargo(&["run", "--quiet", "--bin"]);
+        run.arg(program.path().file_stem().unwrap_or_default()).current_dir(&project);
+        execute(run.env("CARGO_TARGET_DIR", root().join("target/downstream")))?;
+    }
+    let tree = output_of(cargo(&["tree", "--prefix", "none"]).current_dir(&project))?;
+    let mut ours = tree
+        .lines()
+        .filter_map(|line| line.split(' ').next())
+        .filter(|used| used.starts_with("ipmm"));
+    if let Some(stray) = ours.find(|used| !may_use(name, used)) {
+        return Err(format!("{name} pulls in {stray}").into());
+    }
+    println!("{name} works alone");
     Ok(())
 }
 
@@ -54,7 +75,7 @@ pub(crate) fn run() -> Result<()> {
 mod tests {
     use serde_json::json;
 
-    use super::LAYERS;
+    use super::{LAYERS, may_use};
 
     #[test]
     fn no_crate_depends_upwards() {
@@ -64,7 +85,7 @@ mod tests {
             packages.iter().filter(|package| package["publish"] != json!([])).collect();
         assert_eq!(published.len(), LAYERS.len());
         for package in published {
-            let (name, below) = LAYERS
+            let (name, _) = LAYERS
                 .iter()
                 .find(|layer| package["name"] == layer.0)
                 .expect("each crate has a layer");
@@ -75,8 +96,7 @@ mod tests {
                 .filter(|used| used["path"].is_string())
             {
                 let used = dependency["name"].as_str().unwrap();
-                // A crate may name itself, to switch on features for its tests.
-                assert!(used == *name || below.contains(&used), "{name} must not depend on {used}");
+                assert!(may_use(name, used), "{name} must not depend on {used}");
             }
         }
     }

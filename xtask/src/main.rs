@@ -3,6 +3,7 @@
 mod bench;
 mod downstream;
 mod interop;
+mod semver;
 
 use clap::Parser;
 use std::path::{Path, PathBuf};
@@ -24,8 +25,10 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
-    /// Build and run projects outside the workspace that each depend on one of its crates
+    /// Build and run the released programs, outside the workspace and each on one of its crates
     Downstream,
+    /// Check the API against every release (needs cargo-semver-checks)
+    Semver,
     /// Check that VTK, meshio and Gmsh open what `ipmm` writes (needs their Python packages)
     Interop,
 }
@@ -37,6 +40,7 @@ fn main() -> ExitCode {
             execute(Command::new(target.join("release/examples/soak")).args(arguments))
         }),
         Task::Downstream => downstream::run(),
+        Task::Semver => semver::run(),
         Task::Interop => interop::run(),
     };
     if let Err(error) = &outcome {

@@ -4,12 +4,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
+use ipmm_case::{Export, MAX_FRAMES, METHODS, Request};
 use ipmm_scenarios::Method;
-
-use crate::run::{Export, MAX_FRAMES};
-
-pub(crate) const METHODS: [(&str, Method); 2] =
-    [("accurate", Method::Accurate), ("paper", Method::Paper)];
 
 /// Simulations with a sharp moving interface on a Delaunay mesh.
 #[derive(Parser)]
@@ -58,49 +54,63 @@ pub(crate) enum Command {
 pub(crate) struct RunArguments {
     /// A name from `ipmm list`, or a case file
     #[arg(value_name = "SCENARIO | CASE.toml")]
-    pub(crate) case: PathBuf,
+    case: PathBuf,
     /// Folder for the results [default: out/NAME, or out/NAME-2 and so on if that is taken]
     #[arg(long, value_name = "DIR")]
-    pub(crate) out: Option<PathBuf>,
+    out: Option<PathBuf>,
     /// Replace the results of an earlier run in that folder
     #[arg(long)]
-    pub(crate) overwrite: bool,
+    overwrite: bool,
     /// Run a scenario at the resolution of its published figures
     #[arg(long)]
-    pub(crate) full: bool,
+    full: bool,
     /// `paper` is forward Euler with flat midpoints, as published [default: accurate]
-    #[arg(long, value_parser = choice(&METHODS))]
-    pub(crate) method: Option<Method>,
+    #[arg(long, value_parser = choice(METHODS))]
+    method: Option<Method>,
     /// Mean edge length of the background mesh
     #[arg(long, value_parser = positive)]
-    pub(crate) h: Option<f64>,
+    h: Option<f64>,
     /// Edge length of the interface
     #[arg(long, value_name = "L", value_parser = positive)]
-    pub(crate) interface_h: Option<f64>,
+    interface_h: Option<f64>,
     /// Fixed time step [default: automatic]
     #[arg(long, value_parser = positive)]
-    pub(crate) dt: Option<f64>,
+    dt: Option<f64>,
     /// Stop at this time, without changing the motion
     #[arg(long, value_name = "T", value_parser = non_negative)]
-    pub(crate) until: Option<f64>,
+    until: Option<f64>,
     /// Run a solver scenario on a fixed mesh, without its interface
     #[arg(long)]
-    pub(crate) untracked: bool,
+    untracked: bool,
     /// Frames to write, the first and last included; 1 writes the last, 0 none [default: 13]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(..=i64::from(MAX_FRAMES)))]
-    pub(crate) frames: Option<u16>,
+    frames: Option<u16>,
     /// Draw no PNG or GIF
     #[arg(long)]
-    pub(crate) no_pictures: bool,
+    no_pictures: bool,
     /// Also write the final mesh (msh) or interface (stl, obj)
-    #[arg(long, value_name = "FORMATS", value_delimiter = ',', value_parser = choice(&Export::NAMES))]
-    pub(crate) export: Vec<Export>,
+    #[arg(long, value_name = "FORMATS", value_delimiter = ',', value_parser = choice(Export::NAMES))]
+    export: Vec<Export>,
     /// Wall-clock time between checkpoints [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = non_negative)]
-    pub(crate) checkpoint_every: Option<f64>,
+    checkpoint_every: Option<f64>,
     /// Validate every invariant of the mesh after every step
     #[arg(long)]
-    pub(crate) check: bool,
+    check: bool,
+}
+
+impl From<RunArguments> for Request {
+    fn from(flags: RunArguments) -> Self {
+        let mut request = Self::new(flags.case);
+        (request.out, request.overwrite) = (flags.out, flags.overwrite);
+        (request.method, request.until, request.check) = (flags.method, flags.until, flags.check);
+        let (options, output) = (&mut request.options, &mut request.output);
+        (options.full, options.untracked) = (flags.full, flags.untracked);
+        (options.h, options.interface_h, options.dt) = (flags.h, flags.interface_h, flags.dt);
+        (output.frames, output.pictures) = (flags.frames, flags.no_pictures.then_some(false));
+        (output.export, output.checkpoint_every) = (flags.export, flags.checkpoint_every);
+        request
+    }
 }
 
 fn choice<T: Copy + Send + Sync>(

@@ -1,44 +1,46 @@
 //! The `ipmm` command.
 
 mod arguments;
-mod case;
-mod failure;
-mod geometry;
-mod run;
+mod signals;
+mod terminal;
 mod triangulate;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use ipmm_case::{Error, ErrorKind};
 
 use crate::arguments::{Arguments, Command};
-use crate::failure::{Failure, Result};
+use crate::terminal::{Terminal, print, remark};
+
+type Result<T, E = Error> = std::result::Result<T, E>;
 
 fn main() -> ExitCode {
-    match execute(Arguments::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
-            failure::remark(format_args!("error: {failure}"));
-            ExitCode::from(failure.exit_code)
-        }
-    }
+    let Err(error) = execute(Arguments::parse()) else { return ExitCode::SUCCESS };
+    remark(format_args!("error: {error}"));
+    ExitCode::from(match error.kind() {
+        ErrorKind::Usage => 2,
+        ErrorKind::Interrupted => signals::EXIT_CODE,
+        _ => 1,
+    })
 }
 
 fn execute(arguments: Arguments) -> Result<()> {
     ipmm::threads::start(arguments.threads.map(usize::from))
-        .map_err(|error| Failure::new(error).help("ask for fewer threads"))?;
-    match arguments.command {
-        Command::List => list(),
-        Command::Init { scenario } => failure::print(case::template(&scenario)?.trim_end()),
-        Command::Run(arguments) => run::start(&arguments),
-        Command::Resume { folder, until } => run::resume(&folder, until),
-        Command::Triangulate { points, out } => triangulate::triangulate(&points, &out),
-    }
+        .map_err(|error| Error::new(error).help("ask for fewer threads"))?;
+    let summary = match arguments.command {
+        Command::List => return list(),
+        Command::Init { scenario } => return print(ipmm_case::template(&scenario)?.trim_end()),
+        Command::Triangulate { points, out } => return triangulate::triangulate(&points, &out),
+        Command::Run(arguments) => ipmm_case::start(&arguments.into(), &mut Terminal::new())?,
+        Command::Resume { folder, until } => {
+            ipmm_case::resume(&folder, until, &mut Terminal::new())?
+        }
+    };
+    print(summary)
 }
 
 fn list() -> Result<()> {
     let mut scenarios = ipmm_scenarios::all().iter();
-    scenarios.try_for_each(|scenario| {
-        failure::print(format_args!("{:15}{}", scenario.name, scenario.about))
-    })
+    scenarios.try_for_each(|scenario| print(format_args!("{:15}{}", scenario.name, scenario.about)))
 }

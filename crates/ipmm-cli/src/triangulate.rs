@@ -7,12 +7,13 @@ use std::time::Instant;
 use ipmm::delaunay::Triangulation;
 use ipmm_io::{PointTable, Vtu};
 
-use crate::failure::{Failure, Result, print};
+use crate::terminal::print;
+use crate::{Error, Result};
 
 pub(crate) fn triangulate(input: &Path, out: &Path) -> Result<()> {
     if out.canonicalize().is_ok_and(|out| input.canonicalize().is_ok_and(|input| input == out)) {
         return Err(
-            Failure::usage("the cells would replace the points").help("give --out another file")
+            Error::usage("the cells would replace the points").help("give --out another file")
         );
     }
     let table = PointTable::read(input)?;
@@ -28,9 +29,9 @@ pub(crate) fn triangulate(input: &Path, out: &Path) -> Result<()> {
         (6, false) => job.run::<6>(write_text),
         (dimension @ 4..=6, true) => {
             let cause = format!("a .vtu file cannot hold cells of dimension {dimension}");
-            Err(Failure::usage(cause).at(out.display()).help("write a .txt file"))
+            Err(Error::usage(cause).at(out.display()).help("write a .txt file"))
         }
-        (dimension, _) => Err(Failure::new(format!("the points have dimension {dimension}"))
+        (dimension, _) => Err(Error::new(format!("the points have dimension {dimension}"))
             .at(input.display())
             .help("give 2 to 6 coordinates a line")),
     }
@@ -51,7 +52,7 @@ impl Job<'_> {
         let points = self.table.points::<D>().unwrap_or_default();
         let start = Instant::now();
         let (mesh, vertices) = Triangulation::from_points(points)
-            .map_err(|error| Failure::new(error).at(self.input.display()))?;
+            .map_err(|error| Error::new(error).at(self.input.display()))?;
         let seconds = start.elapsed().as_secs_f64();
         if mesh.cell_count() == 0 {
             let cause = format!(
@@ -59,7 +60,7 @@ impl Job<'_> {
                 mesh.vertex_count()
             );
             let remedy = "add a point off their line or plane, or drop a constant column";
-            return Err(Failure::new(cause).at(self.input.display()).help(remedy));
+            return Err(Error::new(cause).at(self.input.display()).help(remedy));
         }
         // Backwards, so that of equal points the first one names the vertex.
         let mut rows = vec![0; mesh.vertex_slots()];

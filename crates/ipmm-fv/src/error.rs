@@ -1,3 +1,5 @@
+use ipmm_geometry::Brief;
+
 use crate::Phase;
 
 /// Why the solver refused a problem, a mesh or a step.
@@ -5,7 +7,7 @@ use crate::Phase;
 #[non_exhaustive]
 pub enum Error {
     /// A number given to the solver is out of its range.
-    #[error("{name} must be {expected}, but is {value}")]
+    #[error("{name} must be {expected}, but is {}", Brief(*value))]
     Parameter {
         /// What the number means.
         name: &'static str,
@@ -34,7 +36,7 @@ pub enum Error {
         found: usize,
     },
     /// A state given to the solver is not finite or not physical.
-    #[error("the state {state:?} near {place:?} is not finite or not physical")]
+    #[error("the state near {} is not finite or not physical", Brief(place))]
     Inadmissible {
         /// The centroid of the cell or boundary facet.
         place: Vec<f64>,
@@ -42,7 +44,7 @@ pub enum Error {
         state: Vec<f64>,
     },
     /// The step would leave a state that is not finite or not physical. A shorter one may not.
-    #[error("the step would leave the unphysical state {state:?} near {place:?}")]
+    #[error("the step would leave an unphysical state near {}", Brief(place))]
     Breakdown {
         /// The cell's centroid.
         place: Vec<f64>,
@@ -50,7 +52,7 @@ pub enum Error {
         state: Vec<f64>,
     },
     /// A wave speed or the interface's velocity is not finite.
-    #[error("the {what} near {place:?} is not finite")]
+    #[error("the {what} near {} is not finite", Brief(place))]
     NotFinite {
         /// Which of the two.
         what: &'static str,
@@ -58,7 +60,7 @@ pub enum Error {
         place: Vec<f64>,
     },
     /// The step is too long to be stable, even with cells merged.
-    #[error("a time step of {dt} is too long for the cells near {place:?}")]
+    #[error("a time step of {} is too long for the cells near {}", Brief(*dt), Brief(place))]
     StepTooLong {
         /// The step asked for.
         dt: f64,

@@ -1,7 +1,9 @@
 //! What is to be solved, and to which order.
 
 use crate::solver::Kernels;
-use crate::{Equation, Error, Face, InterfaceLaw, Jump, State};
+use crate::state::Arithmetic;
+use crate::{Equation, Error, Face, InterfaceLaw, Jump, Phase, State};
+use ipmm_geometry::Brief;
 use std::sync::Arc;
 
 /// The condition on a facet of the domain's boundary.
@@ -76,6 +78,16 @@ impl<S: State, const D: usize> Problem<S, D> {
     /// The equation.
     pub fn equation(&self) -> &dyn Equation<D, State = S> {
         &*self.equation
+    }
+
+    /// Conserved variables in words, such as "density 1, velocity (0, 0), pressure -0.5".
+    pub fn describe(&self, state: S, phase: Phase) -> String {
+        let mut primitive = self.equation.to_primitive(state, phase).components().into_iter();
+        let field = |(name, width)| match &primitive.by_ref().take(width).collect::<Vec<_>>()[..] {
+            &[value] => format!("{name} {}", Brief(value)),
+            vector => format!("{name} {}", Brief(vector)),
+        };
+        self.equation.fields().into_iter().map(field).collect::<Vec<_>>().join(", ")
     }
 }
 

@@ -36,9 +36,9 @@ pub use error::{Error, ErrorKind, Place};
 pub use file::write_atomically;
 pub use formula::Formula;
 pub use msh::{ElementBlock, Msh, PhysicalGroup, write_msh};
-pub use picture::{Picture, Scene, write_gif};
+pub use picture::{Picture, Scene, plot, write_gif};
 pub use points::PointTable;
-pub use surface::{Surface, SurfaceFormat, write_obj, write_stl};
+pub use surface::{Polylines, Surface, SurfaceFormat, write_obj, write_stl};
 pub use text::{likely_name, read_text};
 pub use vtk::{Vtu, write_pvd};
 

@@ -67,7 +67,11 @@ impl<'a> Scanner<'a> {
         }
         self.start = self.next;
         let has_comments = self.has_comments;
-        Some(self.take_while(|byte| !(byte.is_ascii_whitespace() || has_comments && byte == b'#')))
+        let word =
+            self.take_while(|byte| !(byte.is_ascii_whitespace() || has_comments && byte == b'#'));
+        let is_continued = word.ends_with(b"\\") && self.bytes[self.next..].starts_with(b"\n");
+        self.next -= usize::from(is_continued);
+        Some(&word[..word.len() - usize::from(is_continued)])
     }
 
     pub(crate) fn next_word(&mut self) -> Option<&'a [u8]> {

@@ -1,31 +1,37 @@
 //! What can go wrong with a moving mesh.
 
+use ipmm_geometry::Brief;
+
 /// Why a mesh could not be built or changed. The mesh is as it was before the call.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The interface would touch or leave the domain.
-    #[error("boundary conflict: the interface reaches the wall of the domain near {place:.6?}")]
+    #[error(
+        "boundary conflict: the interface reaches the wall of the domain near {}",
+        Brief(place)
+    )]
     BoundaryConflict {
         /// Where the offending point would be.
         place: Vec<f64>,
     },
     /// Two parts of the interface would touch or cross.
-    #[error("the interface collides with itself near {place:.6?}")]
+    #[error("the interface collides with itself near {}", Brief(place))]
     Collision {
         /// A point at the contact.
         place: Vec<f64>,
     },
     /// Refinement reached its floor or budget before the mesh conformed to the interface.
     #[error(
-        "the mesh cannot follow the interface near {place:.6?}: a gap or angle there is too narrow"
+        "the mesh cannot follow the interface near {}: a gap or angle there is too narrow",
+        Brief(place)
     )]
     Unresolved {
         /// The centre of a facet that is missing from the mesh.
         place: Vec<f64>,
     },
     /// A position is NaN or infinite.
-    #[error("the new position of the point at {place:.6?} is not finite")]
+    #[error("the new position of the point at {} is not finite", Brief(place))]
     NotFinite {
         /// Where the point is now.
         place: Vec<f64>,
@@ -41,7 +47,7 @@ pub enum Error {
         found: usize,
     },
     /// A setting is out of range.
-    #[error("the setting `{name}` must be {expected}, but is {value}")]
+    #[error("the setting `{name}` must be {expected}, but is {}", Brief(*value))]
     InvalidSetting {
         /// The field of the settings.
         name: &'static str,
@@ -60,13 +66,13 @@ pub enum Error {
     #[error("only bulk vertices inside the domain can be moved or removed")]
     NotABulkVertex,
     /// A new bulk vertex would lie on or beyond the wall.
-    #[error("{place:?} is not inside the domain")]
+    #[error("{} is not inside the domain", Brief(place))]
     OutsideDomain {
         /// The position that was asked for.
         place: Vec<f64>,
     },
     /// A new bulk vertex would take a facet of the interface out of the mesh.
-    #[error("a vertex at {place:?} is too close to the interface")]
+    #[error("a vertex at {} is too close to the interface", Brief(place))]
     TooCloseToInterface {
         /// The position that was asked for.
         place: Vec<f64>,

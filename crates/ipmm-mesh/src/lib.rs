@@ -64,6 +64,8 @@ pub use indicator::{Indicator, Surroundings};
 pub use interface::Interface;
 pub use ipmm_delaunay::{self as delaunay, Cell, Facet, Triangulation, Vertex, VertexId};
 pub use mesh::MovingMesh;
+#[doc(hidden)]
+pub use motion::Sweep;
 pub use settings::{Route, Settings, Thresholds};
 pub use shape::{Phase, Shape, ShapeError};
 pub use transfer::{Average, Projection, Simplices, Stencil, Transfer};

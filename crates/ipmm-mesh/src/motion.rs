@@ -5,6 +5,17 @@ use crate::geometry::Vector;
 use crate::transaction::Displaced;
 use crate::{Error, MovingMesh};
 
+/// Which volume a motion sweeps.
+#[derive(Clone, Copy, Debug)]
+pub enum Sweep<'a> {
+    /// That of the flat facets.
+    Flat,
+    /// So much more, outwards, for each facet.
+    Curved(&'a [f64]),
+    /// The motion is that of a smooth surface through the points.
+    PointsOnly,
+}
+
 impl<const D: usize> MovingMesh<D> {
     /// Moves each point of the interface to its target, and remeshes around it.
     ///
@@ -20,21 +31,26 @@ impl<const D: usize> MovingMesh<D> {
     /// it would touch itself, [`Error::Unresolved`] or [`Error::TooManyPoints`] if it can no longer
     /// be meshed, and [`Error::WrongCount`] or [`Error::NotFinite`] for bad targets.
     pub fn move_interface(&mut self, targets: &[[f64; D]]) -> Result<(), Error> {
-        self.move_and_owe(targets, &[])
+        self.move_interface_with(targets, Sweep::Flat)
     }
 
-    /// For `ipmm`, and no stable API: the same for a motion that is known to bend the facets. It
-    /// sweeps `extra_volumes[facet]` more, outwards, than the flat facet does. With
-    /// [`Settings::keep_volume`](crate::Settings) and no cell data, the bodies get that volume too.
+    /// For `ipmm`, and no stable API: the same, for a motion that says which volume it sweeps.
     ///
     /// # Errors
     /// As for [`move_interface`](Self::move_interface).
     #[doc(hidden)]
-    pub fn move_interface_bending(
-        &mut self,
-        targets: &[[f64; D]],
-        extra_volumes: &[f64],
-    ) -> Result<(), Error> {
+    pub fn move_interface_with(&mut self, targets: &[[f64; D]], sweep: Sweep) -> Result<(), Error> {
+        let extra_volumes = match sweep {
+            Sweep::Curved(volumes) => volumes,
+            Sweep::PointsOnly if self.width == 0 => {
+                let keeps = std::mem::replace(&mut self.settings.keep_volume, false);
+                let outcome =
+                    self.move_and_owe(targets, &[]).map(|()| self.interface.debts.fill(0.0));
+                self.settings.keep_volume = keeps;
+                return outcome;
+            }
+            _ => return self.move_and_owe(targets, &[]),
+        };
         let facets = &self.interface.facets;
         if extra_volumes.len() != facets.len() {
             return Err(Error::WrongCount { expected: facets.len(), found: extra_volumes.len() });

@@ -12,11 +12,12 @@
 //! A step alternates between serial parts and loops of about a millisecond. Rayon's threads sleep
 //! whenever they wait, and waking one can take as long as such a loop. So these loops run in the
 //! current rayon pool but wait awake, and [`start`] sets up a pool that does so between them too.
+//! On a [`Pool`] nothing waits awake.
 
 mod pool;
 mod share;
 
-pub use pool::{Error, count, start};
+pub use pool::{Error, Pool, count, start};
 // For ipmm's own crates, which pin this one's version.
 #[doc(hidden)]
 pub use share::{fill, for_each, join};

@@ -5,10 +5,10 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::count;
-use crate::pool::work_or_pause;
+use crate::pool::{MAY_SPIN, work_or_pause};
 
 /// How long a thread waits awake for the others. Beyond that, waking up costs little in comparison.
-const PATIENCE: Duration = Duration::from_millis(10);
+const AWAKE: Duration = Duration::from_millis(10);
 
 /// Does two jobs, at once if there is a second thread. The caller does the first.
 pub fn join<T>(first: impl FnOnce() -> T, second: impl FnOnce() + Send) -> T {
@@ -76,7 +76,7 @@ fn with_helpers(helpers: usize, own: &mut dyn FnMut(), other: &(dyn Fn() + Sync)
         own();
         // Only to stay awake: the scope does the real waiting, and passes on panics.
         let start = Instant::now();
-        while pending.load(Ordering::Relaxed) > 0 && start.elapsed() < PATIENCE {
+        while MAY_SPIN.get() && pending.load(Ordering::Relaxed) > 0 && start.elapsed() < AWAKE {
             work_or_pause();
         }
     });
@@ -112,6 +112,27 @@ mod tests {
             for_each(rows.iter_mut(), |[a, b]| join(|| *a += 1, || *b += 2));
             assert_eq!(rows, [[1, 2]; 50]);
         });
+    }
+
+    /// A thread that waits awake is on a core, or ready for one, all the time.
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn an_owned_pool_waits_asleep() {
+        let awake = || {
+            let times = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+            times.split(' ').take(2).map(|time| time.parse().ok().map(Duration::from_nanos)).sum()
+        };
+        let wait = || {
+            let has_begun = std::sync::Barrier::new(2);
+            let helper = || {
+                has_begun.wait();
+                std::thread::sleep(AWAKE);
+            };
+            let before: Duration = join(|| (has_begun.wait(), awake()).1, helper)?;
+            Some(awake()? - before)
+        };
+        let least = crate::Pool::new(Some(2)).unwrap().install(|| (0..20).map(|_| wait()).min());
+        assert!(least.flatten().is_none_or(|least| least < AWAKE / 2), "{least:?}");
     }
 
     #[test]

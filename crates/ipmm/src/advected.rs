@@ -1,21 +1,26 @@
 //! An interface carried by a given velocity field.
 
 use std::array::from_fn;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use ipmm_mesh::MovingMesh;
+use ipmm_mesh::{MovingMesh, Sweep};
 use ipmm_threads::fill;
 
 use crate::progress::timed;
 use crate::vector::{self, difference, distance, dot, mean};
-use crate::{Dynamics, Error, Seconds};
+use crate::{Dynamics, Error, Notice, Seconds, StepLimit};
 
 /// The furthest that an automatic step takes a point, in edge lengths. Remeshing follows each step,
 /// and places new points best if edges have not grown much in between.
 const MAX_TRAVEL: f64 = 0.8;
 /// The error of an automatic step, in edge lengths: far below what remeshing does to a surface.
 const TOLERANCE: f64 = 1e-6;
-/// A change of velocity by less than this share, within half a step, is no discontinuity.
-const JUMP: f64 = 1e-3;
+/// Stages that differ by less than this share of the velocity do not matter.
+const NEGLIGIBLE: f64 = 1e-3;
+/// How often a point's step is halved while its stages swing. A smooth flow that needs more
+/// compresses by e²⁵⁶ in a step.
+const HALVINGS: usize = 8;
 /// The points on which a step is tried out.
 const PROBES: usize = 32;
 /// Points per parallel task; fewer do not pay for handing them out.
@@ -27,7 +32,9 @@ const TASK: usize = 256;
 pub enum Integrator {
     /// Forward Euler, as in the paper.
     ForwardEuler,
-    /// The classical fourth-order Runge-Kutta method.
+    /// The classical fourth-order Runge-Kutta method. A point at which the step is too long for the
+    /// flow's gradient takes it in parts. Where no part is short enough the velocity jumps, which
+    /// is a [`Notice`].
     RungeKutta4,
 }
 
@@ -37,6 +44,8 @@ pub struct Advected<const D: usize, V> {
     velocity: V,
     integrator: Integrator,
     buffers: Buffers<D>,
+    notices: Vec<Notice>,
+    has_met_jump: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -49,27 +58,42 @@ struct Buffers<const D: usize> {
 impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D, V> {
     /// The motion with `velocity(position, time)`.
     pub fn new(velocity: V, integrator: Integrator) -> Self {
-        Self { velocity, integrator, buffers: Buffers::default() }
+        let (buffers, notices) = Default::default();
+        Self { velocity, integrator, buffers, notices, has_met_jump: false }
     }
 
     fn trace(&self, x: [f64; D], time: f64, dt: f64) -> [f64; D] {
+        self.integrate(x, time, dt, HALVINGS, &|| ())
+    }
+
+    fn integrate(
+        &self,
+        x: [f64; D],
+        time: f64,
+        dt: f64,
+        halvings: usize,
+        on_jump: &dyn Fn(),
+    ) -> [f64; D] {
         let along = |slope: [f64; D], by: f64| from_fn(|k| x[k] + by * slope[k]);
         let first = (self.velocity)(x, time);
-        match self.integrator {
-            Integrator::ForwardEuler => along(first, dt),
-            Integrator::RungeKutta4 => {
-                let second = (self.velocity)(along(first, 0.5 * dt), time + 0.5 * dt);
-                let third = (self.velocity)(along(second, 0.5 * dt), time + 0.5 * dt);
-                // Stages that jump to and fro straddle a sink. They would cancel, and hold the point
-                // short of whatever it runs into there.
-                let jump = distance(first, second);
-                if 4.0 * distance(first, third) < jump && jump > JUMP * vector::length(first) {
-                    return along(first, dt);
-                }
-                let fourth = (self.velocity)(along(third, dt), time + dt);
-                along(from_fn(|k| first[k] + 2.0 * (second[k] + third[k]) + fourth[k]), dt / 6.0)
-            }
+        if self.integrator == Integrator::ForwardEuler {
+            return along(first, dt);
         }
+        let second = (self.velocity)(along(first, 0.5 * dt), time + 0.5 * dt);
+        let third = (self.velocity)(along(second, 0.5 * dt), time + 0.5 * dt);
+        // The ratio of the two differences is half the step times the velocity's gradient.
+        let swing = distance(second, third);
+        if 2.0 * swing > distance(first, second) && swing > NEGLIGIBLE * vector::length(first) {
+            let Some(halvings) = halvings.checked_sub(1) else {
+                // The stages would cancel, and hold the point short of what it runs into here.
+                on_jump();
+                return along(first, dt);
+            };
+            let middle = self.integrate(x, time, 0.5 * dt, halvings, on_jump);
+            return self.integrate(middle, time + 0.5 * dt, 0.5 * dt, halvings, on_jump);
+        }
+        let fourth = (self.velocity)(along(third, dt), time + dt);
+        along(from_fn(|k| first[k] + 2.0 * (second[k] + third[k]) + fourth[k]), dt / 6.0)
     }
 
     /// Shortens a step until the probes neither go too far nor err too much. The error is the
@@ -132,10 +156,16 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
         let interface = mesh.interface();
         let mut buffers = std::mem::take(&mut self.buffers);
         let Buffers { targets, velocities, extra_volumes } = &mut buffers;
-        let points = interface.points();
+        let (points, at_jump) = (interface.points(), AtomicUsize::new(usize::MAX));
         timed(&mut seconds.velocity, || {
-            fill(targets, points.len(), TASK, |k| self.trace(points[k], time, dt))
+            fill(targets, points.len(), TASK, |k| {
+                self.integrate(points[k], time, dt, HALVINGS, &|| _ = at_jump.fetch_min(k, Relaxed))
+            })
         });
+        if let Some(point) = points.get(at_jump.into_inner()).filter(|_| !self.has_met_jump) {
+            self.notices.push(Notice::VelocityJump { time, place: point.to_vec() });
+            self.has_met_jump = true;
+        }
         let outcome = if mesh.settings().keep_volume && mesh.cell_data_width() == 0 {
             timed(&mut seconds.velocity, || {
                 let half_way =
@@ -152,11 +182,24 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
                     weight * dt * dot(difference(at_centre, flat), normal)
                 });
             });
-            timed(&mut seconds.mesh, || mesh.move_interface_bending(targets, extra_volumes))
+            timed(&mut seconds.mesh, || {
+                mesh.move_interface_with(targets, Sweep::Curved(extra_volumes))
+            })
         } else {
             timed(&mut seconds.mesh, || mesh.move_interface(targets))
         };
         self.buffers = buffers;
         outcome.map_err(|cause| Error::of_motion(time, cause))
+    }
+
+    fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {
+        let speed = |&x: &[f64; D]| (vector::length((self.velocity)(x, time)), x);
+        let speeds = mesh.interface().points().iter().map(speed);
+        let (speed, place) = speeds.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(StepLimit::Speed { place: place.to_vec(), speed })
+    }
+
+    fn take_notices(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.notices)
     }
 }

@@ -1,8 +1,11 @@
 //! What moves the interface.
 
-use ipmm_mesh::MovingMesh;
+use std::fmt;
 
-use crate::{Error, Seconds};
+use ipmm_geometry::Brief;
+use ipmm_mesh::{MovingMesh, Phase, Sweep};
+
+use crate::{Error, Seconds, StepLimit};
 
 /// A law that advances a mesh and its data in time.
 ///
@@ -40,9 +43,59 @@ pub trait Dynamics<const D: usize>: Send {
     fn fields(&self, _mesh: &MovingMesh<D>) -> Vec<Field> {
         Vec::new()
     }
+
+    /// The integrals of the conserved variables over a phase, for output.
+    fn totals(&self, _mesh: &MovingMesh<D>, _phase: Phase) -> Vec<Field> {
+        Vec::new()
+    }
+
+    /// Where and by what the automatic step is set. It is asked for only when the step is in trouble.
+    fn step_limit(&mut self, _mesh: &MovingMesh<D>, _time: f64) -> Option<StepLimit> {
+        None
+    }
+
+    /// The conserved variables that an error reports at a place, in words.
+    fn describe_state(
+        &self,
+        _mesh: &MovingMesh<D>,
+        _place: [f64; D],
+        _state: &[f64],
+    ) -> Option<String> {
+        None
+    }
+
+    /// Hands over what there is to tell since the last call.
+    fn take_notices(&mut self) -> Vec<Notice> {
+        Vec::new()
+    }
 }
 
-/// A named quantity in each cell, in the order of the triangulation's `cells()`.
+/// Something that did not stop a run, but bears on its result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// A point has met a jump of the velocity, across which the integration is of first order, in
+    /// steps of a 256th. Only the first is reported.
+    VelocityJump {
+        /// When that step began.
+        time: f64,
+        /// Where the point was then.
+        place: Vec<f64>,
+    },
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self::VelocityJump { time, place } = self;
+        let (time, place) = (Brief(*time), Brief(place));
+        write!(
+            f,
+            "at t = {time}: the velocity jumps near {place}, so points move at first order there"
+        )
+    }
+}
+
+/// A named quantity in each cell, in the order of the triangulation's `cells()`, or one total of it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Field {
@@ -65,9 +118,11 @@ impl Field {
 pub(crate) fn move_interface<const D: usize>(
     mesh: &mut MovingMesh<D>,
     targets: &[[f64; D]],
+    sweep: Sweep,
     time: f64,
     seconds: &mut Seconds,
 ) -> Result<(), Error> {
-    let moved = crate::progress::timed(&mut seconds.mesh, || mesh.move_interface(targets));
+    let moved =
+        crate::progress::timed(&mut seconds.mesh, || mesh.move_interface_with(targets, sweep));
     moved.map_err(|cause| Error::of_motion(time, cause))
 }

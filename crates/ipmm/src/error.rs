@@ -1,11 +1,15 @@
 //! What can stop a simulation.
 
+use ipmm_geometry::Brief;
+
+use crate::StepLimit;
+
 /// Why a step failed. The simulation is still in its last good state.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The mesh could not follow the interface.
-    #[error("at t = {time}: {cause}")]
+    #[error("at t = {}: {cause}", Brief(*time))]
     Mesh {
         /// When the failed step began.
         time: f64,
@@ -13,7 +17,7 @@ pub enum Error {
         cause: ipmm_mesh::Error,
     },
     /// The solver refused the problem or the step.
-    #[error("at t = {time}: {cause}")]
+    #[error("at t = {}: {cause}", Brief(*time))]
     Solver {
         /// When the failed step began.
         time: f64,
@@ -21,7 +25,7 @@ pub enum Error {
         cause: ipmm_fv::Error,
     },
     /// A velocity or speed is NaN or infinite.
-    #[error("at t = {time}: the velocity near {place:.6?} is not finite")]
+    #[error("at t = {}: the velocity near {} is not finite", Brief(*time), Brief(place))]
     Velocity {
         /// When the failed step began.
         time: f64,
@@ -29,12 +33,26 @@ pub enum Error {
         place: Vec<f64>,
     },
     /// The time step is not positive and finite, or too short to advance the time.
-    #[error("at t = {time}: a time step of {dt:e} does not advance the time")]
+    #[error("at t = {}: a time step of {} cannot reach the end", Brief(*time), Brief(*dt))]
     TimeStep {
         /// The time reached.
         time: f64,
         /// The step.
         dt: f64,
+    },
+    /// The automatic step has fallen so far that the run would crawl.
+    #[error("at t = {}: the time step has collapsed from {:.2} to {:.2}{}", Brief(*time), Brief(*usual), Brief(*dt),
+    limit.as_ref().map_or(String::new(), |limit| format!(", as {limit}")))]
+    #[non_exhaustive]
+    StepCollapsed {
+        /// The time reached.
+        time: f64,
+        /// The mean of the latest steps.
+        dt: f64,
+        /// The mean step before.
+        usual: f64,
+        /// The place and the cause, if the dynamics can tell.
+        limit: Option<StepLimit>,
     },
     /// An error of the user's own [`Dynamics`](crate::Dynamics).
     #[error(transparent)]

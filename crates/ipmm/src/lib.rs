@@ -17,6 +17,7 @@
 //! ```
 
 mod advected;
+mod collapse;
 mod dynamics;
 mod error;
 mod flow;
@@ -28,7 +29,8 @@ mod stored;
 mod vector;
 
 pub use advected::{Advected, Integrator};
-pub use dynamics::{Dynamics, Field};
+pub use collapse::StepLimit;
+pub use dynamics::{Dynamics, Field, Notice};
 pub use error::Error;
 pub use flow::Flow;
 pub use ipmm_fv as fv;

@@ -4,11 +4,11 @@ mod spacing;
 
 use std::array::from_fn;
 
-use ipmm_mesh::{Interface, MovingMesh};
+use ipmm_mesh::{Interface, MovingMesh, Sweep};
 
 use crate::dynamics::move_interface;
 use crate::progress::timed;
-use crate::{Dynamics, Error, Seconds};
+use crate::{Dynamics, Error, Seconds, StepLimit};
 use spacing::{Spacing, spacings, velocities};
 
 /// Curvature acts like diffusion: `dt ≤ DIFFUSION_NUMBER h² / ((D - 1) |∂speed/∂curvature|)`. This
@@ -53,7 +53,7 @@ pub struct SurfacePoint<const D: usize> {
 /// let mut simulation = Simulation::new(mesh, curvature_flow);
 /// simulation.run(0.045)?;
 /// let [x, y] = simulation.mesh().interface().points()[0];
-/// assert!((x.hypot(y) - 0.4).abs() < 1e-3);
+/// assert!((x.hypot(y) - 0.4).abs() < 1e-6);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -198,6 +198,19 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
         let targets = timed(&mut seconds.velocity, || self.targets(mesh.interface(), time, dt))?;
-        move_interface(mesh, &targets, time, seconds)
+        move_interface(mesh, &targets, Sweep::PointsOnly, time, seconds)
+    }
+
+    fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {
+        let stage = self.stage(mesh.interface(), mesh.interface().points(), time).ok()?;
+        let spacings = spacings(mesh.interface(), &stage.points);
+        let step = |&i: &usize| self.stable_at(&stage.points[i], spacings[i], time);
+        let i = (0..spacings.len()).min_by(|a, b| step(a).total_cmp(&step(b)))?;
+        Some(StepLimit::at(
+            mesh,
+            stage.points[i].position,
+            spacings[i].length,
+            stage.speeds[i].abs(),
+        ))
     }
 }

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use ipmm_mesh::MovingMesh;
+use ipmm_mesh::{MovingMesh, Phase};
 
-use crate::{Dynamics, Error, Field, Progress};
+use crate::collapse::StepMonitor;
+use crate::{Dynamics, Error, Field, Notice, Progress};
 
 /// How often a step that the mesh cannot follow is halved. That also finds the time of a
 /// collision to a sixteenth of a step.
@@ -18,6 +19,7 @@ pub struct Simulation<const D: usize> {
     dynamics: Box<dyn Dynamics<D>>,
     time_step: Option<f64>,
     progress: Progress,
+    monitor: StepMonitor,
 }
 
 impl<const D: usize> fmt::Debug for Simulation<D> {
@@ -31,7 +33,8 @@ impl<const D: usize> Simulation<D> {
     pub fn new(mesh: MovingMesh<D>, dynamics: impl Dynamics<D> + 'static) -> Self {
         let progress =
             Progress { volume_initial: mesh.interface().volume(), ..Progress::default() };
-        let mut simulation = Self { mesh, dynamics: Box::new(dynamics), time_step: None, progress };
+        let (dynamics, monitor) = (Box::new(dynamics), StepMonitor::default());
+        let mut simulation = Self { mesh, dynamics, time_step: None, progress, monitor };
         simulation.note_peaks();
         simulation
     }
@@ -40,6 +43,11 @@ impl<const D: usize> Simulation<D> {
     #[must_use]
     pub fn with_time_step(self, dt: f64) -> Self {
         Self { time_step: Some(dt), ..self }
+    }
+
+    /// The fixed step, if there is one.
+    pub fn time_step(&self) -> Option<f64> {
+        self.time_step
     }
 
     /// The mesh.
@@ -58,6 +66,32 @@ impl<const D: usize> Simulation<D> {
         self.dynamics.fields(&self.mesh)
     }
 
+    /// The integrals of the conserved variables over a phase.
+    pub fn totals(&self, phase: Phase) -> Vec<Field> {
+        self.dynamics.totals(&self.mesh, phase)
+    }
+
+    /// Hands over what there is to tell since the last call.
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        self.dynamics.take_notices()
+    }
+
+    /// What the dynamics can add to the error of the last step: the fields of a bad state, or what
+    /// has made the step too short.
+    pub fn diagnose(&mut self, error: &Error) -> Option<String> {
+        use ipmm_fv::Error::{Breakdown, Inadmissible};
+        match error {
+            Error::Solver {
+                cause: Inadmissible { place, state } | Breakdown { place, state },
+                ..
+            } => self.dynamics.describe_state(&self.mesh, place[..].try_into().ok()?, state),
+            Error::TimeStep { .. } => {
+                Some(self.dynamics.step_limit(&self.mesh, self.progress.time)?.to_string())
+            }
+            _ => None,
+        }
+    }
+
     /// The time and the figures so far.
     pub fn progress(&self) -> &Progress {
         &self.progress
@@ -66,6 +100,7 @@ impl<const D: usize> Simulation<D> {
     /// Goes on from a checkpoint of a simulation with the same dynamics.
     pub fn restore(&mut self, mesh: MovingMesh<D>, progress: Progress) {
         self.dynamics.forget();
+        self.monitor = StepMonitor::after(progress.steps, progress.time);
         (self.mesh, self.progress) = (mesh, progress);
     }
 
@@ -86,9 +121,9 @@ impl<const D: usize> Simulation<D> {
     ///
     /// # Errors
     /// Whatever the dynamics or the mesh report, with the last good state left in place, and
-    /// [`Error::TimeStep`] if the step or `until` is not a usable number.
+    /// [`Error::TimeStep`] if the step or `until` is not a usable number, or [`Error::StepCollapsed`].
     pub fn step(&mut self, until: f64) -> Result<(), Error> {
-        let Self { mesh, dynamics, time_step, progress } = self;
+        let Self { mesh, dynamics, time_step, progress, monitor } = self;
         let (time, left) = (progress.time, until - progress.time);
         if !left.is_finite() {
             return Err(Error::TimeStep { time, dt: left });
@@ -96,8 +131,15 @@ impl<const D: usize> Simulation<D> {
             return Ok(());
         }
         let mut dt = match *time_step {
+            // The time would stop growing before it gets there.
+            Some(dt) if until + dt == until && dt < left => {
+                return Err(Error::TimeStep { time, dt });
+            }
             Some(dt) => dt,
-            None => dynamics.stable_step(mesh, time, left, &mut progress.seconds)?,
+            None => {
+                monitor.check(time, left, || dynamics.step_limit(mesh, time))?;
+                dynamics.stable_step(mesh, time, left, &mut progress.seconds)?
+            }
         };
         if dt * (1.0 + OVERSHOOT) >= left {
             dt = left;
@@ -115,6 +157,7 @@ impl<const D: usize> Simulation<D> {
         }
         progress.time = if dt == left { until } else { time + dt };
         progress.steps += 1;
+        monitor.record(dt);
         progress.vertex_steps += vertices;
         progress.cell_steps += mesh.triangulation().cell_count() as u64;
         self.note_peaks();

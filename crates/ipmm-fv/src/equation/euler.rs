@@ -160,6 +160,10 @@ impl<const D: usize> Equation<D> for Euler {
         vec![("density", 1), ("velocity", D), ("pressure", 1)]
     }
 
+    fn totals(&self) -> Vec<(&'static str, usize)> {
+        vec![("mass", 1), ("momentum", D), ("energy", 1)]
+    }
+
     fn check(&self, phase: Phase) -> Result<(), Error> {
         let material = self.materials.get(usize::from(phase)).ok_or(Error::UnknownPhase(phase))?;
         require("gamma", material.gamma, material.gamma > 1.0, "above 1")?;

@@ -100,6 +100,11 @@ pub trait Equation<const D: usize>: Send + Sync {
         vec![("u", Self::State::WIDTH)]
     }
 
+    /// Names for the integrals of the conserved variables, likewise.
+    fn totals(&self) -> Vec<(&'static str, usize)> {
+        vec![("u", Self::State::WIDTH)]
+    }
+
     /// Checks the equation's parameters for a phase that the mesh has.
     ///
     /// # Errors

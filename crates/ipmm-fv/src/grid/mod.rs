@@ -10,7 +10,7 @@ mod simplex;
 
 pub(crate) use index_set::IndexSet;
 pub(crate) use interface::Interface;
-pub(crate) use simplex::{SweptFacet, area_vector, regular_volume, volume};
+pub(crate) use simplex::{SweptFacet, area_vector, needle_volume, regular_volume, volume};
 
 use crate::Phase;
 use crate::corners::PerCorner;

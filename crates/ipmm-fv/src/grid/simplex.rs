@@ -32,6 +32,19 @@ pub(crate) fn regular_volume<const D: usize>(surface: f64) -> f64 {
     }
 }
 
+/// What stands in for the regular volume of a tetrahedron whose corners lie nearly on a line, as
+/// they do along a straight edge of the hull. Its surface vanishes with its volume, but not its length.
+pub(crate) fn needle_volume<const D: usize>(corners: &PerCorner<[f64; D], D>, surface: f64) -> f64 {
+    /// Volume over surface and longest edge. A regular cell has 0.068, and this exceeds the regular
+    /// volume of cells that are over three times as long as wide.
+    const THICKNESS: f64 = 0.025;
+    /// In squared lengths, for a surface that rounds to nothing.
+    const LEAST_SURFACE: f64 = 1e-6;
+    let edges = (1..D + 1).flat_map(|i| (0..i).map(move |j| corners[i].minus(corners[j])));
+    let square = edges.map(|edge| dot(edge, edge)).fold(0.0, f64::max);
+    THICKNESS * square.sqrt() * surface.max(LEAST_SURFACE * square)
+}
+
 /// A facet halfway through a step in which its vertices move at constant velocities.
 #[derive(Clone, Copy)]
 pub(crate) struct SweptFacet<const D: usize> {

@@ -70,7 +70,9 @@ where
 
 /// A discontinuity of a scalar law, moving at the Rankine-Hugoniot speed.
 ///
-/// It is kept sharp even where the entropy condition would have it spread.
+/// Where the entropy condition has the jump spread, the interface goes with the fan's outer edge.
+/// What crosses it is Godunov's flux, so the solution is the entropy solution however it moves. If
+/// the flux differs between the phases, the interface parts two laws, and the jump is kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shock;
 
@@ -90,12 +92,64 @@ impl Shock {
     }
 }
 
+/// Whether both phases give the two states the same flux.
+fn has_one_flux<E: Equation<D, State = f64>, const D: usize>(
+    equation: &E,
+    jump: &Jump<f64, D>,
+) -> bool {
+    let flux = |u, phase| equation.flux(u, phase, &jump.face);
+    [jump.inner, jump.outer]
+        .into_iter()
+        .all(|u| flux(u, jump.inner_phase) == flux(u, jump.outer_phase))
+}
+
+/// The flux of the exact Riemann solution through the moving face: its least value between the
+/// states if they rise outwards, else its greatest (Osher, 1984).
+fn godunov_flux<E: Equation<D, State = f64>, const D: usize>(
+    equation: &E,
+    jump: &Jump<f64, D>,
+) -> f64 {
+    /// Finds the extrema of a flux that has a few inflections between the states.
+    const INTERVALS: usize = 8;
+    /// The flux is level at an extremum, so half the digits of the state give all of its own.
+    const BISECTIONS: usize = 26;
+    let Jump { face, inner, outer, inner_phase: phase, .. } = *jump;
+    let sign = if inner < outer { 1.0 } else { -1.0 };
+    let cost = |u| sign * moving_flux(equation, u, phase, &face);
+    let runs_outwards = |u| equation.wave_speeds(u, phase, &face)[0] >= face.speed;
+    let mut least = cost(inner).min(cost(outer));
+    let mut previous = (inner, runs_outwards(inner));
+    for step in 1..=INTERVALS {
+        let state = inner + (outer - inner) * (step as f64 / INTERVALS as f64);
+        let next = (state, runs_outwards(state));
+        if next.1 && !previous.1 {
+            let (mut slower, mut faster) = (previous.0, state);
+            for _ in 0..BISECTIONS {
+                let middle = slower.midpoint(faster);
+                *(if runs_outwards(middle) { &mut faster } else { &mut slower }) = middle;
+            }
+            least = least.min(cost(faster));
+        }
+        previous = next;
+    }
+    sign * least
+}
+
 impl<E: Equation<D, State = f64>, const D: usize> InterfaceLaw<E, D> for Shock {
     fn velocity(&self, equation: &E, jump: &Jump<f64, D>) -> [f64; D] {
-        jump.face.normal.times(Self::speed(equation, jump))
+        let shock = Self::speed(equation, jump);
+        let fan = equation.wave_speeds(jump.outer, jump.outer_phase, &jump.face)[1];
+        jump.face.normal.times(if fan > shock && has_one_flux(equation, jump) {
+            fan
+        } else {
+            shock
+        })
     }
 
     fn fluxes(&self, equation: &E, jump: &Jump<f64, D>) -> [f64; 2] {
+        if has_one_flux(equation, jump) {
+            return [godunov_flux(equation, jump); 2];
+        }
         let facet_lags = Self::speed(equation, jump) > jump.face.speed;
         let (state, phase) = if facet_lags {
             (jump.inner, jump.inner_phase)

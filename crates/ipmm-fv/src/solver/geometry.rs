@@ -2,7 +2,7 @@
 
 use super::transport::Upwinding;
 use crate::corners::PerCorner;
-use crate::grid::{Grid, Side, SweptFacet, regular_volume, volume};
+use crate::grid::{Grid, Side, SweptFacet, needle_volume, regular_volume, volume};
 use crate::parallel;
 use crate::state::least;
 use crate::vector::dot;
@@ -16,7 +16,7 @@ pub(super) struct Metric {
     pub(super) growth: f64,
     /// The volume at the end.
     pub(super) final_volume: f64,
-    /// What the volume would be if the cell were regular, with the same surface.
+    /// What the volume would be if the cell were regular, with the same surface; more for a needle.
     pub(super) regular_volume: f64,
     /// In steady transport, the volume that enters plus that which leaves per time.
     pub(super) traffic: f64,
@@ -35,7 +35,12 @@ impl Metric {
     ) -> Self {
         let volume = volume(&grid.corners(cell));
         let growth = (0..D + 1).map(|k| facets[k].sweep_rate).sum();
-        let regular_volume = regular_volume::<D>((0..D + 1).map(|k| facets[k].area).sum());
+        let surface = (0..D + 1).map(|k| facets[k].area).sum();
+        let mut regular_volume = regular_volume::<D>(surface);
+        // In the band the interface moves with the step, so its thin cells do limit it.
+        if D == 3 && !grid.is_in_band(cell) {
+            regular_volume = regular_volume.max(needle_volume(&grid.corners(cell), surface));
+        }
         Self { volume, growth, final_volume: volume + dt * growth, regular_volume, traffic: 0.0 }
     }
 

@@ -147,6 +147,14 @@ impl<S: State, const D: usize> Solver<S, D> {
         self.scheme.stable_step(states, time)
     }
 
+    /// For `ipmm`, and no stable API: the centroid and the edge length of the cell or facet that sets
+    /// the automatic step, and the speed there.
+    #[doc(hidden)]
+    pub fn step_limit(&mut self, states: &[f64], time: f64) -> Option<([f64; D], f64, f64)> {
+        self.stable_step(states, time).ok()?;
+        self.scheme.step_limit(states, time)
+    }
+
     /// Takes one step on the present topology. The states become averages over the cells as they
     /// are with the interface's vertices at their [`targets`](Self::targets); a cell may be flat or
     /// inverted there, and its volume counts with its sign.

@@ -6,8 +6,9 @@
 use super::stage::Traces;
 use super::{Cells, Scheme};
 use crate::corners::PerCorner;
-use crate::grid::Side;
+use crate::grid::{Side, regular_volume};
 use crate::state::{Arithmetic, State, greatest};
+use crate::vector::mean;
 use crate::{Boundary, Error, Order, parallel};
 
 /// A cell with less than this share of its regular volume is a sliver. It sets the time step as if
@@ -60,6 +61,25 @@ impl<S: State, const D: usize> Scheme<S, D> {
             .into_iter()
             .try_fold(0.0, |most, load| load.map(|load| load.max(most)))?;
         Ok(self.problem.courant * (1.0 / load).min(self.law_step(&positions, traces, time).0))
+    }
+
+    /// The place, size and speed that have just set the stable step.
+    pub(super) fn step_limit(&self, states: &[f64], time: f64) -> Option<([f64; D], f64, f64)> {
+        let cells = (0..self.grid.slots()).filter(|&cell| self.grid.phases[cell].is_some());
+        let loads = cells.filter_map(|cell| Some((self.bounded_load(cell).ok()?, cell)));
+        let (load, cell) = loads.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let positions = self.interface_positions();
+        let (step, facet) = self.law_step(&positions, Traces::Averages(states), time);
+        if step * load < 1.0 {
+            let corners = self.grid.interface.facets[facet].gather(&positions);
+            let width = self.grid.interface.measure(&positions).0[facet].width();
+            return Some((mean(&corners), width, width / step));
+        }
+        let volume = self.geometry.metrics[cell].regular_volume;
+        let unit_surface = if D == 2 { 3.0 } else { 3f64.sqrt() };
+        let size = (volume / regular_volume::<D>(unit_surface)).powf(1.0 / D as f64);
+        let speed = self.demand(cell) / (self.margin() * unit_surface * size.powi(D as i32 - 1));
+        Some((self.grid.centroid(cell), size, speed))
     }
 
     /// Brings the loads of `cells` (or all) up to date with the states.

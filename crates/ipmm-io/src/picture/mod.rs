@@ -2,6 +2,8 @@
 
 mod canvas;
 mod colours;
+mod legend;
+mod plot;
 mod scene;
 mod section;
 mod solid;
@@ -11,6 +13,7 @@ use std::path::Path;
 
 use tiny_skia::Pixmap;
 
+pub use self::plot::plot;
 pub use self::scene::Scene;
 use crate::file::parse_file;
 use crate::{Error, ErrorKind, write_atomically};

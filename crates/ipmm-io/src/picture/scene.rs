@@ -1,9 +1,11 @@
 //! The layout of a picture: caption, panels and colour bar.
 
 use embedded_graphics::text::Alignment;
+use ipmm_geometry::Brief;
 
 use super::canvas::{Canvas, Spot, Viewport};
-use super::colours::{self, Colouring, INK, INTERFACE};
+use super::colours::{Colouring, INTERFACE};
+use super::legend::Legend;
 use super::section::Section;
 use super::{Picture, solid};
 use crate::in_space;
@@ -27,7 +29,7 @@ pub struct Scene<const D: usize> {
     bounds: [[f64; 3]; 2],
     facets: Vec<[[f64; D]; D]>,
     height: f64,
-    cells: Vec<(Section, f64)>,
+    cells: Vec<(Section, u16, f64)>,
 }
 
 impl<const D: usize> Scene<D> {
@@ -52,7 +54,12 @@ impl<const D: usize> Scene<D> {
 
     /// Adds a triangle or tetrahedron with the value that colours it.
     pub fn add_cell(&mut self, corners: &[[f64; D]], value: f64) {
-        self.cells.extend(Section::of(corners, self.height).map(|section| (section, value)));
+        self.add_cell_in_phase(corners, 0, value);
+    }
+
+    /// The same for a cell of a phase. Phases whose values differ a hundredfold get separate ranges.
+    pub fn add_cell_in_phase(&mut self, corners: &[[f64; D]], phase: u16, value: f64) {
+        self.cells.extend(Section::of(corners, self.height).map(|section| (section, phase, value)));
     }
 
     /// Draws the scene. The values are those of the named `field`, which gets a colour bar over
@@ -77,31 +84,30 @@ impl<const D: usize> Scene<D> {
                 triangles,
             );
             canvas.text(
-                &format!("slice at z = {}", brief(self.height)),
+                &format!("slice at z = {:.4}", Brief(self.height)),
                 [width - MARGIN, 22.0],
                 Alignment::Right,
             );
         }
-        let mut colouring = Colouring::Phases;
-        if let Some(name) = field {
-            let values = self.cells.iter().map(|cell| cell.1).filter(|value| value.is_finite());
-            let range = [values.clone().fold(f64::NAN, f64::min), values.fold(f64::NAN, f64::max)];
-            draw_legend(&mut canvas, [width - MARGIN, bottom + 12.0], name, range);
-            colouring = Colouring::Range(range);
-        }
+        let legend = field.map(|name| {
+            let legend = Legend::of(self.cells.iter().map(|&(_, phase, value)| (phase, value)));
+            legend.draw(&mut canvas, [width - MARGIN, bottom], name);
+            legend
+        });
         let viewport = Viewport::new([min, max], [width - MARGIN - size[0], CAPTION_HEIGHT], size);
-        self.draw_plane(&mut canvas, viewport, colouring);
+        self.draw_plane(&mut canvas, viewport, legend.as_ref());
         canvas.finish()
     }
 
-    fn draw_plane(&self, canvas: &mut Canvas, viewport: Viewport, colouring: Colouring) {
+    fn draw_plane(&self, canvas: &mut Canvas, viewport: Viewport, legend: Option<&Legend>) {
         let spots = |section: &Section| -> Vec<Spot> {
             section.corners().iter().map(|&c| viewport.spot(c)).collect()
         };
-        for (section, value) in &self.cells {
+        for (section, phase, value) in &self.cells {
+            let colouring = legend.map_or(Colouring::Phases, |legend| legend.colouring(*phase));
             canvas.fill(&spots(section), colouring.of(*value));
         }
-        for (section, _) in &self.cells {
+        for (section, ..) in &self.cells {
             canvas.cell_border(&spots(section));
         }
         for section in self.facets.iter().filter_map(|facet| Section::of(facet, self.height)) {
@@ -115,33 +121,4 @@ fn panel_size(aspect: f64) -> [f64; 2] {
     let aspect = if aspect.is_nan() { 1.0 } else { aspect };
     let width = (800.0 / aspect.abs().sqrt()).clamp(560.0, 1400.0);
     [width.round(), (width * aspect).clamp(80.0, 1100.0).round()]
-}
-
-fn draw_legend(canvas: &mut Canvas, [right, top]: [f64; 2], name: &str, [low, high]: [f64; 2]) {
-    const BAR_WIDTH: u16 = 200;
-    const LABEL_WIDTH: f64 = 96.0;
-    let left = right - LABEL_WIDTH - f64::from(BAR_WIDTH);
-    let rectangle = |from: u16, to: u16| {
-        [(from, 0.0), (to, 0.0), (to, 13.0), (from, 13.0)]
-            .map(|(x, y)| [left as f32 + f32::from(x), top as f32 + y])
-    };
-    for column in 0..BAR_WIDTH {
-        canvas.fill(
-            &rectangle(column, column + 1),
-            colours::ramp(f64::from(column) / f64::from(BAR_WIDTH - 1)),
-        );
-    }
-    canvas.stroke(&rectangle(0, BAR_WIDTH), INK, 0.5, 1.0);
-    canvas.text(&format!("{name}:  {}", brief(low)), [left - 8.0, top + 11.0], Alignment::Right);
-    canvas.text(&brief(high), [right - LABEL_WIDTH + 8.0, top + 11.0], Alignment::Left);
-}
-
-/// Four significant digits.
-fn brief(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
-        format!("{rounded}")
-    } else {
-        format!("{rounded:e}")
-    }
 }

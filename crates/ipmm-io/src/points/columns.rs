@@ -18,14 +18,45 @@ pub(super) fn axis(name: &str) -> Option<usize> {
 }
 
 impl Columns {
-    pub(super) fn detect(headings: &[Row], rows: &[Row], dialect: Dialect) -> Result<Self, Error> {
+    pub(super) fn detect(
+        headings: &[Row],
+        comment: Option<Row>,
+        rows: &[Row],
+        dialect: Dialect,
+    ) -> Result<Self, Error> {
         let count = dialect.fields(rows[0].text).len();
         let mut columns = Self { count, chosen: (0..count).collect() };
         for heading in headings {
             check_heading(heading, rows, dialect, count)?;
         }
-        let Some(header) = headings.last() else { return Ok(columns) };
-        let names = dialect.fields(header.text);
+        let holds_numbers = |column: usize| {
+            let number = |row: &Row| dialect.number(dialect.fields(row.text).get(column)?);
+            rows.iter().any(|row| number(row).is_some())
+        };
+        let has_row_numbers = counts_rows(rows, dialect);
+        let Some(header) = headings.last() else {
+            // A comment may be any text, so it counts only if it names the columns beyond doubt.
+            let text = comment.map_or("", |comment| comment.text);
+            let names = [
+                dialect.fields(text),
+                text.split([' ', ',', '\t']).filter(|name| !name.is_empty()).collect(),
+            ];
+            if let Some(names) =
+                names.iter().find(|names| names.len() == count && names_axes(names))
+            {
+                columns.choose(names, has_row_numbers, holds_numbers);
+            }
+            return Ok(columns);
+        };
+        let mut names = dialect.fields(header.text);
+        // R gives the column of row names no heading at all.
+        let is_quoted = |text: &str| text.starts_with('"');
+        if names.len() + 1 == count
+            && (is_quoted(header.text) && is_quoted(rows[0].text)
+                || names_axes(&names) && (has_row_numbers || !holds_numbers(0)))
+        {
+            names.insert(0, "");
+        }
         let has_points = || rows.iter().any(|row| row.text.contains('.'));
         if dialect.is_comma_separated()
             && names.len() > 1
@@ -38,15 +69,7 @@ impl Columns {
             return Err(header.error(ErrorKind::Ambiguous, cause, remedy));
         }
         if names.len() == count {
-            columns.choose(&names, |column| {
-                rows.iter().any(|row| {
-                    dialect
-                        .fields(row.text)
-                        .get(column)
-                        .and_then(|field| dialect.number(field))
-                        .is_some()
-                })
-            });
+            columns.choose(&names, has_row_numbers, holds_numbers);
         }
         Ok(columns)
     }
@@ -56,10 +79,14 @@ impl Columns {
         fields <= self.count && self.chosen.iter().all(|&column| column < fields)
     }
 
-    fn choose(&mut self, names: &[&str], holds_numbers: impl Fn(usize) -> bool) {
-        if names.len() > 2
-            && ["", "id", "index"].iter().any(|index| names[0].eq_ignore_ascii_case(index))
-        {
+    fn choose(
+        &mut self,
+        names: &[&str],
+        has_row_numbers: bool,
+        holds_numbers: impl Fn(usize) -> bool,
+    ) {
+        let is_index = ["", "id", "index"].iter().any(|index| names[0].eq_ignore_ascii_case(index));
+        if names.len() > 2 && (is_index || has_row_numbers && names_axes(&names[1..])) {
             self.chosen.remove(0);
         }
         let axis_of = |column: usize| axis(names[column]);
@@ -74,6 +101,18 @@ impl Columns {
             places.zip(axes).for_each(|(place, column)| *place = column);
         }
     }
+}
+
+fn names_axes(names: &[&str]) -> bool {
+    (0..2).all(|wanted| names.iter().any(|name| axis(name) == Some(wanted)))
+}
+
+/// Whether the first column counts up from 0 or from 1.
+fn counts_rows(rows: &[Row], dialect: Dialect) -> bool {
+    let first = |row: &Row| dialect.number(dialect.fields(row.text).first()?);
+    (0..2).any(|start| {
+        rows.iter().zip(start..).all(|(row, number)| first(row) == Some(f64::from(number)))
+    })
 }
 
 /// A first point with a typing error must not pass for a title.

@@ -18,7 +18,8 @@ use crate::{Error, ErrorKind, Place, text};
 /// skipped. Fortran's `1.0D-3` is read, and decimal commas where they can mean nothing else.
 ///
 /// A header that names `x`, `y` and `z` puts them in that order, and lets columns of text be
-/// skipped. A first column that it leaves unnamed or calls `id` or `index` is skipped too.
+/// skipped. A first column is skipped too if the header leaves it unnamed or calls it `id` or
+/// `index`, or if it counts the rows and is no axis. The header may be a comment right above the data.
 /// Encodings are those of [`read_text`](crate::read_text).
 #[derive(Clone, Debug, PartialEq)]
 pub struct PointTable {
@@ -63,7 +64,8 @@ impl PointTable {
             return Err(Error::new(ErrorKind::Malformed, "no line starts with a number", remedy));
         }
         let dialect = Dialect::detect(rows)?;
-        let columns = Columns::detect(headings, rows, dialect)?;
+        let comment = commented_header(&text, rows[0].line).filter(|_| headings.is_empty());
+        let columns = Columns::detect(headings, comment, rows, dialect)?;
         Self::from_rows(rows, dialect, &columns)
     }
 
@@ -130,6 +132,20 @@ fn row(line: usize, text: &str) -> Option<Row<'_>> {
         .trim_end_matches(|c: char| c.is_whitespace() || ")]},;".contains(c));
     (text.contains(|c: char| !is_filler(c)) && !text.starts_with("```"))
         .then_some(Row { line, text })
+}
+
+/// NumPy writes the header as a comment, right above the first row.
+fn commented_header(text: &str, first_row: usize) -> Option<Row<'_>> {
+    let above =
+        text.lines().zip(1..first_row).filter(|(text, _)| !text.trim().is_empty()).last()?;
+    row(
+        above.1,
+        above
+            .0
+            .trim_start()
+            .strip_prefix(['#', '%', '!', '/'])?
+            .trim_start_matches(['#', '%', '/']),
+    )
 }
 
 fn is_filler(character: char) -> bool {

@@ -5,9 +5,10 @@ mod off;
 mod ply;
 mod stl;
 
+use std::fmt::Display;
 use std::path::Path;
 
-pub use self::obj::write_obj;
+pub use self::obj::{Polylines, write_obj};
 pub(crate) use self::stl::unit_normal;
 pub use self::stl::write_stl;
 use crate::file::parse_file;
@@ -97,21 +98,31 @@ impl Surface {
 
     /// Adds a polygon over the points so far. `first` is the number that the file gives the first point.
     fn push_polygon(&mut self, corners: &[i64], first: i64) -> Result<(), Error> {
-        let (face, count) = (self.polygons.len() + 1, self.points.len());
+        let face = self.polygons.len() + 1;
         if corners.len() < 3 {
             return Err(Error::malformed(format!("face {face} has fewer than 3 corners")));
         }
+        self.polygons.push(self.indices(format_args!("face {face}"), corners, first)?);
+        Ok(())
+    }
+
+    fn indices(
+        &self,
+        element: impl Display,
+        corners: &[i64],
+        first: i64,
+    ) -> Result<Vec<u32>, Error> {
+        let count = self.points.len();
         let index = |&corner: &i64| {
             let index = u32::try_from(corner.saturating_sub(first))
                 .ok()
                 .filter(|&index| (index as usize) < count);
             index.ok_or_else(|| {
                 Error::malformed(format!(
-                    "face {face} uses vertex {corner}, but there are {count}, numbered from {first}"
+                    "{element} uses vertex {corner}, but there are {count}, numbered from {first}"
                 ))
             })
         };
-        self.polygons.push(corners.iter().map(index).collect::<Result<_, _>>()?);
-        Ok(())
+        corners.iter().map(index).collect()
     }
 }

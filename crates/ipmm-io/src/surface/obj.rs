@@ -1,13 +1,56 @@
-//! Wavefront OBJ: vertices and faces. Read here because libraries name no line in their errors.
+//! Wavefront OBJ: vertices, faces and lines. Read here because libraries name no line in their errors.
 
 use std::io::Write;
 use std::path::Path;
 
 use super::Surface;
+use crate::file::parse_file;
 use crate::scanner::Scanner;
 use crate::{Error, ErrorKind, in_space, text, write_atomically};
 
+/// The `l` elements of an OBJ file, in which [`write_obj`] puts an interface in 2D.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Polylines {
+    /// Finite points.
+    pub points: Vec<[f64; 3]>,
+    /// At least one pair of valid indices into `points`.
+    pub segments: Vec<[u32; 2]>,
+}
+
+impl Polylines {
+    /// Reads an OBJ file.
+    ///
+    /// # Errors
+    /// As for [`Surface::read`], and [`ErrorKind::Malformed`] if there is no line.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        parse_file(path.as_ref(), |bytes| {
+            let mut segments = Vec::new();
+            let Surface { points, .. } = parse_elements(bytes, b"l", |surface, corners| {
+                let corners = surface.indices("a line", corners, 1)?;
+                segments.extend(corners.windows(2).map(|ends| [ends[0], ends[1]]));
+                Ok(())
+            })?;
+            if segments.is_empty() {
+                let remedy =
+                    "a curve is made of `l` elements; faces need a domain with 3 dimensions";
+                return Err(Error::new(ErrorKind::Malformed, "the file holds no lines", remedy));
+            }
+            Ok(Self { points, segments })
+        })
+    }
+}
+
 pub(super) fn parse(bytes: &[u8]) -> Result<Surface, Error> {
+    parse_elements(bytes, b"f", |surface, corners| surface.push_polygon(corners, 1))
+}
+
+/// Reads the vertices, and hands over the corners of each element of one kind.
+fn parse_elements(
+    bytes: &[u8],
+    kind: &[u8],
+    mut add: impl FnMut(&mut Surface, &[i64]) -> Result<(), Error>,
+) -> Result<Surface, Error> {
     let text = text::decode(bytes);
     let mut surface = Surface::default();
     // A face may come before its vertices, so these are read first.
@@ -22,9 +65,9 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Surface, Error> {
     while let Some(keyword) = scanner.next_word() {
         match keyword {
             b"v" => vertices_so_far += 1,
-            b"f" => {
+            _ if keyword == kind => {
                 let corners = parse_corners(&mut scanner, vertices_so_far)?;
-                surface.push_polygon(&corners, 1).map_err(|error| scanner.locate(error))?;
+                add(&mut surface, &corners).map_err(|error| scanner.locate(error))?;
             }
             b"surf" => {
                 let remedy = "export the surface as polygons";

@@ -5,7 +5,7 @@ use ipmm_delaunay::{Location, Triangulation};
 use super::{Background, BackgroundError};
 use crate::box_tree::Bounds;
 use crate::geometry::{Vector, area_normal, centroid, corners_of};
-use crate::shape::cell_facets;
+use ipmm_geometry::cell_facets;
 
 /// A vertex this close to a side of the bounding box, relative to the box, is meant to lie on it.
 /// Left a rounding error inside, it would be covered by flat cells.

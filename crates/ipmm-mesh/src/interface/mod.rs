@@ -175,6 +175,24 @@ impl<const D: usize> Interface<D> {
         cones.sum::<f64>() / D as f64
     }
 
+    /// The centre of that volume; NaN if there is none.
+    pub fn volume_centroid(&self) -> [f64; D] {
+        let Some(&apex) = self.points.first() else { return [f64::NAN; D] };
+        let (mut moment, mut volume) = (Vector::<D>::zeros(), 0.0);
+        for (&facet, &[inner, outer]) in self.facets.iter().zip(&self.sides) {
+            let weight = f64::from(inner != 0) - f64::from(outer != 0);
+            let corners = self.corners(facet).map(|corner| corner - Vector::from(apex));
+            let cone = weight * crate::geometry::area_normal(&corners).dot(&corners[0]);
+            (moment, volume) = (moment + corners.iter().sum::<Vector<D>>() * cone, volume + cone);
+        }
+        (Vector::from(apex) + moment / (volume * (D + 1) as f64)).into()
+    }
+
+    /// The number of connected pieces.
+    pub fn body_count(&self) -> usize {
+        self.debts.len()
+    }
+
     /// The attached data per unit measure, [`data_width`](Self::data_width) numbers a facet.
     pub fn data(&self) -> Vec<f64> {
         let rows = self.amounts.chunks_exact(self.width.max(1)).zip(&self.facets);

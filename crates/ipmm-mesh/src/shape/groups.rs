@@ -1,5 +1,7 @@
 //! The boundary of a simplex mesh, and the surface between its groups of cells.
 
+use ipmm_geometry::cell_facets;
+
 use super::error::place_of;
 use super::{Shape, ShapeError, topology};
 
@@ -40,26 +42,4 @@ impl<const D: usize> Shape<D> {
         }
         Ok(Self::new(points.to_vec(), between)?.with_sharp_angle(Self::SHARP_ANGLE))
     }
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct CellFacet<const D: usize> {
-    /// Sorted.
-    pub(crate) vertices: [u32; D],
-    pub(crate) cell: u32,
-    pub(crate) opposite: u32,
-}
-
-/// Every facet of every cell, equal facets next to one another.
-pub(crate) fn cell_facets<const D: usize>(cells: &[u32]) -> Vec<CellFacet<D>> {
-    let mut facets = Vec::with_capacity(cells.len());
-    for (corners, cell) in cells.chunks_exact(D + 1).zip(0..) {
-        for (skipped, &opposite) in corners.iter().enumerate() {
-            let mut vertices = std::array::from_fn(|i| corners[i + usize::from(i >= skipped)]);
-            vertices.sort_unstable();
-            facets.push(CellFacet { vertices, cell, opposite });
-        }
-    }
-    facets.sort_unstable();
-    facets
 }

@@ -20,7 +20,6 @@ pub(crate) use crossing::crossing_pairs;
 pub(crate) use curvature::normals_and_curvature;
 pub use error::ShapeError;
 pub(crate) use error::show;
-pub(crate) use groups::cell_facets;
 
 use crate::box_tree::BoxTree;
 use crate::geometry::{Vector, area_normal, corners_of};

@@ -2,12 +2,14 @@
 
 mod cells;
 
+use ipmm_delaunay::Location;
 use ipmm_fv::{Phase, Problem, Solver, State};
-use ipmm_mesh::{MovingMesh, Vertex};
+use ipmm_mesh::{MovingMesh, Sweep, Vertex};
 
+use crate::collapse::StepMonitor;
 use crate::dynamics::move_interface;
 use crate::progress::timed;
-use crate::{Dynamics, Error, Field, Seconds, Simulation};
+use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit};
 use cells::Cells;
 
 /// How often a part of a step that the solver refuses is halved before that is an error.
@@ -39,12 +41,14 @@ pub struct Flow<S: State, const D: usize> {
     solver: Solver<S, D>,
     /// The revision of the mesh that the solver has a copy of.
     known: Option<u64>,
+    /// Of the parts of fixed steps, which the simulation does not see.
+    monitor: StepMonitor,
 }
 
 impl<S: State, const D: usize> Flow<S, D> {
     /// The dynamics of a problem. The mesh's cell data are its conserved variables.
     pub fn new(problem: Problem<S, D>) -> Self {
-        Self { solver: Solver::new(problem), known: None }
+        Self { solver: Solver::new(problem), known: None, monitor: StepMonitor::default() }
     }
 
     /// A simulation in which each cell starts with the state `initial(centroid, phase)`.
@@ -110,7 +114,7 @@ impl<S: State, const D: usize> Flow<S, D> {
                 targets[point] = target;
             }
         }
-        move_interface(mesh, &targets, time, seconds)
+        move_interface(mesh, &targets, Sweep::Flat, time, seconds)
             .inspect_err(|_| mesh.cell_data_mut().copy_from_slice(self.solver.previous_states()))?;
         // The step stands. Should the solver refuse the new mesh, the next step says why.
         self.known =
@@ -137,6 +141,8 @@ impl<S: State, const D: usize> Flow<S, D> {
         let (mut left, mut parts_left) = (dt, MAX_PARTS);
         while left > 0.0 {
             let time = start + (dt - left);
+            let Self { monitor, solver, .. } = self;
+            monitor.check(time, left, || step_limit(solver, mesh, time))?;
             let stable = self.stable_step(mesh, time, left, seconds)?.min(0.5 * dt);
             let parts = (left / stable).ceil().max(1.0);
             if parts > parts_left as f64 {
@@ -151,6 +157,7 @@ impl<S: State, const D: usize> Flow<S, D> {
                 }
             }
             self.follow(mesh, time, seconds)?;
+            self.monitor.record(part);
             (left, parts_left) = (left - part, parts_left - 1);
         }
         Ok(())
@@ -180,7 +187,7 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
         match self.solve(mesh, time, dt, seconds) {
-            Ok(()) => self.follow(mesh, time, seconds),
+            Ok(()) => self.follow(mesh, time, seconds).map(|()| self.monitor.record(dt)),
             Err(cause) if cause.wants_shorter_step() => {
                 let before = mesh.clone();
                 self.advance_in_parts(mesh, time, dt, seconds)
@@ -202,14 +209,53 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         let primitive =
             |cell| equation.to_primitive(S::read(mesh.cell_values(cell), 0), mesh.phase(cell));
         let primitives: Vec<S> = mesh.triangulation().cells().map(primitive).collect();
-        let mut end = 0;
-        let field = |(name, width): (&str, usize)| {
-            let components = end..S::WIDTH.min(end + width);
-            end = components.end;
-            let values =
-                primitives.iter().flat_map(|state| components.clone().map(|i| state.component(i)));
-            Field::new(name, components.len(), values.collect())
-        };
-        equation.fields().into_iter().map(field).collect()
+        split(&equation.fields(), &primitives)
     }
+
+    fn totals(&self, mesh: &MovingMesh<D>, phase: Phase) -> Vec<Field> {
+        if mesh.cell_data_width() != S::WIDTH {
+            return Vec::new();
+        }
+        split(&self.solver.problem().equation().totals(), &[S::read(&mesh.integrals(phase), 0)])
+    }
+
+    fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {
+        self.catch_up(mesh).ok()?;
+        step_limit(&mut self.solver, mesh, time)
+    }
+
+    fn describe_state(
+        &self,
+        mesh: &MovingMesh<D>,
+        place: [f64; D],
+        state: &[f64],
+    ) -> Option<String> {
+        let phase = match mesh.triangulation().locate(place, None) {
+            Ok(Location::Cell(cell)) => mesh.phase(cell),
+            _ => 0,
+        };
+        let state = (state.len() == S::WIDTH).then(|| S::read(state, 0))?;
+        Some(format!("it has {}", self.solver.problem().describe(state, phase)))
+    }
+}
+
+fn step_limit<S: State, const D: usize>(
+    solver: &mut Solver<S, D>,
+    mesh: &MovingMesh<D>,
+    time: f64,
+) -> Option<StepLimit> {
+    let (place, size, speed) = solver.step_limit(mesh.cell_data(), time)?;
+    Some(StepLimit::at(mesh, place, size, speed))
+}
+
+/// Parts the components of some states into named fields.
+fn split<S: State>(names: &[(&str, usize)], states: &[S]) -> Vec<Field> {
+    let mut end = 0;
+    let field = |&(name, width): &(&str, usize)| {
+        let components = end..S::WIDTH.min(end + width);
+        end = components.end;
+        let values = states.iter().flat_map(|state| components.clone().map(|i| state.component(i)));
+        Field::new(name, components.len(), values.collect())
+    };
+    names.iter().map(field).collect()
 }

@@ -1,0 +1,109 @@
+//! How a run fails: a message with place, cause and remedy.
+
+use std::fmt::{self, Display};
+
+/// Why a run did not start or did not finish.
+#[derive(Clone, Debug)]
+pub struct Error {
+    message: String,
+    kind: ErrorKind,
+}
+
+/// Whose turn it is after an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An input is bad, or a step or a write failed.
+    Failed,
+    /// The request makes no sense, whatever the input.
+    Usage,
+    /// The [`Observer`](crate::Observer) asked for the end.
+    Interrupted,
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// For `ipmm-cli`, and no stable API.
+#[doc(hidden)]
+impl Error {
+    pub fn new(cause: impl Display) -> Self {
+        Self { message: cause.to_string(), kind: ErrorKind::Failed }
+    }
+
+    pub fn usage(cause: impl Display) -> Self {
+        Self { kind: ErrorKind::Usage, ..Self::new(cause) }
+    }
+
+    pub fn at(self, place: impl Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    pub fn help(self, remedy: impl Display) -> Self {
+        Self { message: format!("{}\n  help: {remedy}", self.message), ..self }
+    }
+}
+
+impl Error {
+    /// What sort of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn interrupted(cause: impl Display) -> Self {
+        Self { kind: ErrorKind::Interrupted, ..Self::new(cause) }
+    }
+
+    /// The remedy for a name that is none of `known`.
+    pub(crate) fn suggest(self, typed: &str, known: &[&str]) -> Self {
+        match ipmm_io::likely_name(typed, known.iter().copied()) {
+            Some(likely) => self.help(format_args!("did you mean `{likely}`?")),
+            None => self.help(format_args!("the choices are: {}", known.join(", "))),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<ipmm_io::Error> for Error {
+    fn from(error: ipmm_io::Error) -> Self {
+        Self::new(error)
+    }
+}
+
+impl Display for Error {
+    /// Messages quote their input, which must not steer the terminal.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"))
+    }
+}
+
+pub(crate) fn with_step_remedy(failed: Error, error: &ipmm::Error) -> Error {
+    let remedy = match error {
+        ipmm::Error::Mesh { cause, .. } => return with_mesh_remedy(failed, cause),
+        ipmm::Error::Velocity { .. } => {
+            "look for a division by zero, or a root or logarithm of a negative number"
+        }
+        ipmm::Error::TimeStep { .. } => {
+            "the motion may be singular at this time; if not, try another step"
+        }
+        ipmm::Error::StepCollapsed { limit: Some(ipmm::StepLimit::Size { .. }), .. } => {
+            "the interface has details there that its edges cannot resolve: end the run earlier, or smooth them with surface tension"
+        }
+        ipmm::Error::StepCollapsed { .. } => "the motion or the solution may be singular there",
+        _ => "check the data at that place, or try a shorter step or the first order",
+    };
+    failed.help(remedy)
+}
+
+pub(crate) fn with_mesh_remedy(failed: Error, error: &ipmm::mesh::Error) -> Error {
+    use ipmm::mesh::Error::{BoundaryConflict, Collision, Unresolved};
+    let remedy = match error {
+        BoundaryConflict { .. } => "the interface must stay clear of the wall: enlarge the domain",
+        Collision { .. } => {
+            "interfaces cannot merge or split: end the run earlier, or shorten the step"
+        }
+        Unresolved { .. } => "try a finer interface",
+        _ => return failed,
+    };
+    failed.help(remedy)
+}

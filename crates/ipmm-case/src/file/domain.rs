@@ -1,0 +1,74 @@
+//! `[domain]`: a box or a Gmsh mesh.
+
+use ipmm::mesh::Background;
+
+use super::document::Entry;
+use super::gmsh::GmshFile;
+use crate::error::{Error, Result};
+
+pub(super) struct Domain<'a> {
+    table: Entry<'a>,
+    pub(super) file: Option<GmshFile>,
+}
+
+impl<'a> Domain<'a> {
+    pub(super) fn read(table: Entry<'a>) -> Result<Self> {
+        table.allow(&["min", "max", "h", "file"])?;
+        for key in ["min", "max", "h"] {
+            table.one_of(&["file", key])?;
+        }
+        Ok(Self { file: table.optional("file", GmshFile::read)?, table })
+    }
+
+    pub(super) fn dimension(&self) -> Result<usize> {
+        let (key, dimension) = match &self.file {
+            Some(file) => ("file", file.dimension()),
+            None => ("min", self.table.require("min")?.items().len()),
+        };
+        if (2..=3).contains(&dimension) {
+            return Ok(dimension);
+        }
+        let error =
+            self.table.require(key)?.fail(format_args!("the domain has dimension {dimension}"));
+        Err(error.help("case files are for 2 or 3 dimensions"))
+    }
+
+    /// The background and its mean edge length. `h` overrides that of a box.
+    pub(super) fn background<const D: usize>(
+        &self,
+        h: Option<f64>,
+    ) -> Result<(Background<D>, f64)> {
+        let Some(file) = &self.file else {
+            let (min, max) =
+                (self.table.require("min")?.point()?, self.table.require("max")?.point()?);
+            let h = h.map_or_else(|| self.table.require("h")?.positive(), Ok)?;
+            return Ok((
+                Background::in_box(min, max, h).map_err(|error| self.table.fail(error))?,
+                h,
+            ));
+        };
+        if h.is_some() {
+            return Err(Error::usage("--h cannot change a background that comes from a file")
+                .help("mesh it again in Gmsh"));
+        }
+        let (points, cells) = (file.points()?, file.simplices(D, None)?);
+        let background =
+            Background::from_mesh(&points, &cells).map_err(|error| file.fail(error))?;
+        Ok((background, mean_edge_length(&points, &cells)))
+    }
+}
+
+/// An edge counts once for each cell that has it.
+fn mean_edge_length<const D: usize>(points: &[[f64; D]], cells: &[u32]) -> f64 {
+    let (mut sum, mut count) = (0.0, 0.0);
+    for cell in cells.chunks(D + 1) {
+        for (i, &from) in cell.iter().enumerate() {
+            for &to in &cell[..i] {
+                let along = |axis: usize| points[from as usize][axis] - points[to as usize][axis];
+                sum += (0..D).map(along).fold(0.0, f64::hypot);
+                count += 1.0;
+            }
+        }
+    }
+    sum / count
+}

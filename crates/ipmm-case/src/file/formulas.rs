@@ -1,0 +1,98 @@
+//! Formulas as functions of position and time.
+
+use ipmm::SurfacePoint;
+use ipmm::fv::State;
+use ipmm_io::Formula;
+
+use super::document::Entry;
+use crate::error::Result;
+
+pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
+const NORMAL: [&str; 3] = ["nx", "ny", "nz"];
+const CURVATURE: [&str; 2] = ["curvature", "kappa"];
+
+pub(super) fn is_variable(name: &str) -> bool {
+    [&AXES[..], &NORMAL, &CURVATURE, &["t"]].concat().contains(&name)
+}
+
+/// A formula in position and time.
+#[derive(Clone)]
+pub(super) struct Scalar<const D: usize>(Formula);
+
+impl<const D: usize> Scalar<D> {
+    pub(super) fn read(entry: &Entry) -> Result<Self> {
+        entry.formula(&[&AXES[..D], &["t"]].concat()).map(Self)
+    }
+
+    pub(super) fn at(&self, position: [f64; D], time: f64) -> f64 {
+        let mut values = [time; 4];
+        values[..D].copy_from_slice(&position);
+        self.0.eval(&values)
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Velocity<const D: usize>([Scalar<D>; D]);
+
+impl<const D: usize> Velocity<D> {
+    pub(super) fn read(entry: &Entry) -> Result<Self> {
+        entry.vector(Scalar::read).map(Self)
+    }
+
+    pub(super) fn is_steady(&self) -> bool {
+        !self.0.iter().any(|component| component.0.uses(D))
+    }
+
+    pub(super) fn at(&self, position: [f64; D], time: f64) -> [f64; D] {
+        self.0.each_ref().map(|component| component.at(position, time))
+    }
+}
+
+/// A formula in position, normal, curvature and time.
+pub(super) struct NormalSpeed<const D: usize>(Formula);
+
+impl<const D: usize> NormalSpeed<D> {
+    pub(super) fn read(entry: &Entry) -> Result<Self> {
+        entry.formula(&[&AXES[..D], &NORMAL[..D], &CURVATURE, &["t"]].concat()).map(Self)
+    }
+
+    pub(super) fn at(&self, point: &SurfacePoint<D>, time: f64) -> f64 {
+        let mut values = [time; 9];
+        values[..D].copy_from_slice(&point.position);
+        values[D..2 * D].copy_from_slice(&point.normal);
+        values[2 * D..][..CURVATURE.len()].fill(point.curvature);
+        self.0.eval(&values)
+    }
+}
+
+/// One formula for each primitive variable.
+#[derive(Clone)]
+pub(super) struct StateFormulas<const D: usize>(Vec<Scalar<D>>);
+
+impl<const D: usize> StateFormulas<D> {
+    pub(super) fn read(
+        table: &Entry,
+        fields: &[(&str, usize)],
+        other_keys: &[&str],
+    ) -> Result<Self> {
+        table.allow(
+            &fields
+                .iter()
+                .map(|field| field.0)
+                .chain(other_keys.iter().copied())
+                .collect::<Vec<_>>(),
+        )?;
+        let mut formulas = Vec::new();
+        for &(name, width) in fields {
+            match (table.require(name)?, width) {
+                (entry, 1) => formulas.push(Scalar::read(&entry)?),
+                (entry, _) => formulas.extend(entry.vector::<_, D>(Scalar::read)?),
+            }
+        }
+        Ok(Self(formulas))
+    }
+
+    pub(super) fn at<S: State>(&self, position: [f64; D], time: f64) -> S {
+        S::from_fn(|component| self.0[component].at(position, time))
+    }
+}

@@ -1,0 +1,169 @@
+//! A Gmsh file that a case names: its nodes, and its physical groups as an interface.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use ipmm::mesh::Shape;
+use ipmm_geometry::{CellFacet, cell_facets};
+use ipmm_io::{Msh, PhysicalGroup};
+
+use super::document::Entry;
+use crate::error::{Error, Result};
+use crate::geometry::{flattened, in_dimension};
+
+pub(super) struct GmshFile {
+    path: PathBuf,
+    msh: Msh,
+}
+
+impl GmshFile {
+    pub(super) fn read(entry: &Entry) -> Result<Self> {
+        let path = entry.path()?;
+        Ok(Self { msh: Msh::read(&path).map_err(|error| entry.fail(error))?, path })
+    }
+
+    pub(super) fn dimension(&self) -> usize {
+        self.msh.dimension()
+    }
+
+    pub(super) fn fail(&self, cause: impl Display) -> Error {
+        Error::new(cause).at(self.path.display())
+    }
+
+    pub(super) fn points<const D: usize>(&self) -> Result<Vec<[f64; D]>> {
+        flattened(&self.msh.nodes).map_err(|error| self.fail(error))
+    }
+
+    /// The corners of the elements of a dimension, one after the other.
+    pub(super) fn simplices(&self, dimension: usize, groups: Option<&[i32]>) -> Result<Vec<u32>> {
+        let mut corners = Vec::new();
+        for element in self.msh.elements(dimension, groups) {
+            if element.len() != dimension + 1 {
+                let cause = format!(
+                    "the mesh has elements of dimension {dimension} with {} corners",
+                    element.len()
+                );
+                return Err(self.fail(cause).help("mesh with triangles or tetrahedra only"));
+            }
+            corners.extend(element);
+        }
+        Ok(corners)
+    }
+
+    /// All triangles and quadrangles, welded and mended as those of any surface file.
+    pub(super) fn surface(&self) -> Result<Shape<3>> {
+        Shape::from_polygons(&self.msh.nodes, self.msh.elements(2, None))
+            .map_err(|error| self.fail(error))
+    }
+
+    /// The surface that the listed groups of facets form, or all facets.
+    pub(super) fn facets<const D: usize>(&self, groups: Option<&Entry>) -> Result<Shape<D>> {
+        let tags = groups.map(|groups| self.tags(groups, D - 1)).transpose()?;
+        let elements = || self.msh.elements(D - 1, tags.as_deref());
+        if D == 3 && elements().any(|element| element.len() > D) {
+            let shape = Shape::from_polygons(&self.msh.nodes, elements());
+            return shape.map(in_dimension).map_err(|error| self.fail(error));
+        }
+        let corners = self.simplices(D - 1, tags.as_deref())?;
+        Shape::new(self.points()?, corners.as_chunks().0.to_vec()).map_err(|error| self.fail(error))
+    }
+
+    /// The borders between the listed groups of cells and the rest, or between all groups.
+    pub(super) fn borders<const D: usize>(&self, groups: Option<&Entry>) -> Result<Shape<D>> {
+        let (cells, regions) = self.regions::<D>(groups)?;
+        Shape::between_groups(&self.points()?, &cells, &regions).map_err(|error| self.fail(error))
+    }
+
+    /// The same where the file is a meshed body: the listed groups also border on the space around it.
+    /// Without a list, that outer border is all.
+    pub(super) fn outer_borders<const D: usize>(&self, groups: Option<&Entry>) -> Result<Shape<D>> {
+        let (cells, regions) = match groups {
+            Some(_) => self.regions::<D>(groups)?,
+            None => {
+                let cells = self.simplices(D, None)?;
+                let regions = vec![1; cells.len() / (D + 1)];
+                (cells, regions)
+            }
+        };
+        let facets = cell_facets::<D>(&cells);
+        let is_border = |shared: &&[CellFacet<D>]| {
+            let region = |k: usize| shared.get(k).map_or(0, |facet| regions[facet.cell as usize]);
+            region(0) != region(1)
+        };
+        let border = facets
+            .chunk_by(|a, b| a.vertices == b.vertices)
+            .filter(is_border)
+            .map(|shared| shared[0].vertices);
+        Shape::new(self.points()?, border.collect()).map_err(|error| self.fail(error))
+    }
+
+    /// The corners of all cells, and a number for each cell: 0 if it is in none of the groups.
+    fn regions<const D: usize>(&self, groups: Option<&Entry>) -> Result<(Vec<u32>, Vec<i64>)> {
+        let tags = match groups {
+            Some(groups) => self.tags(groups, D)?,
+            None => self.groups(D).map(|group| group.tag).collect(),
+        };
+        // Groups may overlap, so a cell's region is the set of those it is in.
+        let mut groups_of: HashMap<&[u32], Vec<i32>> = HashMap::new();
+        for tag in &tags {
+            let members = self.msh.elements(D, Some(std::slice::from_ref(tag)));
+            members.for_each(|cell| groups_of.entry(cell).or_default().push(*tag));
+        }
+        let cells = self.simplices(D, None)?;
+        let mut regions = HashMap::from([(None, 0)]);
+        let region = |cell| {
+            let next = regions.len() as i64;
+            *regions.entry(groups_of.get(cell)).or_insert(next)
+        };
+        let labels = cells.chunks(D + 1).map(region).collect();
+        Ok((cells, labels))
+    }
+
+    /// A group that has a name but no element, and why that may be.
+    pub(super) fn empty_group(&self, is_meant: impl Fn(&PhysicalGroup) -> bool) -> Option<Error> {
+        let is_empty = |group: &&PhysicalGroup| {
+            self.msh.elements(group.dimension, Some(&[group.tag])).next().is_none()
+        };
+        let group = self.msh.groups.iter().filter(|group| is_meant(group)).find(is_empty)?;
+        let remedy = "with Mesh.SaveAll, MSH 2.2 gives every element the tag 0: turn that off, or save as MSH 4.1";
+        Some(self.fail(format_args!("the physical group {} is empty", label(group))).help(remedy))
+    }
+
+    fn groups(&self, dimension: usize) -> impl Iterator<Item = &PhysicalGroup> {
+        self.msh.groups.iter().filter(move |group| group.dimension == dimension)
+    }
+
+    /// Each item is a group's name or tag.
+    fn tags(&self, list: &Entry, dimension: usize) -> Result<Vec<i32>> {
+        let tag =
+            |item: &Entry| {
+                let (name, number) = (item.text().ok(), item.number().ok());
+                let is_meant = |group: &&PhysicalGroup| {
+                    name.is_some() && group.name.as_deref() == name
+                        || name.is_none() && number == Some(group.tag.into())
+                };
+                if let Some(empty) =
+                    self.empty_group(|group| group.dimension == dimension && is_meant(&group))
+                {
+                    return Err(empty.at(item.place()));
+                }
+                self.groups(dimension).find(is_meant).map(|group| group.tag).ok_or_else(|| {
+                    let known = self.groups(dimension).map(label).collect::<Vec<_>>().join(", ");
+                    item.fail(self.fail(format_args!(
+                        "there is no such physical group of dimension {dimension}"
+                    )))
+                    .help(if known.is_empty() {
+                        "define one in Gmsh".into()
+                    } else {
+                        format!("there are: {known}")
+                    })
+                })
+            };
+        list.items().iter().map(tag).collect()
+    }
+}
+
+fn label(group: &PhysicalGroup) -> String {
+    group.name.as_ref().map_or(group.tag.to_string(), |name| format!("\"{name}\""))
+}

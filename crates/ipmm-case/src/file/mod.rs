@@ -1,0 +1,192 @@
+//! Case files: a simulation described in TOML.
+
+mod boundary;
+mod document;
+mod domain;
+mod formulas;
+mod gmsh;
+mod interface;
+mod motion;
+
+mod solver;
+mod templates;
+mod untracked;
+
+use std::path::{Path, PathBuf};
+
+use ipmm::mesh::{MovingMesh, Shape};
+use ipmm_scenarios::{AnyCase, Case, Method, Options};
+
+use self::document::{Document, Entry};
+use self::domain::Domain;
+use self::interface::Surroundings;
+use self::motion::Motion;
+pub use self::templates::template;
+use crate::error::{Error, Result, with_mesh_remedy};
+use crate::{Export, MAX_FRAMES, METHODS, OutputOptions};
+
+const SECTIONS: [&str; 11] = [
+    "format",
+    "method",
+    "constants",
+    "domain",
+    "interface",
+    "motion",
+    "solver",
+    "phase",
+    "boundary",
+    "time",
+    "output",
+];
+
+/// The text of a case file. A checkpoint keeps it, so a run goes on whatever becomes of the file.
+pub(crate) struct CaseFile {
+    pub(crate) path: PathBuf,
+    pub(crate) text: String,
+}
+
+impl CaseFile {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        Ok(Self { path: path.to_owned(), text: ipmm_io::read_text(path)? })
+    }
+
+    fn document(&self) -> Result<Document<'_>> {
+        let document = Document::parse(&self.path, &self.text)?;
+        let is_known =
+            |format: &Entry| format.number_that(|version| version == 1.0, "1, or use a newer ipmm");
+        document.root().optional("format", is_known)?;
+        document.root().allow(&SECTIONS)?;
+        Ok(document)
+    }
+
+    pub(crate) fn method(&self) -> Result<Option<Method>> {
+        self.document()?.root().optional("method", |method| method.choice(METHODS))
+    }
+
+    /// The case at time zero.
+    pub(crate) fn build(&self, options: &Options) -> Result<(AnyCase, OutputOptions)> {
+        let document = self.document()?;
+        let root = document.root();
+        let domain = Domain::read(root.require("domain")?)?;
+        match domain.dimension()? {
+            2 => build(&root, &domain, options).map(|(case, output)| (AnyCase::D2(case), output)),
+            _ => build(&root, &domain, options).map(|(case, output)| (AnyCase::D3(case), output)),
+        }
+    }
+
+    /// The case on a mesh from a checkpoint. No other file is read.
+    pub(crate) fn with_mesh<const D: usize>(
+        &self,
+        mesh: MovingMesh<D>,
+        options: &Options,
+    ) -> Result<Case<D>> {
+        let document = self.document()?;
+        let root = document.root();
+        Time::read(&root, options)?.case(Motion::read(&root, options.method)?, mesh, false)
+    }
+
+    /// Names the part of the file that drives a step.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        let place = self
+            .document()
+            .ok()
+            .and_then(|document| Some(motion::driver(&document.root())?.place()));
+        error.at(place.unwrap_or_else(|| self.path.display().to_string()))
+    }
+}
+
+fn build<const D: usize>(
+    root: &Entry,
+    domain: &Domain,
+    options: &Options,
+) -> Result<(Case<D>, OutputOptions)> {
+    // All that is quick to check comes before the geometry, which can be slow.
+    let bodies = root.get("interface");
+    bodies.iter().flat_map(Entry::items).try_for_each(|body| interface::check_keys(&body))?;
+    let (motion, time) = (Motion::<D>::read(root, options.method)?, Time::read(root, options)?);
+    let output = root
+        .optional("output", |table| output(table, D, &motion.field_names()))?
+        .unwrap_or_default();
+
+    motion.check_mixing(root, options.untracked)?;
+    let (background, background_h) = domain.background(options.h)?;
+    let surroundings = Surroundings {
+        background: &background,
+        background_h,
+        domain_file: domain.file.as_ref(),
+        forced_h: options.interface_h,
+    };
+    let (shape, edge_length) = surroundings.shape(bodies.as_ref())?;
+    let has_solver = matches!(motion, Motion::Solver(_));
+    if shape.facets().is_empty() && !has_solver {
+        return Err(match &domain.file {
+            Some(file) => interface::single_region(file),
+            None => root.fail("there is no interface to move").help(interface::NO_INTERFACE),
+        });
+    }
+    let mut settings = options.method.settings();
+    // The shortest edges would set the solver's step for all cells.
+    settings.adaptive &= !has_solver;
+    // The paper's percentile rule would take a part's smallest details for the resolution wanted.
+    settings.edge_length = edge_length;
+    let meshed = |shape: &Shape<D>| {
+        MovingMesh::new(&background, shape, settings.clone())
+            .map_err(|cause| with_mesh_remedy(bodies.as_ref().unwrap_or(root).fail(&cause), &cause))
+    };
+    let mut mesh = meshed(&shape)?;
+    if let Motion::Solver(solver) = &motion {
+        let tracked = if options.untracked {
+            Some(std::mem::replace(&mut mesh, meshed(&Shape::empty())?))
+        } else {
+            None
+        };
+        solver.set_initial_data(&mut mesh, tracked.as_ref())?;
+    }
+    Ok((time.case(motion, mesh, true)?, output))
+}
+
+struct Time {
+    end: f64,
+    dt: Option<f64>,
+}
+
+impl Time {
+    fn read(root: &Entry, options: &Options) -> Result<Self> {
+        let table = root.require("time")?;
+        table.allow(&["end", "dt"])?;
+        let (end, dt) =
+            (table.require("end")?.non_negative()?, table.optional("dt", Entry::positive)?);
+        Ok(Self { end, dt: options.dt.or(dt) })
+    }
+
+    fn case<const D: usize>(
+        self,
+        motion: Motion<D>,
+        mesh: MovingMesh<D>,
+        is_new: bool,
+    ) -> Result<Case<D>> {
+        let mut simulation = motion.simulation(mesh, is_new)?;
+        if let Some(dt) = self.dt {
+            simulation = simulation.with_time_step(dt);
+        }
+        Ok(Case::new(simulation, self.end, |_| Vec::new()))
+    }
+}
+
+fn output(table: &Entry, dimension: usize, fields: &[&str]) -> Result<OutputOptions> {
+    table.allow(&["frames", "pictures", "field", "export", "checkpoint_every"])?;
+    let export = |item: &Entry| match item.choice(Export::NAMES)? {
+        Export::Stl if dimension == 2 => Err(Export::no_stl_in_2d(Error::new).at(item.place())),
+        format => Ok(format),
+    };
+    let fields: Vec<_> = ["phase"].iter().chain(fields).map(|&name| (name, name)).collect();
+    Ok(OutputOptions {
+        frames: table.optional("frames", |frames| frames.whole(0, MAX_FRAMES))?,
+        pictures: table.optional("pictures", Entry::flag)?,
+        field: table.optional("field", |field| field.choice(&fields))?.map(str::to_owned),
+        export: table
+            .optional("export", |list| list.items().iter().map(export).collect())?
+            .unwrap_or_default(),
+        checkpoint_every: table.optional("checkpoint_every", Entry::non_negative)?,
+    })
+}

@@ -1,0 +1,95 @@
+//! What moves the interface: `[motion]`, `[solver]`, or both.
+
+use ipmm::mesh::MovingMesh;
+use ipmm::{Advected, NormalMotion, Simulation};
+use ipmm_scenarios::Method;
+
+use super::document::Entry;
+use super::formulas::{NormalSpeed, Velocity};
+use super::solver::{self, Solver};
+use crate::error::{Error, Result};
+
+const KEYS: [&str; 2] = ["velocity", "normal_speed"];
+
+pub(super) enum Motion<'a, const D: usize> {
+    Velocity(Velocity<D>, Method),
+    NormalSpeed(NormalSpeed<D>),
+    Solver(Solver<'a, D>),
+}
+
+/// The entry to look at when a step fails.
+pub(super) fn driver<'a>(root: &Entry<'a>) -> Option<Entry<'a>> {
+    root.get("solver").or_else(|| KEYS.iter().find_map(|key| root.get("motion")?.get(key)))
+}
+
+impl<'a, const D: usize> Motion<'a, D> {
+    pub(super) fn read(root: &Entry<'a>, method: Method) -> Result<Self> {
+        let table = root.get("motion");
+        let given = table
+            .as_ref()
+            .map_or(Ok(None), |table| table.allow(&KEYS).and_then(|()| table.one_of(&KEYS)))?;
+        let has_solver = root.get("solver").is_some();
+        if let (Some(stray), false) = (root.get("phase").or(root.get("boundary")), has_solver) {
+            return Err(stray
+                .fail("there is no equation that this could apply to")
+                .help("add [solver], or remove it"));
+        }
+        match (given, has_solver) {
+            (Some(("velocity", entry)), false) => {
+                Ok(Self::Velocity(Velocity::read(&entry)?, method))
+            }
+            (Some(("velocity", entry)), true) => {
+                Solver::read(root, method, Some(Velocity::read(&entry)?)).map(Self::Solver)
+            }
+            (Some((_, entry)), false) => NormalSpeed::read(&entry).map(Self::NormalSpeed),
+            (Some((_, entry)), true) => Err(entry
+                .fail("it cannot go with [solver]")
+                .help("give a `velocity`, or leave the motion to the solution")),
+            (None, true) => Solver::read(root, method, None).map(Self::Solver),
+            (None, false) => Err(root
+                .fail("nothing moves the interface")
+                .help("add [motion] with `velocity` or `normal_speed`, or [solver]")),
+        }
+    }
+
+    /// Refuses what needs a contact, where the run has none.
+    pub(super) fn check_mixing(&self, root: &Entry, is_untracked: bool) -> Result<()> {
+        let feature = match (self, is_untracked) {
+            (Self::Solver(_), true) => "--untracked",
+            (Self::Solver(_), false)
+                if root.get("motion").is_some_and(|table| table.get("velocity").is_some()) =>
+            {
+                "a given `velocity`"
+            }
+            (_, true) => {
+                return Err(Error::usage(
+                    "without [solver], --untracked leaves nothing to compute",
+                )
+                .at(root.place()));
+            }
+            (_, false) => return Ok(()),
+        };
+        solver::check_one_material(root, feature)?;
+        solver::check_no_interface_terms(root, feature)
+    }
+
+    pub(super) fn field_names(&self) -> Vec<&'static str> {
+        match self {
+            Self::Solver(solver) => solver.fields().into_iter().map(|field| field.0).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub(super) fn simulation(self, mesh: MovingMesh<D>, is_new: bool) -> Result<Simulation<D>> {
+        match self {
+            Self::Velocity(velocity, method) => Ok(Simulation::new(
+                mesh,
+                Advected::new(move |x, t| velocity.at(x, t), method.integrator()),
+            )),
+            Self::NormalSpeed(speed) => {
+                Ok(Simulation::new(mesh, NormalMotion::new(move |point, t| speed.at(point, t))))
+            }
+            Self::Solver(solver) => solver.simulation(mesh, is_new),
+        }
+    }
+}

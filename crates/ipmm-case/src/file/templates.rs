@@ -1,0 +1,37 @@
+//! The case files that `ipmm init` prints.
+
+use crate::error::{Error, Result};
+
+macro_rules! templates {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../cases/", $name, ".toml")))),*]
+    };
+}
+
+const TEMPLATES: &[(&str, &str)] = templates![
+    "star2d",
+    "star3d",
+    "vortex2d",
+    "vortex3d",
+    "enright3d",
+    "zalesak2d",
+    "sliced-disk",
+    "sliced-sphere",
+    "two-disks",
+    "droplet",
+    "shock-bubble"
+];
+
+/// A scenario as a commented case file.
+///
+/// # Errors
+/// If there is no such scenario.
+pub fn template(scenario: &str) -> Result<&'static str> {
+    TEMPLATES.iter().find(|template| template.0 == scenario).map(|template| template.1).ok_or_else(
+        || {
+            let names: Vec<_> = TEMPLATES.iter().map(|template| template.0).collect();
+            Error::usage(format_args!("there is no case file for a scenario `{scenario}`"))
+                .suggest(scenario, &names)
+        },
+    )
+}

@@ -1,0 +1,39 @@
+//! Small things that both case files and output need.
+
+use std::any::Any;
+
+use ipmm_geometry::Brief;
+
+use crate::error::{Error, Result};
+
+/// The least and the greatest corner of the box around `points`.
+pub(crate) fn bounds<const D: usize>(points: impl Iterator<Item = [f64; D]>) -> [[f64; D]; 2] {
+    points.fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], |[min, max], point| {
+        [
+            std::array::from_fn(|i| min[i].min(point[i])),
+            std::array::from_fn(|i| max[i].max(point[i])),
+        ]
+    })
+}
+
+/// Points without their z, which in 2D must be the same for all.
+pub(crate) fn flattened<const D: usize>(points: &[[f64; 3]]) -> Result<Vec<[f64; D]>> {
+    /// Relative to the points' extent: what turning a plane leaves in single precision.
+    const ROUNDING: f64 = 1e-6;
+    let [min, max] = bounds(points.iter().copied());
+    if D == 2 && max[2] - min[2] > ROUNDING * (max[0] - min[0]).max(max[1] - min[1]) {
+        let [low, high] = [min[2], max[2]].map(Brief);
+        let cause = format!(
+            "in 2 dimensions all points must lie in a plane of constant z, but z runs from {low:.9} to {high:.9}"
+        );
+        let remedy = "turn it into that plane; a 3D domain needs a mesh of its volume, and a closed surface a 3D case";
+        return Err(Error::new(cause).help(remedy));
+    }
+    Ok(points.iter().map(|point| std::array::from_fn(|axis| point[axis])).collect())
+}
+
+/// Hands a value of a fixed dimension to generic code that has just matched on its own `D`, which
+/// the compiler cannot see.
+pub(crate) fn in_dimension<Fixed: Any, Generic: Any>(value: Fixed) -> Generic {
+    *(Box::new(value) as Box<dyn Any>).downcast().expect("the caller has matched on the dimension")
+}

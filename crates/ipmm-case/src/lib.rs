@@ -1,0 +1,24 @@
+//! Case files, and runs that fill a folder with frames, a history and checkpoints. This is all of
+//! the `ipmm` command but its flags and its progress bar.
+//!
+//! ```
+//! # let folder = tempfile::tempdir().unwrap();
+//! let mut request = ipmm_case::Request::new("star2d");
+//! request.out = Some(folder.path().into());
+//! request.until = Some(0.1);
+//! request.output.frames = Some(0);
+//! let summary = ipmm_case::start(&request, &mut ())?;
+//! assert!(summary.to_string().starts_with("t = 0.1 after"));
+//! # Ok::<(), ipmm_case::Error>(())
+//! ```
+
+mod error;
+mod file;
+mod geometry;
+mod request;
+mod run;
+
+pub use error::{Error, ErrorKind};
+pub use file::template;
+pub use request::{Export, MAX_FRAMES, METHODS, OutputOptions, Request};
+pub use run::{Observer, Summary, resume, start};

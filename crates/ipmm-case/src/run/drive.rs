@@ -1,0 +1,307 @@
+//! The loop of a run: steps, frames and checkpoints, and an orderly end whatever stops it.
+
+use std::time::Instant;
+
+use ipmm_geometry::Brief;
+use ipmm_io::Picture;
+use ipmm_scenarios::Case;
+
+use super::folder::{self, Folder};
+use super::history::History;
+use super::output::Snapshot;
+use super::record::Record;
+use super::summary::Summary;
+use crate::error::{Error, Result};
+
+/// A run that is heading for about this many steps gets a warning.
+const MANY_STEPS: f64 = 0.999e9;
+/// After so many automatic steps their mean says where a run is heading.
+const TELLING_STEPS: u64 = 100;
+
+/// Follows a run. `()` is one that does nothing.
+pub trait Observer {
+    /// Called after each step of the run `name`.
+    fn progress(&mut self, _name: &str, _progress: &ipmm::Progress, _until: f64) {}
+
+    /// Something that does not stop the run.
+    fn warn(&mut self, _message: &str) {}
+
+    /// Whether to write a checkpoint and stop. It is asked between steps.
+    fn is_interrupted(&mut self) -> bool {
+        false
+    }
+}
+
+impl Observer for () {}
+
+pub(super) struct Run<'a, const D: usize> {
+    case: Case<D>,
+    record: Record,
+    folder: Folder,
+    history: History,
+    observer: &'a mut dyn Observer,
+    /// Up to when the record's seconds account for the time.
+    booked: Instant,
+    last_checkpoint: Instant,
+    /// The frames that are known to be on the disk.
+    frames_synced: usize,
+}
+
+/// Why a run ends before its time.
+enum Stop {
+    Interrupted,
+    Step(ipmm::Error),
+    /// The mesh is broken, so it must not replace the checkpoint.
+    Invalid(String),
+    Output(Error),
+}
+
+impl<'a, const D: usize> Run<'a, D> {
+    pub(super) fn new(
+        case: Case<D>,
+        mut record: Record,
+        folder: Folder,
+        started: Instant,
+        observer: &'a mut dyn Observer,
+    ) -> Result<Self> {
+        record.seconds.setup += started.elapsed().as_secs_f64();
+        folder.rewind(record.frames_written)?;
+        let history = History::open(folder.file(folder::HISTORY), &case.simulation)?;
+        let (frames_synced, last_checkpoint) = (record.frames_written, Instant::now());
+        Ok(Self {
+            case,
+            record,
+            folder,
+            history,
+            observer,
+            booked: started,
+            last_checkpoint,
+            frames_synced,
+        })
+    }
+
+    pub(super) fn drive(mut self) -> Result<Summary> {
+        self.save()?;
+        if let Some(dt) = self.case.simulation.time_step() {
+            self.warn_of_many_steps(dt);
+        }
+        let outcome = self.advance().and_then(|()| self.finish().map_err(Stop::Output));
+        outcome.map_err(|stop| self.stop(stop))
+    }
+
+    fn time(&self) -> f64 {
+        self.case.simulation.progress().time
+    }
+
+    fn advance(&mut self) -> Result<(), Stop> {
+        self.look_at_state()?;
+        loop {
+            let next_frame = self.record.plan.frame_times.get(self.record.frames_written).copied();
+            let target = next_frame.unwrap_or(self.record.plan.until);
+            if self.observer.is_interrupted() {
+                return Err(Stop::Interrupted);
+            } else if self.time() < target {
+                let outcome = self.case.simulation.step(target);
+                self.report();
+                outcome.map_err(Stop::Step)?;
+                self.look_at_state()?;
+            } else if next_frame.is_some() {
+                self.as_output(Self::write_frame).map_err(Stop::Output)?;
+            } else {
+                return Ok(());
+            }
+            if self.last_checkpoint.elapsed().as_secs_f64() >= self.record.plan.checkpoint_every {
+                self.save().map_err(Stop::Output)?;
+            }
+        }
+    }
+
+    fn look_at_state(&mut self) -> Result<(), Stop> {
+        self.as_output(|run| Ok(run.history.note(&run.case.simulation, false)?))
+            .map_err(Stop::Output)?;
+        if !self.record.plan.check {
+            return Ok(());
+        }
+        let start = Instant::now();
+        let report = self.case.simulation.mesh().validate();
+        self.record.seconds.check += start.elapsed().as_secs_f64();
+        if report.is_valid() { Ok(()) } else { Err(Stop::Invalid(report.to_string())) }
+    }
+
+    fn report(&mut self) {
+        let simulation = &mut self.case.simulation;
+        simulation.take_notices().iter().for_each(|notice| self.observer.warn(&notice.to_string()));
+        self.observer.progress(&self.record.name, simulation.progress(), self.record.plan.until);
+        if simulation.progress().steps == TELLING_STEPS && simulation.time_step().is_none() {
+            self.warn_of_many_steps(self.time() / TELLING_STEPS as f64);
+        }
+    }
+
+    fn warn_of_many_steps(&mut self, dt: f64) {
+        let steps = (self.record.plan.until - self.time()) / dt;
+        if steps >= MANY_STEPS {
+            let (dt, steps) = (Brief(dt), Brief(steps));
+            self.observer
+                .warn(&format!("with a time step of {dt:.2} the run takes {steps:.2} steps"));
+        }
+    }
+
+    fn as_output(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let start = Instant::now();
+        let outcome = write(self);
+        self.record.seconds.output += start.elapsed().as_secs_f64();
+        outcome
+    }
+
+    fn update_record(&mut self) {
+        self.record.progress = self.case.simulation.progress().clone();
+        self.record.seconds.total += self.booked.elapsed().as_secs_f64();
+        self.booked = Instant::now();
+    }
+
+    fn save(&mut self) -> Result<()> {
+        self.update_record();
+        self.as_output(|run| {
+            // What the checkpoint counts must outlast a power cut as well.
+            run.history.flush()?;
+            let frames =
+                (run.frames_synced..run.record.frames_written).flat_map(folder::frame_files);
+            run.folder.sync(frames.chain([folder::SERIES, folder::HISTORY].map(String::from)))?;
+            run.frames_synced = run.record.frames_written;
+            run.record.save(&run.folder.file(folder::CHECKPOINT), run.case.simulation.mesh())
+        })?;
+        self.last_checkpoint = Instant::now();
+        Ok(())
+    }
+
+    fn write_state(&self, [bulk, interface, picture]: [&str; 3]) -> Result<()> {
+        let snapshot = Snapshot::of(&self.case.simulation);
+        let [bulk, interface, picture] =
+            [bulk, interface, picture].map(|name| self.folder.file(name));
+        let Record { name, plan, .. } = &self.record;
+        let mut drawn = Ok(());
+        let draw = || {
+            if plan.pictures {
+                drawn = snapshot.draw(name, plan.field.as_deref()).write_png(picture);
+            }
+        };
+        let written = ipmm::threads::join(|| snapshot.write_vtu([&bulk, &interface]), draw);
+        Ok(written.and(drawn)?)
+    }
+
+    fn write_frame(&mut self) -> Result<()> {
+        let frame = self.record.frames_written;
+        self.write_state(folder::frame_files(frame).each_ref().map(String::as_str))?;
+        let part_count =
+            if self.case.simulation.mesh().interface().facets().is_empty() { 1 } else { 2 };
+        let parts = |frame| {
+            ["bulk", "interface"].into_iter().zip(folder::frame_files(frame)).take(part_count)
+        };
+        let frames = self.record.plan.frame_times[..=frame].iter().enumerate();
+        ipmm_io::write_pvd(
+            self.folder.file(folder::SERIES),
+            frames.map(|(frame, &time)| (time, parts(frame))),
+        )?;
+        self.record.frames_written += 1;
+        Ok(())
+    }
+
+    /// From the frames' own files, which a resumed run shares with the run before it. Gives the last.
+    fn write_animation(&mut self) -> Result<Option<Picture>> {
+        const SECONDS: f64 = 4.0;
+        let paths = (0..self.record.frames_written)
+            .map(|frame| self.folder.file(&folder::frame_files(frame)[2]));
+        let paths: Vec<_> = paths.filter(|path| path.exists()).collect();
+        let delay = (SECONDS / paths.len() as f64).clamp(0.04, 0.5);
+        let mut last: Option<Picture> = None;
+        let usable = paths.iter().filter_map(|path| {
+            let cause = match Picture::read_png(path) {
+                Ok(picture) if last.as_ref().is_none_or(|last| last.size() == picture.size()) => {
+                    return Some(Ok(last.insert(picture).clone()));
+                }
+                Ok(_) => "it has another size".to_owned(),
+                Err(error) => error.cause().to_owned(),
+            };
+            self.observer
+                .warn(&format!("{} is left out of the animation: {cause}", path.display()));
+            None
+        });
+        let mut usable = usable.peekable();
+        if usable.peek().is_some() {
+            ipmm_io::write_gif(self.folder.file(folder::ANIMATION), delay, usable)?;
+        }
+        Ok(last)
+    }
+
+    fn end_history(&mut self) -> Result<()> {
+        self.history.note(&self.case.simulation, true)?;
+        if self.record.plan.pictures {
+            self.history.plot()?.write_png(self.folder.file(folder::HISTORY_PLOT))?;
+        }
+        Ok(self.history.flush()?)
+    }
+
+    fn write_summary(&mut self, status: &str, error: Option<&Error>) -> Result<Summary> {
+        let figures = self.case.measure();
+        self.update_record();
+        let summary = Summary::new(
+            &self.folder.path,
+            &self.record,
+            self.case.simulation.mesh(),
+            figures,
+            status,
+            error,
+        );
+        summary.write()?;
+        Ok(summary)
+    }
+
+    fn finish(&mut self) -> Result<Summary> {
+        self.save()?;
+        self.as_output(|run| {
+            for &format in &run.record.plan.export {
+                Snapshot::of(&run.case.simulation)
+                    .export(format, &run.folder.file(format.file_name()))?;
+            }
+            run.end_history()?;
+            run.write_animation()?
+                .map_or(Ok(()), |last| Ok(last.write_png(run.folder.file(folder::PICTURE))?))
+        })?;
+        self.write_summary("finished", None)
+    }
+
+    /// Keeps what can be kept, and says why the run stopped and how to go on.
+    fn stop(&mut self, stop: Stop) -> Error {
+        let (time, folder) = (Brief(self.time()), self.folder.path.display().to_string());
+        let [bulk, interface] = folder::LAST_STATE;
+        let resume = format!("go on with `ipmm resume {folder}`");
+        let error = match &stop {
+            Stop::Interrupted => {
+                Error::interrupted(format_args!("interrupted at t = {time}")).help(resume)
+            }
+            Stop::Output(error) => error.clone().help(format_args!("then {resume}")),
+            Stop::Step(error) => {
+                let explained =
+                    self.record.source.explain(error, self.case.simulation.diagnose(error));
+                explained.help(format_args!("the last good state is {bulk} in {folder}"))
+            }
+            Stop::Invalid(report) => {
+                Error::new(format_args!("at t = {time}: the mesh is not valid: {report}"))
+                    .help(format_args!("this is a bug in ipmm; the mesh is {bulk} in {folder}"))
+            }
+        };
+        let saved = if matches!(stop, Stop::Invalid(_)) { Ok(()) } else { self.save() };
+        // Before the pictures, for which a batch system may leave no time.
+        let status = if matches!(stop, Stop::Interrupted) { "interrupted" } else { "failed" };
+        let summarised = self.write_summary(status, Some(&error));
+        // After a failure of the output, the same again is no news.
+        if !matches!(stop, Stop::Output(_)) {
+            let shown =
+                self.end_history().and(self.write_state([bulk, interface, folder::PICTURE]));
+            if let Err(second) = saved.and(summarised).and(shown).and(self.write_animation()) {
+                self.observer.warn(&second.to_string());
+            }
+        }
+        error
+    }
+}

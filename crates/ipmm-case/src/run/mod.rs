@@ -1,0 +1,154 @@
+//! From a request or a checkpoint to a run in its dimension.
+
+mod drive;
+mod folder;
+mod format1;
+mod history;
+mod output;
+mod plan;
+mod record;
+mod summary;
+
+use std::path::Path;
+use std::time::Instant;
+
+use ipmm::mesh::MovingMesh;
+use ipmm_geometry::Brief;
+use ipmm_io::SurfaceFormat;
+use ipmm_scenarios::{AnyCase, Case, Options, Scenario};
+
+pub use self::drive::Observer;
+use self::drive::Run;
+use self::folder::Folder;
+use self::plan::Plan;
+use self::record::{Record, Source};
+pub use self::summary::Summary;
+use crate::error::{Error, Result};
+use crate::file::CaseFile;
+use crate::geometry::in_dimension;
+use crate::{OutputOptions, Request};
+
+/// Sets a run up, and takes it to its end.
+///
+/// # Errors
+/// If the input is bad, and no folder is made then; or if the run stops early, which leaves a
+/// checkpoint and a summary.
+pub fn start(request: &Request, observer: &mut dyn Observer) -> Result<Summary> {
+    let started = Instant::now();
+    let source = find_source(request)?;
+    let name = request.case.file_stem().unwrap_or_default().to_string_lossy();
+    // Before the set-up, which can be slow.
+    let destination = folder::choose(request.out.as_deref(), &name, request.overwrite)?;
+    let mut options = request.options.clone();
+    options.method = request.method.unwrap_or(options.method);
+    let (case, output) = match &source {
+        Source::Scenario(name) => (build_scenario(name, &options)?, OutputOptions::default()),
+        Source::CaseFile(file) => {
+            options.method = request.method.or(file.method()?).unwrap_or(options.method);
+            file.build(&options)?
+        }
+    };
+    let (dimension, end) = match &case {
+        AnyCase::D2(case) => (2, case.end),
+        AnyCase::D3(case) => (3, case.end),
+    };
+    let plan = Plan::new(request, output, end, dimension)?;
+    check_step(&case, plan.until).map_err(|error| error.at(request.case.display()))?;
+    let record = Record::new(name.into(), source, dimension, options, plan);
+    drive(case, record, Folder::create(&destination, request.overwrite)?, started, observer)
+}
+
+fn check_step(case: &AnyCase, until: f64) -> Result<()> {
+    let step = match case {
+        AnyCase::D2(case) => case.simulation.time_step(),
+        AnyCase::D3(case) => case.simulation.time_step(),
+    };
+    let Some(dt) = step.filter(|dt| until + dt == until) else { return Ok(()) };
+    let (dt, until) = (Brief(dt), Brief(until));
+    Err(Error::new(format_args!("a time step of {dt} cannot reach the end at t = {until}"))
+        .help("give a longer `dt`, or none for the automatic step"))
+}
+
+/// Goes on from the checkpoint in a run's folder, to the run's end or else `until`.
+///
+/// # Errors
+/// As for [`start`].
+pub fn resume(path: &Path, until: Option<f64>, observer: &mut dyn Observer) -> Result<Summary> {
+    let started = Instant::now();
+    let folder = Folder::reopen(path)?;
+    let (mut record, mut checkpoint) = Record::load(&folder.file(folder::CHECKPOINT))?;
+    if let Some(until) = until {
+        record.plan.stop_at(until, record.progress.time)?;
+    }
+    let case = match record.dimension {
+        2 => AnyCase::D2(restored(&record, checkpoint.take()?)?),
+        _ => AnyCase::D3(restored(&record, checkpoint.take()?)?),
+    };
+    drop(checkpoint);
+    drive(case, record, folder, started, observer)
+}
+
+fn restored<const D: usize>(record: &Record, mesh: MovingMesh<D>) -> Result<Case<D>> {
+    let mut case: Case<D> = match &record.source {
+        Source::CaseFile(file) => file.with_mesh(mesh.clone(), &record.options)?,
+        Source::Scenario(name) => match (build_scenario(name, &record.options)?, D) {
+            (AnyCase::D2(case), 2) => in_dimension(case),
+            (AnyCase::D3(case), 3) => in_dimension(case),
+            _ => {
+                return Err(Error::new("the checkpoint is of another dimension")
+                    .at(name)
+                    .help("start the run again"));
+            }
+        },
+    };
+    case.simulation.restore(mesh, record.progress.clone());
+    Ok(case)
+}
+
+fn drive(
+    case: AnyCase,
+    record: Record,
+    folder: Folder,
+    started: Instant,
+    observer: &mut dyn Observer,
+) -> Result<Summary> {
+    match case {
+        AnyCase::D2(case) => Run::new(case, record, folder, started, observer)?.drive(),
+        AnyCase::D3(case) => Run::new(case, record, folder, started, observer)?.drive(),
+    }
+}
+
+fn find_source(request: &Request) -> Result<Source> {
+    let (path, name) = (&request.case, request.case.to_string_lossy());
+    let looks_like_file =
+        path.extension().is_some() || path.components().count() > 1 || path.is_file();
+    if ipmm_scenarios::find(&name).is_some() || !looks_like_file {
+        return Ok(Source::Scenario(find_scenario(&name)?.name.into()));
+    }
+    if request.options.full {
+        return Err(Error::usage("--full is for scenarios")
+            .help("set a case file's resolution with --h and --interface-h"));
+    }
+    if SurfaceFormat::of(path).is_some() {
+        let remedy =
+            "name it as `file` in a case file; `ipmm init star3d` prints one to start from";
+        return Err(Error::usage("this is a mesh, not a case file").at(name).help(remedy));
+    }
+    CaseFile::read(path).map(Source::CaseFile)
+}
+
+fn find_scenario(name: &str) -> Result<&'static Scenario> {
+    ipmm_scenarios::find(name).ok_or_else(|| {
+        let names: Vec<_> = ipmm_scenarios::all().iter().map(|scenario| scenario.name).collect();
+        Error::usage(format_args!("there is no scenario `{name}`")).suggest(name, &names)
+    })
+}
+
+fn build_scenario(name: &str, options: &Options) -> Result<AnyCase> {
+    find_scenario(name)?.build(options).map_err(|error| match error {
+        ipmm_scenarios::Error::NeedsInterface => {
+            Error::usage(error).at(name).help("leave out --untracked")
+        }
+        _ => Error::new(error).at(name),
+    })
+}

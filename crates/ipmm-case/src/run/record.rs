@@ -1,0 +1,167 @@
+//! All that a checkpoint holds beside the mesh.
+
+use std::path::Path;
+
+use ipmm::Progress;
+use ipmm::mesh::MovingMesh;
+use ipmm_io::Checkpoint;
+use ipmm_scenarios::{Method, Options};
+
+use super::format1;
+use super::plan::Plan;
+use crate::Export;
+use crate::error::{Error, Result, with_step_remedy};
+use crate::file::CaseFile;
+
+const FORMAT: u32 = 1;
+
+pub(super) enum Source {
+    Scenario(String),
+    CaseFile(CaseFile),
+}
+
+pub(super) struct Record {
+    pub(super) name: String,
+    pub(super) source: Source,
+    pub(super) dimension: usize,
+    pub(super) options: Options,
+    pub(super) plan: Plan,
+    pub(super) frames_written: usize,
+    pub(super) progress: Progress,
+    pub(super) seconds: Seconds,
+}
+
+/// Wall-clock time that the simulation does not count itself, summed over all sittings.
+#[derive(Default)]
+pub(super) struct Seconds {
+    pub(super) setup: f64,
+    pub(super) output: f64,
+    pub(super) check: f64,
+    pub(super) total: f64,
+}
+
+impl Record {
+    pub(super) fn new(
+        name: String,
+        source: Source,
+        dimension: usize,
+        options: Options,
+        plan: Plan,
+    ) -> Self {
+        let (progress, seconds) = Default::default();
+        Self { name, source, dimension, options, plan, frames_written: 0, progress, seconds }
+    }
+
+    pub(super) fn save<const D: usize>(&self, path: &Path, mesh: &MovingMesh<D>) -> Result<()> {
+        let text = serde_json::to_string(&self.to_format1())
+            .map_err(|error| Error::new(error).at(path.display()))?;
+        Ok(Checkpoint::write(path, FORMAT, &(text, mesh))?)
+    }
+
+    /// The mesh is the next value of the checkpoint.
+    pub(super) fn load(path: &Path) -> Result<(Self, Checkpoint)> {
+        let mut checkpoint = Checkpoint::read(path, FORMAT)?;
+        let record = serde_json::from_str(&checkpoint.take::<String>()?).map_err(|error| {
+            Error::new(format_args!("the checkpoint does not describe a run ({error})"))
+                .at(path.display())
+                .help("start the run again")
+        })?;
+        Ok((Self::from_format1(record), checkpoint))
+    }
+
+    fn to_format1(&self) -> format1::Record {
+        let Self { options, plan, .. } = self;
+        let Seconds { setup, output, check, total } = self.seconds;
+        let export = |export: &Export| match export {
+            Export::Msh => format1::Export::Msh,
+            Export::Stl => format1::Export::Stl,
+            Export::Obj => format1::Export::Obj,
+        };
+        format1::Record {
+            name: self.name.clone(),
+            source: match &self.source {
+                Source::Scenario(name) => format1::Source::Scenario(name.clone()),
+                // After the set-up the path serves only in messages, and JSON cannot hold every path.
+                Source::CaseFile(CaseFile { path, text }) => format1::Source::CaseFile {
+                    path: path.display().to_string(),
+                    text: text.clone(),
+                },
+            },
+            dimension: self.dimension,
+            options: format1::Options {
+                full: options.full,
+                method: if options.method == Method::Paper {
+                    format1::Method::Paper
+                } else {
+                    format1::Method::Accurate
+                },
+                h: options.h,
+                interface_h: options.interface_h,
+                dt: options.dt,
+                untracked: options.untracked,
+            },
+            plan: format1::Plan {
+                until: plan.until,
+                frame_times: plan.frame_times.clone(),
+                frame_spacing: plan.frame_spacing,
+                pictures: plan.pictures,
+                field: plan.field.clone(),
+                export: plan.export.iter().map(export).collect(),
+                checkpoint_every: plan.checkpoint_every,
+                check: plan.check,
+            },
+            frames_written: self.frames_written,
+            progress: self.progress.clone(),
+            seconds: format1::Seconds { setup, output, check, total },
+        }
+    }
+
+    fn from_format1(stored: format1::Record) -> Self {
+        let format1::Record { name, dimension, frames_written, progress, plan, .. } = stored;
+        let format1::Seconds { setup, output, check, total } = stored.seconds;
+        let format1::Options { full, method, h, interface_h, dt, untracked } = stored.options;
+        let mut options = Options::default();
+        (options.full, options.untracked) = (full, untracked);
+        (options.h, options.interface_h, options.dt) = (h, interface_h, dt);
+        options.method = match method {
+            format1::Method::Accurate => Method::Accurate,
+            format1::Method::Paper => Method::Paper,
+        };
+        let export = |export| match export {
+            format1::Export::Msh => Export::Msh,
+            format1::Export::Stl => Export::Stl,
+            format1::Export::Obj => Export::Obj,
+        };
+        let source = match stored.source {
+            format1::Source::Scenario(name) => Source::Scenario(name),
+            format1::Source::CaseFile { path, text } => {
+                Source::CaseFile(CaseFile { path: path.into(), text })
+            }
+        };
+        let plan = Plan {
+            until: plan.until,
+            frame_times: plan.frame_times,
+            frame_spacing: plan.frame_spacing,
+            pictures: plan.pictures,
+            field: plan.field,
+            export: plan.export.into_iter().map(export).collect(),
+            checkpoint_every: plan.checkpoint_every,
+            check: plan.check,
+        };
+        let seconds = Seconds { setup, output, check, total };
+        Self { name, source, dimension, options, plan, frames_written, progress, seconds }
+    }
+}
+
+impl Source {
+    /// A failed step, with the place in the source that is to blame and a remedy.
+    pub(super) fn explain(&self, error: &ipmm::Error, diagnosis: Option<String>) -> Error {
+        let failed =
+            Error::new(diagnosis.map_or(error.to_string(), |more| format!("{error}: {more}")));
+        let failed = match self {
+            Self::Scenario(name) => failed.at(name),
+            Self::CaseFile(file) => file.blame(failed),
+        };
+        with_step_remedy(failed, error)
+    }
+}

@@ -1,0 +1,96 @@
+//! The figures of a run, as `summary.json` and for the terminal.
+
+use std::fmt;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use ipmm::mesh::MovingMesh;
+use ipmm_geometry::Brief;
+use serde_json::{Value, json};
+
+use super::record::Record;
+use crate::error::Error;
+
+/// The figures of a finished run. It displays as a few lines for the terminal.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    folder: PathBuf,
+    json: Value,
+    /// The scenario's own.
+    figures: Vec<(&'static str, f64)>,
+}
+
+impl Summary {
+    pub(super) fn new<const D: usize>(
+        folder: &Path,
+        record: &Record,
+        mesh: &MovingMesh<D>,
+        figures: Vec<(&'static str, f64)>,
+        status: &str,
+        error: Option<&Error>,
+    ) -> Self {
+        let Record { progress, seconds, .. } = record;
+        let (cells, volume) = (mesh.triangulation().cell_count(), mesh.interface().volume());
+        let mut json = json!({
+            "format": 1,
+            "version": env!("CARGO_PKG_VERSION"),
+            "name": record.name,
+            "status": status,
+            "dimension": D,
+            "options": record.options,
+            "threads": ipmm::threads::count(),
+            "time": progress.time,
+            "steps": progress.steps,
+            "frames": record.frames_written,
+            "cells_final": cells,
+            "cells_mean": if progress.steps == 0 { cells as f64 } else { progress.cell_steps as f64 / progress.steps as f64 },
+            "vertex_steps": progress.vertex_steps,
+            "interface_vertices_final": mesh.interface().points().len(),
+            "interface_vertices_max": progress.interface_vertices_max,
+            "interface_measure_final": mesh.interface().measure(),
+            "interface_measure_max": progress.interface_measure_max,
+            "volume_initial": progress.volume_initial,
+            "volume_final": volume,
+            "seconds": {
+                "setup": seconds.setup,
+                "velocity": progress.seconds.velocity,
+                "mesh": progress.seconds.mesh,
+                "solver": progress.seconds.solver,
+                "check": seconds.check,
+                "output": seconds.output,
+                "total": seconds.total,
+            },
+        });
+        for &(name, value) in &figures {
+            json[name] = value.into();
+        }
+        if let Some(error) = error {
+            json["error"] = error.to_string().into();
+        }
+        Self { folder: folder.into(), json, figures }
+    }
+
+    pub(super) fn write(&self) -> Result<(), ipmm_io::Error> {
+        ipmm_io::write_atomically(self.folder.join(super::folder::SUMMARY), |out| {
+            writeln!(out, "{:#}", self.json)
+        })
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number =
+            |pointer| self.json.pointer(pointer).and_then(Value::as_f64).unwrap_or(f64::NAN);
+        let [time, steps, seconds] = ["/time", "/steps", "/seconds/total"].map(number);
+        let [cells, vertices] = ["/cells_mean", "/interface_vertices_max"].map(number);
+        writeln!(f, "t = {} after {steps} steps in {seconds:.2} s", Brief(time))?;
+        writeln!(f, "{cells:.0} cells, up to {vertices} interface vertices")?;
+        let general = ["/volume_initial", "/volume_final", "/interface_measure_max"]
+            .map(|key| (&key[1..], number(key)));
+        let general = general.iter().filter(|_| vertices > 0.0);
+        general
+            .chain(&self.figures)
+            .try_for_each(|(name, value)| writeln!(f, "  {name:28}{value:>13.6e}"))?;
+        write!(f, "results are in {}", self.folder.display())
+    }
+}
