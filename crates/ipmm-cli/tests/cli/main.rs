@@ -1,10 +1,16 @@
 //! The binary, used as people use it.
 
 mod bad_input;
+mod files;
+mod frozen;
 mod geometry;
+mod history;
 mod motion;
 mod mutation;
 mod restart;
 mod scenarios;
+#[cfg(target_os = "linux")]
+mod signals;
+mod solver;
 mod support;
 mod triangulate;

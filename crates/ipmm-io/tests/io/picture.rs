@@ -52,3 +52,18 @@ fn an_animation_holds_each_picture() {
         assert!(red.abs_diff(picture.pixel([100, 700]).unwrap()[0]) <= 2);
     }
 }
+
+#[test]
+fn a_light_phase_beside_a_dense_one_shows_its_own_variation() {
+    let contrast = |dense: f64| {
+        let mut scene = ipmm_io::Scene::new([0.0; 2], [3.0, 1.0], &[], &[]);
+        for (x, phase, value) in [(0.0, 0, 1.0), (1.0, 0, 1.2), (2.0, 1, dense)] {
+            scene.add_cell_in_phase(&[[x, 0.0], [x + 1.0, 0.0], [x, 1.0]], phase, value);
+        }
+        let picture = scene.draw("", Some("density"));
+        let [a, b] = [100, 550].map(|column| picture.pixel([column, 400]).unwrap()[0]);
+        (a.abs_diff(b), picture.size())
+    };
+    let (apart, together) = (contrast(1000.0), contrast(20.0));
+    assert!(apart.0 > 200 && together.0 < 10 && apart.1 == together.1, "{apart:?} {together:?}");
+}

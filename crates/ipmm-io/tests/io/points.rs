@@ -93,3 +93,26 @@ fn doubtful_input_is_refused_with_its_line() {
     }
     assert_eq!(PointTable::parse(b"# nothing\n").unwrap_err().kind(), Malformed);
 }
+
+#[test]
+fn row_numbers_are_no_coordinate() {
+    let rows = "1 0.5 0.25\n2 1.5 2\n";
+    let quoted = "\"7\" 0.5 0.25\n\"9\" 1.5 2\n";
+    let commas = "0,0.5,0.25\n1,1.5,2\n";
+    for (header, rows) in [
+        ("\"x\" \"y\"", quoted),
+        ("\"V1\" \"V2\"", quoted),
+        ("x y", rows),
+        ("node x y", rows),
+        ("# id x y", rows),
+        ("# made by hand\n# n, x, y", rows),
+        ("% i,x,y", commas),
+    ] {
+        let table = ipmm_io::PointTable::parse(format!("{header}\n{rows}").as_bytes()).unwrap();
+        assert_eq!(table.points(), Some(&[[0.5, 0.25], [1.5, 2.0]][..]), "{header}");
+    }
+    for header in ["My points", "# x y z", "# id of part", "x y z"] {
+        let table = ipmm_io::PointTable::parse(format!("{header}\n{rows}").as_bytes()).unwrap();
+        assert_eq!(table.dimension(), 3, "{header}");
+    }
+}

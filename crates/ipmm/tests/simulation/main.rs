@@ -1,11 +1,14 @@
 //! Whole simulations. With `--nocapture` the tests print the figures that they check.
 
 mod advected;
+mod entropy;
 mod explosion;
 mod invariants;
 mod normal_motion;
 mod orders;
+mod panics;
 mod stepping;
 mod support;
+mod walls;
 mod tension;
 mod tubes;

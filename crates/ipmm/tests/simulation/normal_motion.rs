@@ -107,3 +107,14 @@ fn a_body_that_vanishes_ends_the_run_on_time() {
     ];
     assert!(shares.iter().all(|share| (share - 1.0).abs() < 0.1), "{shares:?}");
 }
+
+#[test]
+fn refining_a_circle_does_not_change_its_radius() {
+    let circle = Shape::sphere([0.0; 2], 0.5, 0.05).unwrap();
+    let mut flow = simulation(&circle, |at, _| -at.curvature);
+    flow.run(0.045).unwrap();
+    assert!(flow.mesh().interface().points().len() > circle.points().len());
+    // Curvature and midpoints are exact on a circle, so this is Heun's error: the radius changes by
+    // under 0.5% a step, and the square of that, over a change of 20% in all, is 5e-6.
+    assert!(radius_error(&flow, 0.4) < 5e-6, "{}", radius_error(&flow, 0.4));
+}
