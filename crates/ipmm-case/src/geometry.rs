@@ -1,19 +1,13 @@
 //! Small things that both case files and output need.
 
-use std::any::Any;
-
-use ipmm_geometry::Brief;
+use ipmm_geometry::{Bounds, Brief, Vector};
 
 use crate::error::{Error, Result};
 
 /// The least and the greatest corner of the box around `points`.
 pub(crate) fn bounds<const D: usize>(points: impl Iterator<Item = [f64; D]>) -> [[f64; D]; 2] {
-    points.fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], |[min, max], point| {
-        [
-            std::array::from_fn(|i| min[i].min(point[i])),
-            std::array::from_fn(|i| max[i].max(point[i])),
-        ]
-    })
+    let bounds = Bounds::around(points.map(Vector));
+    [bounds.min.0, bounds.max.0]
 }
 
 /// Points without their z, which in 2D must be the same for all.
@@ -30,10 +24,4 @@ pub(crate) fn flattened<const D: usize>(points: &[[f64; 3]]) -> Result<Vec<[f64;
         return Err(Error::new(cause).help(remedy));
     }
     Ok(points.iter().map(|point| std::array::from_fn(|axis| point[axis])).collect())
-}
-
-/// Hands a value of a fixed dimension to generic code that has just matched on its own `D`, which
-/// the compiler cannot see.
-pub(crate) fn in_dimension<Fixed: Any, Generic: Any>(value: Fixed) -> Generic {
-    *(Box::new(value) as Box<dyn Any>).downcast().expect("the caller has matched on the dimension")
 }

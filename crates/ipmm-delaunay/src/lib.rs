@@ -18,41 +18,18 @@
 //! The cells are a function of the point set alone, whatever operations led to it. An operation
 //! that fails changes nothing.
 
-mod build;
-mod cells;
-mod cone;
-mod curve;
 mod edit;
 mod error;
-mod face_map;
-mod flat;
-mod flip;
 mod handles;
-mod insert;
-mod locate;
 mod motion;
-
-mod polygon;
-mod polyhedron;
-mod prefetch;
-mod recheck;
-mod refill;
-mod remove;
-mod reorder;
-mod signs;
-mod simplex;
-mod star;
+mod query;
+mod store;
 #[cfg(feature = "serde")]
 mod stored;
-mod transaction;
 mod triangulation;
-mod validate;
-mod vertices;
-mod walks;
-mod watch;
 
 pub use error::Error;
 pub use handles::{Cell, Facet, Vertex, VertexId};
-pub use locate::Location;
+pub use query::locate::Location;
+pub use query::validate::{Fault, Report};
 pub use triangulation::Triangulation;
-pub use validate::{Fault, Report};

@@ -1,13 +1,14 @@
 //! The triangulation and its constant-time queries.
 
-use crate::cells::{Cells, DEAD, INFINITE};
-use crate::flat::Flat;
 use crate::handles::{Cell, Facet, Link, Vertex, VertexId};
+use crate::store::cells::{Cells, DEAD, INFINITE};
+use crate::store::flat::Flat;
 
-use crate::transaction::Journal;
-use crate::vertices::{LOOSE, VACANT, Vertices};
-use crate::watch::Watch;
-use crate::{Error, cone, motion, polyhedron, refill};
+use crate::edit::{cone, polyhedron, refill};
+use crate::store::transaction::Journal;
+use crate::store::vertices::{LOOSE, VACANT, Vertices};
+use crate::store::watch::Watch;
+use crate::{Error, motion};
 
 use std::fmt;
 

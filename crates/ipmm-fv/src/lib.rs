@@ -39,7 +39,9 @@ mod mesh;
 mod parallel;
 mod problem;
 mod solver;
+mod space;
 mod state;
+mod time;
 mod vector;
 
 pub use equation::{Advection, Burgers, Equation, Euler, Face, Fluid, StiffenedGas};

@@ -1,6 +1,6 @@
 //! What is to be solved, and to which order.
 
-use crate::solver::Kernels;
+use crate::space::Kernels;
 use crate::state::Arithmetic;
 use crate::{Equation, Error, Face, InterfaceLaw, Jump, Phase, State};
 use ipmm_geometry::Brief;

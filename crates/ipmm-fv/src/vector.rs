@@ -1,17 +1,8 @@
 //! What points need beyond the componentwise arithmetic of states.
 
 use crate::state::Arithmetic;
-use nalgebra::{SMatrix, SVector};
-
-#[inline(always)]
-pub(crate) fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
-    (1..D).fold(a[0] * b[0], |sum, i| sum + a[i] * b[i])
-}
-
-#[inline(always)]
-pub(crate) fn length<const D: usize>(a: [f64; D]) -> f64 {
-    dot(a, a).sqrt()
-}
+use ipmm_geometry::{Matrix, Vector};
+pub(crate) use ipmm_geometry::{dot, length};
 
 /// The vector scaled to length one; zero stays zero.
 pub(crate) fn unit<const D: usize>(a: [f64; D]) -> [f64; D] {
@@ -50,7 +41,7 @@ impl<const D: usize> Moments<D> {
     /// Solves `(self + ridge I) x = right`; zero if that is singular.
     pub(crate) fn solve(mut self, ridge: f64, right: [f64; D]) -> [f64; D] {
         (0..D).for_each(|i| self.0[i][i] += ridge);
-        let inverse = SMatrix::<f64, D, D>::from(self.0).try_inverse();
-        inverse.map_or([0.0; D], |inverse| (inverse * SVector::from(right)).into())
+        let matrix = Matrix(self.0.map(Vector)).transposed();
+        matrix.solve(Vector(right)).unwrap_or_default().0
     }
 }

@@ -1,7 +1,28 @@
 //! Floating-point geometry for ipmm's own crates, which pin its version. It has no stable API.
+//! Signs that decide topology come from `ipmm-predicates`.
+#![allow(missing_docs, reason = "no user reads these pages")]
 
+mod box_tree;
 mod brief;
 mod facets;
+mod matrix;
+mod measures;
+mod partition;
+mod precompiled;
+mod simplex;
+mod spheres;
+mod vector;
 
+pub use box_tree::{Bounds, BoxTree};
 pub use brief::Brief;
 pub use facets::{CellFacet, cell_facets};
+pub use matrix::Matrix;
+pub use measures::{
+    area_normal, centroid, corners_of, distance_to_simplex, factorial, is_odd, signed_volume,
+    squared_spokes,
+};
+pub use partition::Partition;
+pub use precompiled::same_type;
+pub use simplex::Simplex;
+pub use spheres::{circumsphere, minimum_covering_sphere};
+pub use vector::{Vector, cross, distance, dot, length, squared_distance};

@@ -20,53 +20,35 @@
 //! in Multiple Space Dimensions*, called "the paper" here. Its six algorithms are methods of
 //! [`MovingMesh`] under the same names.
 
-mod adapt;
-mod background;
-mod box_tree;
-mod bulk;
-mod change;
-mod clearing;
-mod coarsen;
-mod conform;
-mod costs;
-mod data;
-mod error;
-mod gaps;
-mod geometry;
-mod grid;
-mod homes;
-mod indicator;
-mod interface;
+// From the top down: no part imports one above it.
 mod mesh;
-mod motion;
-mod partition;
-mod phases;
-mod recover;
-mod refine;
-mod settings;
 
-mod shape;
-mod sites;
+mod algorithms;
+
+mod fields;
+
+mod contact;
+
+mod embedding;
+
+mod remesh;
+
+mod bulk;
+
+mod surface;
+
 #[cfg(feature = "serde")]
 mod stored;
-mod sync;
-mod transaction;
-mod transfer;
-mod untangle;
-mod validate;
 
-pub use background::{Background, BackgroundError};
-pub use change::Change;
-pub use costs::Costs;
-pub use data::CellInfo;
-pub use error::Error;
-pub use indicator::{Indicator, Surroundings};
-pub use interface::Interface;
-pub use ipmm_delaunay::{self as delaunay, Cell, Facet, Triangulation, Vertex, VertexId};
-pub use mesh::MovingMesh;
+mod error;
+
+pub use algorithms::Costs;
 #[doc(hidden)]
-pub use motion::Sweep;
-pub use settings::{Route, Settings, Thresholds};
-pub use shape::{Phase, Shape, ShapeError};
-pub use transfer::{Average, Projection, Simplices, Stencil, Transfer};
-pub use validate::{Fault, Report};
+pub use algorithms::Sweep;
+pub use bulk::{Background, BackgroundError};
+pub use error::Error;
+pub use fields::{Average, Change, Projection, Simplices, Stencil, Transfer};
+pub use ipmm_delaunay::{self as delaunay, Cell, Facet, Triangulation, Vertex, VertexId};
+pub use ipmm_shape::{Phase, Shape, ShapeError};
+pub use mesh::{CellInfo, Fault, Interface, MovingMesh, Report};
+pub use remesh::{Indicator, Route, Settings, Surroundings, Thresholds};

@@ -118,7 +118,7 @@ mod tests {
     #[test]
     #[cfg(target_os = "linux")]
     fn an_owned_pool_waits_asleep() {
-        let awake = || {
+        let awake = || -> Option<Duration> {
             let times = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
             times.split(' ').take(2).map(|time| time.parse().ok().map(Duration::from_nanos)).sum()
         };

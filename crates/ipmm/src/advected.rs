@@ -4,11 +4,12 @@ use std::array::from_fn;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use ipmm_geometry::{Vector, centroid, distance};
 use ipmm_mesh::{MovingMesh, Sweep};
 use ipmm_threads::fill;
 
 use crate::progress::timed;
-use crate::vector::{self, difference, distance, dot, mean};
+
 use crate::{Dynamics, Error, Notice, Seconds, StepLimit};
 
 /// The furthest that an automatic step takes a point, in edge lengths. Remeshing follows each step,
@@ -83,7 +84,9 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D,
         let third = (self.velocity)(along(second, 0.5 * dt), time + 0.5 * dt);
         // The ratio of the two differences is half the step times the velocity's gradient.
         let swing = distance(second, third);
-        if 2.0 * swing > distance(first, second) && swing > NEGLIGIBLE * vector::length(first) {
+        if 2.0 * swing > distance(first, second)
+            && swing > NEGLIGIBLE * ipmm_geometry::length(first)
+        {
             let Some(halvings) = halvings.checked_sub(1) else {
                 // The stages would cancel, and hold the point short of what it runs into here.
                 on_jump();
@@ -102,7 +105,7 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D,
         /// A field with a jump never meets the tolerance, so accuracy may only ask this often.
         const REFUSALS: usize = 8;
         const SPLIT: f64 = 0.382;
-        let speed = |&x: &[f64; D]| vector::length((self.velocity)(x, time));
+        let speed = |&x: &[f64; D]| ipmm_geometry::length((self.velocity)(x, time));
         let fastest = points.iter().map(speed).fold(0.0, f64::max);
         let mut dt = longest.min(MAX_TRAVEL * length / fastest);
         let mut refusals = 0;
@@ -174,16 +177,17 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
                 fill(velocities, points.len(), TASK, |k| velocity(half_way(k)));
                 fill(extra_volumes, interface.facets().len(), TASK, |facet| {
                     let corners = interface.facets()[facet].map(|point| point as usize);
-                    let at_centre = velocity(mean(corners.map(half_way)));
-                    let flat = mean(corners.map(|point| velocities[point]));
+                    let at_centre =
+                        velocity(centroid(&corners.map(|point| Vector(half_way(point)))).0);
+                    let flat = centroid(&corners.map(|point| Vector(velocities[point])));
                     let normal = interface.area_normal(facet);
                     // The centre's weight in the rule of degree two on corners and centre.
                     let weight = D as f64 / (D + 1) as f64;
-                    weight * dt * dot(difference(at_centre, flat), normal)
+                    weight * dt * (Vector(at_centre) - flat).dot(&Vector(normal))
                 });
             });
             timed(&mut seconds.mesh, || {
-                mesh.move_interface_with(targets, Sweep::Curved(extra_volumes))
+                mesh.move_interface_with(targets, Sweep::Curved(extra_volumes), None)
             })
         } else {
             timed(&mut seconds.mesh, || mesh.move_interface(targets))
@@ -193,7 +197,7 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
     }
 
     fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {
-        let speed = |&x: &[f64; D]| (vector::length((self.velocity)(x, time)), x);
+        let speed = |&x: &[f64; D]| (ipmm_geometry::length((self.velocity)(x, time)), x);
         let speeds = mesh.interface().points().iter().map(speed);
         let (speed, place) = speeds.max_by(|a, b| a.0.total_cmp(&b.0))?;
         Some(StepLimit::Speed { place: place.to_vec(), speed })

@@ -122,7 +122,8 @@ pub(crate) fn move_interface<const D: usize>(
     time: f64,
     seconds: &mut Seconds,
 ) -> Result<(), Error> {
-    let moved =
-        crate::progress::timed(&mut seconds.mesh, || mesh.move_interface_with(targets, sweep));
+    let moved = crate::progress::timed(&mut seconds.mesh, || {
+        mesh.move_interface_with(targets, sweep, None)
+    });
     moved.map_err(|cause| Error::of_motion(time, cause))
 }

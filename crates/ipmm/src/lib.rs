@@ -26,7 +26,6 @@ mod progress;
 mod simulation;
 #[cfg(feature = "serde")]
 mod stored;
-mod vector;
 
 pub use advected::{Advected, Integrator};
 pub use collapse::StepLimit;

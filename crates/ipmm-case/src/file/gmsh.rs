@@ -10,7 +10,8 @@ use ipmm_io::{Msh, PhysicalGroup};
 
 use super::document::Entry;
 use crate::error::{Error, Result};
-use crate::geometry::{flattened, in_dimension};
+use crate::geometry::flattened;
+use ipmm_geometry::same_type;
 
 pub(super) struct GmshFile {
     path: PathBuf,
@@ -63,7 +64,7 @@ impl GmshFile {
         let elements = || self.msh.elements(D - 1, tags.as_deref());
         if D == 3 && elements().any(|element| element.len() > D) {
             let shape = Shape::from_polygons(&self.msh.nodes, elements());
-            return shape.map(in_dimension).map_err(|error| self.fail(error));
+            return shape.map(same_type).map_err(|error| self.fail(error));
         }
         let corners = self.simplices(D - 1, tags.as_deref())?;
         Shape::new(self.points()?, corners.as_chunks().0.to_vec()).map_err(|error| self.fail(error))

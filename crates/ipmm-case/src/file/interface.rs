@@ -7,7 +7,8 @@ use super::document::Entry;
 use super::formulas::AXES;
 use super::gmsh::GmshFile;
 use crate::error::{Error, Result};
-use crate::geometry::{bounds, flattened, in_dimension};
+use crate::geometry::{bounds, flattened};
+use ipmm_geometry::same_type;
 
 const SOURCES: [&str; 3] = ["shape", "level_set", "file"];
 const GROUPS: [&str; 2] = ["regions", "facets"];
@@ -159,7 +160,7 @@ fn built_in<const D: usize>(body: &Entry, name: &Entry, h: f64) -> Result<Shape<
         ("polygon", 2) => {
             let points: Vec<_> =
                 body.require("points")?.items().iter().map(Entry::point).collect::<Result<_>>()?;
-            Shape::polygon(&points).and_then(|polygon| polygon.remeshed(h)).map(in_dimension)
+            Shape::polygon(&points).and_then(|polygon| polygon.remeshed(h)).map(same_type)
         }
         ("torus", 3) => Shape::torus(
             in_space("centre")?,
@@ -168,10 +169,9 @@ fn built_in<const D: usize>(body: &Entry, name: &Entry, h: f64) -> Result<Shape<
             length("tube_radius")?,
             h,
         )
-        .map(in_dimension),
+        .map(same_type),
         ("cylinder", 3) => {
-            Shape::cylinder(in_space("from")?, in_space("to")?, length("radius")?, h)
-                .map(in_dimension)
+            Shape::cylinder(in_space("from")?, in_space("to")?, length("radius")?, h).map(same_type)
         }
         (other, _) => {
             let fitting = if D == 2 {
@@ -202,7 +202,7 @@ fn from_file<const D: usize>(body: &Entry, file: &Entry, placed: Placement<D>) -
             let Polylines { points, segments, .. } =
                 Polylines::read(&path).map_err(|error| file.fail(error))?;
             let points = flattened(&points).map_err(|error| unfit(error.to_string()))?;
-            Shape::<2>::new(points, segments).map(|shape| in_dimension(sharpened(shape)))
+            Shape::<2>::new(points, segments).map(|shape| same_type(sharpened(shape)))
         }
         (Some(_), None, 2) => {
             let error = unfit("this is a surface, but the domain has 2 dimensions".into());
@@ -216,11 +216,11 @@ fn from_file<const D: usize>(body: &Entry, file: &Entry, placed: Placement<D>) -
                     unfit(format!("the points have dimension {}", table.dimension()))
                         .help("give x and y of each corner of the polygon")
                 })?;
-            Shape::polygon(&points).map(in_dimension)
+            Shape::polygon(&points).map(same_type)
         }
         _ => {
             let surface = Surface::read(&path).map_err(|error| file.fail(error))?;
-            Shape::from_polygons(&surface.points, &surface.polygons).map(in_dimension)
+            Shape::from_polygons(&surface.points, &surface.polygons).map(same_type)
         }
     };
     placed(shape.map_err(|error| unfit(error.to_string()))?)
@@ -248,7 +248,7 @@ fn from_gmsh<const D: usize>(
         Some(_) => placed(from_domain_groups(body, &file)?),
         None => {
             let surface = match D {
-                3 => file.surface().map(in_dimension).and_then(placed),
+                3 => file.surface().map(same_type).and_then(placed),
                 _ => fitting(file.facets(None)),
             };
             // The facets of a solid may be missing, or be only those of some groups.

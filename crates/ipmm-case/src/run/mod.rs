@@ -25,8 +25,8 @@ use self::record::{Record, Source};
 pub use self::summary::Summary;
 use crate::error::{Error, Result};
 use crate::file::CaseFile;
-use crate::geometry::in_dimension;
 use crate::{OutputOptions, Request};
+use ipmm_geometry::same_type;
 
 /// Sets a run up, and takes it to its end.
 ///
@@ -92,8 +92,8 @@ fn restored<const D: usize>(record: &Record, mesh: MovingMesh<D>) -> Result<Case
     let mut case: Case<D> = match &record.source {
         Source::CaseFile(file) => file.with_mesh(mesh.clone(), &record.options)?,
         Source::Scenario(name) => match (build_scenario(name, &record.options)?, D) {
-            (AnyCase::D2(case), 2) => in_dimension(case),
-            (AnyCase::D3(case), 3) => in_dimension(case),
+            (AnyCase::D2(case), 2) => same_type(case),
+            (AnyCase::D3(case), 3) => same_type(case),
             _ => {
                 return Err(Error::new("the checkpoint is of another dimension")
                     .at(name)

@@ -38,7 +38,8 @@ fn released_case_files_still_run() {
             folder.write("part.stl", folder.read("bar/interface.stl"));
         }
         // No body has had time to change much.
-        let [start, end] = ["volume_initial", "volume_final"].map(|key| folder.summary(name)[key].as_f64().unwrap());
+        let [start, end] = ["volume_initial", "volume_final"]
+            .map(|key| folder.summary(name)[key].as_f64().unwrap());
         assert!(start > 0.0, "{name}");
         assert_close(end, start, 0.05);
     }
@@ -52,7 +53,8 @@ fn released_checkpoints_open_whole_and_go_on() {
         folder.succeeds("resume o");
         let [stored, saved] = [path.clone(), folder.path("o/checkpoint.ipmm")].map(|path| {
             let mut checkpoint = Checkpoint::read(path, 1).unwrap();
-            let mut record: Value = serde_json::from_str(&checkpoint.take::<String>().unwrap()).unwrap();
+            let mut record: Value =
+                serde_json::from_str(&checkpoint.take::<String>().unwrap()).unwrap();
             record["seconds"].take();
             let mesh: Vec<u8> = std::iter::from_fn(|| checkpoint.take().ok()).collect();
             (record, mesh)
@@ -60,7 +62,8 @@ fn released_checkpoints_open_whole_and_go_on() {
         assert_eq!(stored.0, saved.0);
         assert!(stored.1 == saved.1, "the mesh of {path:?} has changed");
 
-        let released: Value = serde_json::from_slice(&fs::read(path.with_extension("json")).unwrap()).unwrap();
+        let released: Value =
+            serde_json::from_slice(&fs::read(path.with_extension("json")).unwrap()).unwrap();
         let summary = folder.summary("o");
         for (key, value) in released.as_object().unwrap() {
             match value.as_f64() {

@@ -27,10 +27,17 @@ fn the_history_has_a_row_for_each_step() {
 #[test]
 fn a_step_that_is_far_too_short_is_refused_or_warned_of() {
     let folder = Folder::new();
-    folder.write("c.toml", edited(CIRCLE, &[("velocity = [0, 0]", "velocity = [0, \"sqrt(1e-9 - t)\"]")]));
+    folder.write(
+        "c.toml",
+        edited(CIRCLE, &[("velocity = [0, 0]", "velocity = [0, \"sqrt(1e-9 - t)\"]")]),
+    );
     folder.fails("run c.toml --dt 1e-300", 1, &["1e-300 cannot reach the end"]);
     assert!(!folder.path("out").exists());
-    folder.fails("run c.toml --dt 2.5e-10 --frames 0 --no-pictures", 1, &["warning", "1e9 steps", "at t = 1e-9:"]);
+    folder.fails(
+        "run c.toml --dt 2.5e-10 --frames 0 --no-pictures",
+        1,
+        &["warning", "1e9 steps", "at t = 1e-9:"],
+    );
 }
 
 #[test]
@@ -38,7 +45,11 @@ fn a_collapsing_step_ends_the_run_with_its_place_and_a_checkpoint() {
     let folder = Folder::new();
     let whirl = "velocity = [\"-y / (0.2 - t)^2\", \"x / (0.2 - t)^2\"]";
     folder.write("c.toml", edited(CIRCLE, &[("velocity = [0, 0]", whirl), ("h = 0.1", "h = 0.4")]));
-    folder.fails("run c.toml --out o --frames 0 --no-pictures", 1, &["collapsed", "the speed near ("]);
+    folder.fails(
+        "run c.toml --out o --frames 0 --no-pictures",
+        1,
+        &["collapsed", "the speed near ("],
+    );
     assert_close(folder.summary("o")["time"].as_f64().unwrap(), 0.2, 0.01);
     assert!(folder.mesh::<2>("o").validate().is_valid());
 }

@@ -137,12 +137,12 @@ fn a_run_stopped_by_a_full_disk_resumes() {
 
 #[test]
 fn a_damaged_picture_is_a_warning() {
-let folder = Folder::new();
-folder.succeeds("run star2d --h 0.2 --until 0.1 --frames 2 --out o");
-folder.write("o/picture_0000.png", "");
-folder.fails("resume o --until 0.2", 0, &["warning", "picture_0000.png", "empty"]);
-let summary = folder.summary("o");
-assert!(summary["status"] == "finished" && summary["time"] == 0.2, "{summary}");
+    let folder = Folder::new();
+    folder.succeeds("run star2d --h 0.2 --until 0.1 --frames 2 --out o");
+    folder.write("o/picture_0000.png", "");
+    folder.fails("resume o --until 0.2", 0, &["warning", "picture_0000.png", "empty"]);
+    let summary = folder.summary("o");
+    assert!(summary["status"] == "finished" && summary["time"] == 0.2, "{summary}");
 }
 
 /// The fixture is `tests/data/format1.toml` at t = 0.125.

@@ -8,7 +8,10 @@ const RUN: &str = "run c.toml --out o --overwrite --frames 0 --no-pictures --che
 
 fn endless() -> Folder {
     let folder = Folder::new();
-    folder.write("c.toml", edited(CIRCLE, &[("[0, 0]\n[time]", "[\"-y\", \"x\"]\n[time]"), ("0.25", "1e6")]));
+    folder.write(
+        "c.toml",
+        edited(CIRCLE, &[("[0, 0]\n[time]", "[\"-y\", \"x\"]\n[time]"), ("0.25", "1e6")]),
+    );
     folder
 }
 
@@ -36,7 +39,10 @@ fn an_ignored_signal_stays_ignored() {
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_ipmm")]).current_dir(folder.path(""));
     let mut child = shell.stderr(Stdio::null()).spawn().unwrap();
     let mut await_rows = |more: usize| {
-        let rows = || std::fs::read_to_string(folder.path("o/history.csv")).map_or(0, |text| text.lines().count());
+        let rows = || {
+            std::fs::read_to_string(folder.path("o/history.csv"))
+                .map_or(0, |text| text.lines().count())
+        };
         let wanted = rows() + more;
         while rows() < wanted {
             assert!(child.try_wait().unwrap().is_none(), "the run has stopped");

@@ -21,9 +21,14 @@ fn what_needs_a_contact_is_refused_without_one() {
     let folder = Folder::new();
     let gases = |solver: &str, inner: &str| {
         let state = "density = 1, velocity = [0, 0], pressure = 1";
-        with_solver(&format!("[solver]\nequation = \"euler\"\n{solver}\n[phase]\n0 = {{ {state} }}\n1 = {{ {state}{inner} }}"))
+        with_solver(&format!(
+            "[solver]\nequation = \"euler\"\n{solver}\n[phase]\n0 = {{ {state} }}\n1 = {{ {state}{inner} }}"
+        ))
     };
-    for (case, phrase) in [(gases("", ", gamma = 1.6"), "phase.1"), (gases("surface_tension = 1", ""), "surface_tension")] {
+    for (case, phrase) in [
+        (gases("", ", gamma = 1.6"), "phase.1"),
+        (gases("surface_tension = 1", ""), "surface_tension"),
+    ] {
         folder.write("c.toml", &case);
         folder.fails("run c.toml --untracked", 1, &[phrase, "--untracked"]);
         folder.write("c.toml", case + "[motion]\nvelocity = [1, 0]");

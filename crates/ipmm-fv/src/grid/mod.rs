@@ -10,11 +10,12 @@ mod simplex;
 
 pub(crate) use index_set::IndexSet;
 pub(crate) use interface::Interface;
-pub(crate) use simplex::{SweptFacet, area_vector, needle_volume, regular_volume, volume};
+pub(crate) use simplex::{
+    SweptFacet, area_vector, centroid, needle_volume, regular_volume, volume,
+};
 
 use crate::Phase;
 use crate::corners::PerCorner;
-use crate::state::Arithmetic;
 
 /// A facet as one of its two cells sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -112,7 +113,7 @@ impl<const D: usize> Grid<D> {
 
     #[inline]
     pub(crate) fn centroid(&self, cell: usize) -> [f64; D] {
-        self.corners(cell).fold(Arithmetic::plus).times(1.0 / (D + 1) as f64)
+        centroid(&self.corners(cell))
     }
 
     /// The cells of a phase around a vertex, which may be unknown.

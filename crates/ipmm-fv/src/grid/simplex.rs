@@ -15,6 +15,11 @@ pub(crate) fn area_vector<const D: usize>(corners: &[[f64; D]; D]) -> [f64; D] {
     })
 }
 
+#[inline(always)]
+pub(crate) fn centroid<const D: usize>(corners: &PerCorner<[f64; D], D>) -> [f64; D] {
+    corners.fold(Arithmetic::plus).times(1.0 / (D + 1) as f64)
+}
+
 /// The signed volume.
 #[inline(always)]
 pub(crate) fn volume<const D: usize>(corners: &PerCorner<[f64; D], D>) -> f64 {

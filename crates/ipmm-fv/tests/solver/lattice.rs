@@ -98,11 +98,16 @@ impl<const D: usize> Lattice<D> {
 
     pub(crate) fn volume(&self, cell: usize) -> f64 {
         let corner = |k: usize, axis: usize| self.points[self.cells[cell][k]][axis];
-        let edges = nalgebra::Matrix3::from_fn(|axis, k| match axis < D && k < D {
-            true => corner(k + 1, axis) - corner(0, axis),
-            false => f64::from(axis == k),
-        });
-        edges.determinant() / (D * (D - 1)) as f64
+        let edge = |k: usize| {
+            [0, 1, 2].map(|axis| match axis < D && k < D {
+                true => corner(k + 1, axis) - corner(0, axis),
+                false => f64::from(axis == k),
+            })
+        };
+        let [a, b, c] = [0, 1, 2].map(edge);
+        let term =
+            |i: usize| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3]);
+        (0..3).map(term).sum::<f64>() / (D * (D - 1)) as f64
     }
 
     pub(crate) fn sample<S: State>(&self, state: impl Fn([f64; D], Phase) -> S) -> Vec<f64> {

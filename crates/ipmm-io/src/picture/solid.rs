@@ -1,6 +1,7 @@
 //! A shaded view of a surface within its box.
 
 use embedded_graphics::text::Alignment;
+use ipmm_geometry::dot;
 
 use super::canvas::{Canvas, Viewport};
 use super::colours::{INK, INTERFACE, mix};
@@ -10,10 +11,6 @@ use crate::surface::unit_normal;
 const CAMERA: [[f64; 3]; 3] = [[0.906, 0.423, 0.0], [-0.242, 0.520, 0.819], [0.346, -0.742, 0.574]];
 /// In the camera's frame: over the viewer's left shoulder.
 const LIGHT: [f64; 3] = [-0.36, 0.48, 0.8];
-
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
 
 fn seen(point: [f64; 3]) -> [f64; 3] {
     CAMERA.map(|direction| dot(direction, point))

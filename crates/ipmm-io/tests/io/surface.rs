@@ -179,7 +179,9 @@ fn other_spellings_give_the_same_surface() {
     let expected = Surface::parse(text_ply().as_bytes(), Ply).unwrap();
     let unused = |kind: &str, value: &str| {
         let text = text_ply().replace("double z\n", &format!("double z\nproperty {kind} extra\n"));
-        ["0 0 0\n", "1.5 0 0\n", "0 2 0\n", "0 0 -0.25\n"].iter().fold(text, |text, row| text.replacen(&format!("\n{row}"), &format!("\n{} {value}\n", row.trim()), 1))
+        ["0 0 0\n", "1.5 0 0\n", "0 2 0\n", "0 0 -0.25\n"].iter().fold(text, |text, row| {
+            text.replacen(&format!("\n{row}"), &format!("\n{} {value}\n", row.trim()), 1)
+        })
     };
     for text in [
         text_ply().replace("1.5 0 0", "15.e-1 .0 +0").replace("-0.25", "-.25"),
@@ -192,11 +194,16 @@ fn other_spellings_give_the_same_surface() {
 
     let head = text_ply().replace("face 4", "tristrips 1").replace("uchar", "int");
     let strips = head.split("\n\n").next().unwrap().to_owned() + "\n9 0 1 2 3 3 -1 3 0 1\n";
-    assert_eq!(Surface::parse(strips.as_bytes(), Ply).unwrap().polygons, [[0, 1, 2], [2, 1, 3], [3, 0, 1]]);
+    assert_eq!(
+        Surface::parse(strips.as_bytes(), Ply).unwrap().polygons,
+        [[0, 1, 2], [2, 1, 3], [3, 0, 1]]
+    );
 
-    let typo = Surface::parse(text_ply().replace("3 0 2 3\n", "3 0 2 x").as_bytes(), Ply).unwrap_err();
+    let typo =
+        Surface::parse(text_ply().replace("3 0 2 3\n", "3 0 2 x").as_bytes(), Ply).unwrap_err();
     assert!(typo.kind() == ErrorKind::Malformed && typo.cause().contains("`3 0 2 x`"), "{typo}");
 
-    let continued = Surface::parse(b"v 0 0\\\n0\nv 1 0 0\nv 0 1 0\nf 1 2\\\r\n \\\n3\n", Obj).unwrap();
+    let continued =
+        Surface::parse(b"v 0 0\\\n0\nv 1 0 0\nv 0 1 0\nf 1 2\\\r\n \\\n3\n", Obj).unwrap();
     assert_eq!(continued.polygons, [[0, 1, 2]]);
 }

@@ -2,6 +2,7 @@
 
 mod bulk;
 mod failures;
+mod layers;
 mod motion;
 mod remeshing;
 #[cfg(feature = "serde")]

@@ -1,11 +1,11 @@
 //! How much of a simplex lies in the slotted unit ball, in closed form.
 
-use nalgebra::Vector3;
+use ipmm_geometry::Vector;
 
 use super::advection::{HALF_WIDTH, TOP};
 
 /// Points of the plane have z = 0.
-type Point = Vector3<f64>;
+type Point = Vector<3>;
 
 /// An edge with this squared length is rounding on the unit ball, and has no direction.
 const NEGLIGIBLE_SQUARED: f64 = 1e-28;
@@ -13,20 +13,21 @@ const NEGLIGIBLE_SQUARED: f64 = 1e-28;
 /// The share of a triangle or tetrahedron that lies in the slotted ball about the origin.
 pub(super) fn in_slotted_ball<const D: usize>(corners: Vec<[f64; D]>) -> f64 {
     let mut simplex: Vec<_> =
-        corners.iter().map(|x| Point::from_fn(|axis, _| *x.get(axis).unwrap_or(&0.0))).collect();
+        corners.iter().map(|x| Point::from_fn(|axis| *x.get(axis).unwrap_or(&0.0))).collect();
     let reach = simplex.iter().map(|corner| (corner - simplex[0]).norm()).fold(0.0, f64::max);
     if simplex[0].norm() > 1.0 + reach {
         return 0.0;
     }
     let whole = volume(&simplex);
-    let slot = [(Point::x(), HALF_WIDTH), (-Point::x(), HALF_WIDTH), (Point::y(), TOP)];
+    let slot =
+        [(Point::along(0), HALF_WIDTH), (-Point::along(0), HALF_WIDTH), (Point::along(1), TOP)];
     let inside = in_ball(&simplex) - in_clipped_ball(&mut simplex, &slot);
     if whole == 0.0 { 0.0 } else { (inside / whole).clamp(0.0, 1.0) }
 }
 
 fn volume(simplex: &[Point]) -> f64 {
     let base = (simplex[1] - simplex[0]).cross(&(simplex[2] - simplex[0]));
-    simplex.get(3).map_or(base.z / 2.0, |apex| base.dot(&(apex - simplex[0])) / 6.0)
+    simplex.get(3).map_or(base[2] / 2.0, |apex| base.dot(&(apex - simplex[0])) / 6.0)
 }
 
 /// The signed volume within the ball and below some planes, each a normal and a height.
@@ -56,13 +57,14 @@ fn in_ball(simplex: &[Point]) -> f64 {
     }
     match *simplex {
         [a, b, c, d] => [[b, c, d], [a, d, c], [a, b, d], [a, c, b]].map(cone_in_ball).iter().sum(),
-        _ => (0..3).map(|i| Fan::new(simplex[i], simplex[(i + 1) % 3], Point::z(), 0.0).area).sum(),
+        _ => (0..3)
+            .map(|i| Fan::new(simplex[i], simplex[(i + 1) % 3], Point::along(2), 0.0).area)
+            .sum(),
     }
 }
 
 fn cone_in_ball(facet: [Point; 3]) -> f64 {
-    let Some(normal) = (facet[1] - facet[0]).cross(&(facet[2] - facet[0])).try_normalize(0.0)
-    else {
+    let Some(normal) = (facet[1] - facet[0]).cross(&(facet[2] - facet[0])).try_normalize() else {
         return 0.0;
     };
     let height = normal.dot(&facet[0]);

@@ -2,10 +2,10 @@
 
 use std::array::from_fn;
 
+use ipmm_geometry::{dot, length, squared_distance};
 use ipmm_mesh::Interface;
 
 use super::{Stage, SurfacePoint};
-use crate::vector::{difference, dot, length};
 
 /// The tip of a wedge runs at most this many times as fast as its sides.
 const MITRE_LIMIT: f64 = 8.0;
@@ -31,10 +31,10 @@ pub(super) fn spacings<const D: usize>(
         let normal = interface.area_normal(index);
         for corner in 0..D {
             let [own, next] = [corner, (corner + 1) % D].map(|k| facet[k] as usize);
-            let edge = difference(points[next].position, points[own].position);
+            let square = squared_distance(points[next].position, points[own].position);
             for end in [own, next] {
                 sums[end][0] += 1.0;
-                sums[end][1] += dot(edge, edge).recip();
+                sums[end][1] += square.recip();
             }
             let shadow = dot(normal, points[own].normal);
             sums[own][2] += shadow;

@@ -50,18 +50,21 @@ fn the_automatic_step_follows_a_flow_that_starts_from_rest() {
 
 #[test]
 fn a_step_too_long_for_a_stiff_flow_is_taken_in_parts() {
-for rate in [2.0, 3.0, 5.0] {
-    let squeeze = move |[x, _]: [f64; 2], _| [-rate * x, 0.0];
-    let mut simulation = simulation(&circle(0.0), Settings::paper(), Integrator::RungeKutta4, squeeze).with_time_step(1.0);
-    simulation.run(1.0).unwrap();
-    let width = simulation.mesh().interface().points().iter().map(|p| p[0]).fold(0.0, f64::max);
-    // In a part the gradient times the step is at most 1, where the method is off by 2%.
-    assert!((width / (0.2 * (-rate).exp()) - 1.0).abs() < 0.021 * rate, "{width} at {rate}");
-    assert!(simulation.take_notices().is_empty());
-}
+    for rate in [2.0, 3.0, 5.0] {
+        let squeeze = move |[x, _]: [f64; 2], _| [-rate * x, 0.0];
+        let mut simulation =
+            simulation(&circle(0.0), Settings::paper(), Integrator::RungeKutta4, squeeze)
+                .with_time_step(1.0);
+        simulation.run(1.0).unwrap();
+        let width = simulation.mesh().interface().points().iter().map(|p| p[0]).fold(0.0, f64::max);
+        // In a part the gradient times the step is at most 1, where the method is off by 2%.
+        assert!((width / (0.2 * (-rate).exp()) - 1.0).abs() < 0.021 * rate, "{width} at {rate}");
+        assert!(simulation.take_notices().is_empty());
+    }
 }
 
-#[test] fn a_flow_without_divergence_keeps_the_volume() {
+#[test]
+fn a_flow_without_divergence_keeps_the_volume() {
     let pair = circle(-0.45).union(circle(0.3)).unwrap();
     let cells = |[x, y]: [f64; 2], _| {
         let [(sx, cx), (sy, cy)] = [x, y].map(|z| (1.5 * z).sin_cos());
@@ -90,8 +93,11 @@ fn a_collision_comes_with_its_place_and_time_and_the_last_good_state() {
     assert_eq!(simulation.progress().time, time);
     let report = simulation.mesh().validate();
     assert!(report.is_valid() && report.bodies == 2);
-let notices = simulation.take_notices();
-assert!(matches!(&notices[..], [Notice::VelocityJump { place, .. }] if place[0].abs() < 0.02), "{notices:?}");
+    let notices = simulation.take_notices();
+    assert!(
+        matches!(&notices[..], [Notice::VelocityJump { place, .. }] if place[0].abs() < 0.02),
+        "{notices:?}"
+    );
 }
 
 #[test]

@@ -21,12 +21,21 @@ fn the_back_of_a_disk_opens_into_a_fan_however_the_interface_moves() {
     let disk = Shape::sphere([0.0; 2], 0.4, 0.5 * H).unwrap();
     for order in ORDERS {
         let burgers = Burgers::new([1.0, 0.0]);
-        for problem in [Problem::new(burgers, Shock), Problem::new(burgers, Transparent::new(|_, _| [0.5, 0.0]))] {
+        for problem in [
+            Problem::new(burgers, Shock),
+            Problem::new(burgers, Transparent::new(|_, _| [0.5, 0.0])),
+        ] {
             let start = mesh([[-0.6; 2], [1.0, 0.6]], H, &disk);
-            let mut simulation = Flow::new(problem.with_order(order)).start(start, |_, phase| f64::from(phase)).unwrap();
+            let mut simulation = Flow::new(problem.with_order(order))
+                .start(start, |_, phase| f64::from(phase))
+                .unwrap();
             simulation.run(END).unwrap();
             let mesh = simulation.mesh();
-            let error = 1.6 * 1.2 * mean(mesh, |cell| Some((mesh.cell_values(cell)[0] - exact(centroid(mesh, cell))).abs()));
+            let error = 1.6
+                * 1.2
+                * mean(mesh, |cell| {
+                    Some((mesh.cell_values(cell)[0] - exact(centroid(mesh, cell))).abs())
+                });
             // The fan and the shock may each be off by a cell along the disk's width, which makes
             // 0.064. An expansion shock is off by a quarter of the fan's length there, or 0.12.
             println!("{order:?}: {error:.4}");
@@ -58,11 +67,16 @@ fn a_shock_passes_the_flux_of_the_exact_riemann_solution_at_any_speed() {
             let mut face = Face::new([0.0; 2], [1.0, 0.0]);
             face.speed = speed;
             let sonic = ((1.0 + speed) / 3.0).sqrt();
-            let states = [inner, outer, sonic, -sonic].into_iter().filter(|u| (u - inner) * (u - outer) <= 0.0);
+            let states = [inner, outer, sonic, -sonic]
+                .into_iter()
+                .filter(|u| (u - inner) * (u - outer) <= 0.0);
             let fluxes = states.map(|u| u * u * u - u - speed * u);
             let exact = fluxes.reduce(if inner < outer { f64::min } else { f64::max }).unwrap();
             let [found, _] = Shock.fluxes(&Cubic, &Jump::new(face, inner, outer));
-            assert!((found - exact).abs() < 1e-13, "{found} is not {exact}: {inner} to {outer} at {speed}");
+            assert!(
+                (found - exact).abs() < 1e-13,
+                "{found} is not {exact}: {inner} to {outer} at {speed}"
+            );
         }
     }
 }

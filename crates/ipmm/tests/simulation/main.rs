@@ -9,6 +9,6 @@ mod orders;
 mod panics;
 mod stepping;
 mod support;
-mod walls;
 mod tension;
 mod tubes;
+mod walls;

@@ -19,12 +19,18 @@ fn wave<const D: usize>(x: [f64; D], time: f64) -> f64 {
     (2.0 * origin[..D].iter().sum::<f64>()).sin()
 }
 
-fn order<const D: usize>(problem: impl Fn() -> Problem<f64, D>, jump: f64, widths: [f64; 2]) -> f64 {
-order_for(wave, problem, jump, widths)
+fn order<const D: usize>(
+    problem: impl Fn() -> Problem<f64, D>,
+    jump: f64,
+    widths: [f64; 2],
+) -> f64 {
+    order_for(wave, problem, jump, widths)
 }
 
 /// The order of the L¹ error between two meshes, with `jump` added to the wave inside.
-fn order_for<const D: usize>(wave: fn([f64; D], f64) -> f64, problem: impl Fn() -> Problem<f64, D>,
+fn order_for<const D: usize>(
+    wave: fn([f64; D], f64) -> f64,
+    problem: impl Fn() -> Problem<f64, D>,
     jump: f64,
     widths: [f64; 2],
 ) -> f64 {
@@ -63,31 +69,34 @@ fn smooth_phases_converge_in_space() {
 
 /// Circular advection of smooth data, through an interface that goes with it or the other way.
 fn circular<const D: usize>(widths: [f64; 2]) {
-let turning = |x: [f64; D]| -> [f64; D] { from_fn(|axis| [-x[1], x[0], 0.0][axis]) };
-let exact = |x: [f64; D], time: f64| {
-    let (sin, cos) = time.sin_cos();
-    (1.5 * (cos * x[0] + sin * x[1]) + 0.5 * x[2..].iter().sum::<f64>()).sin()
-};
-for (scheme, least) in [(Order::First, 0.8), (Order::Second, 1.7)] {
-    let carried = || Problem::new(Advection::steady(turning), Carried).with_order(scheme);
-    let against = move |x, _| turning(x).map(|speed| -speed);
-    let crossed = || Problem::new(Advection::steady(turning), Transparent::new(against)).with_order(scheme);
-    assert!(order_for(exact, carried, 3.0, widths) >= least);
-    assert!(order_for(exact, crossed, 0.0, widths) >= least);
-}
+    let turning = |x: [f64; D]| -> [f64; D] { from_fn(|axis| [-x[1], x[0], 0.0][axis]) };
+    let exact = |x: [f64; D], time: f64| {
+        let (sin, cos) = time.sin_cos();
+        (1.5 * (cos * x[0] + sin * x[1]) + 0.5 * x[2..].iter().sum::<f64>()).sin()
+    };
+    for (scheme, least) in [(Order::First, 0.8), (Order::Second, 1.7)] {
+        let carried = || Problem::new(Advection::steady(turning), Carried).with_order(scheme);
+        let against = move |x, _| turning(x).map(|speed| -speed);
+        let crossed = || {
+            Problem::new(Advection::steady(turning), Transparent::new(against)).with_order(scheme)
+        };
+        assert!(order_for(exact, carried, 3.0, widths) >= least);
+        assert!(order_for(exact, crossed, 0.0, widths) >= least);
+    }
 }
 
 #[test]
 fn circular_advection_converges_in_the_plane_with_and_without_a_flux_through_the_interface() {
-circular::<2>([0.05, 0.025]);
+    circular::<2>([0.05, 0.025]);
 }
 
 #[test]
 fn circular_advection_converges_in_space_with_and_without_a_flux_through_the_interface() {
-circular::<3>([0.2, 0.1]);
+    circular::<3>([0.2, 0.1]);
 }
 
-#[test] fn a_wave_that_crosses_the_interface_converges() {
+#[test]
+fn a_wave_that_crosses_the_interface_converges() {
     let backwards = |x: [f64; 2], time| stirring(x, time).map(|speed| -speed);
     let problem = || Problem::new(Advection::steady(velocity::<2>), Transparent::new(backwards));
     assert!(order(problem, 0.0, [0.05, 0.025]) >= 1.7);

@@ -39,9 +39,13 @@ enum Kind {
     SolvedInParts,
 }
 
-fn simulation(kind: Kind, [in_velocity, in_transfer, in_indicator]: [Countdown; 3]) -> Simulation<2> {
+fn simulation(
+    kind: Kind,
+    [in_velocity, in_transfer, in_indicator]: [Countdown; 3],
+) -> Simulation<2> {
     let length = if matches!(kind, Kind::Advected) { 0.002 } else { 0.1 };
-    let mut mesh = mesh([[-1.0; 2], [1.0; 2]], 0.1, &Shape::sphere([-0.2, 0.0], 0.4, length).unwrap());
+    let mut mesh =
+        mesh([[-1.0; 2], [1.0; 2]], 0.1, &Shape::sphere([-0.2, 0.0], 0.4, length).unwrap());
     mesh.set_cell_data(1, |cell, row| row[0] = cell.centroid()[0]);
     mesh.set_transfer(in_transfer);
     mesh.set_indicator(move |at: &Surroundings<2>| {
@@ -53,7 +57,9 @@ fn simulation(kind: Kind, [in_velocity, in_transfer, in_indicator]: [Countdown; 
         stirring(x, 0.0)
     };
     let Kind::Advected = kind else {
-        let solved = Flow::new(Problem::new(Advection::steady(velocity), Carried)).start_from_data(mesh).unwrap();
+        let solved = Flow::new(Problem::new(Advection::steady(velocity), Carried))
+            .start_from_data(mesh)
+            .unwrap();
         return if matches!(kind, Kind::Solved) { solved } else { solved.with_time_step(0.05) };
     };
     Simulation::new(mesh, Advected::new(move |x, _| velocity(x), Integrator::RungeKutta4))
@@ -61,9 +67,18 @@ fn simulation(kind: Kind, [in_velocity, in_transfer, in_indicator]: [Countdown; 
 
 fn state(simulation: &Simulation<2>) -> impl PartialEq + use<> {
     let mesh = simulation.mesh();
-    let cells = mesh.triangulation().cells().map(|cell| (cell, mesh.phase(cell), mesh.cell_values(cell)[0]));
+    let cells = mesh
+        .triangulation()
+        .cells()
+        .map(|cell| (cell, mesh.phase(cell), mesh.cell_values(cell)[0]));
     let points = mesh.interface().points().to_vec();
-    (cells.collect::<Vec<_>>(), points, mesh.last_change().clone(), mesh.revision(), simulation.progress().time)
+    (
+        cells.collect::<Vec<_>>(),
+        points,
+        mesh.last_change().clone(),
+        mesh.revision(),
+        simulation.progress().time,
+    )
 }
 
 fn survives(kind: Kind, culprit: usize) {
@@ -84,7 +99,10 @@ fn survives(kind: Kind, culprit: usize) {
             let before = state(&troubled);
             if catch_unwind(AssertUnwindSafe(|| troubled.step(1.0).unwrap())).is_err() {
                 panics += 1;
-                assert!(panics == 1 && troubled.mesh().validate().is_valid(), "{kind:?} {culprit} {call}");
+                assert!(
+                    panics == 1 && troubled.mesh().validate().is_valid(),
+                    "{kind:?} {culprit} {call}"
+                );
                 assert!(state(&troubled) == before, "{kind:?} {culprit} {call}");
             }
         }

@@ -9,8 +9,11 @@ use crate::support::AIR;
 fn steps(background: &Background<3>) -> u64 {
     let ball = Shape::sphere([0.0; 3], 0.3, 0.2).unwrap();
     let mesh = MovingMesh::new(background, &ball, Settings::paper()).unwrap();
-    let problem = Problem::new(Euler::new([AIR; 2]), Contact::new()).with_boundary(|_| Boundary::Wall);
-    let mut blast = Flow::new(problem).start(mesh, |_, phase| AIR.state(1.0, [0.0; 3], 1.0 + f64::from(phase))).unwrap();
+    let problem =
+        Problem::new(Euler::new([AIR; 2]), Contact::new()).with_boundary(|_| Boundary::Wall);
+    let mut blast = Flow::new(problem)
+        .start(mesh, |_, phase| AIR.state(1.0, [0.0; 3], 1.0 + f64::from(phase)))
+        .unwrap();
     let mass = blast.mesh().integrals(0)[0];
     while blast.progress().time < 0.3 && blast.progress().steps < 200 {
         blast.step(0.3).unwrap();
@@ -29,7 +32,8 @@ fn needles_along_the_edges_of_a_turned_box_do_not_set_the_step() {
             let (x, y) = (0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y);
             [x, 0.28 * y - 0.96 * z, 0.96 * y + 0.28 * z].map(round)
         };
-        let turned = steps(&Background::from_points(plain.points().iter().map(turn).collect()).unwrap());
+        let turned =
+            steps(&Background::from_points(plain.points().iter().map(turn).collect()).unwrap());
         assert!(turned <= 3 * usual, "{turned} steps for {usual}");
     }
 }

@@ -1,0 +1,112 @@
+//! Volumes and facets: computed once for cells that stay put.
+
+use crate::corners::PerCorner;
+use crate::grid::{Grid, Side, SweptFacet, needle_volume, regular_volume, volume};
+use crate::parallel::{self, Columns};
+use crate::state::least;
+
+/// A cell over one step.
+#[derive(Clone, Copy)]
+pub(super) struct Metric {
+    /// Signed, at the start.
+    pub(super) volume: f64,
+    /// The volume swept in all, over the step's length.
+    pub(super) growth: f64,
+    /// The volume at the end.
+    pub(super) final_volume: f64,
+    /// What the volume would be if the cell were regular, with the same surface; more for a needle.
+    pub(super) regular_volume: f64,
+}
+
+impl Metric {
+    const EMPTY: Self = Self { volume: 1.0, growth: 0.0, final_volume: 1.0, regular_volume: 1.0 };
+
+    #[inline(always)]
+    fn new<const D: usize>(
+        grid: &Grid<D>,
+        cell: usize,
+        facets: &PerCorner<SweptFacet<D>, D>,
+        dt: f64,
+    ) -> Self {
+        let volume = volume(&grid.corners(cell));
+        let growth = (0..D + 1).map(|k| facets[k].sweep_rate).sum();
+        let surface = (0..D + 1).map(|k| facets[k].area).sum();
+        let mut regular_volume = regular_volume::<D>(surface);
+        // In the band the interface moves with the step, so its thin cells do limit it.
+        if D == 3 && !grid.is_in_band(cell) {
+            regular_volume = regular_volume.max(needle_volume(&grid.corners(cell), surface));
+        }
+        Self { volume, growth, final_volume: volume + dt * growth, regular_volume }
+    }
+
+    pub(super) fn least_volume(&self) -> f64 {
+        least(self.volume, self.final_volume)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Geometry<const D: usize> {
+    pub(super) metrics: Vec<Metric>,
+    /// One over the final volume.
+    pub(super) inverse_volumes: Vec<f64>,
+
+    pub(super) boundary: Vec<(Side, SweptFacet<D>)>,
+    /// The entries of `boundary` whose cells are in the band.
+    moving_boundary: Vec<usize>,
+}
+
+impl<const D: usize> Geometry<D> {
+    /// Makes room for the grid's cells, and follows its boundary where cells have been `touched`.
+    pub(super) fn resize(&mut self, grid: &Grid<D>, touched: &[u32]) {
+        self.metrics.resize(grid.slots(), Metric::EMPTY);
+        self.inverse_volumes.resize(grid.slots(), 1.0);
+        let had = |&cell: &u32| {
+            self.boundary.binary_search_by_key(&(cell as usize), |(side, _)| side.cell()).is_ok()
+        };
+        let has = |&cell: &u32| {
+            grid.boundary.binary_search_by_key(&(cell as usize), |side| side.cell()).is_ok()
+        };
+        if touched.iter().any(|cell| has(cell) || had(cell)) {
+            self.boundary =
+                grid.boundary.iter().map(|&side| (side, grid.swept_facet(side, 0.0))).collect();
+            let moves = |&entry: &usize| grid.is_in_band(grid.boundary[entry].cell());
+            self.moving_boundary = (0..grid.boundary.len()).filter(moves).collect();
+        }
+    }
+
+    /// Measures `cells` for a step of length `dt` at the grid's velocities. `keep` gets each cell's row
+    /// of the caller's `columns`, its slot and its facets. That is one pass, since the band's rows are
+    /// scattered over the arrays.
+    #[inline]
+    pub(super) fn measure<C: Columns>(
+        &mut self,
+        grid: &Grid<D>,
+        cells: &[u32],
+        dt: f64,
+        columns: C,
+        keep: impl Fn(&mut C, usize, usize, Option<&PerCorner<SweptFacet<D>, D>>) + Sync,
+    ) {
+        let all = ((&mut self.metrics[..], &mut self.inverse_volumes[..]), columns);
+        parallel::listed(all, cells, &|((metrics, inverse_volumes), mut columns), first, cells| {
+            for (cell, row) in cells.iter().map(|&cell| (cell as usize, cell as usize - first)) {
+                if grid.phases[cell].is_some() {
+                    let facets = grid.swept_facets(cell, dt);
+                    metrics[row] = Metric::new(grid, cell, &facets, dt);
+                    keep(&mut columns, row, cell, Some(&facets));
+                } else {
+                    metrics[row] = Metric::EMPTY;
+                    keep(&mut columns, row, cell, None);
+                }
+                inverse_volumes[row] = 1.0 / metrics[row].final_volume;
+            }
+        });
+    }
+
+    /// Measures the boundary facets of the band.
+    pub(super) fn measure_boundary(&mut self, grid: &Grid<D>, dt: f64) {
+        for &entry in &self.moving_boundary {
+            let (side, facet) = &mut self.boundary[entry];
+            *facet = grid.swept_facet(*side, dt);
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Virtual merging: a cell that is too small for the step shares it with neighbours of its phase.
+
+use super::Space;
+use super::stability::FLAT;
+use crate::Error;
+use crate::grid::Side;
+use crate::state::State;
+
+/// A group this large smears the solution: a shorter step is better.
+const MAX_MEMBERS: usize = 64;
+const ALONE: u32 = u32::MAX;
+
+/// The groups of one step. Each acts as one cell.
+#[derive(Default)]
+pub(super) struct Groups {
+    members: Vec<u32>,
+    /// Where each group's members end.
+    ends: Vec<u32>,
+    by_cell: Vec<u32>,
+}
+
+impl Groups {
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(super) fn all_members(&self) -> &[u32] {
+        &self.members
+    }
+
+    /// Where a group is in [`Self::all_members`].
+    pub(super) fn range(&self, group: usize) -> std::ops::Range<usize> {
+        group.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
+            ..self.ends[group] as usize
+    }
+
+    pub(super) fn members(&self, group: usize) -> impl Iterator<Item = usize> + Clone {
+        self.members[self.range(group)].iter().map(|&cell| cell as usize)
+    }
+
+    #[inline]
+    pub(super) fn of(&self, cell: usize) -> Option<usize> {
+        (!self.ends.is_empty() && self.by_cell[cell] != ALONE).then(|| self.by_cell[cell] as usize)
+    }
+
+    fn clear(&mut self, slots: usize) {
+        self.members.drain(..).for_each(|cell| self.by_cell[cell as usize] = ALONE);
+        self.ends.clear();
+        self.by_cell.resize(slots, ALONE);
+    }
+
+    /// Moves the group with the cell, or the cell alone, into the last group.
+    fn absorb(&mut self, cell: usize) {
+        let old = match self.of(cell) {
+            Some(group) => self.range(group),
+            None => 0..0,
+        };
+        let first_new = self.members.len();
+        if old.is_empty() {
+            self.members.push(cell as u32)
+        } else {
+            self.members.extend_from_within(old)
+        }
+        let last = self.len() - 1;
+        self.members[first_new..]
+            .iter()
+            .for_each(|&member| self.by_cell[member as usize] = last as u32);
+        self.ends[last] = self.members.len() as u32;
+    }
+
+    /// Drops the groups that later ones have absorbed.
+    fn compact(&mut self) {
+        let (mut members, mut ends) = (Vec::with_capacity(self.members.len()), Vec::new());
+        for group in 0..self.len() {
+            let range = self.range(group);
+            if self.by_cell[self.members[range.start] as usize] == group as u32 {
+                self.members[range.clone()]
+                    .iter()
+                    .for_each(|&cell| self.by_cell[cell as usize] = ends.len() as u32);
+                members.extend_from_slice(&self.members[range]);
+                ends.push(members.len() as u32);
+            }
+        }
+        (self.members, self.ends) = (members, ends);
+    }
+}
+
+impl<S: State, const D: usize> Space<S, D> {
+    /// Grows a group around each overloaded cell until the group can take the step.
+    pub(super) fn merge(&mut self, dt: f64) -> Result<(), Error> {
+        self.groups.clear(self.grid.slots());
+        for seed in self.overloaded_cells(dt)?.into_iter().map(|cell| cell as usize) {
+            if self.groups.of(seed).is_some() {
+                continue;
+            }
+            let group = self.groups.len();
+            self.groups.ends.push(self.groups.members.len() as u32);
+            self.groups.absorb(seed);
+            while !self.is_stable(group, dt) {
+                match self.best_neighbour(group, dt) {
+                    Some(cell) if self.groups.range(group).len() < MAX_MEMBERS => {
+                        self.groups.absorb(cell)
+                    }
+                    _ => return Err(self.too_long(seed, dt)),
+                }
+            }
+        }
+        self.groups.compact();
+        Ok(())
+    }
+
+    fn is_stable(&self, group: usize, dt: f64) -> bool {
+        let (mut volume, mut final_volume, mut demand, mut regular) = (0.0, 0.0, 0.0, 0f64);
+        for cell in self.groups.members(group) {
+            let metric = &self.geometry.metrics[cell];
+            volume += metric.volume;
+            final_volume += metric.final_volume;
+            regular = regular.max(metric.regular_volume);
+            demand += self.demand(cell);
+            for side in (0..D + 1).map(|k| Side::new(cell, k)) {
+                let other = self.grid.mirror(side);
+                if other != side && self.groups.of(other.cell()) == Some(group) {
+                    demand -= self.exchange(side);
+                }
+            }
+        }
+        f64::min(volume, final_volume) >= (dt * demand).max(FLAT * regular)
+    }
+
+    /// The neighbour that brings the most spare volume, counting the waves that stay inside.
+    fn best_neighbour(&self, group: usize, dt: f64) -> Option<usize> {
+        let sides =
+            self.groups.members(group).flat_map(|cell| (0..D + 1).map(move |k| Side::new(cell, k)));
+        let candidates = sides.filter(|&side| self.grid.is_interior(side)).filter_map(|side| {
+            let cell = self.grid.mirror(side).cell();
+            let spare = || self.geometry.metrics[cell].least_volume() - dt * self.demand(cell);
+            (self.groups.of(cell) != Some(group))
+                .then(|| (spare() + 2.0 * dt * self.exchange(side), cell))
+        });
+        candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cell)| cell)
+    }
+}

@@ -1,0 +1,199 @@
+//! From the interface law's answers to the vertices' velocities and the facets' fluxes.
+
+use super::Space;
+use super::balance::Traces;
+use crate::state::{Arithmetic, State};
+use crate::vector::{Moments, dot, mean, unit};
+use crate::{Error, Face, Jump, parallel};
+
+/// How firmly the fit holds a vertex to its guide along the interface, where the facets' speeds say
+/// little. Differences between those speeds are amplified by at most `1 / (2 √GUIDANCE)`.
+const GUIDANCE: f64 = 0.05;
+/// Keeps the fit regular at a fold. It slows only the correction to the guide, by this share.
+const RIDGE: f64 = 1e-3;
+/// Each round of the midpoint rule gains a factor of the step times the velocity's gradient.
+const MIDPOINT_ROUNDS: usize = 12;
+
+/// Sums over a point's facets, by area.
+#[derive(Clone, Copy)]
+struct VelocityFit<const D: usize> {
+    normals: Moments<D>,
+    /// Each facet's speed times its normal.
+    speeds: [f64; D],
+    normal: [f64; D],
+    guide: [f64; D],
+}
+
+impl<S: State, const D: usize> Space<S, D> {
+    pub(crate) fn interface_positions(&self) -> Vec<[f64; D]> {
+        self.grid
+            .interface
+            .vertices
+            .iter()
+            .map(|&vertex| self.grid.positions[vertex as usize])
+            .collect()
+    }
+
+    /// Whether the interface moves whatever the solution does.
+    pub(crate) fn is_motion_known(&self, positions: &[[f64; D]], time: f64) -> bool {
+        let known = |&position| self.problem.law.known_velocity(position, time);
+        positions.first().is_none_or(|position| known(position).is_some())
+    }
+
+    /// The velocities of the interface's points at `time`; if they are known, their means over `dt`.
+    pub(crate) fn interface_velocities(
+        &self,
+        positions: &[[f64; D]],
+        traces: Traces<S, D>,
+        time: f64,
+        dt: f64,
+    ) -> Result<Vec<[f64; D]>, Error> {
+        let velocities = if self.is_motion_known(positions, time) {
+            parallel::map(positions.len(), |point| {
+                self.midpoint_velocity(positions[point], time, dt)
+            })
+        } else {
+            self.fitted_velocities(positions, traces, time)
+        };
+        match velocities.iter().position(|velocity| !velocity.all_finite()) {
+            Some(point) => Err(Error::NotFinite {
+                what: "interface velocity",
+                place: positions[point].to_vec(),
+            }),
+            None => Ok(velocities),
+        }
+    }
+
+    /// The implicit midpoint rule. The fluxes are taken halfway too, so a cell that moves with a
+    /// linear flow keeps exactly what it holds.
+    fn midpoint_velocity(&self, start: [f64; D], time: f64, dt: f64) -> [f64; D] {
+        let (mut halfway, mut velocity) = (start, [0.0; D]);
+        for _ in 0..MIDPOINT_ROUNDS {
+            let known = self.problem.law.known_velocity(halfway, time + 0.5 * dt);
+            velocity = known.unwrap_or([f64::NAN; D]);
+            if std::mem::replace(&mut halfway, start.plus_times(velocity, 0.5 * dt)) == halfway {
+                break;
+            }
+        }
+        velocity
+    }
+
+    /// For each point the velocity `v` with the least `Σ area ((v·n - speed)² + GUIDANCE |slip|²)`
+    /// over its facets. The slip is the tangential part of `v` less the mean of the law's answers.
+    fn fitted_velocities(
+        &self,
+        positions: &[[f64; D]],
+        traces: Traces<S, D>,
+        time: f64,
+    ) -> Vec<[f64; D]> {
+        let facets = &self.grid.interface.facets;
+        let (shapes, curvatures) = self.grid.interface.measure(positions);
+        let answers = parallel::map(facets.len(), |f| {
+            facets[f].points.map(|point| {
+                let face = Face { time, ..Face::new(positions[point as usize], shapes[f].normal) };
+                let jump = self.jump(f, traces, face, curvatures[point as usize]);
+                self.problem.law.velocity(&jump)
+            })
+        });
+        let empty = VelocityFit {
+            normals: Moments::ZERO,
+            speeds: [0.0; D],
+            normal: [0.0; D],
+            guide: [0.0; D],
+        };
+        let mut fits = vec![empty; positions.len()];
+        for ((facet, shape), answers) in facets.iter().zip(&shapes).zip(answers) {
+            for (point, answer) in facet.points.into_iter().zip(answers) {
+                let VelocityFit { normals, speeds, normal, guide } = &mut fits[point as usize];
+                normals.add(shape.normal, shape.area);
+                *speeds = speeds.plus_times(shape.normal, shape.area * dot(answer, shape.normal));
+                *normal = normal.plus_times(shape.normal, shape.area);
+                *guide = guide.plus_times(answer, shape.area);
+            }
+        }
+        let solve = |VelocityFit { mut normals, speeds, normal, guide }: VelocityFit<D>| {
+            let area = normals.trace();
+            let guide = guide.times(1.0 / area);
+            let misfit = speeds.minus(normals.apply(guide));
+            normals.add(unit(normal), -GUIDANCE * area);
+            guide.plus(normals.solve((GUIDANCE + RIDGE) * area, misfit))
+        };
+        fits.into_iter().map(solve).collect()
+    }
+
+    fn jump(
+        &self,
+        facet: usize,
+        traces: Traces<S, D>,
+        face: Face<D>,
+        curvature: f64,
+    ) -> Jump<S, D> {
+        let inner = self.grid.interface.facets[facet].inner;
+        let outer = self.grid.mirror(inner);
+        let (inner_phase, outer_phase) =
+            (self.grid.phase(inner.cell()), self.grid.phase(outer.cell()));
+        Jump {
+            face,
+            inner: traces.at(inner),
+            outer: traces.at(outer),
+            inner_phase,
+            outer_phase,
+            curvature,
+        }
+    }
+
+    /// The longest step that the law allows, and the facet that sets it.
+    pub(super) fn law_step(
+        &self,
+        positions: &[[f64; D]],
+        traces: Traces<S, D>,
+        time: f64,
+    ) -> (f64, usize) {
+        const UNLIMITED: (f64, usize) = (f64::INFINITY, 0);
+        if self.is_motion_known(positions, time) {
+            return UNLIMITED;
+        }
+        let (shapes, curvatures) = self.grid.interface.measure(positions);
+        let steps = parallel::map(shapes.len(), |f| {
+            let facet = &self.grid.interface.facets[f];
+            let face = Face { time, ..Face::new(mean(&facet.gather(positions)), shapes[f].normal) };
+            let jump = self.jump(f, traces, face, facet.mean(&curvatures));
+            self.problem.law.stable_step(&jump, shapes[f].width())
+        });
+        steps
+            .into_iter()
+            .zip(0..)
+            .fold(UNLIMITED, |least, step| if step.0 < least.0 { step } else { least })
+    }
+
+    /// Sets the interface in motion and measures the band.
+    pub(super) fn sweep(&mut self, velocities: &[[f64; D]], dt: f64) {
+        for (&vertex, &velocity) in self.grid.interface.vertices.iter().zip(velocities) {
+            self.grid.velocities[vertex as usize] = velocity;
+        }
+        self.interior.measure(
+            &*self.problem.equation,
+            &mut self.geometry,
+            &self.grid,
+            &self.grid.band,
+            dt,
+        );
+        self.geometry.measure_boundary(&self.grid, dt);
+    }
+
+    /// For each facet, what leaves its inner cell and what enters its outer one per time.
+    pub(super) fn interface_fluxes(
+        &self,
+        traces: Traces<S, D>,
+        curvatures: &[f64],
+        time: f64,
+        dt: f64,
+    ) -> Vec<[S; 2]> {
+        let facets = &self.grid.interface.facets;
+        parallel::map(facets.len(), |f| {
+            let swept = self.grid.swept_facet(facets[f].inner, dt);
+            let jump = self.jump(f, traces, swept.face(time), facets[f].mean(curvatures));
+            self.problem.law.fluxes(&jump).map(|flux| flux.times(swept.area))
+        })
+    }
+}

@@ -1,0 +1,87 @@
+//! The quadrature correction of a moving facet: what its flux at the centroid misses.
+//!
+//! A facet between a moving and a fixed vertex sweeps more at one end than at the other, however
+//! fine the mesh. With a slope along the facet that is a flux of first order. Left out, it acts as
+//! a diffusion in the band, and the order of the whole scheme falls to 1.5.
+
+use super::Space;
+use super::reconstruct::Reconstruction;
+use crate::corners::PerCorner;
+use crate::grid::{Side, area_vector};
+use crate::parallel;
+use crate::state::{Arithmetic, State};
+use crate::vector::dot;
+
+impl<S: State, const D: usize> Space<S, D> {
+    /// Adds that flux, over a whole step, to its result.
+    pub(crate) fn correct_quadrature(
+        &self,
+        out: &mut [f64],
+        linear: &Reconstruction<S, D>,
+        dt: f64,
+    ) {
+        let band = &self.grid.band;
+        let all_amounts =
+            parallel::map(band.len(), |i| self.missed_amounts(band[i] as usize, linear, dt));
+        let mut range = (None, 0.0, 0.0);
+        for (&cell, amounts) in band.iter().zip(all_amounts) {
+            let (cell, Some(amounts)) = (cell as usize, amounts) else { continue };
+            if S::WIDTH == 1 && range.0 != self.grid.phases[cell] {
+                let (phase, equation) = (self.grid.phase(cell), &self.problem.equation);
+                let [a, b] = linear
+                    .range(phase)
+                    .ends()
+                    .map(|end| equation.to_conserved(end, phase).component(0));
+                range = (Some(phase), a.min(b), a.max(b));
+            }
+            for side in (0..D + 1).map(|k| Side::new(cell, k)) {
+                let other = self.grid.mirror(side).cell();
+                if self.grid.is_interior(side) && self.groups.of(other).is_none() {
+                    self.hand_over(out, [cell, other], amounts[side.corner()], [range.1, range.2]);
+                }
+            }
+        }
+    }
+
+    /// Half of what leaves through each facet by the cell's own slope; the neighbour's gives the rest.
+    fn missed_amounts(
+        &self,
+        cell: usize,
+        linear: &Reconstruction<S, D>,
+        dt: f64,
+    ) -> Option<PerCorner<S, D>> {
+        let traces = &linear.traces[cell];
+        let is_level = (1..D + 1).all(|k| traces[k].equals(traces[0]));
+        if is_level || self.groups.of(cell).is_some() {
+            return None;
+        }
+        let (vertices, corners, sum) =
+            (self.grid.vertices(cell), self.grid.corners(cell), traces.fold(Arithmetic::plus));
+        let at_corners = PerCorner::<_, D>::from_fn(|k| sum.plus_times(traces[k], -(D as f64)));
+        let velocities = PerCorner::<_, D>::from_fn(|k| self.grid.velocities[vertices[k]]);
+        let mut amounts = PerCorner::splat(S::zero());
+        for k in 0..D + 1 {
+            let normal = area_vector(&corners.facet(k)).times(-0.5 * dt / (D * (D + 1)) as f64);
+            let (states, velocities) = (at_corners.facet(k), velocities.facet(k));
+            for j in 0..D {
+                amounts[k] =
+                    amounts[k].plus_times(states[j].minus(traces[k]), dot(velocities[j], normal));
+            }
+        }
+        Some(amounts)
+    }
+
+    /// Moves an amount between cells; of a scalar only as much as keeps both within `[low, high]`.
+    #[inline]
+    fn hand_over(&self, out: &mut [f64], cells: [usize; 2], mut amount: S, [low, high]: [f64; 2]) {
+        let ([from, to], geometry) = (cells, &self.geometry);
+        if S::WIDTH == 1 {
+            let [from, to] = if amount.component(0) > 0.0 { [from, to] } else { [to, from] };
+            let spare = (out[from] - low) / geometry.inverse_volumes[from];
+            let most = spare.min((high - out[to]) / geometry.inverse_volumes[to]).max(0.0);
+            amount = S::from_fn(|_| amount.component(0).max(-most).min(most));
+        }
+        S::read(out, from).plus_times(amount, -geometry.inverse_volumes[from]).write(out, from);
+        S::read(out, to).plus_times(amount, geometry.inverse_volumes[to]).write(out, to);
+    }
+}

@@ -1,0 +1,192 @@
+//! Second order through a remeshing.
+//!
+//! A mesh that transfers cell averages knows no slopes, and leaves an error of first order in each
+//! new cell. So each new cell is moved towards what the old slopes give at its centroid, as far as
+//! the integral over each remeshed region allows.
+
+use super::Space;
+use crate::corners::PerCorner;
+use crate::grid::{Grid, IndexSet, Side, centroid, volume};
+use crate::state::{Arithmetic, State};
+use crate::vector::{Moments, dot};
+use crate::{CellMesh, Phase, parallel};
+
+/// Keeps the fit regular where the old cells' centroids lie in a plane. Relative to their spread.
+const RIDGE: f64 = 1e-6;
+
+impl<S: State, const D: usize> Space<S, D> {
+    /// Takes the centroids that samples refer to where a step has taken their cells.
+    pub(crate) fn move_centroids(&mut self, mut targets: Vec<[f64; D]>) {
+        let mut swap = |grid: &mut Grid<D>| {
+            for (&vertex, target) in grid.interface.vertices.iter().zip(&mut targets) {
+                std::mem::swap(&mut grid.positions[vertex as usize], target);
+            }
+        };
+        swap(&mut self.grid);
+        self.weights.find_centroids(&self.grid, &self.grid.band);
+        swap(&mut self.grid);
+    }
+
+    /// Moves the `states` of one region's new cells towards what the `old` ones suggest.
+    pub(crate) fn sharpen_region(
+        &self,
+        phase: Phase,
+        cells: &[(PerCorner<usize, D>, PerCorner<[f64; D], D>)],
+        old: &[f64],
+        states: &mut [f64],
+    ) {
+        let region = parallel::map(cells.len(), |row| {
+            let (vertices, corners) = &cells[row];
+            let estimate = self.sample(phase, *vertices, centroid(corners), old);
+            (
+                row,
+                estimate.map_or(S::zero(), |estimate| estimate.minus(S::read(states, row))),
+                volume(corners).max(0.0),
+            )
+        });
+        let mut sharpened = Vec::new();
+        self.change_conservatively(phase, states, &region, &mut sharpened);
+        sharpened.into_iter().for_each(|(row, state)| state.write(states, row));
+    }
+
+    /// For each new cell, in ascending order, the state that the old cells suggest, if any do. The
+    /// grid must still be the old one.
+    pub(crate) fn estimate(
+        &self,
+        mesh: &impl CellMesh<D>,
+        changed: &[usize],
+        old: &[f64],
+    ) -> Vec<(usize, Option<S>)> {
+        let mut slots = IndexSet::new(mesh.cell_slots());
+        changed
+            .iter()
+            .filter(|&&cell| cell < mesh.cell_slots())
+            .for_each(|&cell| slots.insert(cell));
+        let describe = |cell: usize| {
+            let phase = mesh.phase(cell)?;
+            let vertices = PerCorner::<_, D>::from_fn(|k| mesh.vertex(cell, k));
+            let corners = PerCorner::<_, D>::from_fn(|k| mesh.position(vertices[k]));
+            Some((cell, phase, vertices, centroid(&corners)))
+        };
+        let cells: Vec<_> =
+            slots.to_list().into_iter().filter_map(|cell| describe(cell as usize)).collect();
+        parallel::map(cells.len(), |i| {
+            let (cell, phase, vertices, centroid) = cells[i];
+            (cell, self.sample(phase, vertices, centroid, old))
+        })
+    }
+
+    /// Extends the nearest old cell around some vertices to a point, by the least-squares slope of
+    /// all of them, and within their range.
+    fn sample(
+        &self,
+        phase: Phase,
+        vertices: PerCorner<usize, D>,
+        point: [f64; D],
+        old: &[f64],
+    ) -> Option<S> {
+        let stars = PerCorner::<_, D>::from_fn(|k| self.grid.star(vertices[k], phase));
+        let around = || (0..D + 1).flat_map(|k| stars[k]).map(|&cell| cell as usize);
+        let first = S::read(old, around().next()?);
+        let (low, high) = around().fold((first, first), |(low, high), cell| {
+            (low.least(S::read(old, cell)), high.greatest(S::read(old, cell)))
+        });
+        if low.equals(high) {
+            return Some(first);
+        }
+
+        let offset = |cell: usize| self.weights.centroids[cell].minus(point);
+        let (mut count, mut sum, mut spread, mut nearest) =
+            (0.0, [0.0; D], Moments::ZERO, (f64::INFINITY, 0));
+        around().for_each(|cell| {
+            let offset = offset(cell);
+            (count, sum) = (count + 1.0, sum.plus(offset));
+            spread.add(offset, 1.0);
+            if dot(offset, offset) < nearest.0 {
+                nearest = (dot(offset, offset), cell);
+            }
+        });
+        spread.add(sum, -1.0 / count);
+        let lever = spread.solve(RIDGE * spread.trace(), offset(nearest.1).times(-1.0));
+        let (base, level) = (S::read(old, nearest.1), dot(lever, sum) / count);
+        let change = around().fold(S::zero(), |change, cell| {
+            change.plus_times(S::read(old, cell).minus(base), dot(lever, offset(cell)) - level)
+        });
+        Some(base.plus(change).least(high).greatest(low))
+    }
+
+    /// Moves the new cells' states towards the estimates. The grid must be the new one.
+    pub(crate) fn sharpen(
+        &self,
+        states: &[f64],
+        estimates: &[(usize, Option<S>)],
+    ) -> Vec<(usize, S)> {
+        let mut sharpened = Vec::with_capacity(estimates.len());
+        let mut is_new = IndexSet::new(self.grid.slots());
+        estimates.iter().for_each(|&(cell, _)| is_new.insert(cell));
+        let (mut is_seen, mut region) = (vec![false; estimates.len()], Vec::new());
+        for seed in 0..estimates.len() {
+            region.clear();
+            let mut visit = |index: usize, region: &mut Vec<(usize, S, f64)>| {
+                if !std::mem::replace(&mut is_seen[index], true) {
+                    let (cell, estimate) = estimates[index];
+                    let change = estimate
+                        .map_or(S::zero(), |estimate| estimate.minus(S::read(states, cell)));
+                    region.push((cell, change, volume(&self.grid.corners(cell)).max(0.0)));
+                }
+            };
+            visit(seed, &mut region);
+            let mut done = 0;
+            while let Some(&(cell, ..)) = region.get(done) {
+                for side in (0..D + 1)
+                    .map(|k| Side::new(cell, k))
+                    .filter(|&side| self.grid.is_interior(side))
+                {
+                    let other = self.grid.mirror(side).cell();
+                    if is_new.contains(other) {
+                        visit(estimates.partition_point(|entry| entry.0 < other), &mut region);
+                    }
+                }
+                done += 1;
+            }
+            self.change_conservatively(
+                self.grid.phase(estimates[seed].0),
+                states,
+                &region,
+                &mut sharpened,
+            );
+        }
+        sharpened
+    }
+
+    /// Applies changes to cells of given volumes, scaling down the gains or the losses to match.
+    fn change_conservatively(
+        &self,
+        phase: Phase,
+        states: &[f64],
+        region: &[(usize, S, f64)],
+        out: &mut Vec<(usize, S)>,
+    ) {
+        let (mut gains, mut losses) = (S::zero(), S::zero());
+        for &(_, change, volume) in region {
+            gains = gains.plus_times(change.greatest(S::zero()), volume);
+            losses = losses.plus_times(change.least(S::zero()), -volume);
+        }
+        let share = |own: f64, other: f64| if own > other { other / own } else { 1.0 };
+        let (of_gains, of_losses) = (gains.combine(losses, share), losses.combine(gains, share));
+        let changed = |&(cell, change, _): &(usize, S, f64)| {
+            let share = |i: usize| {
+                if change.component(i) > 0.0 { of_gains } else { of_losses }.component(i)
+            };
+            (cell, S::read(states, cell).plus(S::from_fn(|i| change.component(i) * share(i))))
+        };
+        let is_safe = |&(_, state): &(usize, S)| {
+            state.all_finite() && self.problem.equation.is_admissible(state, phase)
+        };
+        let before = out.len();
+        out.extend(region.iter().map(changed));
+        if !out[before..].iter().all(is_safe) {
+            out.truncate(before);
+        }
+    }
+}

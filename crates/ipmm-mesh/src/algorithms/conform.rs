@@ -1,0 +1,114 @@
+//! Making the triangulation follow the surface, and changing the surface where it will not.
+
+use std::collections::BTreeSet;
+
+use super::transaction::Transaction;
+use crate::Error;
+use crate::contact::{find_crossings, untangle};
+use crate::embedding::{Recovery, RecoveryMode};
+use crate::remesh::TUNING;
+use crate::surface::Surface;
+
+impl<const D: usize> Transaction<'_, D> {
+    /// Makes room for the interface, and puts its points into the mesh.
+    pub(super) fn ensure_interface(&mut self) -> Result<(), Error> {
+        let thresholds = self.remesher.thresholds();
+        self.bulk.background_mut().cover_surface(
+            self.surface,
+            thresholds.clearance,
+            thresholds.slack(),
+        );
+        self.clear_covered()
+    }
+
+    /// Sets aside the background vertices that are marked, moves the interface in, and brings back
+    /// all others.
+    pub(super) fn clear_covered(&mut self) -> Result<(), Error> {
+        let free = self.bulk.hide_covered()?;
+        self.watch.lap(|costs| &mut costs.coarsen_bulk);
+        self.sync_vertices()?;
+        free.into_iter().try_for_each(|vertex| self.bulk.restore(vertex))?;
+        self.watch.lap(|costs| &mut costs.refine_bulk);
+        Ok(())
+    }
+
+    fn sync_vertices(&mut self) -> Result<(), Error> {
+        let triangulation = self.bulk.triangulation_mut();
+        if self.embedding.remove_dead_points(self.surface, triangulation)? {
+            self.watch.lap(|costs| &mut costs.coarsen_interface);
+        }
+        if self.embedding.move_points(
+            self.surface,
+            triangulation,
+            self.remesher.settings().route,
+        )? {
+            self.watch.lap(|costs| &mut costs.move_interface);
+        }
+        if self.embedding.insert_new_points(self.surface, triangulation)? {
+            self.watch.lap(|costs| &mut costs.refine_interface);
+        }
+        Ok(())
+    }
+
+    /// Says whether there are any.
+    pub(super) fn find_missing_facets(&mut self) -> bool {
+        self.embedding.find_missing_facets(self.surface, self.bulk.triangulation());
+        !self.embedding.missing().is_empty()
+    }
+
+    pub(super) fn conform(&mut self, mode: RecoveryMode) -> Result<(), Error> {
+        self.recover_facets(mode)?;
+        // A constant state survives the transfer only if each phase has its volume back by then.
+        // Without cell data the defects can wait for the next round of remeshing.
+        if self.remesher.settings().keep_volume && self.has_cell_data() {
+            let mut exempt = BTreeSet::new();
+            for _ in 0..TUNING.correction_rounds {
+                if !self.remesher.correct_locally(self.surface, &exempt) {
+                    break;
+                }
+                let first_new = self.surface.facets().len();
+                self.recover_facets(mode)?;
+                // Points whose correction has broken the mesh do not correct for the repair.
+                exempt.extend(
+                    self.surface.facets_from(first_new).flat_map(|facet| self.surface.facet(facet)),
+                );
+            }
+        }
+        self.surface.pool_defects();
+        Ok(())
+    }
+
+    fn recover_facets(&mut self, mode: RecoveryMode) -> Result<(), Error> {
+        let count = self.surface.points().len();
+        let budget =
+            if mode == RecoveryMode::Initial { 100_000 + 50 * count } else { 2_000 + 2 * count };
+        let first_test = TUNING.first_crossing_test[usize::from(Surface::<D>::HAS_SLIVERS)];
+        for round in 0.. {
+            self.sync_vertices()?;
+            if !self.find_missing_facets() {
+                break;
+            }
+            let Self { surface, bulk, remesher, embedding, .. } = self;
+            if round >= first_test && mode != RecoveryMode::Initial {
+                let crossings =
+                    find_crossings(surface, embedding.missing(), remesher.edge_length());
+                if untangle(
+                    surface,
+                    remesher,
+                    &crossings,
+                    round,
+                    first_test + TUNING.rounds_to_collision,
+                )? {
+                    continue;
+                }
+            }
+            if round >= TUNING.rounds || surface.points().len() > budget {
+                return Err(Error::Unresolved {
+                    place: surface.place(&surface.facet(embedding.missing()[0])),
+                });
+            }
+            Recovery { surface, bulk, embedding, remesher, mode, round }.run()?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,213 @@
+//! The paper's "Move Interface", "Refine Interface" and "Coarsen Interface".
+
+use ipmm_geometry::squared_distance;
+
+use super::transaction::{Parts, Transaction};
+use crate::Error;
+use crate::bulk::BackgroundVertices;
+use crate::contact::{Apexes, Pinch, open_pinches};
+use crate::embedding::RecoveryMode;
+use crate::fields::{OldPositions, Transfer};
+use crate::remesh::{Remesher, Route, wrinkles};
+use crate::surface::{Facet, Surface};
+
+/// Which volume a motion sweeps. With cell data it is always that of the flat facets.
+#[derive(Clone, Copy, Debug)]
+pub enum Sweep<'a> {
+    /// That of the flat facets.
+    Flat,
+    /// So much more, outwards, for each facet.
+    Curved(&'a [f64]),
+    /// The motion is that of a smooth surface through the points, and the polyhedron's volume is
+    /// nothing to keep: a split that adds to it brings it closer to the truth.
+    PointsOnly,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Step<'a, const D: usize> {
+    pub(crate) targets: &'a [[f64; D]],
+    pub(crate) sweep: Sweep<'a>,
+    /// In place of the mesh's own.
+    pub(crate) transfer: Option<&'a dyn Transfer<D>>,
+}
+
+/// Puts the interface into the background mesh for the first time.
+pub(crate) fn embed<const D: usize>(mut parts: Parts<D>) -> Result<(), Error> {
+    check_inside(parts.bulk.background(), parts.surface.points())?;
+    let mut mesh = parts.begin();
+    mesh.ensure_interface()?;
+    mesh.conform(RecoveryMode::Initial)?;
+    mesh.commit(OldPositions::Unmoved, None)
+}
+
+pub(crate) fn move_interface<const D: usize>(
+    mut parts: Parts<D>,
+    step: Step<D>,
+) -> Result<(), Error> {
+    let distance = check_step(parts.surface, parts.bulk.background(), step)?;
+    // One edge at a time, or parts of the interface could pass through each other.
+    let reach = parts.remesher.edge_length().max(parts.remesher.thresholds().clearance);
+    let count = (distance / reach).ceil().max(1.0) as usize;
+    parts.bulk.background_mut().index();
+    let mut attempt = |mode| {
+        let mut mesh = parts.begin();
+        let is_free = matches!(step.sweep, Sweep::PointsOnly) && !mesh.has_cell_data();
+        if let Sweep::Curved(volumes) = step.sweep {
+            mesh.surface.add_defects(volumes);
+        }
+        for done in 0..count {
+            mesh.surface.advance(step.targets, done, count);
+            mesh.embedding.note_that_all_have_moved();
+            if mesh.remesher.is_due_after(distance / count as f64) {
+                mesh.remesh(!is_free)?;
+                mesh.clear_covered()?;
+            }
+            mesh.conform(mode)?;
+        }
+        if is_free {
+            mesh.surface.body_defects_mut().fill(0.0);
+        }
+        mesh.commit(OldPositions::Interface(step.targets), step.transfer)
+    };
+    attempt(RecoveryMode::Strict).or_else(|error| match error {
+        Error::Unresolved { .. } => attempt(RecoveryMode::Yielding).map_err(|_| error),
+        _ => Err(error),
+    })
+}
+
+pub(crate) fn refine_interface<const D: usize>(parts: Parts<D>) -> Result<(), Error> {
+    edit_interface(parts, |mesh| mesh.remesher.split_long_edges(mesh.surface))
+}
+
+pub(crate) fn coarsen_interface<const D: usize>(parts: Parts<D>) -> Result<(), Error> {
+    edit_interface(parts, |mesh| {
+        mesh.remesher.collapse_short_edges(mesh.surface, mesh.bulk.background_mut());
+        Ok(())
+    })
+}
+
+fn edit_interface<const D: usize>(
+    mut parts: Parts<D>,
+    edit: fn(&mut Transaction<D>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    parts.bulk.background_mut().index();
+    let mut mesh = parts.begin();
+    mesh.survey();
+    mesh.remesher.choose_scales(mesh.surface);
+    edit(&mut mesh)?;
+    mesh.ensure_interface()?;
+    mesh.conform(RecoveryMode::Strict)?;
+    mesh.commit(OldPositions::Unmoved, None)
+}
+
+/// Returns the longest way of any point.
+fn check_step<const D: usize>(
+    surface: &Surface<D>,
+    background: &BackgroundVertices<D>,
+    step: Step<D>,
+) -> Result<f64, Error> {
+    let check_count = |expected, found| {
+        if expected == found { Ok(()) } else { Err(Error::WrongCount { expected, found }) }
+    };
+    if let Sweep::Curved(volumes) = step.sweep {
+        check_count(surface.facets().len(), volumes.len())?;
+        if let Some(facet) = volumes.iter().position(|volume| !volume.is_finite()) {
+            return Err(Error::NotFinite {
+                place: surface.place(&surface.facet(Facet::from_index(facet))),
+            });
+        }
+    }
+    check_count(surface.points().len(), step.targets.len())?;
+    let (mut longest, mut are_inside) = (0.0, true);
+    for (&from, to) in surface.points().iter().zip(step.targets) {
+        let length = squared_distance(*to, from);
+        longest = if length > longest { length } else { longest };
+        are_inside &= background.surrounds(to);
+    }
+    if !are_inside {
+        if let Some(point) = step.targets.iter().position(|to| to.iter().any(|x| !x.is_finite())) {
+            return Err(Error::NotFinite { place: surface.points()[point].to_vec() });
+        }
+        check_inside(background, step.targets)?;
+    }
+    Ok(f64::sqrt(longest))
+}
+
+/// Refuses points outside the bounding box early. The triangulation knows the exact hull.
+fn check_inside<const D: usize>(
+    background: &BackgroundVertices<D>,
+    points: &[[f64; D]],
+) -> Result<(), Error> {
+    let outside = points.iter().find(|point| !background.surrounds(point));
+    outside.map_or(Ok(()), |point| Err(Error::BoundaryConflict { place: point.to_vec() }))
+}
+
+/// Does two jobs, side by side if passes over the surface take long enough for that.
+fn join<T, U: Send>(
+    points: usize,
+    first: impl FnOnce() -> T,
+    second: impl FnOnce() -> U + Send,
+) -> (T, U) {
+    const FEWEST_POINTS: usize = 1000;
+    if points < FEWEST_POINTS {
+        return (first(), second());
+    }
+    let mut other = None;
+    (ipmm_threads::join(first, || other = Some(second())), other.expect("both jobs are done"))
+}
+
+impl<const D: usize> Transaction<'_, D> {
+    /// Measures the normals, the bending and the gaps.
+    fn survey(&mut self) -> Vec<Pinch> {
+        let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
+        let (apexes, ()) = join(
+            self.surface.points().len(),
+            || Apexes::find(mesh),
+            || self.remesher.take_survey(mesh.surface),
+        );
+        apexes.measure_gaps(self.surface, self.remesher.survey(), self.remesher.edge_length())
+    }
+
+    /// One round of everything that keeps the interface well shaped, up to marking the background
+    /// vertices in its way. Meanwhile the triangulation follows the points that have moved.
+    fn remesh(&mut self, may_correct: bool) -> Result<(), Error> {
+        self.watch.lap(|costs| &mut costs.move_interface);
+        let pinches = self.survey();
+        open_pinches(self.surface, &pinches, self.remesher.edge_length());
+        let corrects = may_correct && self.remesher.settings().keep_volume && !self.has_cell_data();
+        let slopes = corrects.then(|| self.remesher.correct_evenly(self.surface));
+        self.watch.lap(|costs| &mut costs.refine_interface);
+
+        let Self { surface, bulk, remesher, embedding, watch, .. } = self;
+        let (triangulation, background) = bulk.parts_mut();
+        let (points, is_in_place) =
+            (surface.points().len(), remesher.settings().route == Route::InPlace);
+        let moves = is_in_place.then(|| embedding.take_moves(surface));
+        let follow = || moves.is_none_or(|moves| triangulation.move_interior(moves).is_ok());
+        let (has_followed, outcome) = join(points, follow, || {
+            watch.lap(|costs| &mut costs.move_interface);
+            remesher.choose_scales(surface);
+            Remesher::relax_needed_lengths(surface);
+            watch.lap(|costs| &mut costs.refine_interface);
+            wrinkles::smooth_wrinkles(surface, remesher.survey());
+            remesher.collapse_short_edges(surface, background);
+            watch.lap(|costs| &mut costs.coarsen_interface);
+            remesher.split_long_edges(surface)?;
+            slopes.iter().for_each(|slopes| remesher.correct_large_defects(surface, slopes));
+            watch.lap(|costs| &mut costs.refine_interface);
+            background.cover_surface(
+                surface,
+                remesher.thresholds().clearance,
+                remesher.thresholds().slack(),
+            );
+            watch.lap(|costs| &mut costs.coarsen_bulk);
+            Ok(())
+        });
+        watch.lap(|costs| &mut costs.move_interface);
+        if !has_followed {
+            // A point may have hit a vertex that is about to go, so a refusal gets a second try.
+            embedding.note_that_all_have_moved();
+        }
+        outcome
+    }
+}

@@ -1,0 +1,15 @@
+//! The paper's six algorithms, each a transaction on the parts of a mesh.
+
+mod conform;
+mod costs;
+mod interface;
+mod transaction;
+mod vertex;
+
+pub use self::costs::Costs;
+pub use self::interface::Sweep;
+pub(crate) use self::interface::{
+    Step, coarsen_interface, embed, move_interface, refine_interface,
+};
+pub(crate) use self::transaction::Parts;
+pub(crate) use self::vertex::{insert_vertex, move_vertex, remove_vertex};

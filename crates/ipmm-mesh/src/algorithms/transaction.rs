@@ -1,0 +1,83 @@
+//! Every change is one transaction: edit, find the phases, transfer the data, and only then let go
+//! of the old state.
+
+use super::Costs;
+use super::costs::Stopwatch;
+use crate::Error;
+use crate::bulk::Bulk;
+use crate::embedding::Embedding;
+use crate::fields::{Fields, OldPositions, Transfer};
+use crate::remesh::Remesher;
+use crate::surface::Surface;
+
+/// The parts of a mesh, lent to an algorithm.
+pub(crate) struct Parts<'a, const D: usize> {
+    pub(crate) surface: &'a mut Surface<D>,
+    pub(crate) bulk: &'a mut Bulk<D>,
+    pub(crate) remesher: &'a mut Remesher<D>,
+    pub(crate) embedding: &'a mut Embedding<D>,
+    pub(crate) fields: &'a mut Fields<D>,
+    pub(crate) costs: &'a mut Costs,
+}
+
+/// Unless it is committed, dropping it undoes every edit: after an error, and after a panic.
+pub(super) struct Transaction<'a, const D: usize> {
+    pub(super) surface: &'a mut Surface<D>,
+    pub(super) bulk: &'a mut Bulk<D>,
+    pub(super) remesher: &'a mut Remesher<D>,
+    pub(super) embedding: &'a mut Embedding<D>,
+    pub(super) watch: Stopwatch<'a>,
+    fields: &'a mut Fields<D>,
+    is_committed: bool,
+}
+
+impl<const D: usize> Parts<'_, D> {
+    pub(super) fn begin(&mut self) -> Transaction<'_, D> {
+        let Self { surface, bulk, remesher, embedding, fields, costs } = self;
+        let watch = Stopwatch::start(costs);
+        surface.begin();
+        bulk.begin();
+        remesher.begin();
+        embedding.begin();
+        Transaction { surface, bulk, remesher, embedding, watch, fields, is_committed: false }
+    }
+}
+
+impl<const D: usize> Transaction<'_, D> {
+    pub(super) fn has_cell_data(&self) -> bool {
+        self.fields.width() > 0
+    }
+
+    /// The mesh must conform to the interface by now.
+    pub(super) fn commit(
+        mut self,
+        old: OldPositions<D>,
+        transfer: Option<&dyn Transfer<D>>,
+    ) -> Result<(), Error> {
+        let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
+        self.fields.assign_phases(mesh)?;
+        if self.has_cell_data() {
+            self.watch.lap(|costs| &mut costs.move_interface);
+            self.fields.transfer_data(mesh, old, transfer);
+            self.watch.lap(|costs| &mut costs.transfer);
+        }
+        self.fields.commit();
+        self.bulk.commit();
+        self.surface.commit(|gap| self.embedding.close(gap));
+        self.is_committed = true;
+        Ok(())
+    }
+}
+
+impl<const D: usize> Drop for Transaction<'_, D> {
+    fn drop(&mut self) {
+        if !self.is_committed {
+            self.surface.rollback();
+            self.bulk.rollback();
+            self.remesher.rollback();
+            self.embedding.rollback(self.surface, self.bulk.triangulation());
+            self.fields.rollback(self.bulk.triangulation().cell_slots());
+        }
+        self.watch.lap(|costs| &mut costs.move_interface);
+    }
+}

@@ -1,0 +1,48 @@
+//! What a transaction did to the cells.
+
+use ipmm_delaunay::{Cell, Triangulation};
+
+use super::phases::{Phases, UNKNOWN};
+
+/// The finite cells that a change removed and made. A cell that changed its phase is in both
+/// lists. Apart from these, only cells with an interface vertex changed their shape or data.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Change {
+    removed: Vec<Cell>,
+    created: Vec<Cell>,
+}
+
+impl Change {
+    /// The cells that are gone. Their slots may be used again by a later change.
+    pub fn removed(&self) -> &[Cell] {
+        &self.removed
+    }
+
+    /// The cells that are new.
+    pub fn created(&self) -> &[Cell] {
+        &self.created
+    }
+
+    /// Reads the open transaction, whose new cells have their phases.
+    pub(super) fn record<const D: usize>(
+        &mut self,
+        triangulation: &Triangulation<D>,
+        phases: &Phases,
+    ) {
+        let journals = [triangulation.removed_cells(), triangulation.created_cells()];
+        for (list, journal) in [&mut self.removed, &mut self.created].into_iter().zip(journals) {
+            // Cells that came and went within the transaction never got a phase. Many do, so the
+            // list is filtered without a branch.
+            list.clear();
+            list.extend_from_slice(journal);
+            let mut count = 0;
+            for &cell in journal {
+                list[count] = cell;
+                count +=
+                    usize::from((phases.of(cell) != UNKNOWN) & !triangulation.is_infinite(cell));
+            }
+            list.truncate(count);
+            list.extend(phases.relabelled().iter().map(|entry| entry.0));
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! Groups the changed cells into stencils, and runs the transfer on each.
+
+use ipmm_delaunay::{Cell, Triangulation, Vertex};
+use ipmm_geometry::{Partition, Simplex, Vector, signed_volume};
+use ipmm_shape::Phase;
+
+use super::{Simplices, Stencil, Transfer};
+use crate::embedding::Embedded;
+use crate::fields::Change;
+use crate::fields::phases::Phases;
+
+/// Where the old cells are when their data is transferred.
+#[derive(Clone, Copy)]
+pub(crate) enum OldPositions<'a, const D: usize> {
+    Unmoved,
+    /// The interface has gone to these targets, and taken its cells along.
+    Interface(&'a [[f64; D]]),
+    /// This bulk vertex has left that position, and the old cells are still there.
+    Vertex(Vertex, [f64; D]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Member {
+    phase: Phase,
+    /// The vertex that stands for the stencil.
+    group: u32,
+    is_new: bool,
+    cell: Cell,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Gatherer<const D: usize> {
+    /// Sorted, so stencil by stencil.
+    members: Vec<Member>,
+    /// Of the vertex slots. Between uses each is alone.
+    joined: Partition,
+    stencil: Stencil<D>,
+    results: Vec<f64>,
+}
+
+impl<const D: usize> Gatherer<D> {
+    pub(in crate::fields) fn find_stencils(
+        &mut self,
+        mesh: Embedded<D>,
+        phases: &Phases,
+        change: &Change,
+    ) {
+        self.list_members(mesh, phases, change);
+        self.group_members(mesh.triangulation);
+    }
+
+    /// Each new cell with its row.
+    pub(in crate::fields) fn transfer<'a>(
+        &'a mut self,
+        mesh: Embedded<D>,
+        old: OldPositions<D>,
+        transfer: &dyn Transfer<D>,
+        data: &[f64],
+        width: usize,
+    ) -> impl Iterator<Item = (Cell, &'a [f64])> + use<'a, D> {
+        let Self { members, stencil, results, .. } = self;
+        let triangulation = mesh.triangulation;
+        let old_position = |vertex: Vertex| match (old, mesh.embedding.point(vertex)) {
+            (OldPositions::Interface(targets), Some(point)) => targets[point.index()],
+            (OldPositions::Vertex(moved, from), _) if moved == vertex => from,
+            (_, Some(point)) => mesh.surface.journal().points_before()[point.index()],
+            _ => triangulation.position(vertex),
+        };
+        results.clear();
+        for group in members.chunk_by(|a, b| (a.phase, a.group) == (b.phase, b.group)) {
+            let (old, new) = group.split_at(group.partition_point(|member| !member.is_new));
+            fill(&mut stencil.old, old, triangulation, old_position);
+            fill(&mut stencil.new, new, triangulation, |vertex| triangulation.position(vertex));
+            (stencil.width, stencil.phase) = (width, group[0].phase);
+            stencil.values.clear();
+            old.iter().for_each(|member| {
+                stencil.values.extend_from_slice(&data[member.cell.index() * width..][..width])
+            });
+            let start = results.len();
+            results.resize(start + new.len() * width, 0.0);
+            if !old.is_empty() && !new.is_empty() {
+                transfer.transfer(stencil, &mut results[start..]);
+            }
+        }
+        members
+            .iter()
+            .filter(|member| member.is_new)
+            .map(|member| member.cell)
+            .zip(results.chunks_exact(width))
+    }
+
+    /// The removed and the new cells, and as both the cells at each point where the interface was
+    /// remeshed. Those have changed shape, or take up the data of a cell that changed sides.
+    fn list_members(&mut self, mesh: Embedded<D>, phases: &Phases, change: &Change) {
+        let (Embedded { embedding, surface, triangulation }, members) = (mesh, &mut self.members);
+        let old = |cell| Member { phase: phases.before(cell), group: 0, is_new: false, cell };
+        let new = |cell| Member { phase: phases.of(cell), group: 0, is_new: true, cell };
+        members.clear();
+        members.extend(change.removed().iter().copied().map(old));
+        members.extend(change.created().iter().copied().map(new));
+
+        let mut touched = surface.shifted().to_vec();
+        touched.extend(
+            surface
+                .facets_from(surface.journal().facet_count_before())
+                .flat_map(|facet| surface.facet(facet)),
+        );
+        touched.sort_unstable();
+        touched.dedup();
+        if !touched.is_empty() {
+            let (mut created, mut star) = (change.created().to_vec(), Vec::new());
+            created.sort_unstable();
+            for vertex in touched
+                .into_iter()
+                .filter(|&point| surface.point_lives(point))
+                .filter_map(|point| embedding.vertex(point))
+            {
+                triangulation.star(vertex, &mut star);
+                for &cell in star.iter().filter(|cell| created.binary_search(cell).is_err()) {
+                    members.extend([old(cell), new(cell)]);
+                }
+            }
+        }
+        members.sort_unstable();
+        members.dedup();
+    }
+
+    /// Cells of a phase that share a vertex are in one stencil.
+    fn group_members(&mut self, triangulation: &Triangulation<D>) {
+        let Self { members, joined, .. } = self;
+        joined.grow(triangulation.vertex_slots());
+        let vertices = |member: &Member| triangulation.cell_vertices(member.cell);
+        for phase in members.chunk_by_mut(|a, b| a.phase == b.phase) {
+            for corners in phase.iter().map(vertices) {
+                corners[1..]
+                    .iter()
+                    .for_each(|other| joined.join(corners[0].index(), other.index()));
+            }
+            for member in phase.iter_mut() {
+                member.group = joined.root(vertices(member)[0].index()) as u32;
+            }
+            joined.dissolve(phase.iter().flat_map(vertices).map(|vertex| vertex.index()));
+            phase.sort_unstable();
+            adopt_orphans(phase);
+        }
+    }
+}
+
+fn fill<const D: usize>(
+    simplices: &mut Simplices<D>,
+    members: &[Member],
+    triangulation: &Triangulation<D>,
+    position: impl Fn(Vertex) -> [f64; D],
+) {
+    simplices.corners.clear();
+    simplices.vertices.clear();
+    simplices.volumes.clear();
+    for vertices in members.iter().map(|member| triangulation.cell_vertices(member.cell)) {
+        let corners = Simplex::<_, D>::from_fn(|k| Vector(position(vertices[k])));
+        simplices.corners.extend(corners.iter().map(|corner| corner.0));
+        simplices.vertices.extend_from_slice(vertices);
+        simplices.volumes.push(signed_volume(&corners));
+    }
+}
+
+/// A body that jumps clear of where it was leaves old cells without new ones, and the reverse.
+/// They join a stencil that has both, or else each other.
+fn adopt_orphans(phase: &mut [Member]) {
+    let is_whole = |group: &[Member]| group[0].is_new != group[group.len() - 1].is_new;
+    let groups = || phase.chunk_by(|a, b| a.group == b.group);
+    if groups().all(is_whole) {
+        return;
+    }
+    let home = groups().find(|group| is_whole(group)).map_or(0, |group| group[0].group);
+    for group in phase.chunk_by_mut(|a, b| a.group == b.group).filter(|group| !is_whole(group)) {
+        group.iter_mut().for_each(|member| member.group = home);
+    }
+    phase.sort_unstable();
+}

@@ -1,0 +1,97 @@
+//! The methods that change a mesh: the paper's six algorithms.
+
+use ipmm_delaunay::Vertex;
+use ipmm_geometry::precompiled;
+
+use super::MovingMesh;
+use crate::Error;
+use crate::algorithms::{self, Parts, Step, Sweep};
+use crate::fields::Transfer;
+
+type Outcome<T = ()> = Result<T, Error>;
+
+impl<const D: usize> MovingMesh<D> {
+    /// Moves each point of the interface to its target, and remeshes around it.
+    ///
+    /// The step may be of any length; a long one is subdivided along straight lines. The interface
+    /// is refined and coarsened as it goes, so afterwards its points are numbered anew.
+    ///
+    /// Cells ride along with their vertices and keep their data, as in an arbitrary
+    /// Lagrangian-Eulerian scheme: on entry the data is taken as the averages over the *moved*
+    /// cells. From these it is transferred to the new cells, within each phase.
+    ///
+    /// # Errors
+    /// [`Error::BoundaryConflict`] if the interface would touch the wall, [`Error::Collision`] if
+    /// it would touch itself, [`Error::Unresolved`] or [`Error::TooManyPoints`] if it can no longer
+    /// be meshed, and [`Error::WrongCount`] or [`Error::NotFinite`] for bad targets.
+    pub fn move_interface(&mut self, targets: &[[f64; D]]) -> Result<(), Error> {
+        self.move_interface_with(targets, Sweep::Flat, None)
+    }
+
+    /// For `ipmm`, and no stable API: the same for a motion that says which volume it sweeps, and
+    /// with a transfer for this step alone.
+    ///
+    /// # Errors
+    /// As for [`move_interface`](Self::move_interface).
+    #[doc(hidden)]
+    pub fn move_interface_with(
+        &mut self,
+        targets: &[[f64; D]],
+        sweep: Sweep,
+        transfer: Option<&dyn Transfer<D>>,
+    ) -> Result<(), Error> {
+        let algorithm = precompiled!(algorithms::move_interface, fn(Parts<D>, Step<D>) -> Outcome);
+        self.revise(|parts| algorithm(parts, Step { targets, sweep, transfer }))
+    }
+
+    /// Splits the interface edges that are too long. [`move_interface`](Self::move_interface) does
+    /// so by itself.
+    ///
+    /// # Errors
+    /// As for [`move_interface`](Self::move_interface).
+    pub fn refine_interface(&mut self) -> Result<(), Error> {
+        self.revise(precompiled!(algorithms::refine_interface, fn(Parts<D>) -> Outcome))
+    }
+
+    /// Removes points at interface edges that are too short, where that keeps the shape and the
+    /// topology. [`move_interface`](Self::move_interface) does so by itself.
+    ///
+    /// # Errors
+    /// As for [`move_interface`](Self::move_interface).
+    pub fn coarsen_interface(&mut self) -> Result<(), Error> {
+        self.revise(precompiled!(algorithms::coarsen_interface, fn(Parts<D>) -> Outcome))
+    }
+
+    /// Removes a bulk vertex for good, and transfers the data of its cells to those that fill the
+    /// hole.
+    ///
+    /// # Errors
+    /// [`Error::NotABulkVertex`].
+    pub fn remove_vertex(&mut self, vertex: Vertex) -> Result<(), Error> {
+        self.revise(|parts| algorithms::remove_vertex(parts, vertex))
+    }
+
+    /// Adds a vertex to the background, and transfers the data of the cells in conflict with it.
+    /// Like all others it steps aside for the interface; the next round of remeshing rebuilds the
+    /// index of the background.
+    ///
+    /// # Errors
+    /// [`Error::OutsideDomain`], [`Error::TooCloseToInterface`], and [`Error::Triangulation`] for a
+    /// position that is taken or not finite.
+    pub fn insert_vertex(&mut self, position: [f64; D]) -> Result<Vertex, Error> {
+        self.revise(|parts| algorithms::insert_vertex(parts, position))
+    }
+
+    /// Moves a bulk vertex over any distance, and transfers the data of its old cells and of those
+    /// in conflict with its new position.
+    ///
+    /// # Errors
+    /// Those of [`remove_vertex`](Self::remove_vertex) and [`insert_vertex`](Self::insert_vertex).
+    pub fn move_vertex(&mut self, vertex: Vertex, position: [f64; D]) -> Result<(), Error> {
+        self.revise(|parts| algorithms::move_vertex(parts, vertex, position))
+    }
+
+    fn revise<T>(&mut self, algorithm: impl FnOnce(Parts<D>) -> Outcome<T>) -> Outcome<T> {
+        algorithm(self.parts()).inspect(|_| self.revision += 1)
+    }
+}

@@ -1,0 +1,141 @@
+//! The interface, as users read it.
+
+use ipmm_delaunay::Vertex;
+use ipmm_geometry::{Vector, area_normal, precompiled};
+use ipmm_shape::Phase;
+
+use crate::Error;
+use crate::embedding::Embedding;
+use crate::surface::{Facet, Point, Surface};
+
+/// The surface between the phases: closed, oriented, and made of mesh facets.
+///
+/// Points and facets are numbered from zero without gaps. Any change of the mesh may renumber
+/// them; [`vertex`](Self::vertex) leads to an identity that lasts. A query panics if given
+/// an index beyond the last, as a slice does.
+#[derive(Clone, Debug)]
+pub struct Interface<const D: usize> {
+    pub(super) surface: Surface<D>,
+    pub(super) embedding: Embedding<D>,
+}
+
+impl<const D: usize> Interface<D> {
+    /// The positions of the points.
+    pub fn points(&self) -> &[[f64; D]] {
+        self.surface.points()
+    }
+
+    /// The facets as indices into [`points`](Self::points), oriented as in a [`Shape`](crate::Shape).
+    pub fn facets(&self) -> &[[u32; D]] {
+        self.surface.facets()
+    }
+
+    /// The inner and the outer phase of each facet.
+    pub fn sides(&self) -> &[[Phase; 2]] {
+        self.surface.sides()
+    }
+
+    /// The mesh vertex at a point.
+    pub fn vertex(&self, point: usize) -> Vertex {
+        self.embedding.vertex(Point::from_index(point)).expect("the point exists")
+    }
+
+    /// Whether a point is a corner or lies on a sharp edge.
+    pub fn is_sharp(&self, point: usize) -> bool {
+        self.surface.is_sharp(Point::from_index(point))
+    }
+
+    /// At each point the outward unit normal and the sum of the principal curvatures, which is
+    /// `(D - 1) / r` on a sphere.
+    pub fn normals_and_curvature(&self) -> (Vec<[f64; D]>, Vec<f64>) {
+        self.fit(self.points())
+    }
+
+    /// What [`normals_and_curvature`](Self::normals_and_curvature) would give with the points at
+    /// other positions, as the stages of a time integrator need it.
+    ///
+    /// # Errors
+    /// [`Error::WrongCount`] unless there is one position for each point.
+    pub fn normals_and_curvature_at(
+        &self,
+        positions: &[[f64; D]],
+    ) -> Result<(Vec<[f64; D]>, Vec<f64>), Error> {
+        let (expected, found) = (self.points().len(), positions.len());
+        if found != expected {
+            return Err(Error::WrongCount { expected, found });
+        }
+        Ok(self.fit(positions))
+    }
+
+    fn fit(&self, positions: &[[f64; D]]) -> (Vec<[f64; D]>, Vec<f64>) {
+        let fit = precompiled!(
+            ipmm_shape::normals_and_curvature,
+            fn(&[[f64; D]], &[[u32; D]], &[bool]) -> (Vec<[f64; D]>, Vec<f64>)
+        );
+        fit(
+            positions,
+            self.facets(),
+            &(0..positions.len()).map(|point| self.is_sharp(point)).collect::<Vec<_>>(),
+        )
+    }
+
+    /// The outward normal of a facet, as long as the facet's measure.
+    pub fn area_normal(&self, facet: usize) -> [f64; D] {
+        self.surface.normal_of(self.surface.facet(Facet::from_index(facet))).0
+    }
+
+    /// The total length, area or hyperarea.
+    pub fn measure(&self) -> f64 {
+        self.measures().sum()
+    }
+
+    pub(super) fn measures(&self) -> impl Iterator<Item = f64> {
+        (0..self.facets().len()).map(|facet| Vector(self.area_normal(facet)).norm())
+    }
+
+    /// The volume of all phases but the outside.
+    pub fn volume(&self) -> f64 {
+        self.cones().fold(0.0, |sum, cone| sum + cone.0) / D as f64
+    }
+
+    /// From the first point over each facet: `D` times its share of that volume, and the facet's corners.
+    fn cones(&self) -> impl Iterator<Item = (f64, [Vector<D>; D])> {
+        let apex = self.points().first().copied().map_or(Vector::ZERO, Vector);
+        self.surface.facets_from(0).zip(self.sides()).map(move |(facet, &[inner, outer])| {
+            let corners = self.surface.corners(self.surface.facet(facet));
+            let weight = f64::from(inner != 0) - f64::from(outer != 0);
+            (weight * area_normal(&corners).dot(&(corners[0] - apex)), corners)
+        })
+    }
+
+    /// The centre of that volume; NaN if there is none.
+    pub fn volume_centroid(&self) -> [f64; D] {
+        let Some(&apex) = self.points().first() else { return [f64::NAN; D] };
+        let (moment, volume) =
+            self.cones().fold((Vector::ZERO, 0.0), |(moment, volume), (cone, corners)| {
+                (
+                    moment + (corners.iter().sum::<Vector<D>>() - Vector(apex) * D as f64) * cone,
+                    volume + cone,
+                )
+            });
+        (Vector(apex) + moment / (volume * (D + 1) as f64)).0
+    }
+
+    /// The number of connected pieces.
+    pub fn body_count(&self) -> usize {
+        self.surface.body_defects().len()
+    }
+
+    /// The attached data per unit measure, [`data_width`](Self::data_width) numbers a facet.
+    pub fn data(&self) -> Vec<f64> {
+        let rows = self.surface.data().amounts().chunks_exact(self.data_width().max(1));
+        rows.zip(self.measures())
+            .flat_map(|(amounts, measure)| amounts.iter().map(move |amount| amount / measure))
+            .collect()
+    }
+
+    /// How many numbers are attached to each facet.
+    pub fn data_width(&self) -> usize {
+        self.surface.data().width()
+    }
+}

@@ -1,0 +1,170 @@
+//! The public face of the mesh, which owns the parts and lends them to the algorithms.
+
+mod changes;
+mod data;
+mod interface;
+#[cfg(feature = "serde")]
+mod storage;
+mod validate;
+
+use std::sync::Arc;
+
+use ipmm_delaunay::{Cell, Facet, Triangulation, Vertex};
+use ipmm_geometry::{Simplex, Vector, precompiled, signed_volume};
+use ipmm_shape::{Phase, Shape};
+
+pub use self::data::CellInfo;
+pub use self::interface::Interface;
+pub use self::validate::{Fault, Report};
+use crate::Error;
+use crate::algorithms::{self, Costs, Parts};
+use crate::bulk::{Background, Bulk};
+use crate::embedding::Embedding;
+use crate::fields::{Change, Fields, Transfer};
+use crate::remesh::{Indicator, Remesher, Settings, Thresholds};
+use crate::surface::{self, Surface};
+
+/// A Delaunay mesh whose facets always contain a moving interface, with a phase and any amount of
+/// data in each cell.
+///
+/// Every method that changes it either succeeds whole or leaves it as it was, also if a
+/// [`Transfer`] or an [`Indicator`] panics. A query panics if given a slot or an index beyond the
+/// last, as a slice does.
+#[derive(Clone, Debug)]
+pub struct MovingMesh<const D: usize> {
+    interface: Interface<D>,
+    bulk: Bulk<D>,
+    remesher: Remesher<D>,
+    fields: Fields<D>,
+    revision: u64,
+    costs: Costs,
+}
+
+impl<const D: usize> MovingMesh<D> {
+    /// Meshes the background and makes it conform to the shape, which is refined where it must be.
+    /// An empty shape gives a fixed mesh.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSetting`]; [`Error::BoundaryConflict`] if the shape is not strictly inside
+    /// the domain; [`Error::Unresolved`] or [`Error::TooManyPoints`] if it cannot be meshed.
+    pub fn new(
+        background: &Background<D>,
+        shape: &Shape<D>,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        precompiled!(
+            MovingMesh::build,
+            fn(&Background<D>, &Shape<D>, Settings) -> Result<MovingMesh<D>, Error>
+        )(background, shape, settings)
+    }
+
+    fn build(
+        background: &Background<D>,
+        shape: &Shape<D>,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        settings.check()?;
+        let (bulk, surface) = (Bulk::of(background)?, Surface::of(shape));
+        let thresholds = Thresholds::derive(&settings, bulk.triangulation(), &surface);
+        let mut mesh = Self {
+            interface: Interface { surface, embedding: Embedding::default() },
+            // The first step remeshes, however short it is.
+            remesher: Remesher::new(settings, thresholds, thresholds.slack()),
+            fields: Fields::new(vec![0; bulk.triangulation().cell_slots()], Vec::new(), 0),
+            bulk,
+            revision: 0,
+            costs: Costs::default(),
+        };
+        algorithms::embed(mesh.parts())?;
+        // That was no change, and its buffers are far larger than a step's.
+        mesh.fields = Fields::new(mesh.fields.phases().to_vec(), Vec::new(), 0);
+        Ok(Self { costs: Costs::default(), ..mesh })
+    }
+
+    fn parts(&mut self) -> Parts<'_, D> {
+        let Self {
+            interface: Interface { surface, embedding }, bulk, remesher, fields, costs, ..
+        } = self;
+        Parts { surface, bulk, remesher, embedding, fields, costs }
+    }
+
+    /// The Delaunay triangulation of all vertices, bulk and interface.
+    #[inline]
+    pub fn triangulation(&self) -> &Triangulation<D> {
+        self.bulk.triangulation()
+    }
+
+    /// The interface.
+    pub fn interface(&self) -> &Interface<D> {
+        &self.interface
+    }
+
+    /// The phase of a live cell. Infinite cells are outside.
+    #[inline]
+    pub fn phase(&self, cell: Cell) -> Phase {
+        self.fields.phases()[cell.index()]
+    }
+
+    /// The volume of a live, finite cell.
+    pub fn cell_volume(&self, cell: Cell) -> f64 {
+        let vertices = self.triangulation().cell_vertices(cell);
+        signed_volume(&Simplex::<_, D>::from_fn(|k| {
+            Vector(self.triangulation().position(vertices[k]))
+        }))
+    }
+
+    /// Which point of the interface a live vertex is, if any.
+    #[inline]
+    pub fn interface_index(&self, vertex: Vertex) -> Option<usize> {
+        self.interface.embedding.point(vertex).map(surface::Point::index)
+    }
+
+    /// A facet of the interface, as a facet of the cell on its inner side.
+    #[inline]
+    pub fn inner_facet(&self, facet: usize) -> Facet {
+        let side = self.interface.embedding.inner_side(surface::Facet::from_index(facet));
+        side.expect("the facet exists, and between steps the mesh conforms to the interface")
+    }
+
+    /// The settings that the mesh was built with.
+    pub fn settings(&self) -> &Settings {
+        self.remesher.settings()
+    }
+
+    /// The lengths that steer remeshing.
+    pub fn thresholds(&self) -> Thresholds {
+        self.remesher.thresholds()
+    }
+
+    /// The cells that the last successful change removed and made.
+    pub fn last_change(&self) -> &Change {
+        self.fields.last_change()
+    }
+
+    /// The number of successful changes so far.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// The time spent in each operation since the mesh was built or loaded.
+    pub fn costs(&self) -> Costs {
+        self.costs
+    }
+
+    /// Replaces the transfer of cell data, which is [`Projection`](crate::Projection) at first and after loading.
+    pub fn set_transfer(&mut self, transfer: impl Transfer<D> + 'static) {
+        self.fields.set_transfer(Arc::new(transfer));
+    }
+
+    /// For `ipmm`, and no stable API: the transfer, for another to build on.
+    #[doc(hidden)]
+    pub fn transfer(&self) -> Arc<dyn Transfer<D>> {
+        Arc::clone(self.fields.transfer())
+    }
+
+    /// Replaces the refinement indicator, and switches [`Settings::adaptive`] on. It is not stored
+    /// with the mesh.
+    pub fn set_indicator(&mut self, indicator: impl Indicator<D> + 'static) {
+        self.remesher.set_indicator(Arc::new(indicator));
+    }
+}

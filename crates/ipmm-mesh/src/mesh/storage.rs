@@ -1,0 +1,181 @@
+//! From a mesh to its stored form, and back.
+
+use std::borrow::Cow;
+
+use ipmm_delaunay::Vertex;
+use ipmm_shape::complex::Complex;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::{Interface, MovingMesh};
+use crate::bulk::{Bulk, State};
+use crate::embedding::Embedding;
+use crate::fields::Fields;
+use crate::remesh::{Remesher, Route, Settings, Thresholds};
+use crate::stored::{Stored, format1};
+use crate::surface::{FacetData, Feature, Sizes, Surface};
+
+impl<const D: usize> Serialize for MovingMesh<D> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Stored::V1(self.to_format1()).serialize(serializer)
+    }
+}
+
+impl<'de, const D: usize> Deserialize<'de> for MovingMesh<D> {
+    fn deserialize<T: Deserializer<'de>>(deserializer: T) -> Result<Self, T::Error> {
+        let Stored::V1(stored) = Stored::deserialize(deserializer)?;
+        Self::from_format1(stored).map_err(|why| de::Error::custom(format!("damaged mesh: {why}")))
+    }
+}
+
+impl<const D: usize> MovingMesh<D> {
+    fn to_format1(&self) -> format1::Mesh<'_, D> {
+        let (surface, settings, thresholds) =
+            (&self.interface.surface, self.settings(), self.thresholds());
+        let stored = |vertex: Vertex| format1::Vertex(vertex.index() as u32);
+        let points = surface.live_points().map(|point| {
+            let Sizes { scale, needed, detail, gap, gap_is_inside } = *surface.sizes(point);
+            let feature = match surface.feature(point) {
+                Feature::Smooth => format1::Feature::Smooth,
+                Feature::Crease => format1::Feature::Crease,
+                Feature::Corner => format1::Feature::Corner,
+            };
+            let vertex = stored(self.interface.vertex(point.index()));
+            format1::Point { vertex, feature, scale, needed, detail, gap, gap_is_inside }
+        });
+        let states = self.bulk.background().states().iter().map(|&state| match state {
+            State::Present(vertex) => format1::State::Present(stored(vertex)),
+            State::Hidden => format1::State::Hidden,
+            State::Gone => format1::State::Gone,
+        });
+        // Loading numbers the bodies anew.
+        let mut unseen: Vec<_> = surface.body_defects().iter().copied().map(Some).collect();
+        let Settings {
+            edge_length,
+            clearance,
+            curved,
+            keep_volume,
+            adaptive,
+            shape_tolerance,
+            max_points,
+            route,
+        } = *settings;
+        let reinsert = route == Route::Reinsert;
+        format1::Mesh {
+            triangulation: Cow::Borrowed(self.triangulation()),
+            phases: self.fields.phases().into(),
+            width: self.fields.width(),
+            data: self.fields.data().into(),
+            site_coordinates: self.bulk.background().points().as_flattened().into(),
+            site_states: states.collect(),
+            points: points.collect(),
+            facets: surface.facets().as_flattened().into(),
+            sides: surface.sides().into(),
+            sharp_edges: surface.sharp_edges().map(|edge| edge.map(|point| point.0)).collect(),
+            debts: surface
+                .live_points()
+                .filter_map(|point| unseen[surface.body(point)].take())
+                .collect(),
+            interface_width: surface.data().width(),
+            amounts: surface.data().amounts().into(),
+            settings: format1::Settings {
+                edge_length,
+                clearance,
+                curved,
+                keep_volume,
+                adaptive,
+                shape_tolerance,
+                max_points,
+                reinsert,
+            },
+            thresholds: [thresholds.clearance, thresholds.min_edge, thresholds.max_edge],
+            travel: self.remesher.travel(),
+            revision: self.revision,
+        }
+    }
+
+    fn from_format1(stored: format1::Mesh<D>) -> Result<Self, String> {
+        stored.check()?;
+        let triangulation = stored.triangulation.into_owned();
+        let live = |vertex: format1::Vertex| Vertex::from_index(vertex.0 as usize);
+        let vertices: Vec<_> = stored.points.iter().map(|point| live(point.vertex)).collect();
+        let features = stored.points.iter().map(|point| match point.feature {
+            format1::Feature::Smooth => Feature::Smooth,
+            format1::Feature::Crease => Feature::Crease,
+            format1::Feature::Corner => Feature::Corner,
+        });
+        let sizes = stored.points.iter().map(
+            |&format1::Point { scale, needed, detail, gap, gap_is_inside, .. }| Sizes {
+                scale,
+                needed,
+                detail,
+                gap,
+                gap_is_inside,
+            },
+        );
+        let positions = vertices.iter().map(|&vertex| triangulation.position(vertex)).collect();
+        let complex = Complex::new(
+            positions,
+            features.collect(),
+            stored.facets.as_chunks().0.to_vec(),
+            &stored.sharp_edges,
+        );
+        let mut surface = Surface::new(complex, sizes.collect(), stored.sides.into_owned());
+        surface.set_data(FacetData::new(stored.amounts.into_owned(), stored.interface_width));
+        if stored.debts.len() != surface.body_defects().len()
+            || stored.debts.iter().any(|x| !x.is_finite())
+        {
+            return Err("its volume defects do not match its bodies".into());
+        }
+        surface.body_defects_mut().copy_from_slice(&stored.debts);
+
+        let format1::Settings {
+            edge_length,
+            clearance,
+            curved,
+            keep_volume,
+            adaptive,
+            shape_tolerance,
+            max_points,
+            reinsert,
+        } = stored.settings;
+        let route = if reinsert { Route::Reinsert } else { Route::InPlace };
+        let settings = Settings {
+            edge_length,
+            clearance,
+            curved,
+            keep_volume,
+            adaptive,
+            shape_tolerance,
+            max_points,
+            route,
+        };
+        settings.check().map_err(|error| error.to_string())?;
+        let [clearance, min_edge, max_edge] = stored.thresholds;
+        let states = stored.site_states.into_iter().map(|state| match state {
+            format1::State::Present(vertex) => State::Present(live(vertex)),
+            format1::State::Hidden => State::Hidden,
+            format1::State::Gone => State::Gone,
+        });
+        let mesh = Self {
+            interface: Interface {
+                embedding: Embedding::new(&vertices, &surface, &triangulation),
+                surface,
+            },
+            bulk: Bulk::new(
+                triangulation,
+                stored.site_coordinates.as_chunks().0.to_vec(),
+                states.collect(),
+            ),
+            remesher: Remesher::new(
+                settings,
+                Thresholds { clearance, min_edge, max_edge },
+                stored.travel,
+            ),
+            fields: Fields::new(stored.phases.into_owned(), stored.data.into_owned(), stored.width),
+            revision: stored.revision,
+            costs: Default::default(),
+        };
+        let report = mesh.validate();
+        if report.is_valid() { Ok(mesh) } else { Err(report.to_string()) }
+    }
+}

@@ -1,0 +1,171 @@
+//! The choices that steer remeshing.
+
+use ipmm_delaunay::Triangulation;
+
+use super::TUNING;
+use crate::Error;
+use crate::surface::{Surface, edges};
+use ipmm_geometry::Vector;
+
+/// How a [`MovingMesh`](crate::MovingMesh) remeshes. Start from [`accurate`](Self::accurate) or
+/// [`paper`](Self::paper) and change fields as needed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The nominal length of interface edges: they are refined above 1.5 times and coarsened below
+    /// 0.5 times it. `None` takes both thresholds from the initial interface, by the paper's
+    /// percentile rule.
+    pub edge_length: Option<f64>,
+    /// How close a background vertex may be to an interface vertex. `None` is the paper's choice,
+    /// 0.9 times the first percentile of the background's edge lengths.
+    pub clearance: Option<f64>,
+    /// Put new points on the curve that the normals suggest, not on the chord.
+    pub curved: bool,
+    /// Give back the volume that remeshing gains or loses. Without it, cell data keeps its
+    /// integrals but a constant state changes where the interface is remeshed.
+    pub keep_volume: bool,
+    /// Refine by curvature and gap width, or by the [`Indicator`](crate::Indicator) if one is set.
+    pub adaptive: bool,
+    /// How far an edge may be from the curved surface before `adaptive` refines it, in nominal
+    /// edge lengths. `None` is 0.005 for curves and 0.03 for surfaces, which wrinkle if it is tight.
+    pub shape_tolerance: Option<f64>,
+    /// The most points that the interface may have.
+    pub max_points: usize,
+    /// How moved vertices get their cells.
+    pub route: Route,
+}
+
+/// How the triangulation follows moved vertices. Both give the same mesh.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Route {
+    /// Move all in place, recheck the signs they touch, and repair only what failed.
+    #[default]
+    InPlace,
+    /// Remove and insert each one, as in the paper. Many times slower.
+    Reinsert,
+}
+
+impl Settings {
+    /// Curved, adaptive, volume-preserving remeshing.
+    pub fn accurate() -> Self {
+        Self { curved: true, keep_volume: true, adaptive: true, ..Self::paper() }
+    }
+
+    /// The paper's choices: flat midpoints, and edge length as the only indicator.
+    pub fn paper() -> Self {
+        Self {
+            edge_length: None,
+            clearance: None,
+            curved: false,
+            keep_volume: false,
+            adaptive: false,
+            shape_tolerance: None,
+            max_points: 20_000_000,
+            route: Route::InPlace,
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let lengths = [
+            ("edge_length", self.edge_length),
+            ("clearance", self.clearance),
+            ("shape_tolerance", self.shape_tolerance),
+        ];
+        for (name, value) in lengths {
+            if let Some(value) = value.filter(|value| !(value.is_normal() && *value > 0.0)) {
+                return Err(Error::InvalidSetting { name, expected: "positive and finite", value });
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::accurate()
+    }
+}
+
+/// The lengths that a mesh derived from its settings and its initial state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Thresholds {
+    /// Background vertices closer than this to an interface vertex are set aside: the paper's
+    /// Δx_min.
+    pub clearance: f64,
+    /// Shorter interface edges are coarsened: the paper's Δx_Γ,min.
+    pub min_edge: f64,
+    /// Longer interface edges are refined: the paper's Δx_Γ,max.
+    pub max_edge: f64,
+}
+
+impl Thresholds {
+    /// The nominal length of an interface edge, half way between the two limits.
+    pub fn edge_length(&self) -> f64 {
+        0.5 * (self.min_edge + self.max_edge)
+    }
+
+    /// How far the interface may travel between two rounds of remeshing: half an edge, but not so
+    /// far as to use up much of the clearance. The clearing around facets is that much wider.
+    pub(crate) fn slack(&self) -> f64 {
+        (0.5 * self.edge_length()).min(TUNING.slack_in_clearance * self.clearance)
+    }
+
+    pub(crate) fn derive<const D: usize>(
+        settings: &Settings,
+        background: &Triangulation<D>,
+        surface: &Surface<D>,
+    ) -> Self {
+        let clearance = settings.clearance.unwrap_or_else(|| 0.9 * shortest_bulk_edge(background));
+        let (min_edge, max_edge) = match settings.edge_length {
+            Some(length) => (0.5 * length, 1.5 * length),
+            None if surface.facets().is_empty() => (0.5 * clearance, 1.5 * clearance),
+            None => {
+                let all = surface.live_facets().flat_map(|facet| edges(surface.facet(facet)));
+                let mut lengths: Vec<f64> = all.map(|edge| surface.length(edge)).collect();
+                edge_range(percentile(&mut lengths, 1), percentile(&mut lengths, 99))
+            }
+        };
+        Self { clearance, min_edge, max_edge }
+    }
+}
+
+/// Widens a range by the least share `p >= 0.1` that makes its ends a factor of three apart.
+fn edge_range(shortest: f64, longest: f64) -> (f64, f64) {
+    let p = ((3.0 * shortest - longest) / (3.0 * shortest + longest)).max(0.1);
+    ((1.0 - p) * shortest, (1.0 + p) * longest)
+}
+
+/// The first percentile, from an even sample of the cells if there are very many.
+fn shortest_bulk_edge<const D: usize>(background: &Triangulation<D>) -> f64 {
+    const SAMPLE: usize = 50_000;
+    let mut lengths = Vec::new();
+    for cell in background.cells().step_by((background.cell_count() / SAMPLE) | 1) {
+        let corner =
+            |k: usize| Vector::from(background.position(background.cell_vertices(cell)[k]));
+        for i in 1..=D {
+            lengths.extend((0..i).map(|j| (corner(i) - corner(j)).norm()));
+        }
+    }
+    percentile(&mut lengths, 1)
+}
+
+fn percentile(values: &mut [f64], percent: usize) -> f64 {
+    *values.select_nth_unstable_by((values.len() - 1) * percent / 100, f64::total_cmp).1
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::edge_range;
+
+    #[test]
+    fn the_percentile_rule_widens_to_a_factor_of_three_and_by_at_least_a_tenth() {
+        assert_eq!(edge_range(2.0, 2.0), (1.0, 3.0));
+        let (min, max) = edge_range(1.0, 10.0);
+        assert_relative_eq!(min, 0.9);
+        assert_relative_eq!(max, 11.0);
+    }
+}

@@ -1,0 +1,78 @@
+//! How fine the interface should be, point by point.
+
+use super::{Remesher, TUNING};
+use crate::surface::{Point, Surface};
+
+/// What an [`Indicator`] is told about a point of the interface.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Surroundings<const D: usize> {
+    /// Where the point is.
+    pub position: [f64; D],
+    /// An estimate of the largest principal curvature, without sign; zero at sharp features.
+    pub largest_curvature: f64,
+    /// The distance to an opposite part of the interface, or `f64::MAX` if none is adjacent.
+    pub gap: f64,
+    /// The nominal edge length.
+    pub edge_length: f64,
+}
+
+/// A refinement indicator. Any `Fn(&Surroundings<D>) -> f64` is one.
+pub trait Indicator<const D: usize>: Send + Sync {
+    /// The edge length wanted at a point. It is clamped to between a thousandth of the nominal
+    /// length and that length.
+    fn edge_length(&self, at: &Surroundings<D>) -> f64;
+}
+
+impl<const D: usize, F: Fn(&Surroundings<D>) -> f64 + Send + Sync> Indicator<D> for F {
+    fn edge_length(&self, at: &Surroundings<D>) -> f64 {
+        self(at)
+    }
+}
+
+/// The default: chords stay within a tolerance of the surface, and clear of the opposite sheet.
+fn by_curvature_and_gap<const D: usize>(at: &Surroundings<D>, tolerance: f64) -> f64 {
+    let sagitta = (tolerance * at.edge_length).min(TUNING.sagitta_in_gap * at.gap);
+    (8.0 * sagitta / at.largest_curvature)
+        .sqrt()
+        .max(TUNING.finest[usize::from(D > 2)] * at.edge_length)
+}
+
+impl<const D: usize> Remesher<D> {
+    /// Sets the scale of every point from the survey.
+    pub(crate) fn choose_scales(&self, surface: &mut Surface<D>) {
+        /// As [`Indicator::edge_length`] promises.
+        const MIN_SCALE: f64 = 1e-3;
+        if !self.settings.adaptive {
+            return;
+        }
+        let nominal = self.edge_length();
+        let tolerance =
+            self.settings.shape_tolerance.unwrap_or(TUNING.shape_tolerance[usize::from(D > 2)]);
+        for point in (0..surface.points().len()).map(Point::from_index) {
+            let at = Surroundings {
+                position: surface.at(point).0,
+                largest_curvature: if surface.is_sharp(point) {
+                    0.0
+                } else {
+                    self.survey.curvature(point)
+                },
+                gap: surface.sizes(point).gap,
+                edge_length: nominal,
+            };
+            let wanted = match &self.indicator {
+                Some(indicator) => indicator.edge_length(&at),
+                None => by_curvature_and_gap(&at, tolerance),
+            };
+            surface.sizes_mut(point).scale =
+                if wanted.is_nan() { 1.0 } else { (wanted / nominal).clamp(MIN_SCALE, 1.0) };
+        }
+    }
+
+    /// Lets the short edges that repairs needed grow again.
+    pub(crate) fn relax_needed_lengths(surface: &mut Surface<D>) {
+        for sizes in surface.all_sizes_mut() {
+            sizes.needed = (sizes.needed * TUNING.forgetting).min(f64::MAX);
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Every number that steers remeshing and repair. Lengths are in nominal edge lengths unless they
+//! say otherwise, and angles are given by their cosines.
+
+pub(crate) struct Tuning {
+    // Sizing
+    /// How far the interface travels between two rounds: half an edge, but only this share of the
+    /// clearance, which must last.
+    pub(crate) slack_in_clearance: f64,
+    /// The error of a chord in 2D and in 3D, where a surface wrinkles if it is tight.
+    pub(crate) shape_tolerance: [f64; 2],
+    /// The same as a share of a gap, so that chords stay clear of the opposite sheet.
+    pub(crate) sagitta_in_gap: f64,
+    /// The shortest edge wanted. A tip costs a curve a few points for each halving, but a rim
+    /// doubles a surface's.
+    pub(crate) finest: [f64; 2],
+    /// By how much a round lengthens the edges that repairs needed: in fifteen rounds they double.
+    pub(crate) forgetting: f64,
+
+    // Flips, collapses and splits
+    /// How far a flip may move the surface: twice the chord error at a radius of ten edges.
+    pub(crate) max_shift: f64,
+    /// The same on a small feature, in its own edge lengths.
+    pub(crate) max_shift_on_detail: f64,
+    /// A collapse gets this share of it, as it only takes from a rim, where flips give and take.
+    pub(crate) collapse_share: f64,
+    /// The furthest (60°) that a collapse turns a facet, which leaves room for the next motion.
+    pub(crate) max_turn: f64,
+    /// Flips on a flat piece end by themselves, so this budget is only reached on a crumpled one.
+    pub(crate) flips_per_facet: usize,
+    /// Beyond this angle (60°) to one of its facets, a point's normal says nothing of the curve.
+    pub(crate) resolved: f64,
+    /// The same (35°) between a sharp edge and its tangent.
+    pub(crate) straight: f64,
+
+    // Wrinkles
+    /// From this angle (45°) between neighbouring normals a ridge is a crease.
+    pub(crate) crease: f64,
+    /// For that, a facet must be half this angle off the normal of its points, which is quick to see.
+    pub(crate) near_crease: f64,
+    /// From this one (155°) an inward crease is a fold.
+    pub(crate) fold: f64,
+    /// How much of the way to its neighbours' centre a wrinkled point goes at a time.
+    pub(crate) pull: f64,
+
+    // Volume correction
+    /// The furthest that it shifts a point at a time. More makes bumps.
+    pub(crate) max_correction: f64,
+    /// The same in gap widths, so that thin sheets are not pierced.
+    pub(crate) max_correction_in_gap: f64,
+    /// A smaller shift of a body waits, so that rigid motion stays exact.
+    pub(crate) least_correction: f64,
+    /// A larger one does not wait for the next round. It is well below any chord error.
+    pub(crate) urgent_correction: f64,
+    pub(crate) urgent_rounds: usize,
+    /// How often a local defect passes to the neighbours.
+    pub(crate) correction_passes: usize,
+    /// How often a step corrects locally and repairs what that breaks.
+    pub(crate) correction_rounds: usize,
+    /// In a gap of fewer `min_gap`s the mesh has only just conformed, and a shift would break it.
+    pub(crate) delicate_gap: f64,
+
+    // Recovery of missing facets. The measures that move the surface can undo each other, so each
+    // has a last round; flat bisection, which cannot go round in circles, has the final word.
+    pub(crate) rounds_of_curved_splits: usize,
+    pub(crate) rounds_of_smoothing: usize,
+    pub(crate) rounds_of_yielding: usize,
+    pub(crate) rounds_of_delaunay_flips: usize,
+    /// Twenty halvings reach `shortest_split`, and flips and untangling take rounds too.
+    pub(crate) rounds: usize,
+    pub(crate) shortest_split: f64,
+    /// An edge this short may collapse even if that turns a facet over.
+    pub(crate) speck: f64,
+    /// Edges closer in length than this count as equal, which keeps bisection local.
+    pub(crate) longer: f64,
+    /// A flip to facets that are missing too may cross this share of a gap.
+    pub(crate) blind_shift_in_gap: f64,
+
+    // Contact
+    /// The thinnest that a flow may squeeze a sheet, in wanted edge lengths. A thinner one needs
+    /// ever more points to stay in a Delaunay mesh, and its chords cross.
+    pub(crate) min_gap: f64,
+    /// From this angle (120°) two normals face each other.
+    pub(crate) opposed: f64,
+    /// Sheets that have crossed by more have no chord to blame.
+    pub(crate) deepest_crossing: f64,
+    /// A flow that an edge resolves departs from its linear interpolant by less than this share of
+    /// its variation along the edge.
+    pub(crate) nonlinearity: f64,
+    /// The round from which missing facets are tested for crossings, up to 3D and among slivers,
+    /// where crossings come and go while the flips are at work.
+    pub(crate) first_crossing_test: [usize; 2],
+    /// Curved splits part sheets whose chords cross. If so many more rounds do not, they meet.
+    pub(crate) rounds_to_collision: usize,
+    /// The size of a fold at the limit of the resolution.
+    pub(crate) fold_size: f64,
+    /// Where the edges are far shorter than that, some six rings of points are a long way already.
+    pub(crate) fold_points: usize,
+    /// The push on crossed sheets, times the round; about the error of a chord.
+    pub(crate) push: f64,
+    /// Once in so many rounds, crossed sheets get the less likely cure.
+    pub(crate) other_cure: usize,
+}
+
+pub(crate) const TUNING: Tuning = Tuning {
+    slack_in_clearance: 0.35,
+    shape_tolerance: [0.005, 0.03],
+    sagitta_in_gap: 0.25,
+    finest: [0.0625, 0.4],
+    forgetting: 1.05,
+    max_shift: 0.03,
+    max_shift_on_detail: 0.04,
+    collapse_share: 0.5,
+    max_turn: 0.5,
+    flips_per_facet: 16,
+    resolved: 0.5,
+    straight: 0.82,
+    crease: std::f64::consts::FRAC_1_SQRT_2,
+    near_crease: 0.924,
+    fold: -0.906,
+    pull: 0.2,
+    max_correction: 0.02,
+    max_correction_in_gap: 0.1,
+    least_correction: 1e-6,
+    urgent_correction: 1e-4,
+    urgent_rounds: 16,
+    correction_passes: 64,
+    correction_rounds: 24,
+    delicate_gap: 4.0,
+    rounds_of_curved_splits: 6,
+    rounds_of_smoothing: 16,
+    rounds_of_yielding: 32,
+    rounds_of_delaunay_flips: 48,
+    rounds: 96,
+    shortest_split: 1e-6,
+    speck: 1e-2,
+    longer: 1.2,
+    blind_shift_in_gap: 0.25,
+    min_gap: 0.01,
+    opposed: -0.5,
+    deepest_crossing: 0.25,
+    nonlinearity: 0.25,
+    first_crossing_test: [3, 40],
+    rounds_to_collision: 5,
+    fold_size: 1.5,
+    fold_points: 128,
+    push: 0.002,
+    other_cure: 4,
+};

@@ -1,0 +1,11 @@
+//! The stored forms of a mesh. They share nothing with the live types but the triangulation, which
+//! has versions of its own. A released form never changes: a new one gets a new variant.
+
+pub(crate) mod format1;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Stored<'a, const D: usize> {
+    V1(format1::Mesh<'a, D>),
+}

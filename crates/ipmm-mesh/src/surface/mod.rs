@@ -1,0 +1,190 @@
+//! The interface as a complex of its own, with all that rides on it. Nothing here knows the bulk
+//! mesh, which has to conform to it only at the end of a step.
+
+mod edits;
+mod facet_data;
+mod motion;
+#[cfg(test)]
+mod tests;
+mod volume;
+
+use std::ops::Deref;
+
+use ipmm_shape::complex::Complex;
+pub(crate) use ipmm_shape::complex::{Facet, Facets, Feature, Flip, Gap, Point, Points, edges};
+use ipmm_shape::{Phase, Shape};
+
+pub(crate) use self::facet_data::FacetData;
+use self::motion::Motion;
+use self::volume::VolumeDefects;
+
+/// It can be read as a [`Complex`]. Edits go through its own methods, which keep the rest in step.
+#[derive(Clone, Debug)]
+pub(crate) struct Surface<const D: usize> {
+    complex: Complex<D>,
+    /// By point.
+    sizes: Vec<Sizes>,
+    /// Saved at the first change, as most steps only move points.
+    sizes_before: Vec<Sizes>,
+    /// By point, its connected piece.
+    bodies: Vec<u32>,
+    /// By facet, the inner and the outer phase.
+    sides: Vec<[Phase; 2]>,
+    data: FacetData,
+    motion: Motion<D>,
+    defects: VolumeDefects,
+    /// The points that remeshing has moved in this transaction, in order, with repeats.
+    shifted: Vec<Point>,
+}
+
+/// The lengths that remeshing remembers at a point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sizes {
+    /// The wanted edge length, as a fraction of the nominal one.
+    pub(crate) scale: f64,
+    /// Edges longer than this are needed to stay conforming and must not collapse.
+    pub(crate) needed: f64,
+    /// The edge length that resolves a small feature of the initial shape here, or `f64::MAX`.
+    pub(crate) detail: f64,
+    /// The distance to the opposite sheet, where one is near.
+    pub(crate) gap: f64,
+    /// Whether that sheet is on the inner side.
+    pub(crate) gap_is_inside: bool,
+}
+
+impl Sizes {
+    const NOMINAL: Self = Self {
+        scale: 1.0,
+        needed: f64::MAX,
+        detail: f64::MAX,
+        gap: f64::MAX,
+        gap_is_inside: false,
+    };
+}
+
+impl<const D: usize> Deref for Surface<D> {
+    type Target = Complex<D>;
+
+    #[inline]
+    fn deref(&self) -> &Complex<D> {
+        &self.complex
+    }
+}
+
+impl<const D: usize> Surface<D> {
+    pub(crate) const HAS_SLIVERS: bool = Complex::<D>::HAS_SLIVERS;
+
+    pub(crate) fn of(shape: &Shape<D>) -> Self {
+        let mut sizes = vec![Sizes::NOMINAL; shape.points().len()];
+        shape.details().iter().for_each(|&(point, length)| sizes[Point(point)].detail = length);
+        Self::new(Complex::of(shape), sizes, shape.sides().to_vec())
+    }
+
+    pub(crate) fn new(complex: Complex<D>, sizes: Vec<Sizes>, sides: Vec<[Phase; 2]>) -> Self {
+        let (bodies, count) = find_bodies(&complex);
+        let defects = VolumeDefects::new(sizes.len(), count);
+        let (sizes_before, data, motion, shifted) = Default::default();
+        Self { complex, sizes, sizes_before, bodies, sides, data, motion, defects, shifted }
+    }
+
+    #[inline]
+    pub(crate) fn sizes(&self, point: Point) -> &Sizes {
+        &self.sizes[point]
+    }
+
+    /// By point.
+    pub(crate) fn all_sizes_mut(&mut self) -> &mut [Sizes] {
+        if self.sizes_before.is_empty() {
+            self.sizes_before.clone_from(&self.sizes);
+        }
+        &mut self.sizes
+    }
+
+    pub(crate) fn sizes_mut(&mut self, point: Point) -> &mut Sizes {
+        &mut self.all_sizes_mut()[point.index()]
+    }
+
+    #[inline]
+    pub(crate) fn body(&self, point: Point) -> usize {
+        self.bodies[point] as usize
+    }
+
+    #[inline]
+    pub(crate) fn sides(&self) -> &[[Phase; 2]] {
+        &self.sides
+    }
+
+    pub(crate) fn data(&self) -> &FacetData {
+        &self.data
+    }
+
+    pub(crate) fn set_data(&mut self, data: FacetData) {
+        self.data = data;
+    }
+
+    pub(crate) fn shifted(&self) -> &[Point] {
+        &self.shifted
+    }
+
+    /// The centre of some points, for an error message.
+    pub(crate) fn place(&self, points: &[Point]) -> Vec<f64> {
+        self.centroid(points).0.to_vec()
+    }
+
+    pub(crate) fn begin(&mut self) {
+        self.complex.begin();
+        self.defects.begin();
+        self.sizes_before.clear();
+        self.shifted.clear();
+    }
+
+    /// Reports each gap as it is closed, for arrays that run parallel.
+    pub(crate) fn commit(&mut self, mut closed: impl FnMut(Gap)) {
+        self.motion.end();
+        self.complex.commit(|gap| {
+            match gap {
+                Gap::Point(point) => {
+                    self.sizes.swap_remove(point.index());
+                    self.bodies.swap_remove(point.index());
+                }
+                Gap::Facet(facet) => {
+                    self.sides.swap_remove(facet.index());
+                    self.data.swap_remove(facet);
+                }
+            }
+            closed(gap);
+        });
+        self.defects.commit(self.sizes.len());
+    }
+
+    pub(crate) fn rollback(&mut self) {
+        self.motion.end();
+        self.complex.rollback();
+        let (points, facets) = (self.points().len(), self.facets().len());
+        if !self.sizes_before.is_empty() {
+            self.sizes.clone_from(&self.sizes_before);
+        }
+        self.sizes.truncate(points);
+        self.bodies.truncate(points);
+        self.defects.rollback(points);
+        self.sides.truncate(facets);
+        self.data.truncate(facets);
+    }
+}
+
+/// The connected piece of each point, and their number.
+pub(crate) fn find_bodies<const D: usize>(complex: &Complex<D>) -> (Vec<u32>, usize) {
+    let (mut bodies, mut count) = (vec![None; complex.points().len()], 0);
+    for start in complex.live_points() {
+        if bodies[start].is_none() {
+            let mut stack = vec![start];
+            while let Some(point) = stack.pop() {
+                if bodies[point].replace(count).is_none() {
+                    stack.extend(complex.ring(point));
+                }
+            }
+            count += 1;
+        }
+    }
+    (bodies.into_iter().map(Option::unwrap_or_default).collect(), count as usize)
+}

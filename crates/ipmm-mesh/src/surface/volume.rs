@@ -1,0 +1,119 @@
+//! The enclosed volume that edits have taken and not given back. It is reckoned for the positions at
+//! the end of the step, where cell data is transferred.
+
+use ipmm_geometry::{Vector, area_normal};
+
+use super::{Point, Points, Surface};
+
+#[derive(Clone, Debug)]
+pub(super) struct VolumeDefects {
+    /// Within a transaction only.
+    by_point: Vec<f64>,
+    /// The points whose defect has changed since they were last taken, with repeats.
+    changed: Vec<Point>,
+    by_body: Vec<f64>,
+    by_body_before: Vec<f64>,
+}
+
+impl VolumeDefects {
+    pub(super) fn new(points: usize, bodies: usize) -> Self {
+        Self {
+            by_point: vec![0.0; points],
+            changed: Vec::new(),
+            by_body: vec![0.0; bodies],
+            by_body_before: Vec::new(),
+        }
+    }
+
+    pub(super) fn add_point(&mut self) {
+        self.by_point.push(0.0);
+    }
+
+    pub(super) fn begin(&mut self) {
+        self.by_body_before.clone_from(&self.by_body);
+    }
+
+    /// The points' defects must have been pooled.
+    pub(super) fn commit(&mut self, points: usize) {
+        self.by_point.truncate(points);
+    }
+
+    pub(super) fn rollback(&mut self, points: usize) {
+        self.by_point = vec![0.0; points];
+        self.changed.clear();
+        self.by_body.clone_from(&self.by_body_before);
+    }
+}
+
+impl<const D: usize> Surface<D> {
+    /// The signed volume of the cone from a point over a facet.
+    pub(super) fn cone(&self, apex: Point, facet: [Point; D]) -> f64 {
+        if facet.contains(&apex) {
+            return 0.0;
+        }
+        let corners = facet.map(|point| self.goal(point));
+        area_normal(&corners).dot(&(corners[0] - self.goal(apex))) / D as f64
+    }
+
+    /// The enclosed volume is linear in each point; this is its gradient.
+    pub(crate) fn volume_gradient(&self, point: Point) -> Vector<D> {
+        let normal = |&facet| area_normal(&self.facet(facet).map(|p| self.goal(p)));
+        self.star(point).iter().map(normal).sum::<Vector<D>>() / D as f64
+    }
+
+    /// Shares a gain of volume among those of some points that are free to move, or else among all.
+    pub(crate) fn book(&mut self, points: &[Point], gained: f64) {
+        if gained == 0.0 {
+            return;
+        }
+        let mut points = Points::from_slice(points);
+        if points.iter().any(|&point| !self.is_sharp(point)) {
+            points.retain(|point| !self.is_sharp(*point));
+        }
+        for &point in &points {
+            self.defects.by_point[point] -= gained / points.len() as f64;
+        }
+        self.defects.changed.extend(points);
+    }
+
+    pub(crate) fn take_defect(&mut self, point: Point) -> f64 {
+        std::mem::take(&mut self.defects.by_point[point])
+    }
+
+    /// The points whose defect has changed since the last call, ascending. Each must be taken.
+    pub(crate) fn take_points_with_defects(&mut self) -> Vec<Point> {
+        let mut points = std::mem::take(&mut self.defects.changed);
+        points.sort_unstable();
+        points.dedup();
+        points
+    }
+
+    /// Passes the defects of the points on to their bodies.
+    pub(crate) fn pool_defects(&mut self) {
+        let VolumeDefects { by_point, changed, by_body, .. } = &mut self.defects;
+        for point in changed.drain(..) {
+            let defect = std::mem::take(&mut by_point[point]);
+            if self.complex.point_lives(point) {
+                by_body[self.bodies[point] as usize] += defect;
+            }
+        }
+    }
+
+    /// Adds what each facet should have swept beyond its flat motion to its body's defect.
+    pub(crate) fn add_defects(&mut self, by_facet: &[f64]) {
+        if let [only] = &mut self.defects.by_body[..] {
+            return *only += by_facet.iter().sum::<f64>();
+        }
+        for (facet, volume) in self.complex.facets().iter().zip(by_facet) {
+            self.defects.by_body[self.bodies[Point(facet[0])] as usize] += volume;
+        }
+    }
+
+    pub(crate) fn body_defects(&self) -> &[f64] {
+        &self.defects.by_body
+    }
+
+    pub(crate) fn body_defects_mut(&mut self) -> &mut [f64] {
+        &mut self.defects.by_body
+    }
+}
