@@ -12,7 +12,8 @@ use std::process::{Command, ExitCode, Stdio};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// Always built together: apart they would differ in features, and all would be compiled twice.
-const PACKAGES: [&str; 5] = ["-p", "ipmm-benches", "-p", "ipmm-cli", "--features=ipmm-benches/criterion"];
+const PACKAGES: [&str; 5] =
+    ["-p", "ipmm-benches", "-p", "ipmm-cli", "--features=ipmm-benches/criterion"];
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]

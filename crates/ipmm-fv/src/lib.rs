@@ -30,7 +30,6 @@
 //! # Ok::<(), ipmm_fv::Error>(())
 //! ```
 
-mod corners;
 mod equation;
 mod error;
 mod grid;
@@ -42,7 +41,6 @@ mod solver;
 mod space;
 mod state;
 mod time;
-mod vector;
 
 pub use equation::{Advection, Burgers, Equation, Euler, Face, Fluid, StiffenedGas};
 pub use error::Error;

@@ -101,29 +101,16 @@ impl<S: State, const D: usize> Solver<S, D> {
     }
 
     /// For `ipmm`, and no stable API: the same improvement during the transfer, for the new cells of
-    /// one remeshed region. They are given by their vertices and corners, with a row of `states` each.
+    /// one remeshed region. `cell` gives the vertices and corners for each row of `states`.
     #[doc(hidden)]
     pub fn sharpen(
         &self,
         phase: Phase,
-        cells: &[(Simplex<usize, D>, Simplex<[f64; D], D>)],
+        cell: &(dyn Fn(usize) -> (Simplex<usize, D>, Simplex<[f64; D], D>) + Sync),
         states: &mut [f64],
     ) {
         if self.has_result {
-            self.space.sharpen_region(
-                phase,
-                &cells
-                    .iter()
-                    .map(|(v, c)| {
-                        (
-                            crate::corners::PerCorner::from_fn(|k| v[k]),
-                            crate::corners::PerCorner::from_fn(|k| c[k]),
-                        )
-                    })
-                    .collect::<Vec<_>>(),
-                &self.result,
-                states,
-            );
+            self.space.sharpen_region(phase, cell, &self.result, states);
         }
     }
 

@@ -25,4 +25,4 @@ pub use partition::Partition;
 pub use precompiled::same_type;
 pub use simplex::Simplex;
 pub use spheres::{circumsphere, minimum_covering_sphere};
-pub use vector::{Vector, cross, distance, dot, length, squared_distance};
+pub use vector::{Vector, cross, direction, distance, dot, length, mean, squared_distance};

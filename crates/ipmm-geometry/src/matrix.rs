@@ -11,6 +11,18 @@ pub struct Matrix<const D: usize>(pub [Vector<D>; D]);
 impl<const D: usize> Matrix<D> {
     pub const ZERO: Self = Self([Vector::ZERO; D]);
 
+    /// Adds `weight a aᵀ`, as in the normal equations of a fit.
+    #[inline(always)]
+    pub fn add_square(&mut self, a: [f64; D], weight: f64) {
+        self.add_outer(Vector(a) * weight, Vector(a));
+    }
+
+    /// Solves with `ridge` added to the diagonal; zero if that is singular.
+    #[inline]
+    pub fn solve_damped(&self, ridge: f64, right: [f64; D]) -> [f64; D] {
+        self.plus_identity(ridge).solve(Vector(right)).unwrap_or_default().0
+    }
+
     /// Adds `a bᵀ`.
     #[inline(always)]
     pub fn add_outer(&mut self, a: Vector<D>, b: Vector<D>) {
@@ -24,12 +36,6 @@ impl<const D: usize> Matrix<D> {
     pub fn plus_identity(mut self, times: f64) -> Self {
         (0..D).for_each(|k| self.0[k][k] += times);
         self
-    }
-
-    #[inline]
-    #[must_use]
-    pub fn transposed(&self) -> Self {
-        Self(from_fn(|row| Vector::from_fn(|column| self.0[column][row])))
     }
 
     #[inline]

@@ -50,6 +50,11 @@ impl<T: Copy, const D: usize> Simplex<T, D> {
     }
 
     #[inline(always)]
+    pub fn fold(&self, f: impl Fn(T, T) -> T) -> T {
+        (0..D).fold(self.apex, |all, k| f(all, self.base[k]))
+    }
+
+    #[inline(always)]
     pub fn with(&self, place: usize, item: T) -> Self {
         // Selecting keeps the items in registers, which a store at a varying place would not.
         Self::from_fn(|k| std::hint::select_unpredictable(k == place, item, self[k]))

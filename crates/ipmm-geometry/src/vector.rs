@@ -29,6 +29,18 @@ pub fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
     squared_distance(a, b).sqrt()
 }
 
+/// Of length one, or zero if there is no direction.
+#[inline]
+pub fn direction<const D: usize>(a: [f64; D]) -> [f64; D] {
+    Vector(a).direction().0
+}
+
+/// The centroid of a facet. It multiplies, where [`centroid`](crate::centroid) divides.
+#[inline(always)]
+pub fn mean<const D: usize>(points: &[[f64; D]; D]) -> [f64; D] {
+    ((1..D).fold(Vector(points[0]), |sum, k| sum + Vector(points[k])) * (1.0 / D as f64)).0
+}
+
 /// Only for `D = 3`.
 #[inline(always)]
 pub fn cross<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {

@@ -4,14 +4,13 @@
 //! vertices has its positive part in one and its negative part in the other (a Radon partition).
 //! That needs only orientations, and covers every dimension and every degenerate case.
 
+use ipmm_geometry::{Bounds, BoxTree, area_normal, corners_of};
 use ipmm_predicates::{Sign, orientation};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::ShapeError;
 use super::error::place_of;
-use ipmm_geometry::{Bounds, BoxTree};
-use ipmm_geometry::{area_normal, corners_of};
 
 type Points<const D: usize> = SmallVec<[[f64; D]; 8]>;
 

@@ -2,12 +2,11 @@
 
 mod fit;
 
-use ipmm_geometry::Matrix;
+use ipmm_geometry::{Matrix, Vector, area_normal, corners_of, squared_spokes};
 use rayon::prelude::*;
 
 use super::topology::Stars;
 use fit::Fit;
-use ipmm_geometry::{Vector, area_normal, corners_of, squared_spokes};
 
 /// A neighbour whose normal is further off than this cosine lies around a rim, off the graph.
 const LEAST_ALIGNMENT: f64 = 0.3;

@@ -1,7 +1,8 @@
 //! Why a shape was refused.
 
-use super::Shape;
 use ipmm_geometry::Vector;
+
+use super::Shape;
 
 /// Why a [`Shape`] could not be made. `place` holds the coordinates of the fault.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

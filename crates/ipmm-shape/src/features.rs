@@ -1,8 +1,9 @@
 //! Finds sharp edges and corners by the angles of a surface.
 
+use ipmm_geometry::{Vector, area_normal, corners_of};
+
 use super::{Shape, topology};
 use crate::complex::{Complex, Feature};
-use ipmm_geometry::{Vector, area_normal, corners_of};
 
 impl<const D: usize> Shape<D> {
     /// The default for [`Shape::with_sharp_angle`]: 29°, in radians. It lies just under 30° so

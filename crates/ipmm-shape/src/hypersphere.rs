@@ -6,11 +6,11 @@
 use std::collections::BinaryHeap;
 
 use ipmm_delaunay::{Cell, Error, Triangulation, Vertex};
+use ipmm_geometry::{Vector, area_normal, factorial};
 
 use super::error::check_facet_count;
 use super::sphere::Mesh;
 use super::{ShapeError, topology};
-use ipmm_geometry::{Vector, area_normal, factorial};
 
 const SPOTS_PER_GAP: usize = 16;
 /// How far the spots stray from the middle of a gap, relative to its radius.

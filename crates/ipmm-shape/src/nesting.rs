@@ -1,12 +1,11 @@
 //! Turns each body's facets outwards and finds which bodies lie within which.
 
+use ipmm_geometry::{Bounds, BoxTree, Vector, corners_of};
 use ipmm_predicates::Sign;
 
 use super::crossing::side;
 use super::error::place_of;
 use super::{Phase, ShapeError, cone_volume};
-use ipmm_geometry::{Bounds, BoxTree};
-use ipmm_geometry::{Vector, corners_of};
 
 /// A ray is given up only if it hits a ridge exactly, so the second nearly always serves.
 const RAYS: usize = 32;

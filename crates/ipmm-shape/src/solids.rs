@@ -4,9 +4,10 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
+use ipmm_geometry::Vector;
+
 use super::error::{check_facet_count, check_finite, check_length};
 use super::{Shape, ShapeError};
-use ipmm_geometry::Vector;
 
 /// The fewest sides of a circle before remeshing: they miss 0.07% of its area.
 const FEWEST_SIDES: f64 = 96.0;

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
 
+use ipmm_geometry::Vector;
+
 use super::error::{check_facet_count, check_finite, check_length};
 use super::hypersphere::unit_hypersphere;
 use super::{Shape, ShapeError, closed_chain};
-use ipmm_geometry::Vector;
 
 pub(super) type Mesh<const D: usize> = (Vec<Vector<D>>, Vec<[u32; D]>);
 

@@ -1,9 +1,9 @@
 //! Connectivity of a list of facets: neighbours, bodies, winding and the manifold checks.
 
+use ipmm_geometry::{Partition, is_odd};
+
 use super::ShapeError;
 use super::error::{check_finite, place_of};
-use ipmm_geometry::Partition;
-use ipmm_geometry::is_odd;
 
 /// A facet and the position in it of the vertex opposite a ridge.
 pub(super) type Ridge = (u32, usize);

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use ipmm_geometry::Brief;
-use ipmm_mesh::{MovingMesh, Phase, Sweep};
+use ipmm_mesh::{MovingMesh, Phase};
 
 use crate::{Error, Seconds, StepLimit};
 
@@ -112,18 +112,4 @@ impl Field {
     pub fn new(name: impl Into<String>, width: usize, values: Vec<f64>) -> Self {
         Self { name: name.into(), width, values }
     }
-}
-
-/// Moves the interface, and books the time that takes.
-pub(crate) fn move_interface<const D: usize>(
-    mesh: &mut MovingMesh<D>,
-    targets: &[[f64; D]],
-    sweep: Sweep,
-    time: f64,
-    seconds: &mut Seconds,
-) -> Result<(), Error> {
-    let moved = crate::progress::timed(&mut seconds.mesh, || {
-        mesh.move_interface_with(targets, sweep, None)
-    });
-    moved.map_err(|cause| Error::of_motion(time, cause))
 }

@@ -22,6 +22,8 @@ mod dynamics;
 mod error;
 mod flow;
 mod normal_motion;
+#[doc(hidden)]
+pub mod prebuilt;
 mod progress;
 mod simulation;
 #[cfg(feature = "serde")]

@@ -6,7 +6,6 @@ use std::array::from_fn;
 
 use ipmm_mesh::{Interface, MovingMesh, Sweep};
 
-use crate::dynamics::move_interface;
 use crate::progress::timed;
 use crate::{Dynamics, Error, Seconds, StepLimit};
 use spacing::{Spacing, spacings, velocities};
@@ -198,7 +197,10 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
         let targets = timed(&mut seconds.velocity, || self.targets(mesh.interface(), time, dt))?;
-        move_interface(mesh, &targets, Sweep::PointsOnly, time, seconds)
+        let moved = timed(&mut seconds.mesh, || {
+            mesh.move_interface_with(&targets, Sweep::PointsOnly, None)
+        });
+        moved.map_err(|cause| Error::of_motion(time, cause))
     }
 
     fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {

@@ -39,6 +39,10 @@ impl<const D: usize> Velocity<D> {
         entry.vector(Scalar::read).map(Self)
     }
 
+    pub(super) fn boxed(self) -> ipmm::prebuilt::Velocity<D> {
+        Box::new(move |position, time| self.at(position, time))
+    }
+
     pub(super) fn is_steady(&self) -> bool {
         !self.0.iter().any(|component| component.0.uses(D))
     }

@@ -5,13 +5,12 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use ipmm::mesh::Shape;
-use ipmm_geometry::{CellFacet, cell_facets};
+use ipmm_geometry::{CellFacet, cell_facets, same_type};
 use ipmm_io::{Msh, PhysicalGroup};
 
 use super::document::Entry;
 use crate::error::{Error, Result};
 use crate::geometry::flattened;
-use ipmm_geometry::same_type;
 
 pub(super) struct GmshFile {
     path: PathBuf,

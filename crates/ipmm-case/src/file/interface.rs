@@ -1,6 +1,7 @@
 //! `[interface]`: one body, or with `[[interface]]` several.
 
 use ipmm::mesh::{Background, Shape, ShapeError};
+use ipmm_geometry::same_type;
 use ipmm_io::{PointTable, Polylines, Surface, SurfaceFormat};
 
 use super::document::Entry;
@@ -8,7 +9,6 @@ use super::formulas::AXES;
 use super::gmsh::GmshFile;
 use crate::error::{Error, Result};
 use crate::geometry::{bounds, flattened};
-use ipmm_geometry::same_type;
 
 const SOURCES: [&str; 3] = ["shape", "level_set", "file"];
 const GROUPS: [&str; 2] = ["regions", "facets"];

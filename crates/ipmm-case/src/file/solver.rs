@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use ipmm::Simulation;
 use ipmm::fv::{
-    Advection, Boundary, Burgers, Carried, Contact, Equation, Euler, Face, Fluid, InterfaceLaw,
-    Order, Problem, Shock, State, StiffenedGas, Transparent,
+    Advection, Boundary, Burgers, Contact, Equation, Euler, Face, Fluid, Order, Problem, State,
+    StiffenedGas,
 };
 use ipmm::mesh::{MovingMesh, Phase};
-use ipmm::{Flow, Simulation};
+use ipmm::prebuilt::{self, Solvable};
 use ipmm_geometry::Brief;
 use ipmm_scenarios::Method;
 
@@ -54,31 +55,30 @@ impl<'a, const D: usize> Solver<'a, D> {
         table.allow(&known(&EQUATIONS.map(|(_, (_, own))| own).concat()))?;
         let (kind, own) = table.require("equation")?.choice(&EQUATIONS)?;
         table.allow(&known(own))?;
-        let reader = Reader { root: root.clone(), method, motion };
+        let motion = motion.map(Velocity::boxed);
         Ok(match kind {
             Kind::Advection => {
                 let velocity = Velocity::read(&table.require("velocity")?)?;
-                Self::Scalar(match velocity.is_steady() {
-                    true => reader.setup(
-                        Advection::steady(move |x| velocity.at(x, 0.0)),
-                        Carried,
-                        &[],
-                        |u| u,
-                    )?,
-                    false => reader.setup(
-                        Advection::new(move |x, t| velocity.at(x, t)),
-                        Carried,
-                        &[],
-                        |u| u,
-                    )?,
-                })
+                let is_steady = velocity.is_steady();
+                let equation = Advection::new(velocity.boxed()).with_steadiness(is_steady);
+                Self::Scalar(Setup::read(
+                    root,
+                    method,
+                    prebuilt::advection(equation, motion),
+                    &[],
+                    |u| u,
+                )?)
             }
-            Kind::Burgers => Self::Scalar(reader.setup(
-                Burgers::new(table.require("direction")?.point()?),
-                Shock,
-                &[],
-                |u| u,
-            )?),
+            Kind::Burgers => {
+                let equation = Burgers::new(table.require("direction")?.point()?);
+                Self::Scalar(Setup::read(
+                    root,
+                    method,
+                    prebuilt::burgers(equation, motion),
+                    &[],
+                    |u| u,
+                )?)
+            }
             Kind::Euler => {
                 let euler = Euler::new(materials(root)?);
                 let contact = Contact::new()
@@ -86,9 +86,11 @@ impl<'a, const D: usize> Solver<'a, D> {
                         table.optional("surface_tension", Entry::non_negative)?.unwrap_or(0.0),
                     )
                     .with_mass_flux(table.optional("mass_flux", Entry::number)?.unwrap_or(0.0));
-                Self::Fluid(reader.setup(
-                    euler.clone(),
-                    contact,
+                let problem = prebuilt::euler(euler.clone(), contact, motion);
+                Self::Fluid(Setup::read(
+                    root,
+                    method,
+                    problem,
                     &["gamma", "stiffness"],
                     move |state| euler.to_conserved(state, 0),
                 )?)
@@ -123,7 +125,7 @@ impl<'a, const D: usize> Solver<'a, D> {
     }
 }
 
-impl<S: State, const D: usize> Setup<'_, S, D> {
+impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
     fn set_initial_data(
         &self,
         mesh: &mut MovingMesh<D>,
@@ -176,35 +178,22 @@ impl<S: State, const D: usize> Setup<'_, S, D> {
 
     /// A new mesh is checked as at time zero. One from a checkpoint has passed that.
     fn simulation(self, mesh: MovingMesh<D>, is_new: bool) -> Result<Simulation<D>> {
-        if !is_new {
-            return Ok(Simulation::new(mesh, Flow::new(self.problem)));
-        }
         let phases = self.root.require("phase")?;
         let remedy =
             "check the formulas of the initial data, the boundary and the velocity at that place";
-        Flow::new(self.problem)
-            .start_from_data(mesh)
-            .map_err(|error| phases.fail(error).help(remedy))
+        S::starter()(self.problem, mesh, is_new).map_err(|error| phases.fail(error).help(remedy))
     }
-}
 
-struct Reader<'a, const D: usize> {
-    root: Entry<'a>,
-    method: Method,
-    motion: Option<Velocity<D>>,
-}
-
-impl<'a, const D: usize> Reader<'a, D> {
     /// `outside` turns the primitive variables of phase 0 into conserved ones.
-    fn setup<E: Equation<D> + 'static>(
-        self,
-        equation: E,
-        law: impl InterfaceLaw<E, D> + 'static,
+    fn read(
+        root: &Entry<'a>,
+        method: Method,
+        mut problem: Problem<S, D>,
         material_keys: &[&str],
-        outside: impl Fn(E::State) -> E::State + Send + Sync + 'static,
-    ) -> Result<Setup<'a, E::State, D>> {
-        let Self { root, method, motion } = self;
-        let (table, fields) = (root.require("solver")?, equation.fields());
+        outside: impl Fn(S) -> S + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let (root, table, fields) =
+            (root.clone(), root.require("solver")?, problem.equation().fields());
         let formulas = |(phase, table): (Phase, Entry)| {
             Ok((phase, StateFormulas::read(&table, &fields, material_keys)?))
         };
@@ -219,12 +208,7 @@ impl<'a, const D: usize> Reader<'a, D> {
         };
         let usual_order = if method == Method::Paper { 1 } else { 2 };
         let order = table.optional("order", |order| order.whole(1, 2))?.unwrap_or(usual_order);
-        let mut problem = match motion {
-            Some(velocity) => {
-                Problem::new(equation, Transparent::new(move |x, t| velocity.at(x, t)))
-            }
-            None => Problem::new(equation, law),
-        };
+
         if let Some(courant) = table.get("courant") {
             problem =
                 problem.with_courant(courant.number_that(

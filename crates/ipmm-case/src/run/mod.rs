@@ -13,7 +13,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use ipmm::mesh::MovingMesh;
-use ipmm_geometry::Brief;
+use ipmm_geometry::{Brief, same_type};
 use ipmm_io::SurfaceFormat;
 use ipmm_scenarios::{AnyCase, Case, Options, Scenario};
 
@@ -26,7 +26,6 @@ pub use self::summary::Summary;
 use crate::error::{Error, Result};
 use crate::file::CaseFile;
 use crate::{OutputOptions, Request};
-use ipmm_geometry::same_type;
 
 /// Sets a run up, and takes it to its end.
 ///

@@ -19,6 +19,12 @@ impl<const D: usize> Triangulation<D> {
     /// # Errors
     /// [`Error::NotFinite`] with the first such row, or [`Error::TooLarge`].
     pub fn from_points(points: &[[f64; D]]) -> Result<(Self, Vec<Vertex>), Error> {
+        type Build<const D: usize> =
+            fn(&[[f64; D]]) -> Result<(Triangulation<D>, Vec<Vertex>), Error>;
+        ipmm_geometry::precompiled!(Triangulation::build, Build<D>)(points)
+    }
+
+    fn build(points: &[[f64; D]]) -> Result<(Self, Vec<Vertex>), Error> {
         points.iter().enumerate().try_for_each(|(row, point)| check_finite(point, row))?;
         if points.len() > Link::<D>::CELL_LIMIT {
             return Err(Error::TooLarge);

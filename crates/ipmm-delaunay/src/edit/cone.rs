@@ -1,10 +1,11 @@
 //! Filling a cavity with the cone from one vertex to its rim.
 
+use ipmm_geometry::Simplex;
+
 use crate::Triangulation;
 use crate::edit::face_map::FaceMap;
 use crate::handles::{Cell, Link, Vertex};
 use crate::store::cells::{Cells, Record};
-use ipmm_geometry::Simplex;
 
 /// In 3D, the most rim facets whose corners and edges can be numbered in a byte.
 const MOST_TABULATED: usize = 64;

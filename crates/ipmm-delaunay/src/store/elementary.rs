@@ -1,9 +1,10 @@
 //! The elementary changes, each of which keeps the counts, the journal and the watch list in step.
 
+use ipmm_geometry::Simplex;
+
 use crate::Triangulation;
 use crate::handles::{Cell, Link, Vertex};
 use crate::store::cells::{DEAD, INFINITE, Record};
-use ipmm_geometry::Simplex;
 
 impl<const D: usize> Triangulation<D> {
     /// Makes a cell and anchors its vertices to it. The caller links it.

@@ -1,6 +1,7 @@
+use ipmm_geometry::dot;
+
 use super::{Equation, Face};
 use crate::Phase;
-use crate::vector::dot;
 
 /// A scalar carried by a given velocity field: `∂u/∂t + div(a u) = 0`.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +17,13 @@ impl<F> Advection<F> {
         F: Fn([f64; D], f64) -> [f64; D],
     {
         Self { velocity, is_steady: false }
+    }
+
+    /// For `ipmm-case`, and no stable API: says whether the velocity ignores the time.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_steadiness(self, is_steady: bool) -> Self {
+        Self { is_steady, ..self }
     }
 
     pub(crate) fn velocity<const D: usize>(&self, position: [f64; D], time: f64) -> [f64; D]

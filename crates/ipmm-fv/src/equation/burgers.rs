@@ -1,6 +1,7 @@
+use ipmm_geometry::dot;
+
 use super::{Equation, Face, moving_flux};
 use crate::error::require;
-use crate::vector::dot;
 use crate::{Error, Phase};
 
 /// Burgers' equation along a direction `b`: `∂u/∂t + div(b u²/2) = 0`, with Godunov's flux.

@@ -1,9 +1,10 @@
 //! Compressible flow without viscosity.
 
+use ipmm_geometry::dot;
+
 use super::{Equation, Face, Primitive, StiffenedGas};
 use crate::error::require;
 use crate::state::{Arithmetic, State, greatest, least};
-use crate::vector::dot;
 use crate::{Error, Phase};
 
 /// The conserved variables of [`Euler`], each per volume; see [`StiffenedGas::state`].

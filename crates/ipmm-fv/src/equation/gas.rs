@@ -1,8 +1,9 @@
 //! The stiffened-gas equation of state.
 
+use ipmm_geometry::dot;
+
 use super::Fluid;
 use crate::state::Arithmetic;
-use crate::vector::dot;
 
 /// A material with `p = (γ - 1) ρ e - γ p∞`: an ideal gas if `p∞ = 0`, a liquid if it is large.
 #[derive(Clone, Copy, Debug, PartialEq)]

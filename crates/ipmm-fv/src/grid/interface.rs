@@ -1,10 +1,11 @@
 //! The facets between phases, and their curvature.
 
+use ipmm_geometry::{direction, dot, length};
+
 use super::simplex::area_vector;
 use super::{Grid, IndexSet, Side};
 use crate::parallel;
 use crate::state::Arithmetic;
-use crate::vector::{dot, length, unit};
 
 /// Among obtuse triangles a vertex's Voronoi area can vanish. It counts as at least this share of
 /// its barycentric area.
@@ -65,7 +66,7 @@ impl<const D: usize> FacetShape<D> {
             };
             (0..D).map(edge_term).sum::<f64>() / (2.0 * (D - 1) as f64 * area)
         });
-        Self { normal: unit(area_vector), area, gradients, voronoi_areas }
+        Self { normal: direction(area_vector), area, gradients, voronoi_areas }
     }
 
     /// The least height; in 2D the length.
@@ -136,7 +137,7 @@ impl<const D: usize> Interface<D> {
         }
         let curvature = |(normal, gradient, voronoi, barycentric): ([f64; D], _, f64, f64)| {
             let area = voronoi.max(LEAST_VORONOI_SHARE * barycentric);
-            if area > 0.0 { dot(gradient, unit(normal)) / area } else { 0.0 }
+            if area > 0.0 { dot(gradient, direction(normal)) / area } else { 0.0 }
         };
         (shapes, sums.into_iter().map(curvature).collect())
     }

@@ -14,8 +14,9 @@ pub(crate) use simplex::{
     SweptFacet, area_vector, centroid, needle_volume, regular_volume, volume,
 };
 
+use ipmm_geometry::Simplex;
+
 use crate::Phase;
-use crate::corners::PerCorner;
 
 /// A facet as one of its two cells sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,9 +50,9 @@ impl Side {
 #[derive(Default)]
 pub(crate) struct Grid<const D: usize> {
     pub(crate) phases: Vec<Option<Phase>>,
-    pub(crate) nodes: Vec<PerCorner<u32, D>>,
+    pub(crate) nodes: Vec<Simplex<u32, D>>,
     /// Each facet from its other side. On the boundary, and in empty slots, from the same side.
-    pub(crate) mirrors: Vec<PerCorner<Side, D>>,
+    pub(crate) mirrors: Vec<Simplex<Side, D>>,
     /// The cells at each node.
     pub(crate) stars: Vec<Vec<u32>>,
     /// By vertex.
@@ -100,15 +101,15 @@ impl<const D: usize> Grid<D> {
     }
 
     #[inline(always)]
-    pub(crate) fn vertices(&self, cell: usize) -> PerCorner<usize, D> {
+    pub(crate) fn vertices(&self, cell: usize) -> Simplex<usize, D> {
         let nodes = &self.nodes[cell];
-        PerCorner::from_fn(|corner| nodes[corner] as usize / 2)
+        Simplex::from_fn(|corner| nodes[corner] as usize / 2)
     }
 
     #[inline(always)]
-    pub(crate) fn corners(&self, cell: usize) -> PerCorner<[f64; D], D> {
+    pub(crate) fn corners(&self, cell: usize) -> Simplex<[f64; D], D> {
         let vertices = self.vertices(cell);
-        PerCorner::from_fn(|corner| self.positions[vertices[corner]])
+        Simplex::from_fn(|corner| self.positions[vertices[corner]])
     }
 
     #[inline]
@@ -153,10 +154,10 @@ impl<const D: usize> Grid<D> {
 
     /// All facets of a cell, likewise.
     #[inline(always)]
-    pub(crate) fn swept_facets(&self, cell: usize, dt: f64) -> PerCorner<SweptFacet<D>, D> {
+    pub(crate) fn swept_facets(&self, cell: usize, dt: f64) -> Simplex<SweptFacet<D>, D> {
         let (vertices, corners) = (self.vertices(cell), self.corners(cell));
-        let velocities = PerCorner::<_, D>::from_fn(|corner| self.velocities[vertices[corner]]);
-        PerCorner::from_fn(
+        let velocities = Simplex::<_, D>::from_fn(|corner| self.velocities[vertices[corner]]);
+        Simplex::from_fn(
             #[inline(always)]
             |corner| SweptFacet::new(corners.facet(corner), velocities.facet(corner), dt),
         )

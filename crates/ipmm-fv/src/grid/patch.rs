@@ -1,7 +1,8 @@
 //! Bringing the grid up to date with a mesh.
 
+use ipmm_geometry::Simplex;
+
 use super::{Grid, IndexSet, Side};
-use crate::corners::PerCorner;
 use crate::state::Arithmetic;
 use crate::{CellMesh, Error};
 
@@ -52,7 +53,7 @@ impl<const D: usize> Grid<D> {
             });
         }
         self.mirrors.extend((self.slots()..slots).map(unlinked));
-        self.nodes.resize(slots, PerCorner::splat(0));
+        self.nodes.resize(slots, Simplex::splat(0));
         self.phases.resize(slots, None);
         self.band_members.grow(slots);
         Ok(())
@@ -212,6 +213,6 @@ impl<const D: usize> Grid<D> {
     }
 }
 
-fn unlinked<const D: usize>(cell: usize) -> PerCorner<Side, D> {
-    PerCorner::from_fn(|corner| Side::new(cell, corner))
+fn unlinked<const D: usize>(cell: usize) -> Simplex<Side, D> {
+    Simplex::from_fn(|corner| Side::new(cell, corner))
 }

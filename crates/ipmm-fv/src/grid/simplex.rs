@@ -1,9 +1,9 @@
 //! Volumes of simplices and what their facets sweep.
 
+use ipmm_geometry::{Simplex, dot, length, mean};
+
 use crate::Face;
-use crate::corners::PerCorner;
 use crate::state::{Arithmetic, State};
-use crate::vector::{dot, length, mean};
 
 /// The outward normal of a facet, as long as the facet is large.
 #[inline(always)]
@@ -16,13 +16,13 @@ pub(crate) fn area_vector<const D: usize>(corners: &[[f64; D]; D]) -> [f64; D] {
 }
 
 #[inline(always)]
-pub(crate) fn centroid<const D: usize>(corners: &PerCorner<[f64; D], D>) -> [f64; D] {
+pub(crate) fn centroid<const D: usize>(corners: &Simplex<[f64; D], D>) -> [f64; D] {
     corners.fold(Arithmetic::plus).times(1.0 / (D + 1) as f64)
 }
 
 /// The signed volume.
 #[inline(always)]
-pub(crate) fn volume<const D: usize>(corners: &PerCorner<[f64; D], D>) -> f64 {
+pub(crate) fn volume<const D: usize>(corners: &Simplex<[f64; D], D>) -> f64 {
     dot(area_vector(&corners.facet(0)), corners[1].minus(corners[0])) / D as f64
 }
 
@@ -39,7 +39,7 @@ pub(crate) fn regular_volume<const D: usize>(surface: f64) -> f64 {
 
 /// What stands in for the regular volume of a tetrahedron whose corners lie nearly on a line, as
 /// they do along a straight edge of the hull. Its surface vanishes with its volume, but not its length.
-pub(crate) fn needle_volume<const D: usize>(corners: &PerCorner<[f64; D], D>, surface: f64) -> f64 {
+pub(crate) fn needle_volume<const D: usize>(corners: &Simplex<[f64; D], D>, surface: f64) -> f64 {
     /// Volume over surface and longest edge. A regular cell has 0.068, and this exceeds the regular
     /// volume of cells that are over three times as long as wide.
     const THICKNESS: f64 = 0.025;

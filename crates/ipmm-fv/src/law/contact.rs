@@ -1,10 +1,11 @@
 //! The exact two-material Riemann solver, with surface tension and mass transfer.
 
+use ipmm_geometry::dot;
+
 use super::{InterfaceLaw, Jump};
 use crate::equation::Primitive;
 use crate::error::require;
 use crate::state::Arithmetic;
-use crate::vector::dot;
 use crate::{Error, Euler, Fluid};
 
 /// Newton's method on a concave function converges from below; this many steps are never needed

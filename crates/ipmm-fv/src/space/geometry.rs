@@ -1,9 +1,9 @@
 //! Volumes and facets: computed once for cells that stay put.
 
-use crate::corners::PerCorner;
 use crate::grid::{Grid, Side, SweptFacet, needle_volume, regular_volume, volume};
 use crate::parallel::{self, Columns};
 use crate::state::least;
+use ipmm_geometry::Simplex;
 
 /// A cell over one step.
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ impl Metric {
     fn new<const D: usize>(
         grid: &Grid<D>,
         cell: usize,
-        facets: &PerCorner<SweptFacet<D>, D>,
+        facets: &Simplex<SweptFacet<D>, D>,
         dt: f64,
     ) -> Self {
         let volume = volume(&grid.corners(cell));
@@ -84,7 +84,7 @@ impl<const D: usize> Geometry<D> {
         cells: &[u32],
         dt: f64,
         columns: C,
-        keep: impl Fn(&mut C, usize, usize, Option<&PerCorner<SweptFacet<D>, D>>) + Sync,
+        keep: impl Fn(&mut C, usize, usize, Option<&Simplex<SweptFacet<D>, D>>) + Sync,
     ) {
         let all = ((&mut self.metrics[..], &mut self.inverse_volumes[..]), columns);
         parallel::listed(all, cells, &|((metrics, inverse_volumes), mut columns), first, cells| {

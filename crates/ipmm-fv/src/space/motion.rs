@@ -1,9 +1,10 @@
 //! From the interface law's answers to the vertices' velocities and the facets' fluxes.
 
+use ipmm_geometry::{Matrix, direction, dot, mean};
+
 use super::Space;
 use super::balance::Traces;
 use crate::state::{Arithmetic, State};
-use crate::vector::{Moments, dot, mean, unit};
 use crate::{Error, Face, Jump, parallel};
 
 /// How firmly the fit holds a vertex to its guide along the interface, where the facets' speeds say
@@ -17,7 +18,7 @@ const MIDPOINT_ROUNDS: usize = 12;
 /// Sums over a point's facets, by area.
 #[derive(Clone, Copy)]
 struct VelocityFit<const D: usize> {
-    normals: Moments<D>,
+    normals: Matrix<D>,
     /// Each facet's speed times its normal.
     speeds: [f64; D],
     normal: [f64; D],
@@ -96,7 +97,7 @@ impl<S: State, const D: usize> Space<S, D> {
             })
         });
         let empty = VelocityFit {
-            normals: Moments::ZERO,
+            normals: Matrix::ZERO,
             speeds: [0.0; D],
             normal: [0.0; D],
             guide: [0.0; D],
@@ -105,7 +106,7 @@ impl<S: State, const D: usize> Space<S, D> {
         for ((facet, shape), answers) in facets.iter().zip(&shapes).zip(answers) {
             for (point, answer) in facet.points.into_iter().zip(answers) {
                 let VelocityFit { normals, speeds, normal, guide } = &mut fits[point as usize];
-                normals.add(shape.normal, shape.area);
+                normals.add_square(shape.normal, shape.area);
                 *speeds = speeds.plus_times(shape.normal, shape.area * dot(answer, shape.normal));
                 *normal = normal.plus_times(shape.normal, shape.area);
                 *guide = guide.plus_times(answer, shape.area);
@@ -114,9 +115,9 @@ impl<S: State, const D: usize> Space<S, D> {
         let solve = |VelocityFit { mut normals, speeds, normal, guide }: VelocityFit<D>| {
             let area = normals.trace();
             let guide = guide.times(1.0 / area);
-            let misfit = speeds.minus(normals.apply(guide));
-            normals.add(unit(normal), -GUIDANCE * area);
-            guide.plus(normals.solve((GUIDANCE + RIDGE) * area, misfit))
+            let misfit = speeds.minus(normals.times(guide.into()).0);
+            normals.add_square(direction(normal), -GUIDANCE * area);
+            guide.plus(normals.solve_damped((GUIDANCE + RIDGE) * area, misfit))
         };
         fits.into_iter().map(solve).collect()
     }

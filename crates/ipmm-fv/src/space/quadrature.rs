@@ -4,13 +4,13 @@
 //! fine the mesh. With a slope along the facet that is a flux of first order. Left out, it acts as
 //! a diffusion in the band, and the order of the whole scheme falls to 1.5.
 
+use ipmm_geometry::{Simplex, dot};
+
 use super::Space;
 use super::reconstruct::Reconstruction;
-use crate::corners::PerCorner;
 use crate::grid::{Side, area_vector};
 use crate::parallel;
 use crate::state::{Arithmetic, State};
-use crate::vector::dot;
 
 impl<S: State, const D: usize> Space<S, D> {
     /// Adds that flux, over a whole step, to its result.
@@ -49,7 +49,7 @@ impl<S: State, const D: usize> Space<S, D> {
         cell: usize,
         linear: &Reconstruction<S, D>,
         dt: f64,
-    ) -> Option<PerCorner<S, D>> {
+    ) -> Option<Simplex<S, D>> {
         let traces = &linear.traces[cell];
         let is_level = (1..D + 1).all(|k| traces[k].equals(traces[0]));
         if is_level || self.groups.of(cell).is_some() {
@@ -57,9 +57,9 @@ impl<S: State, const D: usize> Space<S, D> {
         }
         let (vertices, corners, sum) =
             (self.grid.vertices(cell), self.grid.corners(cell), traces.fold(Arithmetic::plus));
-        let at_corners = PerCorner::<_, D>::from_fn(|k| sum.plus_times(traces[k], -(D as f64)));
-        let velocities = PerCorner::<_, D>::from_fn(|k| self.grid.velocities[vertices[k]]);
-        let mut amounts = PerCorner::splat(S::zero());
+        let at_corners = Simplex::<_, D>::from_fn(|k| sum.plus_times(traces[k], -(D as f64)));
+        let velocities = Simplex::<_, D>::from_fn(|k| self.grid.velocities[vertices[k]]);
+        let mut amounts = Simplex::splat(S::zero());
         for k in 0..D + 1 {
             let normal = area_vector(&corners.facet(k)).times(-0.5 * dt / (D * (D + 1)) as f64);
             let (states, velocities) = (at_corners.facet(k), velocities.facet(k));

@@ -4,9 +4,10 @@
 //! of the interpolant of its nodes. No step divides by a volume, so slivers do no harm, and as a
 //! node belongs to one phase, no slope reaches across the interface.
 
+use ipmm_geometry::Simplex;
+
 use super::Space;
 use super::bounds::{Bounds, phase_ranges};
-use crate::corners::PerCorner;
 use crate::grid::Grid;
 use crate::state::{Arithmetic, State};
 use crate::{Phase, parallel};
@@ -33,7 +34,7 @@ pub(crate) struct Reconstruction<S, const D: usize> {
     /// Of each phase, if there is an interface.
     ranges: Vec<(Phase, Bounds<S>)>,
     /// The conserved variables at the centroid of each facet of each cell.
-    pub(super) traces: Vec<PerCorner<S, D>>,
+    pub(super) traces: Vec<Simplex<S, D>>,
     pub(super) groups: Vec<GroupSlope<S>>,
 }
 
@@ -93,18 +94,18 @@ impl<S: State> GroupSlope<S> {
 struct Interpolant<S, const D: usize> {
     level: S,
     /// On each facet, less the level.
-    offsets: PerCorner<S, D>,
+    offsets: Simplex<S, D>,
     bounds: Bounds<S>,
 }
 
 impl<S: State, const D: usize> Interpolant<S, D> {
     #[inline(always)]
     fn new(nodes: &[Node<S>], grid: &Grid<D>, cell: usize) -> Self {
-        let own = PerCorner::<_, D>::from_fn(|k| &nodes[grid.nodes[cell][k] as usize]);
+        let own = Simplex::<_, D>::from_fn(|k| &nodes[grid.nodes[cell][k] as usize]);
         let level = (1..D + 1)
             .fold(own[0].value, |sum, k| sum.plus(own[k].value))
             .times(1.0 / (D + 1) as f64);
-        let offsets = PerCorner::from_fn(|k| level.minus(own[k].value).times(1.0 / D as f64));
+        let offsets = Simplex::from_fn(|k| level.minus(own[k].value).times(1.0 / D as f64));
         Self {
             level,
             offsets,
@@ -132,7 +133,7 @@ impl<S: State, const D: usize> Space<S, D> {
         let (grid, zero) = (&self.grid, S::zero());
         out.primitives.resize(grid.slots(), zero);
         out.nodes.resize(grid.stars.len(), Node { value: zero, bounds: Bounds::at(zero) });
-        out.traces.resize(grid.slots(), PerCorner::splat(zero));
+        out.traces.resize(grid.slots(), Simplex::splat(zero));
 
         self.problem.equation.find_primitives(&mut out.primitives, grid, states);
         let (primitives, listed) = (&out.primitives[..], cells.map(|cells| grid.nodes_of(cells)));
@@ -203,7 +204,7 @@ impl<S: State, const D: usize> Space<S, D> {
                 let trace = |k| {
                     equation.to_conserved(slope.at(level.plus(offsets[k])), self.grid.phase(cell))
                 };
-                out.traces[cell] = PerCorner::from_fn(trace);
+                out.traces[cell] = Simplex::from_fn(trace);
             }
         }
     }

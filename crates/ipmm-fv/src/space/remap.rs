@@ -4,11 +4,11 @@
 //! new cell. So each new cell is moved towards what the old slopes give at its centroid, as far as
 //! the integral over each remeshed region allows.
 
+use ipmm_geometry::{Matrix, Simplex, dot};
+
 use super::Space;
-use crate::corners::PerCorner;
 use crate::grid::{Grid, IndexSet, Side, centroid, volume};
 use crate::state::{Arithmetic, State};
-use crate::vector::{Moments, dot};
 use crate::{CellMesh, Phase, parallel};
 
 /// Keeps the fit regular where the old cells' centroids lie in a plane. Relative to their spread.
@@ -31,12 +31,12 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(crate) fn sharpen_region(
         &self,
         phase: Phase,
-        cells: &[(PerCorner<usize, D>, PerCorner<[f64; D], D>)],
+        cell: &(dyn Fn(usize) -> (Simplex<usize, D>, Simplex<[f64; D], D>) + Sync),
         old: &[f64],
         states: &mut [f64],
     ) {
-        let region = parallel::map(cells.len(), |row| {
-            let (vertices, corners) = &cells[row];
+        let region = parallel::map(states.len() / S::WIDTH, |row| {
+            let (vertices, corners) = &cell(row);
             let estimate = self.sample(phase, *vertices, centroid(corners), old);
             (
                 row,
@@ -64,8 +64,8 @@ impl<S: State, const D: usize> Space<S, D> {
             .for_each(|&cell| slots.insert(cell));
         let describe = |cell: usize| {
             let phase = mesh.phase(cell)?;
-            let vertices = PerCorner::<_, D>::from_fn(|k| mesh.vertex(cell, k));
-            let corners = PerCorner::<_, D>::from_fn(|k| mesh.position(vertices[k]));
+            let vertices = Simplex::<_, D>::from_fn(|k| mesh.vertex(cell, k));
+            let corners = Simplex::<_, D>::from_fn(|k| mesh.position(vertices[k]));
             Some((cell, phase, vertices, centroid(&corners)))
         };
         let cells: Vec<_> =
@@ -81,11 +81,11 @@ impl<S: State, const D: usize> Space<S, D> {
     fn sample(
         &self,
         phase: Phase,
-        vertices: PerCorner<usize, D>,
+        vertices: Simplex<usize, D>,
         point: [f64; D],
         old: &[f64],
     ) -> Option<S> {
-        let stars = PerCorner::<_, D>::from_fn(|k| self.grid.star(vertices[k], phase));
+        let stars = Simplex::<_, D>::from_fn(|k| self.grid.star(vertices[k], phase));
         let around = || (0..D + 1).flat_map(|k| stars[k]).map(|&cell| cell as usize);
         let first = S::read(old, around().next()?);
         let (low, high) = around().fold((first, first), |(low, high), cell| {
@@ -97,17 +97,17 @@ impl<S: State, const D: usize> Space<S, D> {
 
         let offset = |cell: usize| self.weights.centroids[cell].minus(point);
         let (mut count, mut sum, mut spread, mut nearest) =
-            (0.0, [0.0; D], Moments::ZERO, (f64::INFINITY, 0));
+            (0.0, [0.0; D], Matrix::ZERO, (f64::INFINITY, 0));
         around().for_each(|cell| {
             let offset = offset(cell);
             (count, sum) = (count + 1.0, sum.plus(offset));
-            spread.add(offset, 1.0);
+            spread.add_square(offset, 1.0);
             if dot(offset, offset) < nearest.0 {
                 nearest = (dot(offset, offset), cell);
             }
         });
-        spread.add(sum, -1.0 / count);
-        let lever = spread.solve(RIDGE * spread.trace(), offset(nearest.1).times(-1.0));
+        spread.add_square(sum, -1.0 / count);
+        let lever = spread.solve_damped(RIDGE * spread.trace(), offset(nearest.1).times(-1.0));
         let (base, level) = (S::read(old, nearest.1), dot(lever, sum) / count);
         let change = around().fold(S::zero(), |change, cell| {
             change.plus_times(S::read(old, cell).minus(base), dot(lever, offset(cell)) - level)

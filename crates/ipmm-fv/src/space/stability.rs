@@ -3,11 +3,12 @@
 //! A cell's *Courant rate* is the share of its volume that waves use up per time. While the step times the
 //! rate is at most one, the cell's new state is an average of old ones.
 
+use ipmm_geometry::mean;
+
 use super::Space;
 use super::balance::Traces;
 use crate::grid::{Side, regular_volume};
 use crate::state::{State, greatest, least};
-use crate::vector::mean;
 use crate::{Error, Order, parallel};
 
 /// A cell with less than this share of its regular volume is a sliver. It sets the time step as if

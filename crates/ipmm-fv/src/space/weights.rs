@@ -1,10 +1,11 @@
 //! For each node, the weights that evaluate there the linear function that best fits the averages
 //! of the cells around it.
 
+use ipmm_geometry::{Matrix, dot};
+
 use crate::grid::{Grid, Side};
 use crate::parallel;
 use crate::state::Arithmetic;
-use crate::vector::{Moments, dot};
 
 /// A node's value is an extrapolation where its cells lie to one side. This bounds the square of
 /// how much that amplifies noise; a half disk of three cells has 8, a half ball 3.
@@ -78,15 +79,15 @@ fn weigh<const D: usize>(
     ridge: f64,
 ) -> bool {
     let share = 1.0 / stencil.len() as f64;
-    let (mut sum, mut spread) = ([0.0; D], Moments::ZERO);
+    let (mut sum, mut spread) = ([0.0; D], Matrix::ZERO);
     for entry in stencil.iter() {
         let offset = centroids[entry.cell as usize].minus(origin);
         sum = sum.plus(offset);
-        spread.add(offset, 1.0);
+        spread.add_square(offset, 1.0);
     }
     let size = spread.trace();
-    spread.add(sum, -share);
-    let (slope, centre) = (spread.solve(ridge * size, sum), origin.plus_times(sum, share));
+    spread.add_square(sum, -share);
+    let (slope, centre) = (spread.solve_damped(ridge * size, sum), origin.plus_times(sum, share));
     for entry in stencil {
         let lever = dot(slope, centroids[entry.cell as usize].minus(centre));
         entry.weight = (share * (1.0 - lever)) as f32;

@@ -1,11 +1,11 @@
 //! The choices that steer remeshing.
 
 use ipmm_delaunay::Triangulation;
+use ipmm_geometry::Vector;
 
 use super::TUNING;
 use crate::Error;
 use crate::surface::{Surface, edges};
-use ipmm_geometry::Vector;
 
 /// How a [`MovingMesh`](crate::MovingMesh) remeshes. Start from [`accurate`](Self::accurate) or
 /// [`paper`](Self::paper) and change fields as needed.

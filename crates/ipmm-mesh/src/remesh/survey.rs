@@ -1,7 +1,8 @@
 //! Normals and bending of the whole surface, in two passes over the facets.
 
-use crate::surface::{Facet, Point, Surface};
 use ipmm_geometry::{Vector, area_normal, squared_spokes};
+
+use crate::surface::{Facet, Point, Surface};
 
 /// A rough, quick picture of the surface that guides remeshing. The buffers are reused.
 #[derive(Clone, Debug, Default)]

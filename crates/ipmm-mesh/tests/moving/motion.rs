@@ -1,7 +1,9 @@
 use std::collections::BTreeSet;
 
 use ipmm_delaunay::Triangulation;
-use ipmm_mesh::{Background, Route, Settings, Shape};
+use std::f64::consts::{PI, SQRT_2};
+
+use ipmm_mesh::{Background, Route, Settings, Shape, Thresholds};
 
 use crate::support::*;
 
@@ -114,4 +116,12 @@ fn a_sphere_in_four_dimensions_moves_grows_and_shrinks() {
         counts.push(mesh.interface().points().len());
     }
     assert!(counts[1] > 2 * counts[0] && 3 * counts[2] < 2 * counts[1], "{counts:?}");
+
+    // A sphere of radius r has the measure 2π²r³. Points at least `min_edge` apart need `min_edge³/√2`
+    // each, and with edges up to `max_edge` each has at most 6.8 regular tetrahedra, or `0.8 max_edge³`.
+    let [grown, shrunk] =
+        [1.06, 1.06 * 0.93].map(|factor: f64| 2.0 * PI * PI * (0.28 * factor.powi(12)).powi(3));
+    let Thresholds { min_edge, max_edge, .. } = mesh.thresholds();
+    assert!(counts[1] as f64 >= grown / (0.8 * max_edge.powi(3)), "{counts:?}");
+    assert!(counts[2] as f64 <= shrunk * SQRT_2 / min_edge.powi(3), "{counts:?}");
 }

@@ -54,6 +54,13 @@ fn coarsens<const D: usize>() {
     let edges = edge_lengths(&plain);
     let short = edges.iter().filter(|edge| edge.1 < 0.03).count();
     assert!(3 * short < edges.len(), "{short} of {}", edges.len());
+    // A point whose neighbours are within b lies at most b²/2r above them. If that is less than the
+    // 0.015 edge lengths that a collapse may shift, nothing excuses its short edges.
+    for (point, _) in edges.iter().filter(|edge| edge.1 < 0.03) {
+        let reach =
+            edges.iter().filter(|edge| edge.0 == *point).map(|edge| edge.1).fold(0.0, f64::max);
+        assert!(reach * reach / (2.0 * 0.3) > 0.015 * 0.06, "{point:?} reaches {reach}");
+    }
     assert!(
         mesh.interface().points().len() < count && plain.interface().volume() < 0.9999 * volume
     );

@@ -5,9 +5,10 @@ mod overlap;
 mod sliced_sphere;
 mod two_phase;
 
-use ipmm::fv::{Order, Problem, State};
+use ipmm::Simulation;
+use ipmm::fv::{Order, Problem};
 use ipmm::mesh::{Background, MovingMesh, Shape};
-use ipmm::{Flow, Simulation};
+use ipmm::prebuilt::Solvable;
 
 use crate::{Error, Method, Options};
 pub(crate) use advection::{SLICED_DISK, SLICED_SPHERE, TWO_DISKS};
@@ -30,7 +31,7 @@ fn mesh<const D: usize>(
 }
 
 /// Starts from the mesh's cell data, at the method's order and at the fixed step if there is one.
-fn simulation<S: State, const D: usize>(
+fn simulation<S: Solvable<D>, const D: usize>(
     options: &Options,
     problem: Problem<S, D>,
     mesh: MovingMesh<D>,
@@ -40,7 +41,7 @@ fn simulation<S: State, const D: usize>(
         Method::Accurate => (Order::Second, None),
         Method::Paper => (Order::First, paper_step),
     };
-    let simulation = Flow::new(problem.with_order(order)).start_from_data(mesh)?;
+    let simulation = S::starter()(problem.with_order(order), mesh, true)?;
     Ok(match options.dt.or(usual_step) {
         Some(dt) => simulation.with_time_step(dt),
         None => simulation,

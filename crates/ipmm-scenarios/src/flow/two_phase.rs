@@ -3,8 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use ipmm::Simulation;
-use ipmm::fv::{Boundary, Contact, Euler, Fluid, Problem, State, StiffenedGas};
+use ipmm::fv::{Boundary, Contact, Euler, Fluid, State, StiffenedGas};
 use ipmm::mesh::{Background, MovingMesh, Shape};
+
+use ipmm::prebuilt::euler;
 
 use crate::{AnyCase, Case, Error, Options, Scenario};
 
@@ -53,7 +55,7 @@ fn droplet(options: &Options) -> Result<AnyCase, Error> {
         let inside = LIQUID.state(1.0, [0.0; 2], 2.0 + 3.0 * STRETCH * (x * x - y * y));
         if cell.phase == 0 { AIR.state(GAS_DENSITY, [0.0; 2], 1.0) } else { inside }.write(row, 0);
     });
-    let problem = Problem::new(Euler::new([AIR, LIQUID]), Contact::new().with_surface_tension(1.0));
+    let problem = euler(Euler::new([AIR, LIQUID]), Contact::new().with_surface_tension(1.0), None);
     let (mass, initial) = (mesh.integrals(1)[0], deformation(&mesh));
     let simulation =
         super::simulation(options, problem.with_boundary(|_| Boundary::Wall), mesh, None)?;
@@ -117,7 +119,7 @@ fn shock_bubble(options: &Options) -> Result<AnyCase, Error> {
         if cell.phase == 0 { air } else { HELIUM.state(0.182, [0.0; 2], pressure) }.write(row, 0);
     });
     let contact = Contact::new().with_surface_tension(SURFACE_TENSION);
-    let problem = Problem::new(Euler::new([AIR, HELIUM]), contact).with_boundary(move |face| {
+    let problem = euler(Euler::new([AIR, HELIUM]), contact, None).with_boundary(move |face| {
         match face.normal[0] {
             ..-0.5 => Boundary::Inflow(shocked),
             0.5.. => Boundary::Outflow,

@@ -15,6 +15,7 @@ fn run(name: &str, change: impl FnOnce(&mut Options)) -> HashMap<&'static str, f
         let mut figures: HashMap<_, _> = case.measure().into_iter().collect();
         figures.insert("deviation", figures["deviation_max"].max(-figures["deviation_min"]));
         figures.insert("measure", case.simulation.progress().interface_measure_max);
+        println!("FIG {:?} {figures:?}", case.simulation.mesh().thresholds());
         figures
     }
     let mut options = Options::default();

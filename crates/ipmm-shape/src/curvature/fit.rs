@@ -4,8 +4,9 @@
 //! The isotropic quadratic term is the squared distance in space rather than in the tangent plane.
 //! That makes the fit exact on spheres, and keeps it bounded where the surface turns sharply.
 
-use super::{LEAST_ALIGNMENT, Surface};
 use ipmm_geometry::Vector;
+
+use super::{LEAST_ALIGNMENT, Surface};
 
 /// Damps the cubic terms, which few or one-sided neighbours leave undetermined.
 const CUBIC_DAMPING: f64 = 1e-4;

@@ -3,12 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use ipmm_geometry::Matrix;
+use ipmm_geometry::{Matrix, Vector, area_normal, centroid, corners_of};
 
 use super::{Function, folds, uphill, zero_near};
 use crate::Shape;
 use crate::complex::{Complex, edge, edges};
-use ipmm_geometry::{Vector, area_normal, centroid, corners_of};
 
 /// The step of a numerical gradient, in spacings: far below any facet, far above rounding.
 const GRADIENT_STEP: f64 = 1e-6;

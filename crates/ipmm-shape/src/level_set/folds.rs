@@ -1,8 +1,9 @@
 //! Removes the folds that restoring creases leaves: crease points that overshoot a corner, or stand
 //! in the wrong order along an acute edge.
 
-use crate::complex::{Complex, Facet, Feature, Point, edges};
 use ipmm_geometry::{Vector, centroid};
+
+use crate::complex::{Complex, Facet, Feature, Point, edges};
 
 /// Sharp points within this many spacings of a corner are samples of that same corner.
 const CORNER_RADIUS: f64 = 1.5;

@@ -3,13 +3,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use ipmm_geometry::Vector;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::{Function, uphill, zero_between};
 use crate::error::check_facet_count;
 use crate::{Shape, ShapeError};
-use ipmm_geometry::Vector;
 
 /// The most samples along an axis in the search for bodies, in 2D and in 3D.
 const SEARCH_SAMPLES: [u32; 2] = [4096, 192];

@@ -4,9 +4,10 @@ mod creases;
 mod folds;
 mod marching;
 
+use ipmm_geometry::{Vector, area_normal, centroid, corners_of};
+
 use super::error::{check_finite, check_length};
 use super::{Shape, ShapeError, cone_volume, normals_and_curvature, topology};
-use ipmm_geometry::{Vector, area_normal, centroid, corners_of};
 use marching::Grid;
 
 /// The fewest samples along the longest side of the box, in 2D and in 3D.

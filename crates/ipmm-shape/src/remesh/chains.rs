@@ -1,7 +1,8 @@
 //! Joins edges into curves that run from corner to corner.
 
-use crate::topology::Stars;
 use ipmm_geometry::Vector;
+
+use crate::topology::Stars;
 
 /// A path through vertices. A loop ends on the vertex where it starts.
 pub(super) struct Chain {

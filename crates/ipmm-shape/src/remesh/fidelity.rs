@@ -1,9 +1,9 @@
 //! Judges whether a remeshed surface is still the shape that it came from.
 
+use ipmm_geometry::{Partition, Vector, area_normal, corners_of};
+
 use crate::error::place_of;
 use crate::{Shape, ShapeError, cone_volume, crossing};
-use ipmm_geometry::Partition;
-use ipmm_geometry::{Vector, area_normal, corners_of};
 
 /// Leaves the motion its share of 1% for a whole run.
 const VOLUME_TOLERANCE: f64 = 0.007;

@@ -1,10 +1,11 @@
 //! Remeshing in 2D: even steps along each curve, halved where they stray from it.
 
+use ipmm_geometry::Vector;
+
 use super::chains::{Chain, chains, nearest_on_segment};
 use super::fidelity::{Fidelity, Verdict};
 use crate::error::check_facet_count;
 use crate::{Shape, ShapeError};
-use ipmm_geometry::Vector;
 
 /// Each round halves what crosses or tightens the tolerance, so this reaches rounding noise.
 const ROUNDS: usize = 48;

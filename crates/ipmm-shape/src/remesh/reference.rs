@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use ipmm_geometry::{Bounds, BoxTree, Partition, Vector, area_normal, corners_of};
+
 use super::chains::nearest_on_segment;
 use crate::topology;
 use crate::{Shape, ShapeError};
-use ipmm_geometry::Partition;
-use ipmm_geometry::{Bounds, BoxTree};
-use ipmm_geometry::{Vector, area_normal, corners_of};
 
 type Point = Vector<3>;
 

@@ -1,9 +1,7 @@
 //! Triangulates a polygon in space by clipping ears off its shadow.
 
+use ipmm_geometry::{Bounds, BoxTree, Vector, area_normal, corners_of};
 use ipmm_predicates::{Sign, orientation};
-
-use ipmm_geometry::{Bounds, BoxTree};
-use ipmm_geometry::{Vector, area_normal, corners_of};
 
 /// Appends the triangles. What has no ear, being flat or crossing itself, becomes a fan for the
 /// later checks to judge.

@@ -3,9 +3,9 @@
 
 use std::collections::BTreeSet;
 
+use ipmm_geometry::{Bounds, BoxTree, Vector, area_normal, corners_of};
+
 use super::{end_points, free_edges};
-use ipmm_geometry::{Bounds, BoxTree};
-use ipmm_geometry::{Vector, area_normal, corners_of};
 
 /// Single precision and six-digit text place a vertex no better, relative to the shape's size.
 const NOISE: f64 = 1e-6;

@@ -5,8 +5,9 @@ mod fins;
 mod mend;
 mod weld;
 
-use super::{Shape, ShapeError, topology};
 use ipmm_geometry::Bounds;
+
+use super::{Shape, ShapeError, topology};
 
 impl Shape<3> {
     /// A shape from polygons as geometry files hold them, each a list of indices into `points`.

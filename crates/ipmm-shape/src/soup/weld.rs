@@ -2,11 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
+use ipmm_geometry::{Bounds, BoxTree, Partition, Vector, corners_of};
+
 use super::{end_points, free_edges};
 use crate::topology::sorted_with_parity;
-use ipmm_geometry::Partition;
-use ipmm_geometry::{Bounds, BoxTree};
-use ipmm_geometry::{Vector, corners_of};
 
 /// Tried in turn on what is still open, relative to the shape's size: from the rounding of double
 /// and single precision up to that of text with four or five decimals.

@@ -1,16 +1,20 @@
 //! The finite-volume solver, coupled to the moving mesh.
 
 mod cells;
+mod remap;
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use ipmm_delaunay::Location;
 use ipmm_fv::{Phase, Problem, Solver, State};
 use ipmm_mesh::{MovingMesh, Sweep, Vertex};
 
 use crate::collapse::StepMonitor;
-use crate::dynamics::move_interface;
+
 use crate::progress::timed;
 use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit};
 use cells::Cells;
+use remap::WithSlopes;
 
 /// How often a part of a step that the solver refuses is halved before that is an error.
 const HALVINGS: usize = 10;
@@ -39,16 +43,37 @@ const MAX_PARTS: usize = 10_000;
 /// ```
 pub struct Flow<S: State, const D: usize> {
     solver: Solver<S, D>,
-    /// The revision of the mesh that the solver has a copy of.
-    known: Option<u64>,
+    loaded: Loaded,
     /// Of the parts of fixed steps, which the simulation does not see.
     monitor: StepMonitor,
+}
+
+/// Which revision of the mesh the solver has a copy of.
+#[derive(Clone, Copy)]
+enum Loaded {
+    None,
+    Of(u64),
+    /// The one that the solver's own step has turned into this one.
+    Before(u64),
+}
+
+/// Does some work, and `undo` too if that fails or panics.
+fn or_undo<T>(
+    state: &mut T,
+    work: impl FnOnce(&mut T) -> Result<(), Error>,
+    undo: impl FnOnce(&mut T),
+) -> Result<(), Error> {
+    let outcome = catch_unwind(AssertUnwindSafe(|| work(state)));
+    if !matches!(outcome, Ok(Ok(()))) {
+        undo(state);
+    }
+    outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 impl<S: State, const D: usize> Flow<S, D> {
     /// The dynamics of a problem. The mesh's cell data are its conserved variables.
     pub fn new(problem: Problem<S, D>) -> Self {
-        Self { solver: Solver::new(problem), known: None, monitor: StepMonitor::default() }
+        Self { solver: Solver::new(problem), loaded: Loaded::None, monitor: StepMonitor::default() }
     }
 
     /// A simulation in which each cell starts with the state `initial(centroid, phase)`.
@@ -72,16 +97,24 @@ impl<S: State, const D: usize> Flow<S, D> {
     /// [`Error::Solver`] if a parameter is out of range, a phase has no material, or a state is
     /// not physical.
     pub fn start_from_data(mut self, mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
-        self.known = None;
+        self.forget();
         self.stable_step(&mesh, 0.0, f64::INFINITY, &mut Seconds::default())?;
         Ok(Simulation::new(mesh, self))
     }
 
     fn catch_up(&mut self, mesh: &MovingMesh<D>) -> Result<(), ipmm_fv::Error> {
-        if self.known.take() != Some(mesh.revision()) {
-            self.solver.load(&Cells(mesh))?;
+        match std::mem::replace(&mut self.loaded, Loaded::None) {
+            Loaded::Of(revision) if revision == mesh.revision() => {}
+            Loaded::Before(revision) if revision == mesh.revision() => {
+                let (removed, created) =
+                    (mesh.last_change().removed(), mesh.last_change().created());
+                let changed: Vec<_> =
+                    removed.iter().chain(created).map(|cell| cell.index()).collect();
+                self.solver.update(&Cells(mesh), &changed)?;
+            }
+            _ => self.solver.load(&Cells(mesh))?,
         }
-        self.known = Some(mesh.revision());
+        self.loaded = Loaded::Of(mesh.revision());
         Ok(())
     }
 
@@ -114,19 +147,17 @@ impl<S: State, const D: usize> Flow<S, D> {
                 targets[point] = target;
             }
         }
-        move_interface(mesh, &targets, Sweep::Flat, time, seconds)
-            .inspect_err(|_| mesh.cell_data_mut().copy_from_slice(self.solver.previous_states()))?;
-        // The step stands. Should the solver refuse the new mesh, the next step says why.
-        self.known =
-            timed(&mut seconds.solver, || self.update(mesh)).ok().map(|()| mesh.revision());
-        Ok(())
-    }
-
-    fn update(&mut self, mesh: &mut MovingMesh<D>) -> Result<(), ipmm_fv::Error> {
-        let (removed, created) = (mesh.last_change().removed(), mesh.last_change().created());
-        let changed: Vec<_> = removed.iter().chain(created).map(|cell| cell.index()).collect();
-        let sharpened = self.solver.update_transferred(&Cells(mesh), &changed, mesh.cell_data())?;
-        sharpened.into_iter().for_each(|(cell, state)| state.write(mesh.cell_data_mut(), cell));
+        let transfer = WithSlopes { base: &*mesh.transfer(), solver: &self.solver };
+        let motion = |mesh: &mut MovingMesh<D>| {
+            let moved = timed(&mut seconds.mesh, || {
+                mesh.move_interface_with(&targets, Sweep::Flat, Some(&transfer))
+            });
+            moved.map_err(|cause| Error::of_motion(time, cause))
+        };
+        or_undo(mesh, motion, |mesh| {
+            mesh.cell_data_mut().copy_from_slice(self.solver.previous_states())
+        })?;
+        self.loaded = Loaded::Before(mesh.revision());
         Ok(())
     }
 
@@ -141,9 +172,8 @@ impl<S: State, const D: usize> Flow<S, D> {
         let (mut left, mut parts_left) = (dt, MAX_PARTS);
         while left > 0.0 {
             let time = start + (dt - left);
-            let Self { monitor, solver, .. } = self;
-            monitor.check(time, left, || step_limit(solver, mesh, time))?;
             let stable = self.stable_step(mesh, time, left, seconds)?.min(0.5 * dt);
+            self.monitor.check(time, left, || step_limit(&mut self.solver, mesh, time))?;
             let parts = (left / stable).ceil().max(1.0);
             if parts > parts_left as f64 {
                 return Err(Error::TimeStep { time, dt: stable });
@@ -190,15 +220,18 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
             Ok(()) => self.follow(mesh, time, seconds).map(|()| self.monitor.record(dt)),
             Err(cause) if cause.wants_shorter_step() => {
                 let before = mesh.clone();
-                self.advance_in_parts(mesh, time, dt, seconds)
-                    .inspect_err(|_| (*mesh, self.known) = (before, None))
+                or_undo(
+                    &mut (self, mesh),
+                    |(flow, mesh)| flow.advance_in_parts(mesh, time, dt, seconds),
+                    |(flow, mesh)| (flow.loaded, **mesh) = (Loaded::None, before),
+                )
             }
             Err(cause) => Err(Error::Solver { time, cause }),
         }
     }
 
     fn forget(&mut self) {
-        self.known = None;
+        self.loaded = Loaded::None;
     }
 
     fn fields(&self, mesh: &MovingMesh<D>) -> Vec<Field> {

@@ -76,6 +76,7 @@ fn a_flow_without_divergence_keeps_the_volume() {
     assert!(interface.measure() > 2.0 * pair.measure(), "{}", interface.measure());
     // The polygons themselves lack 1.7e-3 of the circles.
     let drift = interface.volume() / pair.volume() - 1.0;
+    println!("DRIFT {drift} {} {}", interface.measure(), pair.volume());
     assert!(drift.abs() < 1e-4, "{drift}");
 }
 

@@ -2,19 +2,19 @@
 
 use std::hint::select_unpredictable;
 
-use crate::corners::PerCorner;
 use crate::grid::{Grid, Side, SweptFacet};
 use crate::space::balance::Stage;
 use crate::space::geometry::Geometry;
 use crate::state::{Arithmetic, State, greatest};
 use crate::{Boundary, Equation, Error, Face, Phase, Problem, parallel};
+use ipmm_geometry::Simplex;
 
 pub(crate) struct Riemann<S, const D: usize> {
-    facets: Vec<PerCorner<SweptFacet<D>, D>>,
+    facets: Vec<Simplex<SweptFacet<D>, D>>,
     /// Area times the cell's own fastest wave, relative to each facet.
-    waves: Vec<PerCorner<f64, D>>,
+    waves: Vec<Simplex<f64, D>>,
     /// What leaves through each facet per time, kept by the facet's lower side only.
-    fluxes: Vec<PerCorner<S, D>>,
+    fluxes: Vec<Simplex<S, D>>,
 }
 
 pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
@@ -33,9 +33,9 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
         cells: Option<&[u32]>,
     ) {
         let all_facets = &out.facets[..];
-        out.waves.resize(grid.slots(), PerCorner::splat(0.0));
+        out.waves.resize(grid.slots(), Simplex::splat(0.0));
         parallel::each_of(&mut out.waves, cells, |cell, out| {
-            let Some(phase) = grid.phases[cell] else { return *out = PerCorner::splat(0.0) };
+            let Some(phase) = grid.phases[cell] else { return *out = Simplex::splat(0.0) };
             let (state, facets) = (Self::State::read(states, cell), &all_facets[cell]);
             for k in 0..D + 1 {
                 out[k] = facets[k].area * self.fastest_wave(state, phase, &facets[k].face(time));
@@ -51,7 +51,7 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
         cells: Option<&[u32]>,
     ) {
         let facets = &out.facets[..];
-        out.fluxes.resize(grid.slots(), PerCorner::splat(Self::State::zero()));
+        out.fluxes.resize(grid.slots(), Simplex::splat(Self::State::zero()));
         parallel::each_of(&mut out.fluxes, cells, |cell, fluxes| {
             for k in 0..D + 1 {
                 let (side, other) = (Side::new(cell, k), grid.mirrors[cell][k]);
@@ -86,7 +86,7 @@ impl<S: State, const D: usize> Riemann<S, D> {
         cells: &[u32],
         dt: f64,
     ) {
-        let none = PerCorner::splat(SweptFacet::NONE);
+        let none = Simplex::splat(SweptFacet::NONE);
         self.facets.resize(grid.slots(), none);
         geometry.measure(grid, cells, dt, &mut self.facets[..], |rows, row, _, facets| {
             rows[row] = *facets.unwrap_or(&none)
@@ -148,9 +148,9 @@ impl<S: State, const D: usize> Riemann<S, D> {
 /// What leaves a cell through the facets whose fluxes it or its neighbours keep.
 #[inline(always)]
 fn gather<S: State, const D: usize>(
-    fluxes: &[PerCorner<S, D>],
+    fluxes: &[Simplex<S, D>],
     cell: usize,
-    mirrors: &PerCorner<Side, D>,
+    mirrors: &Simplex<Side, D>,
 ) -> S {
     let mut sum = S::zero();
     for k in 0..D + 1 {

@@ -2,10 +2,9 @@
 
 use std::hint::select_unpredictable;
 
-use ipmm_geometry::dot;
+use ipmm_geometry::{Simplex, dot};
 
 use crate::Equation;
-use crate::corners::PerCorner;
 use crate::grid::{Grid, Side};
 use crate::space::balance::{Stage, Traces};
 use crate::space::geometry::Geometry;
@@ -40,7 +39,7 @@ pub(crate) trait TransportKernel<const D: usize>: Equation<D> {
             |(upwindings, throughputs), row, cell, facets| {
                 (upwindings[row], throughputs[row]) =
                     facets.map_or((Upwinding::none(), 0.0), |facets| {
-                        let rates = PerCorner::<_, D>::from_fn(|k| {
+                        let rates = Simplex::<_, D>::from_fn(|k| {
                             let velocity =
                                 self.steady_velocity(facets[k].centroid).unwrap_or([f64::NAN; D]);
                             dot(velocity, facets[k].area_vector) - facets[k].sweep_rate
@@ -114,18 +113,18 @@ impl<const D: usize> Transport<D> {
 struct Upwinding<const D: usize> {
     /// The volume that leaves through each moving facet per time. Zero on the boundary and the
     /// interface, which have fluxes of their own.
-    rates: PerCorner<f64, D>,
+    rates: Simplex<f64, D>,
     /// The side from which it comes.
-    sources: PerCorner<Side, D>,
+    sources: Simplex<Side, D>,
 }
 
 impl<const D: usize> Upwinding<D> {
     fn none() -> Self {
-        Self { rates: PerCorner::splat(0.0), sources: PerCorner::splat(Side::new(0, 0)) }
+        Self { rates: Simplex::splat(0.0), sources: Simplex::splat(Side::new(0, 0)) }
     }
 
     #[inline(always)]
-    fn new(grid: &Grid<D>, cell: usize, mut rates: PerCorner<f64, D>) -> Self {
+    fn new(grid: &Grid<D>, cell: usize, mut rates: Simplex<f64, D>) -> Self {
         let mut sources = grid.mirrors[cell];
         for k in 0..D + 1 {
             let side = Side::new(cell, k);

@@ -1,11 +1,11 @@
 //! The vertices of a given mesh, if it fills their convex hull.
 
 use ipmm_delaunay::{Location, Triangulation};
+use ipmm_geometry::{
+    Bounds, Simplex, Vector, area_normal, cell_facets, centroid, corners_of, signed_volume,
+};
 
 use super::{Background, BackgroundError};
-use ipmm_geometry::Bounds;
-use ipmm_geometry::cell_facets;
-use ipmm_geometry::{Simplex, Vector, area_normal, centroid, corners_of, signed_volume};
 
 /// A vertex this close to a side of the bounding box, relative to the box, is meant to lie on it.
 /// Left a rounding error inside, it would be covered by flat cells.

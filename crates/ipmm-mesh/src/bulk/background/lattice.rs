@@ -3,8 +3,9 @@
 //! Every coordinate depends on its own axis's index alone. Points that should be coplanar and
 //! cospherical then are so exactly, and rounding cannot turn a tie into a sliver.
 
-use super::{Background, BackgroundError};
 use ipmm_geometry::factorial;
+
+use super::{Background, BackgroundError};
 
 /// The body-centred cubic cells turn degenerate once one spacing is √2 times the others.
 const MAX_ANISOTROPY: f64 = 1.25;

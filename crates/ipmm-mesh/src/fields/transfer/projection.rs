@@ -1,8 +1,9 @@
 //! The L² projection.
 
+use ipmm_geometry::{Bounds, BoxTree};
+
 use super::overlap::Knife;
 use super::{Stencil, Transfer};
-use ipmm_geometry::{Bounds, BoxTree};
 
 /// The L² projection by exact overlap: each new cell gets the mean of the old data over it.
 #[derive(Clone, Copy, Debug, Default)]

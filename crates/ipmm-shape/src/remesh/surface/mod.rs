@@ -7,6 +7,7 @@ mod moves;
 mod sizes;
 mod smoothing;
 
+use ipmm_geometry::{Bounds, Vector, area_normal};
 use smallvec::SmallVec;
 
 use super::fidelity::{Fidelity, Verdict};
@@ -14,8 +15,6 @@ use super::reference::{Fit, Reference};
 use crate::complex::{Complex, Facet, Gap, Point, edges};
 use crate::error::{check_facet_count, place_of};
 use crate::{Shape, ShapeError};
-use ipmm_geometry::Bounds;
-use ipmm_geometry::{Vector, area_normal};
 
 /// How often a tolerance may be tightened, and how often crossing facets may be refined.
 const TIGHTENINGS: usize = 16;

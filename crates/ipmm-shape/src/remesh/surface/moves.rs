@@ -1,10 +1,10 @@
 //! Splits and collapses that keep to the original surface.
 
+use ipmm_geometry::{Vector, area_normal};
 use smallvec::SmallVec;
 
 use super::{Draft, Drafts, Fit, Remesher, apex, quality};
 use crate::complex::{Facet, Point, Points};
-use ipmm_geometry::{Vector, area_normal};
 
 /// Botsch and Kobbelt's limits for an edge's length over the wanted one.
 const LONGEST: f64 = 4.0 / 3.0;

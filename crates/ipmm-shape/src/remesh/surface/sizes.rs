@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use ipmm_geometry::{Bounds, BoxTree};
+
 use super::{Fit, Remesher, quality};
 use crate::complex::{Facet, Feature, Point, edges};
-use ipmm_geometry::{Bounds, BoxTree};
 
 /// The sine of the smallest angle (22°) that is left alone.
 const LEAST_QUALITY: f64 = 0.375;

@@ -1,8 +1,9 @@
 //! Slides points along the original surface and its seams.
 
+use ipmm_geometry::{Vector, area_normal, centroid};
+
 use super::{Fit, Remesher};
 use crate::complex::{Facets, Feature, Point};
-use ipmm_geometry::{Vector, area_normal, centroid};
 
 /// A move may lower the sine of the smallest angle to this (35°).
 const QUALITY_AFTER_SMOOTHING: f64 = 0.57;
