@@ -9,6 +9,10 @@ use std::any::Any;
 #[macro_export]
 macro_rules! precompiled {
     ($function:expr, $pointer:ty) => {{
+        // Unit tests compile only what they use.
+        #[cfg(test)]
+        let pointer: $pointer = $function;
+        #[cfg(not(test))]
         let pointer: $pointer = if const { D == 2 } {
             const D: usize = 2;
             static COMPILED: $pointer = $function;

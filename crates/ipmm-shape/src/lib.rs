@@ -27,8 +27,7 @@ mod shape;
 mod solids;
 mod soup;
 mod sphere;
-#[cfg(test)]
-mod tests;
+
 mod topology;
 
 pub use error::ShapeError;

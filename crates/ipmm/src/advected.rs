@@ -64,22 +64,28 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D,
     }
 
     fn trace(&self, x: [f64; D], time: f64, dt: f64) -> [f64; D] {
-        self.integrate(x, time, dt, HALVINGS, &|| ())
+        self.trace_noting(x, time, dt, &|| ())
     }
 
-    fn integrate(
+    fn trace_noting(&self, x: [f64; D], time: f64, dt: f64, on_jump: &dyn Fn()) -> [f64; D] {
+        let accurate = match self.integrator {
+            Integrator::ForwardEuler => None,
+            Integrator::RungeKutta4 => self.runge_kutta(x, time, dt, HALVINGS, on_jump),
+        };
+        accurate.unwrap_or_else(|| (Vector(x) + dt * Vector((self.velocity)(x, time))).0)
+    }
+
+    /// `None` at a sink, where the stages would cancel and hold the point short of what it runs into.
+    fn runge_kutta(
         &self,
         x: [f64; D],
         time: f64,
         dt: f64,
         halvings: usize,
         on_jump: &dyn Fn(),
-    ) -> [f64; D] {
+    ) -> Option<[f64; D]> {
         let along = |slope: [f64; D], by: f64| from_fn(|k| x[k] + by * slope[k]);
         let first = (self.velocity)(x, time);
-        if self.integrator == Integrator::ForwardEuler {
-            return along(first, dt);
-        }
         let second = (self.velocity)(along(first, 0.5 * dt), time + 0.5 * dt);
         let third = (self.velocity)(along(second, 0.5 * dt), time + 0.5 * dt);
         // The ratio of the two differences is half the step times the velocity's gradient.
@@ -87,16 +93,17 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D,
         if 2.0 * swing > distance(first, second)
             && swing > NEGLIGIBLE * ipmm_geometry::length(first)
         {
-            let Some(halvings) = halvings.checked_sub(1) else {
-                // The stages would cancel, and hold the point short of what it runs into here.
-                on_jump();
-                return along(first, dt);
-            };
-            let middle = self.integrate(x, time, 0.5 * dt, halvings, on_jump);
-            return self.integrate(middle, time + 0.5 * dt, 0.5 * dt, halvings, on_jump);
+            if let Some(halvings) = halvings.checked_sub(1) {
+                let middle = self.runge_kutta(x, time, 0.5 * dt, halvings, on_jump)?;
+                return self.runge_kutta(middle, time + 0.5 * dt, 0.5 * dt, halvings, on_jump);
+            }
+            on_jump();
+            if 4.0 * distance(first, third) < swing {
+                return None;
+            }
         }
         let fourth = (self.velocity)(along(third, dt), time + dt);
-        along(from_fn(|k| first[k] + 2.0 * (second[k] + third[k]) + fourth[k]), dt / 6.0)
+        Some(along(from_fn(|k| first[k] + 2.0 * (second[k] + third[k]) + fourth[k]), dt / 6.0))
     }
 
     /// Shortens a step until the probes neither go too far nor err too much. The error is the
@@ -162,7 +169,7 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Dynamics<D>
         let (points, at_jump) = (interface.points(), AtomicUsize::new(usize::MAX));
         timed(&mut seconds.velocity, || {
             fill(targets, points.len(), TASK, |k| {
-                self.integrate(points[k], time, dt, HALVINGS, &|| _ = at_jump.fetch_min(k, Relaxed))
+                self.trace_noting(points[k], time, dt, &|| _ = at_jump.fetch_min(k, Relaxed))
             })
         });
         if let Some(point) = points.get(at_jump.into_inner()).filter(|_| !self.has_met_jump) {

@@ -74,8 +74,8 @@ pub trait Dynamics<const D: usize>: Send {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Notice {
-    /// A point has met a jump of the velocity, across which the integration is of first order, in
-    /// steps of a 256th. Only the first is reported.
+    /// A point has met a jump of the velocity, across which the integration is of first order.
+    /// Only the first is reported.
     VelocityJump {
         /// When that step began.
         time: f64,

@@ -4,6 +4,7 @@ mod spacing;
 
 use std::array::from_fn;
 
+use ipmm_geometry::{Bounds, Vector};
 use ipmm_mesh::{Interface, MovingMesh, Sweep};
 
 use crate::progress::timed;
@@ -170,6 +171,20 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> NormalMotion<D,
     }
 }
 
+/// Whether a body that is smaller than the shortest edge wanted is shrinking everywhere.
+fn is_vanishing<const D: usize>(mesh: &MovingMesh<D>, stage: &Stage<D>) -> bool {
+    let mut bodies = vec![(Bounds::around([]), true); mesh.interface().body_count()];
+    for (index, (point, &speed)) in stage.points.iter().zip(&stage.speeds).enumerate() {
+        let (bounds, shrinks) = &mut bodies[mesh.interface().body_index(index)];
+        let position = Vector(point.position);
+        (bounds.min, bounds.max) = (bounds.min.inf(&position), bounds.max.sup(&position));
+        *shrinks &= speed < 0.0;
+    }
+    bodies
+        .iter()
+        .any(|(bounds, shrinks)| *shrinks && bounds.diagonal() < mesh.thresholds().min_edge)
+}
+
 impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
     for NormalMotion<D, S>
 {
@@ -184,7 +199,7 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
             let stage = self.stage(mesh.interface(), mesh.interface().points(), time)?;
             let step =
                 self.longest_step(&stage, &spacings(mesh.interface(), &stage.points), longest);
-            let is_singular = step < longest.min(SINGULAR * time);
+            let is_singular = step < longest.min(SINGULAR * time) || is_vanishing(mesh, &stage);
             if is_singular { Err(Error::TimeStep { time, dt: step }) } else { Ok(step) }
         })
     }

@@ -89,7 +89,7 @@ fn every_export_can_be_read_back() {
         assert_close(folder.run::<2>(&in_2d(&source)).interface().volume(), 0.2, 1e-9);
     }
     folder.run::<3>(&in_3d(
-        &bodies("0, 0, 0", "0.5, 0.4, 0.5").replace("\"obj\"", "\"obj\", \"stl\""),
+        &bodies("-0.5, 0, 0", "0, 0.4, 0.5").replace("\"obj\"", "\"obj\", \"stl\""),
     ));
     for source in sources(&["mesh.msh", "interface.obj", "interface.stl"]) {
         assert_close(folder.run::<3>(&in_3d(&source)).interface().volume(), 0.1, 1e-9);

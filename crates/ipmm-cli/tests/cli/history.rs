@@ -50,6 +50,7 @@ fn a_collapsing_step_ends_the_run_with_its_place_and_a_checkpoint() {
         1,
         &["collapsed", "the speed near ("],
     );
-    assert_close(folder.summary("o")["time"].as_f64().unwrap(), 0.2, 0.01);
+    // The step goes with the square of the time left, and may fall to a thousandth.
+    assert_close(folder.summary("o")["time"].as_f64().unwrap(), 0.2, 1e-3_f64.sqrt());
     assert!(folder.mesh::<2>("o").validate().is_valid());
 }

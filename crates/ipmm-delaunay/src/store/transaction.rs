@@ -118,7 +118,7 @@ impl<const D: usize> Triangulation<D> {
         }
         for entry in (start.created..self.journal.created.len()).rev() {
             let cell = self.journal.created[entry];
-            debug_assert!(!self.cells.is(cell, DEAD));
+            assert!(!self.cells.is(cell, DEAD));
             self.mark_dead(cell);
             if cell.index() < start.cell_slots {
                 self.cells.free.push(cell);

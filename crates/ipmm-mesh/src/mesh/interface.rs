@@ -121,6 +121,12 @@ impl<const D: usize> Interface<D> {
         (Vector(apex) + moment / (volume * (D + 1) as f64)).0
     }
 
+    /// The connected piece that a point is on, below [`body_count`](Self::body_count).
+    #[doc(hidden)]
+    pub fn body_index(&self, point: usize) -> usize {
+        self.surface.body(Point::from_index(point))
+    }
+
     /// The number of connected pieces.
     pub fn body_count(&self) -> usize {
         self.surface.body_defects().len()

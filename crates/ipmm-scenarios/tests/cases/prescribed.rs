@@ -1,6 +1,7 @@
 //! The cases with a given velocity, against their exact ends.
 
 use std::collections::HashMap;
+use std::f64::consts::{PI, SQRT_2, TAU};
 
 use ipmm_scenarios::{AnyCase, Case, Method, Options, find};
 
@@ -15,7 +16,7 @@ fn run(name: &str, change: impl FnOnce(&mut Options)) -> HashMap<&'static str, f
         let mut figures: HashMap<_, _> = case.measure().into_iter().collect();
         figures.insert("deviation", figures["deviation_max"].max(-figures["deviation_min"]));
         figures.insert("measure", case.simulation.progress().interface_measure_max);
-        println!("FIG {:?} {figures:?}", case.simulation.mesh().thresholds());
+
         figures
     }
     let mut options = Options::default();
@@ -41,6 +42,11 @@ fn the_planar_vortex_converges_at_second_order() {
     // At a quarter of the paper's resolution, a thirtieth of its deviation.
     assert!(fine["deviation"] < 1e-4, "{fine:?}");
     assert!((fine["volume_drift"] / fine["volume_error_initial"]).abs() < 0.05, "{fine:?}");
+    // The correction leaves a shift of 1e-4 edges. Simpson's rule misses (k l)⁴/2880 of the flux, with
+    // the wave number k = 2√2π, edges of up to 1.5 times 0.0085, and a mean speed of at most 2/π.
+    let (pending, flux) = (1e-4 * 0.0085 * TAU * 0.15, fine["measure"] * 8.0 * 2.0 / PI);
+    let missed = flux * (SQRT_2 * TAU * 1.5 * 0.0085).powi(4) / 2880.0;
+    assert!(fine["volume_drift"].abs() * PI * 0.15 * 0.15 < pending + missed, "{fine:?}");
 }
 
 #[test]
@@ -48,7 +54,8 @@ fn the_spatial_flows_beat_the_paper_at_half_its_resolution() {
     for name in ["vortex3d", "enright3d"] {
         let figures =
             run(name, |options| (options.h, options.interface_h) = (Some(0.1), Some(0.032)));
-        assert!(figures["deviation"] < 1.196e-2, "{figures:?}");
+        // What wears off is a rim that the finest edges, of 0.4 lengths, span: half of that deep.
+        assert!(figures["deviation"] < 0.2 * 0.032, "{figures:?}");
         assert!(figures["volume_drift"].abs() < 1e-3, "{figures:?}");
     }
 }

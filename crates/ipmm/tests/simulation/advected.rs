@@ -74,10 +74,9 @@ fn a_flow_without_divergence_keeps_the_volume() {
     simulation.run(20.0).unwrap();
     let interface = simulation.mesh().interface();
     assert!(interface.measure() > 2.0 * pair.measure(), "{}", interface.measure());
-    // The polygons themselves lack 1.7e-3 of the circles.
-    let drift = interface.volume() / pair.volume() - 1.0;
-    println!("DRIFT {drift} {} {}", interface.measure(), pair.volume());
-    assert!(drift.abs() < 1e-4, "{drift}");
+    // The correction leaves at most a shift of 1e-4 edge lengths, and the flux is exact to 1e-8.
+    let drift = interface.volume() - pair.volume();
+    assert!(drift.abs() < 1e-4 * 0.02 * interface.measure(), "{drift}");
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn concave_faces_with_cracks_between_them_become_a_solid() {
         assert!((shape.volume() - 7.0).abs() < 1e-14 + 30.0 * noise);
         assert!((shape.measure() - 30.0).abs() < 1e-14 + 60.0 * noise);
         assert_eq!(
-            (shape.points.len(), shape.corners.len(), shape.sharp_edges.len()),
+            (shape.points().len(), shape.corners().len(), shape.sharp_edges().len()),
             (16, 16, 24)
         );
     }
@@ -43,7 +43,10 @@ fn flat_repeated_and_t_joined_facets_are_mended() {
     faces[0].insert(1, m);
     for extra in [vec![], vec![a, m, b], vec![a, a, b], faces[3].clone()] {
         let shape = from_faces(&[faces.clone(), vec![extra]].concat()).unwrap();
-        assert_eq!((shape.facets.len(), shape.corners.len(), shape.sharp_edges.len()), (14, 8, 13));
+        assert_eq!(
+            (shape.facets().len(), shape.corners().len(), shape.sharp_edges().len()),
+            (14, 8, 13)
+        );
         assert!((shape.volume() - 1.0).abs() < 1e-8);
     }
 }
@@ -55,7 +58,7 @@ fn a_tiny_fin_is_dropped_and_a_large_one_refused() {
         let reverse = fin.iter().rev().copied().collect();
         from_faces(&[prism_faces(&SQUARE), vec![fin, reverse]].concat())
     };
-    assert_eq!(with_fin(0.002).unwrap().facets.len(), 12);
+    assert_eq!(with_fin(0.002).unwrap().facets().len(), 12);
     assert!(matches!(with_fin(0.5), Err(ShapeError::NonManifold { .. })));
 }
 

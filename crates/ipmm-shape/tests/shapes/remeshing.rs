@@ -7,23 +7,24 @@ fn regular_polygon(sides: u32, radius: f64) -> Vec<[f64; 2]> {
 }
 
 fn sharp_length(shape: &Shape<3>) -> f64 {
-    let at = |vertex: u32| Vector::from(shape.points[vertex as usize]);
-    shape.sharp_edges.iter().map(|&[a, b]| (at(a) - at(b)).norm()).sum()
+    let at = |vertex: u32| Vector::from(shape.points()[vertex as usize]);
+    shape.sharp_edges().iter().map(|&[a, b]| (at(a) - at(b)).norm()).sum()
 }
 
 /// The smallest angle in degrees, after checking that every edge is Delaunay.
 fn smallest_angle(shape: &Shape<3>) -> f64 {
     let angle = |facet: usize, corner: usize| {
-        let corners = corners_of(&shape.points, &shape.facets[facet]);
+        let corners = corners_of(shape.points(), &shape.facets()[facet]);
         let [a, b] = [1, 2].map(|step| corners[(corner + step) % 3] - corners[corner]);
         a.angle(&b).to_degrees()
     };
     let mut smallest = 180f64;
-    for (facet, around) in
-        topology::neighbours(&shape.points, &shape.facets).unwrap().iter().enumerate()
-    {
-        for (corner, &(other, far)) in around.iter().enumerate() {
-            assert!(angle(facet, corner) + angle(other as usize, far) < 180.001);
+    let complex = complex::Complex::of(shape);
+    for facet in 0..shape.facets().len() {
+        for corner in 0..3 {
+            let (other, far) = complex.across(complex::Facet::from_index(facet), corner).unwrap();
+            let far = complex.facet(other).iter().position(|&point| point == far).unwrap();
+            assert!(angle(facet, corner) + angle(other.index(), far) < 180.001);
             smallest = smallest.min(angle(facet, corner));
         }
     }
@@ -36,9 +37,12 @@ fn check_faithful(original: &Shape<3>, edge_length: f64) -> Shape<3> {
     assert_eq!(euler_characteristic(&shape), euler_characteristic(original));
     assert!((sharp_length(&shape) - sharp_length(original)).abs() <= 0.01 * sharp_length(original));
     let kept = |&corner: &u32| {
-        shape.corners.iter().any(|&c| shape.points[c as usize] == original.points[corner as usize])
+        shape
+            .corners()
+            .iter()
+            .any(|&c| shape.points()[c as usize] == original.points()[corner as usize])
     };
-    assert!(original.corners.iter().all(kept));
+    assert!(original.corners().iter().all(kept));
     shape
 }
 
@@ -59,10 +63,10 @@ fn long_thin_facets_become_well_shaped_and_stay_on_the_original() {
         let outline = regular_polygon(sides, 0.3);
         let shape = check_faithful(&from_faces(&prism_faces(&outline)).unwrap(), edge_length);
         assert!(smallest_angle(&shape) > 20.0);
-        for [x, y, z] in shape.points {
+        for [x, y, z] in shape.points() {
             let beyond = |i: usize| {
                 let [a, b] = [i, (i + 1) % outline.len()].map(|i| Vector::from(outline[i]));
-                (a + b).normalize().dot(&(Vector::from([x, y]) - a))
+                (a + b).normalize().dot(&(Vector::from([*x, *y]) - a))
             };
             let distance = (0..outline.len()).map(beyond).fold((z - 0.5).abs() - 0.5, f64::max);
             assert!(distance.abs() < 1e-12);
@@ -77,19 +81,21 @@ fn acute_wedges_and_thin_shells_survive() {
     let ball = |radius| Shape::sphere([0.0; 3], radius, 0.1).unwrap();
     let shell = ball(1.0).union(ball(0.99)).unwrap();
     let shape = check_faithful(&shell, 0.5);
-    assert!((shape.volume_within(1) / shell.volume_within(1) - 1.0).abs() <= 0.007);
+    assert!((volume_of_phase_1(&shape) / volume_of_phase_1(&shell) - 1.0).abs() <= 0.007);
 }
 
 #[test]
 fn outlines_keep_corners_area_and_nesting() {
     let block = Shape::polygon(&SLOTTED).unwrap().remeshed(0.1).unwrap();
-    assert_eq!((block.facets.len(), block.corners.len()), (160, 8));
-    assert!(block.corners.iter().all(|&corner| SLOTTED.contains(&block.points[corner as usize])));
+    assert_eq!((block.facets().len(), block.corners().len()), (160, 8));
+    assert!(
+        block.corners().iter().all(|&corner| SLOTTED.contains(&block.points()[corner as usize]))
+    );
     let circle = |sides, radius| Shape::polygon(&regular_polygon(sides, radius)).unwrap();
     let ring = circle(1000, 1.0).union(circle(777, 0.9999)).unwrap();
     for edge_length in [0.003, 0.3, 30.0] {
         let shape = ring.remeshed(edge_length).unwrap();
-        assert!((shape.volume_within(1) / ring.volume_within(1) - 1.0).abs() <= 0.007);
+        assert!((volume_of_phase_1(&shape) / volume_of_phase_1(&ring) - 1.0).abs() <= 0.007);
     }
 }
 
@@ -112,11 +118,11 @@ fn curvature_converges_on_remeshed_tori() {
         assert!((torus.volume() / (1.6 * PI * PI * 0.16) - 1.0).abs() < 0.01);
         assert_eq!(euler_characteristic(&torus), 0);
         let (_, curvatures) =
-            normals_and_curvature(&torus.points, &torus.facets, &torus.sharp_vertices());
+            normals_and_curvature(torus.points(), torus.facets(), &sharp_vertices(&torus));
         let error = |([x, y, _], curvature): (&[f64; 3], f64)| {
             (curvature - (2.0 - 0.8 / x.hypot(*y)) / 0.4).abs()
         };
-        torus.points.iter().zip(curvatures).map(error).fold(0.0, f64::max)
+        torus.points().iter().zip(curvatures).map(error).fold(0.0, f64::max)
     });
     assert!(fine < coarse / 3.0 && fine < 0.04, "{coarse} then {fine}");
 }
@@ -125,18 +131,18 @@ fn curvature_converges_on_remeshed_tori() {
 fn level_sets_keep_their_edges_and_corners() {
     let slotted = |[x, y]: [f64; 2]| (x.hypot(y) - 0.15).max((0.025 - x.abs()).min(0.1 - y));
     let disk = Shape::from_level_set([-0.5; 2], [0.5; 2], 0.002, slotted).unwrap();
-    assert!(disk.corners.len() == 4 && (disk.volume() - 0.0582207).abs() < 3e-6);
+    assert!(disk.corners().len() == 4 && (disk.volume() - 0.0582207).abs() < 3e-6);
     let slotted = |[x, y, z]: [f64; 3]| {
         (x.hypot(y).hypot(z) - 1.0).max((1.0 / 6.0 - x.abs()).min(2.0 / 3.0 - y))
     };
     let ball = Shape::from_level_set([-1.5; 3], [1.5; 3], 0.25, slotted).unwrap();
-    assert!(ball.corners.len() == 4 && (ball.volume() / 3.26343 - 1.0).abs() < 0.01);
+    assert!(ball.corners().len() == 4 && (ball.volume() / 3.26343 - 1.0).abs() < 0.01);
     let turned_cube = |[x, y, z]: [f64; 3]| {
         let (u, v) = (0.6 * x + 0.8 * y, 0.8 * x - 0.6 * y);
         u.abs().max((0.96 * v + 0.28 * z).abs()).max((0.28 * v - 0.96 * z).abs()) - 0.25
     };
     let cube = Shape::from_level_set([-1.0; 3], [1.0; 3], 0.1, turned_cube).unwrap();
-    assert!(cube.corners.len() == 8 && (sharp_length(&cube) - 6.0).abs() < 1e-6);
+    assert!(cube.corners().len() == 8 && (sharp_length(&cube) - 6.0).abs() < 1e-6);
     assert!((cube.volume() - 0.125).abs() < 1e-7);
 }
 
@@ -154,7 +160,7 @@ fn cone_tips_and_holes_far_below_the_edge_length_do_not_fold() {
     for original in [cone, drilled].map(|faces| from_faces(&faces).unwrap()) {
         for edge_length in [0.125, 0.167, 0.333] {
             let shape = check_faithful(&original, edge_length);
-            assert!(smallest_angle(&shape) > 10.0 && shape.facets.len() < 10_000);
+            assert!(smallest_angle(&shape) > 10.0 && shape.facets().len() < 10_000);
         }
     }
 }
@@ -163,14 +169,14 @@ fn cone_tips_and_holes_far_below_the_edge_length_do_not_fold() {
 fn level_sets_give_their_bodies_with_vertices_on_the_zero_level() {
     let ring = |[x, y]: [f64; 2]| (x * x + y * y - 0.25) * (x * x + y * y - 0.04);
     let shape = Shape::from_level_set([-1.0; 2], [1.0; 2], 0.01, ring).unwrap();
-    assert!((shape.volume_within(1) / (0.21 * PI) - 1.0).abs() < 1e-4);
-    assert!(shape.points.iter().all(|&point| ring(point).abs() < 1e-12));
+    assert!((volume_of_phase_1(&shape) / (0.21 * PI) - 1.0).abs() < 1e-4);
+    assert!(shape.points().iter().all(|&point| ring(point).abs() < 1e-12));
 
     let torus = |[x, y, z]: [f64; 3]| (x.hypot(y) - 0.5).hypot(z) - 0.25;
     let shape = Shape::from_level_set([-1.0; 3], [1.0; 3], 0.06, torus).unwrap();
     assert!((shape.volume() / (PI * PI / 16.0) - 1.0).abs() < 0.01);
     assert!(euler_characteristic(&shape) == 0 && smallest_angle(&shape) > 20.0);
-    assert!(shape.points.iter().all(|&point| torus(point).abs() < 1e-12));
+    assert!(shape.points().iter().all(|&point| torus(point).abs() < 1e-12));
 
     let refusal =
         |f: fn([f64; 2]) -> f64| Shape::from_level_set([-1.0; 2], [1.0; 2], 0.1, f).unwrap_err();

@@ -17,15 +17,16 @@ fn winding_is_repaired_and_bodies_are_nested() {
     assert!((tetrahedron(UNIT).volume() - 1.0 / 6.0).abs() < 1e-15);
     let parts = [square([2.0; 2], 1.0), square([9.0, 0.0], 2.0), square([1.0; 2], 3.0)];
     let shape = parts.into_iter().try_fold(square([0.0; 2], 5.0), Shape::union).unwrap();
-    assert_eq!([0, 4, 8, 12].map(|facet| shape.sides[facet]), [[1, 0], [3, 2], [1, 0], [2, 1]]);
-    assert_eq!((shape.volume(), shape.corners.len()), (29.0, 16));
+    assert_eq!([0, 4, 8, 12].map(|facet| shape.sides()[facet]), [[1, 0], [3, 2], [1, 0], [2, 1]]);
+    assert_eq!((shape.volume(), shape.corners().len()), (29.0, 16));
     let ball = |radius| Shape::sphere([0.0; 3], radius, 0.5).unwrap();
-    assert_eq!(ball(0.5).union(ball(1.0)).unwrap().sides[0], [2, 1]);
+    assert_eq!(ball(0.5).union(ball(1.0)).unwrap().sides()[0], [2, 1]);
 }
 
 #[test]
 fn faults_of_connectivity_are_named() {
-    let Shape { mut points, mut facets, .. } = tetrahedron(UNIT);
+    let shape = tetrahedron(UNIT);
+let (mut points, mut facets) = (shape.points().to_vec(), shape.facets().to_vec());
     let open = Shape::new(points.clone(), facets[1..].to_vec());
     assert!(matches!(open, Err(ShapeError::Open { count: 3, .. })));
     let missing = Shape::new(points[1..].to_vec(), facets.clone());
