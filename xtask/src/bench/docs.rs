@@ -6,6 +6,7 @@ const PAGES: [&str; 3] = ["docs/performance.md", "docs/accuracy.md", "docs/solve
 
 /// Puts `report` between the markers of `part`, with its command and hardware.
 pub(super) fn rewrite(part: &str, report: &str) -> Result<()> {
+    let report = without_targets(report);
     let source = format!("`cargo xtask bench --full --only {part}`, on {}.", hardware());
     for page in PAGES.map(|page| root().join(page)).iter().filter(|page| page.exists()) {
         let text = std::fs::read_to_string(page)?;
@@ -14,6 +15,17 @@ pub(super) fn rewrite(part: &str, report: &str) -> Result<()> {
         }
     }
     Err(format!("none of {} has the markers <!-- bench:{part} -->", PAGES.join(", ")).into())
+}
+
+/// Targets are for those who change the code, and stay in the terminal. They are a table's last column.
+fn without_targets(report: &str) -> String {
+    let mut has_targets = false;
+    let shorten = |line: &str| {
+        let (rest, last) = line.trim_end_matches('|').rsplit_once('|').unwrap_or_default();
+        has_targets = line.starts_with('|') && (has_targets || last.trim() == "target");
+        if has_targets { format!("{rest}|\n") } else { format!("{line}\n") }
+    };
+    report.lines().map(shorten).collect()
 }
 
 fn replace_section(text: &str, part: &str, section: &str) -> Option<String> {
@@ -29,6 +41,12 @@ fn hardware() -> String {
     let model = model.map_or(std::env::consts::ARCH, |(_, model)| model.trim());
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     format!("{model} with {cores} cores")
+}
+
+#[test]
+fn only_columns_of_targets_are_dropped() {
+    let report = "| a | target |\n| 1 | ≥ 2    |\n\n| a | b |\n";
+    assert_eq!(without_targets(report), "| a |\n| 1 |\n\n| a | b |\n");
 }
 
 #[test]

@@ -2,8 +2,8 @@ use super::*;
 
 /// The largest errors of normal and curvature on an ellipsoid with shaken vertices.
 fn ellipsoid_errors<const D: usize>(axes: [f64; D], edge_length: f64) -> [f64; 2] {
-    let shape = Shape::sphere([0.0;
-let (mut points, facets) = (shape.points().to_vec(), shape.facets().to_vec()); D], 1.0, edge_length).unwrap();
+    let shape = Shape::sphere([0.0; D], 1.0, edge_length).unwrap();
+    let (mut points, facets) = (shape.points().to_vec(), shape.facets().to_vec());
     let axes = Vector::from(axes);
     for (index, point) in points.iter_mut().enumerate() {
         let shake = Vector::from_fn(|axis| (((D * index + axis).pow(2)) as f64).sin());
@@ -43,8 +43,8 @@ fn spheres_are_exact() {
 
 #[test]
 fn an_unresolved_rim_stays_convex_and_bounded() {
-    let shape = Shape::sphere([0.0;
-let (mut points, facets) = (shape.points().to_vec(), shape.facets().to_vec()); 3], 1.0, 0.1).unwrap();
+    let shape = Shape::sphere([0.0; 3], 1.0, 0.1).unwrap();
+    let (mut points, facets) = (shape.points().to_vec(), shape.facets().to_vec());
     points.iter_mut().for_each(|point| point[2] *= 0.02);
     let (normals, curvatures) = normals_and_curvature(&points, &facets, &vec![false; points.len()]);
     for (i, point) in points.iter().enumerate() {

@@ -26,7 +26,7 @@ fn winding_is_repaired_and_bodies_are_nested() {
 #[test]
 fn faults_of_connectivity_are_named() {
     let shape = tetrahedron(UNIT);
-let (mut points, mut facets) = (shape.points().to_vec(), shape.facets().to_vec());
+    let (mut points, mut facets) = (shape.points().to_vec(), shape.facets().to_vec());
     let open = Shape::new(points.clone(), facets[1..].to_vec());
     assert!(matches!(open, Err(ShapeError::Open { count: 3, .. })));
     let missing = Shape::new(points[1..].to_vec(), facets.clone());
