@@ -22,6 +22,8 @@ const NEGLIGIBLE: f64 = 1e-3;
 /// How often a point's step is halved while its stages swing. A smooth flow that needs more
 /// compresses by e²⁵⁶ in a step.
 const HALVINGS: usize = 8;
+/// The last share of the bearable swing, over which a whole step gives way to its halves.
+const BLEND: f64 = 0.25;
 /// The points on which a step is tried out.
 const PROBES: usize = 32;
 /// Points per parallel task; fewer do not pay for handing them out.
@@ -89,21 +91,32 @@ impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D,
         let second = (self.velocity)(along(first, 0.5 * dt), time + 0.5 * dt);
         let third = (self.velocity)(along(second, 0.5 * dt), time + 0.5 * dt);
         // The ratio of the two differences is half the step times the velocity's gradient.
+        // The step that was asked for stands until the method is nearly unstable.
+        let ratio = if halvings == HALVINGS { 1.0 } else { 0.5 };
+        let bearable =
+            (ratio * distance(first, second)).max(NEGLIGIBLE * ipmm_geometry::length(first));
         let swing = distance(second, third);
-        if 2.0 * swing > distance(first, second)
-            && swing > NEGLIGIBLE * ipmm_geometry::length(first)
-        {
-            if let Some(halvings) = halvings.checked_sub(1) {
-                let middle = self.runge_kutta(x, time, 0.5 * dt, halvings, on_jump)?;
-                return self.runge_kutta(middle, time + 0.5 * dt, 0.5 * dt, halvings, on_jump);
-            }
-            on_jump();
-            if 4.0 * distance(first, third) < swing {
-                return None;
-            }
+        let whole = || {
+            let fourth = (self.velocity)(along(third, dt), time + dt);
+            along(from_fn(|k| first[k] + 2.0 * (second[k] + third[k]) + fourth[k]), dt / 6.0)
+        };
+        if swing <= (1.0 - BLEND) * bearable || swing.is_nan() {
+            return Some(whole());
         }
-        let fourth = (self.velocity)(along(third, dt), time + dt);
-        Some(along(from_fn(|k| first[k] + 2.0 * (second[k] + third[k]) + fourth[k]), dt / 6.0))
+        let Some(halvings) = halvings.checked_sub(1) else {
+            if swing > bearable {
+                on_jump();
+            }
+            return (swing <= bearable || swing <= 4.0 * distance(first, third)).then(whole);
+        };
+        let middle = self.runge_kutta(x, time, 0.5 * dt, halvings, on_jump)?;
+        let halves = self.runge_kutta(middle, time + 0.5 * dt, 0.5 * dt, halvings, on_jump)?;
+        if swing >= bearable {
+            return Some(halves);
+        }
+        // A sudden switch would part neighbours by the error of a step, and cross thin sheets.
+        let share_of_whole = (1.0 - swing / bearable) / BLEND;
+        Some((Vector(halves) + share_of_whole * (Vector(whole()) - Vector(halves))).0)
     }
 
     /// Shortens a step until the probes neither go too far nor err too much. The error is the
