@@ -92,7 +92,7 @@ struct Export {
     id: Value,
     name: String,
     /// The crate that defines it.
-    home: String,
+    owner: String,
 }
 
 fn list(value: &Value) -> impl Iterator<Item = &Value> {
@@ -104,11 +104,11 @@ fn exports(doc: &Value) -> Vec<Export> {
     let export = |id: &Value| {
         let import = &item(id)["inner"]["use"];
         let definition = if import.is_null() { id } else { &import["id"] };
-        let home = &doc["paths"][definition.to_string()]["path"][0];
+        let owner = &doc["paths"][definition.to_string()]["path"][0];
         Some(Export {
             id: id.clone(),
             name: import["name"].as_str().or(item(id)["name"].as_str())?.into(),
-            home: home.as_str().or(item(&doc["root"])["name"].as_str())?.into(),
+            owner: owner.as_str().or(item(&doc["root"])["name"].as_str())?.into(),
         })
     };
     let is_api = |id: &&Value| {
@@ -128,24 +128,24 @@ fn check(name: &str, release: &Api, present: &Api, scratch: &Path) -> Result<()>
     let read =
         |api: &Api| -> Result<Value> { Ok(serde_json::from_slice(&fs::read(api.file(name))?)?) };
     let (mut before, now) = (read(release)?, exports(&read(present)?));
-    let mut by_home = std::collections::BTreeMap::<_, Vec<_>>::new();
+    let mut by_owner = std::collections::BTreeMap::<_, Vec<_>>::new();
     for old in exports(&before) {
         let new = now.iter().find(|new| new.name == old.name);
         let new = new.ok_or_else(|| format!("{name} no longer exports {}", old.name))?;
-        if old.home == name {
-            by_home.entry(&new.home).or_default().push(old.id);
+        if old.owner == name {
+            by_owner.entry(&new.owner).or_default().push(old.id);
         }
     }
     let (root_id, baseline) = (before["root"].to_string(), scratch.join("baseline.json"));
-    for (home, items) in by_home {
-        eprintln!("{name}: {} items in {home}", items.len());
+    for (owner, items) in by_owner {
+        eprintln!("{name}: {} items in {owner}", items.len());
         before["index"][&root_id]["inner"]["module"]["items"] = items.into();
         fs::write(
             &baseline,
-            before.to_string().replace(&format!("\"{name}\""), &format!("\"{home}\"")),
+            before.to_string().replace(&format!("\"{name}\""), &format!("\"{owner}\"")),
         )?;
         let mut tool = cargo(&["semver-checks", "--release-type", "minor", "--baseline-rustdoc"]);
-        execute(tool.arg(&baseline).arg("--current-rustdoc").arg(present.file(home)))?;
+        execute(tool.arg(&baseline).arg("--current-rustdoc").arg(present.file(owner)))?;
     }
     Ok(())
 }

@@ -11,8 +11,10 @@ macro_rules! precompiled {
     ($function:expr, $pointer:ty) => {{
         // Unit tests compile only what they use.
         #[cfg(test)]
+        #[allow(clippy::type_complexity, reason = "it is a function's signature")]
         let pointer: $pointer = $function;
         #[cfg(not(test))]
+        #[allow(clippy::type_complexity, reason = "it is a function's signature")]
         let pointer: $pointer = if const { D == 2 } {
             const D: usize = 2;
             static COMPILED: $pointer = $function;

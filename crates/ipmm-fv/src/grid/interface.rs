@@ -120,6 +120,8 @@ impl<const D: usize> Interface<D> {
     ///
     /// The curvature is the area's gradient over the Voronoi area (the cotangent formula of Meyer,
     /// Desbrun, Schröder and Barr), which is right for any triangles with their corners on a sphere.
+    /// Every stage needs it, and the fit of `ipmm-shape` takes over ten times as long. The price:
+    /// on an ellipsoid its worst vertex stays 4% off under refinement, where the fit converges.
     pub(crate) fn measure(&self, positions: &[[f64; D]]) -> (Vec<FacetShape<D>>, Vec<f64>) {
         let shapes =
             parallel::map(self.facets.len(), |f| FacetShape::new(self.facets[f].gather(positions)));

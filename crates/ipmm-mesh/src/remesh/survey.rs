@@ -5,6 +5,9 @@ use ipmm_geometry::{Vector, area_normal, squared_spokes};
 use crate::surface::{Facet, Point, Surface};
 
 /// A rough, quick picture of the surface that guides remeshing. The buffers are reused.
+///
+/// Sizing needs the largest curvature, and in every round. The fit of `ipmm-shape` gives the mean
+/// one, and takes thirty times as long on an ellipsoid.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Survey<const D: usize> {
     facet_normals: Vec<Vector<D>>,

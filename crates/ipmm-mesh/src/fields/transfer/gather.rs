@@ -171,9 +171,9 @@ fn adopt_orphans(phase: &mut [Member]) {
     if groups().all(is_whole) {
         return;
     }
-    let home = groups().find(|group| is_whole(group)).map_or(0, |group| group[0].group);
+    let first_whole = groups().find(|group| is_whole(group)).map_or(0, |group| group[0].group);
     for group in phase.chunk_by_mut(|a, b| a.group == b.group).filter(|group| !is_whole(group)) {
-        group.iter_mut().for_each(|member| member.group = home);
+        group.iter_mut().for_each(|member| member.group = first_whole);
     }
     phase.sort_unstable();
 }
