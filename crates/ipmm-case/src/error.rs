@@ -100,7 +100,7 @@ pub(crate) fn with_mesh_remedy(failed: Error, error: &ipmm::mesh::Error) -> Erro
     let remedy = match error {
         BoundaryConflict { .. } => "the interface must stay clear of the wall: enlarge the domain",
         Collision { .. } => {
-            "interfaces cannot merge or split: end the run earlier, or shorten the step"
+            "bodies merge and split with `topology = \"free\"`, unless a third phase lies between"
         }
         Unresolved { .. } => "try a finer interface",
         _ => return failed,

@@ -51,4 +51,5 @@ pub use fields::{Average, Change, Projection, Simplices, Stencil, Transfer};
 pub use ipmm_delaunay::{self as delaunay, Cell, Facet, Triangulation, Vertex, VertexId};
 pub use ipmm_shape::{Phase, Shape, ShapeError};
 pub use mesh::{CellInfo, Fault, Interface, MovingMesh, Report};
-pub use remesh::{Indicator, Route, Settings, Surroundings, Thresholds};
+pub use remesh::{Indicator, Route, Settings, Surroundings, Thresholds, Topology};
+pub use surface::{Event, EventKind};

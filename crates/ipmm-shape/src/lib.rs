@@ -27,11 +27,11 @@ mod shape;
 mod solids;
 mod soup;
 mod sphere;
-
 mod topology;
+mod winding;
 
 pub use error::ShapeError;
 pub use shape::{Phase, Shape};
 use shape::{closed_chain, cone_volume};
 #[doc(hidden)]
-pub use {crossing::crossing_pairs, curvature::normals_and_curvature};
+pub use {crossing::crossing_pairs, curvature::normals_and_curvature, winding::winding_number};

@@ -1,6 +1,7 @@
 //! What moves the interface.
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use ipmm_geometry::Brief;
 use ipmm_mesh::{MovingMesh, Phase};
@@ -112,4 +113,17 @@ impl Field {
     pub fn new(name: impl Into<String>, width: usize, values: Vec<f64>) -> Self {
         Self { name: name.into(), width, values }
     }
+}
+
+/// Does some work, and `undo` too if that fails or panics.
+pub(crate) fn or_undo<T>(
+    state: &mut T,
+    work: impl FnOnce(&mut T) -> Result<(), Error>,
+    undo: impl FnOnce(&mut T),
+) -> Result<(), Error> {
+    let outcome = catch_unwind(AssertUnwindSafe(|| work(state)));
+    if !matches!(outcome, Ok(Ok(()))) {
+        undo(state);
+    }
+    outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }

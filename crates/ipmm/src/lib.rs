@@ -36,7 +36,7 @@ pub use error::Error;
 pub use flow::Flow;
 pub use ipmm_fv as fv;
 pub use ipmm_threads as threads;
-pub use normal_motion::{NormalMotion, SurfacePoint};
+pub use normal_motion::{Corners, NormalMotion, SurfacePoint};
 pub use progress::{Progress, Seconds};
 pub use simulation::Simulation;
 pub use {ipmm_delaunay as delaunay, ipmm_mesh as mesh, ipmm_predicates as predicates};

@@ -149,6 +149,7 @@ impl<const D: usize> Simulation<D> {
             if dt.is_nan() || time + dt <= time {
                 return Err(Error::TimeStep { time, dt });
             }
+            mesh.set_step_times(time, time + dt);
             match dynamics.advance(mesh, time, dt, &mut progress.seconds) {
                 Err(error) if halvings < HALVINGS && a_shorter_step_may_do(&error) => dt *= 0.5,
                 Err(error) => return Err(error),

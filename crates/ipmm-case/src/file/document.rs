@@ -214,6 +214,10 @@ impl<'a> Entry<'a> {
         Formula::parse(&text, variables, &constants).map_err(|error| self.fail(error))
     }
 
+    pub(super) fn has_constant(&self, name: &str) -> bool {
+        self.document.constants.iter().any(|constant| constant.0 == name)
+    }
+
     /// A finite number, or a formula of constants.
     pub(super) fn number(&self) -> Result<f64> {
         Some(self.formula(&[])?.eval(&[]))

@@ -57,14 +57,19 @@ pub(super) struct NormalSpeed<const D: usize>(Formula);
 
 impl<const D: usize> NormalSpeed<D> {
     pub(super) fn read(entry: &Entry) -> Result<Self> {
-        entry.formula(&[&AXES[..D], &NORMAL[..D], &CURVATURE, &["t"]].concat()).map(Self)
+        // Files from before there was this variable may have a constant of its name.
+        let mean = Some("mean_curvature").filter(|name| !entry.has_constant(name));
+        entry
+            .formula(&[&AXES[..D], &NORMAL[..D], &CURVATURE, &["t"], mean.as_slice()].concat())
+            .map(Self)
     }
 
     pub(super) fn at(&self, point: &SurfacePoint<D>, time: f64) -> f64 {
-        let mut values = [time; 9];
+        let mut values = [time; 10];
         values[..D].copy_from_slice(&point.position);
         values[D..2 * D].copy_from_slice(&point.normal);
         values[2 * D..][..CURVATURE.len()].fill(point.curvature);
+        values[2 * D + CURVATURE.len() + 1] = point.mean_curvature;
         self.0.eval(&values)
     }
 }

@@ -7,14 +7,13 @@ mod formulas;
 mod gmsh;
 mod interface;
 mod motion;
-
 mod solver;
 mod templates;
 mod untracked;
 
 use std::path::{Path, PathBuf};
 
-use ipmm::mesh::{MovingMesh, Shape};
+use ipmm::mesh::{MovingMesh, Shape, Topology};
 use ipmm_scenarios::{AnyCase, Case, Method, Options};
 
 use self::document::{Document, Entry};
@@ -25,9 +24,11 @@ pub use self::templates::template;
 use crate::error::{Error, Result, with_mesh_remedy};
 use crate::{Export, MAX_FRAMES, METHODS, OutputOptions};
 
-const SECTIONS: [&str; 11] = [
+const SECTIONS: [&str; 13] = [
     "format",
     "method",
+    "topology",
+    "rupture_thickness",
     "constants",
     "domain",
     "interface",
@@ -82,7 +83,12 @@ impl CaseFile {
     ) -> Result<Case<D>> {
         let document = self.document()?;
         let root = document.root();
-        Time::read(&root, options)?.case(Motion::read(&root, options.method)?, mesh, false)
+        let mut motion = Motion::read(&root, options.method)?;
+        // A run from before topology could change goes on by the rules that it began with.
+        if mesh.settings().topology != topology(&root, options.method)? {
+            motion.mitre_corners();
+        }
+        Time::read(&root, options)?.case(motion, mesh, false)
     }
 
     /// Names the part of the file that drives a step.
@@ -108,6 +114,15 @@ fn build<const D: usize>(
         .optional("output", |table| output(table, D, &motion.field_names()))?
         .unwrap_or_default();
 
+    let mut settings = options.method.settings();
+    settings.topology = topology(root, options.method)?;
+    settings.rupture_thickness =
+        root.optional("rupture_thickness", |entry| match settings.topology {
+            Topology::Free => entry.positive(),
+            _ => Err(entry
+                .fail("nothing ruptures, as the topology is fixed")
+                .help("add `topology = \"free\"` above it")),
+        })?;
     motion.check_mixing(root, options.untracked)?;
     let (background, background_h) = domain.background(options.h)?;
     let surroundings = Surroundings {
@@ -124,7 +139,6 @@ fn build<const D: usize>(
             None => root.fail("there is no interface to move").help(interface::NO_INTERFACE),
         });
     }
-    let mut settings = options.method.settings();
     // The shortest edges would set the solver's step for all cells.
     settings.adaptive &= !has_solver;
     // The paper's percentile rule would take a part's smallest details for the resolution wanted.
@@ -143,6 +157,17 @@ fn build<const D: usize>(
         solver.set_initial_data(&mut mesh, tracked.as_ref())?;
     }
     Ok((time.case(motion, mesh, true)?, output))
+}
+
+/// A given velocity is mostly smooth, and then keeps the topology however thin the sheets get.
+fn topology(root: &Entry, method: Method) -> Result<Topology> {
+    let choices = [("free", Topology::Free), ("fixed", Topology::Fixed)];
+    let has_velocity = ["motion", "solver"]
+        .iter()
+        .any(|table| root.get(table).is_some_and(|table| table.get("velocity").is_some()));
+    let usual =
+        if has_velocity || method == Method::Paper { Topology::Fixed } else { Topology::Free };
+    Ok(root.optional("topology", |entry| entry.choice(&choices))?.unwrap_or(usual))
 }
 
 struct Time {

@@ -1,7 +1,7 @@
 //! What moves the interface: `[motion]`, `[solver]`, or both.
 
 use ipmm::mesh::MovingMesh;
-use ipmm::{Advected, NormalMotion, Simulation};
+use ipmm::{Advected, Corners, NormalMotion, Simulation};
 use ipmm_scenarios::Method;
 
 use super::document::Entry;
@@ -13,7 +13,7 @@ const KEYS: [&str; 2] = ["velocity", "normal_speed"];
 
 pub(super) enum Motion<'a, const D: usize> {
     Velocity(Velocity<D>, Method),
-    NormalSpeed(NormalSpeed<D>),
+    NormalSpeed(NormalSpeed<D>, Corners),
     Solver(Solver<'a, D>),
 }
 
@@ -25,9 +25,13 @@ pub(super) fn driver<'a>(root: &Entry<'a>) -> Option<Entry<'a>> {
 impl<'a, const D: usize> Motion<'a, D> {
     pub(super) fn read(root: &Entry<'a>, method: Method) -> Result<Self> {
         let table = root.get("motion");
-        let given = table
-            .as_ref()
-            .map_or(Ok(None), |table| table.allow(&KEYS).and_then(|()| table.one_of(&KEYS)))?;
+        let given = table.as_ref().map_or(Ok(None), |table| {
+            table.allow(&[KEYS[0], KEYS[1], "corners"]).and_then(|()| table.one_of(&KEYS))
+        })?;
+        let corners = table.as_ref().and_then(|table| table.get("corners"));
+        if let (Some(stray), false) = (&corners, matches!(given, Some(("normal_speed", _)))) {
+            return Err(stray.fail("it applies only to a `normal_speed`").help("remove it"));
+        }
         let has_solver = root.get("solver").is_some();
         if let (Some(stray), false) = (root.get("phase").or(root.get("boundary")), has_solver) {
             return Err(stray
@@ -41,7 +45,12 @@ impl<'a, const D: usize> Motion<'a, D> {
             (Some(("velocity", entry)), true) => {
                 Solver::read(root, method, Some(Velocity::read(&entry)?)).map(Self::Solver)
             }
-            (Some((_, entry)), false) => NormalSpeed::read(&entry).map(Self::NormalSpeed),
+            (Some((_, entry)), false) => {
+                let choices = [("viscosity", Corners::Viscosity), ("mitre", Corners::Mitre)];
+                let corners =
+                    corners.map_or(Ok(Corners::Viscosity), |entry| entry.choice(&choices))?;
+                Ok(Self::NormalSpeed(NormalSpeed::read(&entry)?, corners))
+            }
             (Some((_, entry)), true) => Err(entry
                 .fail("it cannot go with [solver]")
                 .help("give a `velocity`, or leave the motion to the solution")),
@@ -73,6 +82,12 @@ impl<'a, const D: usize> Motion<'a, D> {
         solver::check_no_interface_terms(root, feature)
     }
 
+    pub(super) fn mitre_corners(&mut self) {
+        if let Self::NormalSpeed(_, corners) = self {
+            *corners = Corners::Mitre;
+        }
+    }
+
     pub(super) fn field_names(&self) -> Vec<&'static str> {
         match self {
             Self::Solver(solver) => solver.fields().into_iter().map(|field| field.0).collect(),
@@ -86,8 +101,9 @@ impl<'a, const D: usize> Motion<'a, D> {
                 mesh,
                 Advected::new(move |x, t| velocity.at(x, t), method.integrator()),
             )),
-            Self::NormalSpeed(speed) => {
-                Ok(Simulation::new(mesh, NormalMotion::new(move |point, t| speed.at(point, t))))
+            Self::NormalSpeed(speed, corners) => {
+                let motion = NormalMotion::new(move |point, t| speed.at(point, t));
+                Ok(Simulation::new(mesh, motion.with_corners(corners)))
             }
             Self::Solver(solver) => solver.simulation(mesh, is_new),
         }

@@ -192,10 +192,10 @@ impl<'a, const D: usize> Run<'a, D> {
     fn write_frame(&mut self) -> Result<()> {
         let frame = self.record.frames_written;
         self.write_state(folder::frame_files(frame).each_ref().map(String::as_str))?;
-        let part_count =
-            if self.case.simulation.mesh().interface().facets().is_empty() { 1 } else { 2 };
+        // The interface may have vanished since an earlier frame.
         let parts = |frame| {
-            ["bulk", "interface"].into_iter().zip(folder::frame_files(frame)).take(part_count)
+            let parts = ["bulk", "interface"].into_iter().zip(folder::frame_files(frame));
+            parts.filter(|(_, file)| self.folder.file(file).exists())
         };
         let frames = self.record.plan.frame_times[..=frame].iter().enumerate();
         ipmm_io::write_pvd(

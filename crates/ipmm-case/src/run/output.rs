@@ -79,6 +79,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
                 1,
                 (0..points.len()).map(|point| interface.is_sharp(point).into()),
             )
+            .point_field("body", 1, (0..points.len()).map(|point| interface.body_id(point) as f64))
             .write(path)
     }
 

@@ -13,7 +13,8 @@ use crate::Export;
 use crate::error::{Error, Result, with_step_remedy};
 use crate::file::CaseFile;
 
-const FORMAT: u32 = 1;
+/// Format 2 differs from 1 in the mesh alone.
+const FORMAT: u32 = 2;
 
 pub(super) enum Source {
     Scenario(String),

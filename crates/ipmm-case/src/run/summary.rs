@@ -1,10 +1,11 @@
 //! The figures of a run, as `summary.json` and for the terminal.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use ipmm::mesh::MovingMesh;
+use ipmm::mesh::{Event, MovingMesh};
 use ipmm_geometry::Brief;
 use serde_json::{Value, json};
 
@@ -31,6 +32,7 @@ impl Summary {
     ) -> Self {
         let Record { progress, seconds, .. } = record;
         let (cells, volume) = (mesh.triangulation().cell_count(), mesh.interface().volume());
+        let event = |Event { kind, time, place, before, after, .. }: &Event| json!({ "kind": kind.name(), "time": time, "place": place, "before": before, "after": after });
         let mut json = json!({
             "format": 1,
             "version": env!("CARGO_PKG_VERSION"),
@@ -51,6 +53,8 @@ impl Summary {
             "interface_measure_max": progress.interface_measure_max,
             "volume_initial": progress.volume_initial,
             "volume_final": volume,
+            "bodies_final": mesh.interface().body_count(),
+            "events": mesh.events().iter().map(event).collect::<Value>(),
             "seconds": {
                 "setup": seconds.setup,
                 "velocity": progress.seconds.velocity,
@@ -85,6 +89,20 @@ impl fmt::Display for Summary {
         let [cells, vertices] = ["/cells_mean", "/interface_vertices_max"].map(number);
         writeln!(f, "t = {} after {steps} steps in {seconds:.2} s", Brief(time))?;
         writeln!(f, "{cells:.0} cells, up to {vertices} interface vertices")?;
+        let mut counts = BTreeMap::<_, usize>::new();
+        for event in self.json["events"].as_array().into_iter().flatten() {
+            *counts.entry(event["kind"].as_str().unwrap_or_default()).or_default() += 1;
+        }
+        if !counts.is_empty() {
+            let counts: Vec<_> =
+                counts.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
+            writeln!(
+                f,
+                "events: {}; bodies at the end: {}",
+                counts.join(", "),
+                number("/bodies_final")
+            )?;
+        }
         let general = ["/volume_initial", "/volume_final", "/interface_measure_max"]
             .map(|key| (&key[1..], number(key)));
         let general = general.iter().filter(|_| vertices > 0.0);

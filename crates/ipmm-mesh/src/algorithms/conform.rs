@@ -78,7 +78,7 @@ impl<const D: usize> Transaction<'_, D> {
         Ok(())
     }
 
-    fn recover_facets(&mut self, mode: RecoveryMode) -> Result<(), Error> {
+    pub(super) fn recover_facets(&mut self, mode: RecoveryMode) -> Result<(), Error> {
         let count = self.surface.points().len();
         let budget =
             if mode == RecoveryMode::Initial { 100_000 + 50 * count } else { 2_000 + 2 * count };
@@ -87,6 +87,12 @@ impl<const D: usize> Transaction<'_, D> {
             self.sync_vertices()?;
             if !self.find_missing_facets() {
                 break;
+            }
+            if self.relabelling.is_allowed
+                && round < TUNING.rounds
+                && self.relabel_at_missing_facets(round)?
+            {
+                continue;
             }
             let Self { surface, bulk, remesher, embedding, .. } = self;
             if round >= first_test && mode != RecoveryMode::Initial {

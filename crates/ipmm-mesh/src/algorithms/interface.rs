@@ -2,14 +2,15 @@
 
 use ipmm_geometry::squared_distance;
 
+use super::topology::Relabelling;
 use super::transaction::{Parts, Transaction};
 use crate::Error;
 use crate::bulk::BackgroundVertices;
 use crate::contact::{Apexes, Pinch, open_pinches};
 use crate::embedding::RecoveryMode;
 use crate::fields::{OldPositions, Transfer};
-use crate::remesh::{Remesher, Route, wrinkles};
-use crate::surface::{Facet, Surface};
+use crate::remesh::{Remesher, Route, TUNING, wrinkles};
+use crate::surface::{Facet, Point, Surface};
 
 /// Which volume a motion sweeps. With cell data it is always that of the flat facets.
 #[derive(Clone, Copy, Debug)]
@@ -49,38 +50,49 @@ pub(crate) fn move_interface<const D: usize>(
     let reach = parts.remesher.edge_length().max(parts.remesher.thresholds().clearance);
     let count = (distance / reach).ceil().max(1.0) as usize;
     parts.bulk.background_mut().index();
-    let mut attempt = |mode| {
-        let mut mesh = parts.begin();
-        let is_free = matches!(step.sweep, Sweep::PointsOnly) && !mesh.has_cell_data();
-        if let Sweep::Curved(volumes) = step.sweep {
-            mesh.surface.add_defects(volumes);
-        }
-        for done in 0..count {
-            mesh.surface.advance(step.targets, done, count);
-            mesh.embedding.note_that_all_have_moved();
-            if mesh.remesher.is_due_after(distance / count as f64) {
-                mesh.remesh(!is_free)?;
-                mesh.clear_covered()?;
-            }
-            mesh.conform(mode)?;
-        }
-        if is_free {
-            mesh.surface.body_defects_mut().fill(0.0);
-        }
-        mesh.commit(OldPositions::Interface(step.targets), step.transfer)
+    let error =
+        match parts.begin().take_step(step, step.targets, distance, count, RecoveryMode::Strict) {
+            Err(error @ (Error::Unresolved { .. } | Error::Collision { .. })) => error,
+            outcome => return outcome,
+        };
+    let second_try = if parts.remesher.is_topology_free() {
+        let targets = jittered(step.targets, TUNING.jitter * parts.remesher.edge_length());
+        parts.begin().take_step(
+            step,
+            &targets,
+            distance,
+            TUNING.finer_parts * count,
+            RecoveryMode::Strict,
+        )
+    } else if matches!(error, Error::Unresolved { .. }) {
+        parts.begin().take_step(step, step.targets, distance, count, RecoveryMode::Yielding)
+    } else {
+        return Err(error);
     };
-    attempt(RecoveryMode::Strict).or_else(|error| match error {
-        Error::Unresolved { .. } => attempt(RecoveryMode::Yielding).map_err(|_| error),
-        _ => Err(error),
-    })
+    second_try.map_err(|_| error)
+}
+
+/// Parts that meet symmetrically put two points in one place, which no triangulation can hold.
+fn jittered<const D: usize>(targets: &[[f64; D]], size: f64) -> Vec<[f64; D]> {
+    let shift = |point: usize, k: usize| size * ((D * point + k) as f64).sin();
+    targets
+        .iter()
+        .enumerate()
+        .map(|(point, to)| std::array::from_fn(|k| to[k] + shift(point, k)))
+        .collect()
+}
+
+pub(crate) fn open_corners<const D: usize>(parts: Parts<D>, points: &[usize]) -> Result<(), Error> {
+    let points: Vec<_> = points.iter().copied().map(Point::from_index).collect();
+    edit_interface(parts, &|mesh| mesh.remesher.open_corners(mesh.surface, &points))
 }
 
 pub(crate) fn refine_interface<const D: usize>(parts: Parts<D>) -> Result<(), Error> {
-    edit_interface(parts, |mesh| mesh.remesher.split_long_edges(mesh.surface))
+    edit_interface(parts, &|mesh| mesh.remesher.split_long_edges(mesh.surface))
 }
 
 pub(crate) fn coarsen_interface<const D: usize>(parts: Parts<D>) -> Result<(), Error> {
-    edit_interface(parts, |mesh| {
+    edit_interface(parts, &|mesh| {
         mesh.remesher.collapse_short_edges(mesh.surface, mesh.bulk.background_mut());
         Ok(())
     })
@@ -88,7 +100,7 @@ pub(crate) fn coarsen_interface<const D: usize>(parts: Parts<D>) -> Result<(), E
 
 fn edit_interface<const D: usize>(
     mut parts: Parts<D>,
-    edit: fn(&mut Transaction<D>) -> Result<(), Error>,
+    edit: &dyn Fn(&mut Transaction<D>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     parts.bulk.background_mut().index();
     let mut mesh = parts.begin();
@@ -157,6 +169,52 @@ fn join<T, U: Send>(
 }
 
 impl<const D: usize> Transaction<'_, D> {
+    /// Goes to `targets` in `count` equal parts, and commits.
+    fn take_step(
+        mut self,
+        step: Step<D>,
+        targets: &[[f64; D]],
+        distance: f64,
+        count: usize,
+        mode: RecoveryMode,
+    ) -> Result<(), Error> {
+        let is_front = matches!(step.sweep, Sweep::PointsOnly);
+        let ignores_volume = is_front && !self.has_cell_data();
+        let is_flow = match step.sweep {
+            Sweep::Flat => self.has_cell_data(),
+            Sweep::Curved(volumes) => {
+                self.surface.add_defects(volumes);
+                true
+            }
+            Sweep::PointsOnly => false,
+        };
+        self.relabelling = Relabelling {
+            is_allowed: self.remesher.is_topology_free() || (is_front && D <= 3),
+            keeps_volume: is_flow && self.remesher.settings().keep_volume,
+            keeps_last_body: is_flow || (!is_front && self.has_data()),
+        };
+        self.surface.aim(targets);
+        for done in 0..count {
+            let has_ruptured =
+                self.remesher.is_topology_free() && self.rupture_films(1.0 / count as f64)?;
+            self.surface.advance(targets, done, count);
+            self.embedding.note_that_all_have_moved();
+            if is_front {
+                // A front overruns its own corners, and remeshing would take the loops for shapes.
+                self.recover_facets(mode)?;
+            }
+            if self.remesher.is_due_after(distance / count as f64) || is_front || has_ruptured {
+                self.remesh(!ignores_volume)?;
+                self.clear_covered()?;
+            }
+            self.conform(mode)?;
+        }
+        if ignores_volume {
+            self.surface.body_defects_mut().fill(0.0);
+        }
+        self.commit(OldPositions::Interface(step.targets), step.transfer)
+    }
+
     /// Measures the normals, the bending and the gaps.
     fn survey(&mut self) -> Vec<Pinch> {
         let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
@@ -172,7 +230,10 @@ impl<const D: usize> Transaction<'_, D> {
     /// vertices in its way. Meanwhile the triangulation follows the points that have moved.
     fn remesh(&mut self, may_correct: bool) -> Result<(), Error> {
         self.watch.lap(|costs| &mut costs.move_interface);
-        let pinches = self.survey();
+        let mut pinches = self.survey();
+        pinches.retain(|pinch| {
+            !self.remesher.is_topology_free() || pinch.parts_three_phases(self.surface)
+        });
         open_pinches(self.surface, &pinches, self.remesher.edge_length());
         let corrects = may_correct && self.remesher.settings().keep_volume && !self.has_cell_data();
         let slopes = corrects.then(|| self.remesher.correct_evenly(self.surface));

@@ -3,13 +3,14 @@
 mod conform;
 mod costs;
 mod interface;
+mod topology;
 mod transaction;
 mod vertex;
 
 pub use self::costs::Costs;
 pub use self::interface::Sweep;
 pub(crate) use self::interface::{
-    Step, coarsen_interface, embed, move_interface, refine_interface,
+    Step, coarsen_interface, embed, move_interface, open_corners, refine_interface,
 };
 pub(crate) use self::transaction::Parts;
 pub(crate) use self::vertex::{insert_vertex, move_vertex, remove_vertex};

@@ -3,6 +3,7 @@
 
 use super::Costs;
 use super::costs::Stopwatch;
+use super::topology::Relabelling;
 use crate::Error;
 use crate::bulk::Bulk;
 use crate::embedding::Embedding;
@@ -27,6 +28,7 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) remesher: &'a mut Remesher<D>,
     pub(super) embedding: &'a mut Embedding<D>,
     pub(super) watch: Stopwatch<'a>,
+    pub(super) relabelling: Relabelling,
     fields: &'a mut Fields<D>,
     is_committed: bool,
 }
@@ -39,13 +41,28 @@ impl<const D: usize> Parts<'_, D> {
         bulk.begin();
         remesher.begin();
         embedding.begin();
-        Transaction { surface, bulk, remesher, embedding, watch, fields, is_committed: false }
+        let relabelling = Relabelling::default();
+        Transaction {
+            surface,
+            bulk,
+            remesher,
+            embedding,
+            watch,
+            relabelling,
+            fields,
+            is_committed: false,
+        }
     }
 }
 
 impl<const D: usize> Transaction<'_, D> {
     pub(super) fn has_cell_data(&self) -> bool {
         self.fields.width() > 0
+    }
+
+    /// On cells or on facets.
+    pub(super) fn has_data(&self) -> bool {
+        self.has_cell_data() || self.surface.data().width() > 0
     }
 
     /// The mesh must conform to the interface by now.

@@ -100,7 +100,7 @@ impl<const D: usize> Bulk<D> {
         Ok(!intruders.is_empty())
     }
 
-    fn hide(&mut self, own: BackgroundVertex) -> Result<(), Error> {
+    pub(crate) fn hide(&mut self, own: BackgroundVertex) -> Result<(), Error> {
         if let State::Present(vertex) = self.background.state(own) {
             self.triangulation.remove(vertex)?;
             self.background.set_state(own, State::Hidden);

@@ -18,15 +18,23 @@ pub(crate) struct Crossing {
 }
 
 /// Those of the `suspects`, which are ascending, with any facet.
+pub(crate) fn crossing_pairs<const D: usize>(
+    surface: &Surface<D>,
+    suspects: &[Facet],
+) -> Vec<[Facet; 2]> {
+    let suspects: Vec<_> = suspects.iter().map(|facet| facet.0).collect();
+    let mut others = surface.live_facets().map(|facet| facet.0);
+    let pairs =
+        ipmm_shape::crossing_pairs(surface.points(), surface.facets(), &suspects, &mut others);
+    pairs.into_iter().map(|pair| pair.map(Facet)).collect()
+}
+
+/// The same, with what decides their cure.
 pub(crate) fn find_crossings<const D: usize>(
     surface: &Surface<D>,
     suspects: &[Facet],
     edge_length: f64,
 ) -> Vec<Crossing> {
-    let suspects: Vec<_> = suspects.iter().map(|facet| facet.0).collect();
-    let mut others = surface.live_facets().map(|facet| facet.0);
-    let pairs =
-        ipmm_shape::crossing_pairs(surface.points(), surface.facets(), &suspects, &mut others);
     let describe = |facets: [Facet; 2]| Crossing {
         facets,
         is_fold: are_close(surface, facets, TUNING.fold_size * edge_length),
@@ -34,7 +42,7 @@ pub(crate) fn find_crossings<const D: usize>(
         is_wrinkled: (facets.into_iter().flat_map(|facet| surface.facet(facet)))
             .any(|point| !surface.is_sharp(point) && wrinkles::is_wrinkled(surface, point)),
     };
-    pairs.into_iter().map(|pair| describe(pair.map(Facet))).collect()
+    crossing_pairs(surface, suspects).into_iter().map(describe).collect()
 }
 
 /// Irons out folds and parts thin sheets, and says if it did. The rest is a collision, once it has

@@ -20,6 +20,13 @@ pub(crate) struct Pinch {
     lacking: f64,
 }
 
+impl Pinch {
+    /// Whether its rupture would bring two phases together that have another between them.
+    pub(crate) fn parts_three_phases<const D: usize>(&self, surface: &Surface<D>) -> bool {
+        surface.sides()[self.facet.index()] != surface.sides()[surface.star(self.point)[0].index()]
+    }
+}
+
 impl Apexes {
     pub(crate) fn find<const D: usize>(
         Embedded { embedding, surface, triangulation }: Embedded<D>,
@@ -35,6 +42,13 @@ impl Apexes {
         Self(surface.facets_from(0).map(both).collect())
     }
 
+    /// Each with its facet, and whether it is on the inner side.
+    pub(super) fn all(&self) -> impl Iterator<Item = (Facet, Point, bool)> {
+        self.0.iter().enumerate().flat_map(|(facet, apexes)| {
+            (0..2).filter_map(move |k| Some((Facet::from_index(facet), apexes[k]?, k == 0)))
+        })
+    }
+
     /// Finds the opposite sheet among them, and notes each point's distance from it.
     pub(crate) fn measure_gaps<const D: usize>(
         &self,
@@ -44,26 +58,24 @@ impl Apexes {
     ) -> Vec<Pinch> {
         surface.all_sizes_mut().iter_mut().for_each(|sizes| sizes.gap = f64::MAX);
         let mut pinches = Vec::new();
-        for (facet, apexes) in surface.facets_from(0).zip(&self.0) {
-            for (&apex, outwards) in apexes.iter().zip([-1.0, 1.0]) {
-                let Some(apex) = apex else { continue };
-                let (points, normal) = (surface.facet(facet), survey.facet_normal(facet));
-                if surface.body(apex) == surface.body(points[0])
-                    && survey.normal(apex).dot(&normal) >= TUNING.opposed
-                {
-                    continue;
+        for (facet, apex, is_inside) in self.all() {
+            let outwards = if is_inside { -1.0 } else { 1.0 };
+            let (points, normal) = (surface.facet(facet), survey.facet_normal(facet));
+            if surface.body(apex) == surface.body(points[0])
+                && survey.normal(apex).dot(&normal) >= TUNING.opposed
+            {
+                continue;
+            }
+            let gap = outwards * normal.dot(&(surface.at(apex) - surface.at(points[0])));
+            for point in points {
+                let sizes = surface.sizes_mut(point);
+                if gap < sizes.gap {
+                    (sizes.gap, sizes.gap_is_inside) = (gap.max(0.0), is_inside);
                 }
-                let gap = outwards * normal.dot(&(surface.at(apex) - surface.at(points[0])));
-                for point in points {
-                    let sizes = surface.sizes_mut(point);
-                    if gap < sizes.gap {
-                        (sizes.gap, sizes.gap_is_inside) = (gap.max(0.0), outwards < 0.0);
-                    }
-                }
-                let least = TUNING.min_gap * edge_length * surface.sizes(points[0]).scale;
-                if gap < least {
-                    pinches.push(Pinch { facet, point: apex, lacking: outwards * (gap - least) });
-                }
+            }
+            let least = TUNING.min_gap * edge_length * surface.sizes(points[0]).scale;
+            if gap < least {
+                pinches.push(Pinch { facet, point: apex, lacking: outwards * (gap - least) });
             }
         }
         pinches

@@ -1,10 +1,14 @@
 //! Where the interface comes close to itself or crosses itself, as values, and what to do about it.
 
 mod crossings;
+mod films;
 mod gaps;
+mod labels;
 mod sheets;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use crossings::{find_crossings, untangle};
+pub(crate) use crossings::{crossing_pairs, find_crossings, untangle};
+pub(crate) use films::{Film, find_films};
 pub(crate) use gaps::{Apexes, Pinch, open_pinches};
+pub(crate) use labels::{Labels, Obstacle};

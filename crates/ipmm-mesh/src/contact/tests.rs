@@ -22,6 +22,7 @@ fn two_circles_have_their_distance_as_a_gap_and_collide_when_they_overlap() {
 
     let targets: Vec<_> =
         surface.points().iter().map(|&[x, y]| [x - 0.06 * x.signum(), y]).collect();
+    surface.aim(&targets);
     surface.advance(&targets, 0, 1);
     let crossings = find_crossings(&surface, &surface.live_facets().collect::<Vec<_>>(), 0.02);
     let outcome = untangle(&mut surface, &remesher, &crossings, 8, 8);

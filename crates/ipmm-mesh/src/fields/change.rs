@@ -1,8 +1,10 @@
 //! What a transaction did to the cells.
 
-use ipmm_delaunay::{Cell, Triangulation};
+use ipmm_delaunay::Cell;
 
 use super::phases::{Phases, UNKNOWN};
+use crate::embedding::Embedded;
+use crate::surface::Event;
 
 /// The finite cells that a change removed and made. A cell that changed its phase is in both
 /// lists. Apart from these, only cells with an interface vertex changed their shape or data.
@@ -10,6 +12,7 @@ use super::phases::{Phases, UNKNOWN};
 pub struct Change {
     removed: Vec<Cell>,
     created: Vec<Cell>,
+    events: Vec<Event>,
 }
 
 impl Change {
@@ -23,12 +26,18 @@ impl Change {
         &self.created
     }
 
+    /// The changes of topology, in order.
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
     /// Reads the open transaction, whose new cells have their phases.
     pub(super) fn record<const D: usize>(
         &mut self,
-        triangulation: &Triangulation<D>,
+        Embedded { surface, triangulation, .. }: Embedded<D>,
         phases: &Phases,
     ) {
+        self.events = surface.new_events().to_vec();
         let journals = [triangulation.removed_cells(), triangulation.created_cells()];
         for (list, journal) in [&mut self.removed, &mut self.created].into_iter().zip(journals) {
             // Cells that came and went within the transaction never got a phase. Many do, so the

@@ -96,7 +96,7 @@ impl<const D: usize> Fields<D> {
     /// Gives the new cells their phases.
     pub(crate) fn assign_phases(&mut self, mesh: Embedded<D>) -> Result<(), Error> {
         self.phases.assign(mesh)?;
-        self.pending.record(mesh.triangulation, &self.phases);
+        self.pending.record(mesh, &self.phases);
         Ok(())
     }
 

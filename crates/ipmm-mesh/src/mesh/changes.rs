@@ -20,9 +20,13 @@ impl<const D: usize> MovingMesh<D> {
     /// Lagrangian-Eulerian scheme: on entry the data is taken as the averages over the *moved*
     /// cells. From these it is transferred to the new cells, within each phase.
     ///
+    /// With [free topology](crate::Topology), bodies merge, pinch off and vanish on the way. Each
+    /// phase keeps its integrals, and the last body of a phase that has data stays, as a smallest one.
+    ///
     /// # Errors
     /// [`Error::BoundaryConflict`] if the interface would touch the wall, [`Error::Collision`] if
-    /// it would touch itself, [`Error::Unresolved`] or [`Error::TooManyPoints`] if it can no longer
+    /// it would touch itself and may not,
+    /// [`Error::Unresolved`] or [`Error::TooManyPoints`] if it can no longer
     /// be meshed, and [`Error::WrongCount`] or [`Error::NotFinite`] for bad targets.
     pub fn move_interface(&mut self, targets: &[[f64; D]]) -> Result<(), Error> {
         self.move_interface_with(targets, Sweep::Flat, None)
@@ -42,6 +46,16 @@ impl<const D: usize> MovingMesh<D> {
     ) -> Result<(), Error> {
         let algorithm = precompiled!(algorithms::move_interface, fn(Parts<D>, Step<D>) -> Outcome);
         self.revise(|parts| algorithm(parts, Step { targets, sweep, transfer }))
+    }
+
+    /// For `ipmm`, and no stable API: makes sharp points smooth, with fine edges around them.
+    ///
+    /// # Errors
+    /// As for [`move_interface`](Self::move_interface).
+    #[doc(hidden)]
+    pub fn open_corners(&mut self, points: &[usize]) -> Result<(), Error> {
+        let algorithm = precompiled!(algorithms::open_corners, fn(Parts<D>, &[usize]) -> Outcome);
+        self.revise(|parts| algorithm(parts, points))
     }
 
     /// Splits the interface edges that are too long. [`move_interface`](Self::move_interface) does
@@ -92,6 +106,8 @@ impl<const D: usize> MovingMesh<D> {
     }
 
     fn revise<T>(&mut self, algorithm: impl FnOnce(Parts<D>) -> Outcome<T>) -> Outcome<T> {
+        let revision = self.revision as f64;
+        self.interface.surface.set_times(self.step_times.unwrap_or([revision, revision + 1.0]));
         algorithm(self.parts()).inspect(|_| self.revision += 1)
     }
 }

@@ -48,7 +48,7 @@ impl<const D: usize> Interface<D> {
     /// At each point the outward unit normal and the sum of the principal curvatures, which is
     /// `(D - 1) / r` on a sphere.
     pub fn normals_and_curvature(&self) -> (Vec<[f64; D]>, Vec<f64>) {
-        self.fit(self.points())
+        self.fit(self.points(), |point| self.is_sharp(point))
     }
 
     /// What [`normals_and_curvature`](Self::normals_and_curvature) would give with the points at
@@ -64,19 +64,21 @@ impl<const D: usize> Interface<D> {
         if found != expected {
             return Err(Error::WrongCount { expected, found });
         }
-        Ok(self.fit(positions))
+        Ok(self.fit(positions, |point| self.is_sharp(point)))
     }
 
-    fn fit(&self, positions: &[[f64; D]]) -> (Vec<[f64; D]>, Vec<f64>) {
+    /// For `ipmm`, and no stable API: the same with other points taken for sharp.
+    #[doc(hidden)]
+    pub fn fit(
+        &self,
+        positions: &[[f64; D]],
+        is_sharp: impl Fn(usize) -> bool,
+    ) -> (Vec<[f64; D]>, Vec<f64>) {
         let fit = precompiled!(
             ipmm_shape::normals_and_curvature,
             fn(&[[f64; D]], &[[u32; D]], &[bool]) -> (Vec<[f64; D]>, Vec<f64>)
         );
-        fit(
-            positions,
-            self.facets(),
-            &(0..positions.len()).map(|point| self.is_sharp(point)).collect::<Vec<_>>(),
-        )
+        fit(positions, self.facets(), &(0..positions.len()).map(is_sharp).collect::<Vec<_>>())
     }
 
     /// The outward normal of a facet, as long as the facet's measure.
@@ -127,9 +129,15 @@ impl<const D: usize> Interface<D> {
         self.surface.body(Point::from_index(point))
     }
 
-    /// The number of connected pieces.
+    /// The id of the connected piece that a point is on. It lasts until an [`Event`](crate::Event)
+    /// involves that piece, and is never used again. At the start the pieces count from zero.
+    pub fn body_id(&self, point: usize) -> u64 {
+        self.surface.bodies().id(self.body_index(point))
+    }
+
+    /// The number of connected pieces. The wall of a cavity is one of its own.
     pub fn body_count(&self) -> usize {
-        self.surface.body_defects().len()
+        self.surface.bodies().count()
     }
 
     /// The attached data per unit measure, [`data_width`](Self::data_width) numbers a facet.

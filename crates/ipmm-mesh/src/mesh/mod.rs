@@ -22,7 +22,7 @@ use crate::bulk::{Background, Bulk};
 use crate::embedding::Embedding;
 use crate::fields::{Change, Fields, Transfer};
 use crate::remesh::{Indicator, Remesher, Settings, Thresholds};
-use crate::surface::{self, Surface};
+use crate::surface::{self, Event, Surface};
 
 /// A Delaunay mesh whose facets always contain a moving interface, with a phase and any amount of
 /// data in each cell.
@@ -37,6 +37,7 @@ pub struct MovingMesh<const D: usize> {
     remesher: Remesher<D>,
     fields: Fields<D>,
     revision: u64,
+    step_times: Option<[f64; 2]>,
     costs: Costs,
 }
 
@@ -63,7 +64,7 @@ impl<const D: usize> MovingMesh<D> {
         shape: &Shape<D>,
         settings: Settings,
     ) -> Result<Self, Error> {
-        settings.check()?;
+        settings.check(D)?;
         let (bulk, surface) = (Bulk::of(background)?, Surface::of(shape));
         let thresholds = Thresholds::derive(&settings, bulk.triangulation(), &surface);
         let mut mesh = Self {
@@ -73,6 +74,7 @@ impl<const D: usize> MovingMesh<D> {
             fields: Fields::new(vec![0; bulk.triangulation().cell_slots()], Vec::new(), 0),
             bulk,
             revision: 0,
+            step_times: None,
             costs: Costs::default(),
         };
         algorithms::embed(mesh.parts())?;
@@ -139,6 +141,17 @@ impl<const D: usize> MovingMesh<D> {
     /// The cells that the last successful change removed and made.
     pub fn last_change(&self) -> &Change {
         self.fields.last_change()
+    }
+
+    /// Every change of topology so far, in order. They are stored with the mesh.
+    pub fn events(&self) -> &[Event] {
+        self.interface.surface.events()
+    }
+
+    /// Says when the motions from now on begin and end, to date their events. Until then, and after
+    /// loading, events are dated in [revisions](Self::revision).
+    pub fn set_step_times(&mut self, start: f64, end: f64) {
+        self.step_times = Some([start, end]).filter(|_| (end - start).is_finite());
     }
 
     /// The number of successful changes so far.

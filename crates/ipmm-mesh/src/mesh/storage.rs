@@ -10,24 +10,59 @@ use super::{Interface, MovingMesh};
 use crate::bulk::{Bulk, State};
 use crate::embedding::Embedding;
 use crate::fields::Fields;
-use crate::remesh::{Remesher, Route, Settings, Thresholds};
-use crate::stored::{Stored, format1};
-use crate::surface::{FacetData, Feature, Sizes, Surface};
+use crate::remesh::{Remesher, Route, Settings, Thresholds, Topology};
+use crate::stored::{Stored, format1, format2};
+use crate::surface::{Event, EventKind, FacetData, Feature, Sizes, Surface};
 
 impl<const D: usize> Serialize for MovingMesh<D> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Stored::V1(self.to_format1()).serialize(serializer)
+        Stored::V2(self.to_format2()).serialize(serializer)
     }
 }
 
 impl<'de, const D: usize> Deserialize<'de> for MovingMesh<D> {
     fn deserialize<T: Deserializer<'de>>(deserializer: T) -> Result<Self, T::Error> {
-        let Stored::V1(stored) = Stored::deserialize(deserializer)?;
-        Self::from_format1(stored).map_err(|why| de::Error::custom(format!("damaged mesh: {why}")))
+        let stored = match Stored::deserialize(deserializer)? {
+            Stored::V1(stored) => stored.into(),
+            Stored::V2(stored) => stored,
+        };
+        Self::from_format2(stored).map_err(|why| de::Error::custom(format!("damaged mesh: {why}")))
     }
 }
 
 impl<const D: usize> MovingMesh<D> {
+    fn to_format2(&self) -> format2::Mesh<'_, D> {
+        let surface = &self.interface.surface;
+        let event = |Event { kind, time, place, before, after }| {
+            let kind = match kind {
+                EventKind::Merge => format2::EventKind::Merge,
+                EventKind::PinchOff => format2::EventKind::PinchOff,
+                EventKind::HoleOpens => format2::EventKind::HoleOpens,
+                EventKind::HoleCloses => format2::EventKind::HoleCloses,
+                EventKind::Vanish => format2::EventKind::Vanish,
+            };
+            format2::Event { kind, time, place, before, after }
+        };
+        format2::Mesh {
+            base: self.to_format1(),
+            is_topology_free: self.remesher.is_topology_free(),
+            rupture_thickness: self.settings().rupture_thickness,
+            body_ids: self.bodies_as_loaded().map(|body| surface.bodies().id(body)).collect(),
+            next_body_id: surface.bodies().next_id(),
+            events: self.events().iter().cloned().map(event).collect(),
+        }
+    }
+
+    /// Loading numbers them anew, in the order of their first points.
+    fn bodies_as_loaded(&self) -> impl Iterator<Item = usize> {
+        let surface = &self.interface.surface;
+        let mut unseen = vec![true; surface.bodies().count()];
+        surface
+            .live_points()
+            .map(|point| surface.body(point))
+            .filter(move |&body| std::mem::take(&mut unseen[body]))
+    }
+
     fn to_format1(&self) -> format1::Mesh<'_, D> {
         let (surface, settings, thresholds) =
             (&self.interface.surface, self.settings(), self.thresholds());
@@ -47,8 +82,7 @@ impl<const D: usize> MovingMesh<D> {
             State::Hidden => format1::State::Hidden,
             State::Gone => format1::State::Gone,
         });
-        // Loading numbers the bodies anew.
-        let mut unseen: Vec<_> = surface.body_defects().iter().copied().map(Some).collect();
+
         let Settings {
             edge_length,
             clearance,
@@ -58,6 +92,7 @@ impl<const D: usize> MovingMesh<D> {
             shape_tolerance,
             max_points,
             route,
+            ..
         } = *settings;
         let reinsert = route == Route::Reinsert;
         format1::Mesh {
@@ -71,10 +106,7 @@ impl<const D: usize> MovingMesh<D> {
             facets: surface.facets().as_flattened().into(),
             sides: surface.sides().into(),
             sharp_edges: surface.sharp_edges().map(|edge| edge.map(|point| point.0)).collect(),
-            debts: surface
-                .live_points()
-                .filter_map(|point| unseen[surface.body(point)].take())
-                .collect(),
+            debts: self.bodies_as_loaded().map(|body| surface.body_defects()[body]).collect(),
             interface_width: surface.data().width(),
             amounts: surface.data().amounts().into(),
             settings: format1::Settings {
@@ -93,7 +125,15 @@ impl<const D: usize> MovingMesh<D> {
         }
     }
 
-    fn from_format1(stored: format1::Mesh<D>) -> Result<Self, String> {
+    fn from_format2(stored: format2::Mesh<D>) -> Result<Self, String> {
+        let format2::Mesh {
+            base: stored,
+            is_topology_free,
+            rupture_thickness,
+            body_ids,
+            next_body_id,
+            events,
+        } = stored;
         stored.check()?;
         let triangulation = stored.triangulation.into_owned();
         let live = |vertex: format1::Vertex| Vertex::from_index(vertex.0 as usize);
@@ -127,6 +167,21 @@ impl<const D: usize> MovingMesh<D> {
             return Err("its volume defects do not match its bodies".into());
         }
         surface.body_defects_mut().copy_from_slice(&stored.debts);
+        let event = |format2::Event { kind, time, place, before, after }| {
+            let kind = match kind {
+                format2::EventKind::Merge => EventKind::Merge,
+                format2::EventKind::PinchOff => EventKind::PinchOff,
+                format2::EventKind::HoleOpens => EventKind::HoleOpens,
+                format2::EventKind::HoleCloses => EventKind::HoleCloses,
+                format2::EventKind::Vanish => EventKind::Vanish,
+            };
+            let is_sound = place.len() == D && place.iter().chain([&time]).all(|x| x.is_finite());
+            is_sound.then_some(Event { kind, time, place, before, after })
+        };
+        let events = events.into_iter().map(event).collect::<Option<_>>();
+        if !events.is_some_and(|events| surface.set_past(body_ids, next_body_id, events)) {
+            return Err("its events or ids do not match its bodies".into());
+        }
 
         let format1::Settings {
             edge_length,
@@ -148,8 +203,10 @@ impl<const D: usize> MovingMesh<D> {
             shape_tolerance,
             max_points,
             route,
+            topology: if is_topology_free { Topology::Free } else { Topology::Fixed },
+            rupture_thickness,
         };
-        settings.check().map_err(|error| error.to_string())?;
+        settings.check(D).map_err(|error| error.to_string())?;
         let [clearance, min_edge, max_edge] = stored.thresholds;
         let states = stored.site_states.into_iter().map(|state| match state {
             format1::State::Present(vertex) => State::Present(live(vertex)),
@@ -173,6 +230,7 @@ impl<const D: usize> MovingMesh<D> {
             ),
             fields: Fields::new(stored.phases.into_owned(), stored.data.into_owned(), stored.width),
             revision: stored.revision,
+            step_times: None,
             costs: Default::default(),
         };
         let report = mesh.validate();

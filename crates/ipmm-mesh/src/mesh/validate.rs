@@ -1,5 +1,6 @@
 //! An independent look at every invariant.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use ipmm_delaunay::{Cell, Facet};
@@ -9,7 +10,7 @@ use ipmm_geometry::{is_odd, precompiled};
 use super::MovingMesh;
 use crate::bulk::State;
 use crate::embedding::Embedded;
-use crate::surface::{Facets, Point, Points, find_bodies};
+use crate::surface::{Bodies, Facets, Point, Points};
 
 /// One broken invariant.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -39,6 +40,9 @@ pub enum Fault {
     /// The background vertex at this position is neither in the mesh nor set aside.
     #[error("the background vertex at {0:?} is lost")]
     LostBackground(Vec<f64>),
+    /// The id of the body at this interface point is not what the events so far have made it.
+    #[error("the body at point {0} of the interface has changed without an event")]
+    UnreportedEvent(usize),
 }
 
 /// What [`MovingMesh::validate`] found.
@@ -51,6 +55,8 @@ pub struct Report {
     pub bodies: usize,
     /// The Euler characteristic of the interface.
     pub euler_characteristic: i64,
+    /// The number of changes of topology so far. The two figures above change only when this does.
+    pub events: usize,
 }
 
 impl Report {
@@ -93,10 +99,27 @@ impl<const D: usize> MovingMesh<D> {
         self.check_embedding(&mut report.faults);
         if report.is_valid() {
             self.check_cells(&mut report.faults);
-            report.bodies = find_bodies(&self.interface.surface).1;
+            report.bodies = self.check_bodies(&mut report.faults);
+            report.events = self.events().len();
             report.euler_characteristic = self.euler_characteristic();
         }
         report
+    }
+
+    /// Each connected piece must have one id of its own, which no event has ended. Returns their number.
+    fn check_bodies(&self, faults: &mut Vec<Fault>) -> usize {
+        let found = Bodies::of(&self.interface.surface);
+        let mut taken: BTreeSet<_> =
+            self.events().iter().flat_map(|event| event.before.iter().copied()).collect();
+        let mut ids = vec![None; found.count()];
+        let fault = (0..self.interface.points().len()).find(|&point| {
+            let id = self.interface.body_id(point);
+            ids[found.at(Point::from_index(point))]
+                .replace(id)
+                .map_or_else(|| !taken.insert(id), |known| known != id)
+        });
+        faults.extend(fault.map(Fault::UnreportedEvent));
+        found.count()
     }
 
     fn check_manifold(&self, faults: &mut Vec<Fault>) {

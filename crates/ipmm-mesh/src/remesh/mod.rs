@@ -17,7 +17,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use self::flip::flip_improves;
-pub use self::settings::{Route, Settings, Thresholds};
+pub use self::settings::{Route, Settings, Thresholds, Topology};
 pub use self::sizing::{Indicator, Surroundings};
 pub(crate) use self::survey::Survey;
 pub(crate) use self::tuning::TUNING;
@@ -68,6 +68,15 @@ impl<const D: usize> Remesher<D> {
     /// The nominal one.
     pub(crate) fn edge_length(&self) -> f64 {
         self.thresholds.edge_length()
+    }
+
+    pub(crate) fn is_topology_free(&self) -> bool {
+        self.settings.topology == Topology::Free
+    }
+
+    /// Where edges are wanted at this fraction of the nominal length.
+    pub(crate) fn rupture_thickness(&self, scale: f64) -> f64 {
+        self.settings.rupture_thickness.unwrap_or(TUNING.rupture * scale * self.edge_length())
     }
 
     #[cfg(feature = "serde")]

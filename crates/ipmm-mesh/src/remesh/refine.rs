@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::midpoint::curved_midpoint;
-use super::{Remesher, scale_of};
+use super::{Remesher, TUNING, scale_of};
 use crate::Error;
 use crate::surface::{Point, Surface, edges};
 
@@ -25,6 +25,34 @@ impl<const D: usize> Remesher<D> {
             }
         }
         self.flip_towards_delaunay(surface, first_new);
+        Ok(())
+    }
+
+    /// Makes sharp points smooth. First it refines around them, while the faces are known to be apart.
+    pub(crate) fn open_corners(
+        &self,
+        surface: &mut Surface<D>,
+        points: &[Point],
+    ) -> Result<(), Error> {
+        let (mut points, first_new) = (points.to_vec(), surface.points().len());
+        if self.settings.adaptive {
+            points.iter().for_each(|&point| {
+                surface.sizes_mut(point).scale = TUNING.finest[usize::from(D > 2)]
+            });
+            self.split_long_edges(surface)?;
+        }
+        let (mut done, mut is_listed) = (0, vec![false; surface.points().len() - first_new]);
+        while let Some(&point) = points.get(done) {
+            let new = surface
+                .ring(point)
+                .into_iter()
+                .filter(|&other| other.index() >= first_new && surface.is_sharp_edge(point, other));
+            points.extend(new.filter(|other| {
+                !std::mem::replace(&mut is_listed[other.index() - first_new], true)
+            }));
+            done += 1;
+        }
+        surface.smooth(&points);
         Ok(())
     }
 

@@ -33,6 +33,22 @@ pub struct Settings {
     pub max_points: usize,
     /// How moved vertices get their cells.
     pub route: Route,
+    /// Whether bodies may merge, pinch off and vanish.
+    pub topology: Topology,
+    /// With free topology, a film, neck or body goes when it is thinner than this and still
+    /// thinning. `None` is half the edge length that is wanted there.
+    pub rupture_thickness: Option<f64>,
+}
+
+/// What happens where the interface meets itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Thin sheets are held open, and a collision is an error.
+    #[default]
+    Fixed,
+    /// Bodies merge, pinch off and vanish, and each change is an [`Event`](crate::Event). In 2D and 3D.
+    Free,
 }
 
 /// How the triangulation follows moved vertices. Both give the same mesh.
@@ -63,14 +79,25 @@ impl Settings {
             shape_tolerance: None,
             max_points: 20_000_000,
             route: Route::InPlace,
+            topology: Topology::Fixed,
+            rupture_thickness: None,
         }
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self, dimension: usize) -> Result<(), Error> {
+        if self.topology == Topology::Free && dimension > 3 {
+            let expected = "fixed unless the dimension is 2 or 3";
+            return Err(Error::InvalidSetting {
+                name: "topology",
+                expected,
+                value: dimension as f64,
+            });
+        }
         let lengths = [
             ("edge_length", self.edge_length),
             ("clearance", self.clearance),
             ("shape_tolerance", self.shape_tolerance),
+            ("rupture_thickness", self.rupture_thickness),
         ];
         for (name, value) in lengths {
             if let Some(value) = value.filter(|value| !(value.is_normal() && *value > 0.0)) {
@@ -117,7 +144,10 @@ impl Thresholds {
         background: &Triangulation<D>,
         surface: &Surface<D>,
     ) -> Self {
-        let clearance = settings.clearance.unwrap_or_else(|| 0.9 * shortest_bulk_edge(background));
+        // A film is found by its cells, which must have no background vertex.
+        let film = settings.rupture_thickness.filter(|_| settings.topology == Topology::Free);
+        let clearance = (settings.clearance)
+            .unwrap_or_else(|| f64::max(0.9 * shortest_bulk_edge(background), film.unwrap_or(0.0)));
         let (min_edge, max_edge) = match settings.edge_length {
             Some(length) => (0.5 * length, 1.5 * length),
             None if surface.facets().is_empty() => (0.5 * clearance, 1.5 * clearance),

@@ -62,6 +62,10 @@ impl<const D: usize> Remesher<D> {
             };
             let wanted = match &self.indicator {
                 Some(indicator) => indicator.edge_length(&at),
+                // A gap that may close needs no finer edges.
+                None if self.is_topology_free() => {
+                    by_curvature_and_gap(&Surroundings { gap: f64::MAX, ..at }, tolerance)
+                }
                 None => by_curvature_and_gap(&at, tolerance),
             };
             surface.sizes_mut(point).scale =

@@ -99,6 +99,25 @@ pub(crate) struct Tuning {
     pub(crate) push: f64,
     /// Once in so many rounds, crossed sheets get the less likely cure.
     pub(crate) other_cure: usize,
+
+    // Relabelling
+    /// The default rupture thickness, in wanted edge lengths: that of the shortest edge, as the cells of
+    /// a thinner film would set a solver's step.
+    pub(crate) rupture: f64,
+    /// A film that loses less of the rupture thickness in a step is at rest, but for rounding.
+    pub(crate) least_thinning: f64,
+    /// The rounds after which a missing facet gives way to the mesh: a short one, and any.
+    pub(crate) rounds_to_relabel: [usize; 2],
+    /// The budget for making the border a manifold. Most points need no repair.
+    pub(crate) repairs_per_point: usize,
+    /// How many times dearer a cell gets with each change of its label.
+    pub(crate) cost_of_change: f64,
+    /// What a flat cell costs, in powers of its diameter. For free it would change sides for ever.
+    pub(crate) flat_cell: f64,
+    /// Into how many parts each part of a step is divided if relabelling has failed.
+    pub(crate) finer_parts: usize,
+    /// The shift that parts points with equal targets: far below any error, and far above rounding.
+    pub(crate) jitter: f64,
 }
 
 pub(crate) const TUNING: Tuning = Tuning {
@@ -145,4 +164,12 @@ pub(crate) const TUNING: Tuning = Tuning {
     fold_points: 128,
     push: 0.002,
     other_cure: 4,
+    rupture: 0.5,
+    least_thinning: 1e-9,
+    rounds_to_relabel: [2, 10],
+    repairs_per_point: 16,
+    cost_of_change: 4.0,
+    flat_cell: 1e-3,
+    finer_parts: 4,
+    jitter: 1e-7,
 };

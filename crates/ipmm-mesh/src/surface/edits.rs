@@ -18,7 +18,8 @@ impl<const D: usize> Surface<D> {
             needed: f64::MAX,
             ..if first.gap < second.gap { first } else { second }
         });
-        self.bodies.push(self.bodies[a]);
+        let bodies = self.bodies.by_point_mut();
+        bodies.push(bodies[a]);
         self.defects.add_point();
         self.motion.interpolate(edge);
 
@@ -87,7 +88,13 @@ impl<const D: usize> Surface<D> {
 
     /// Gives new facets what the old ones carried, and returns how much their cone from `apex`
     /// grows. Once the surface is closed again, that adds up to the enclosed volume gained.
-    fn hand_on(&mut self, apex: Point, old: &[Facet], new: Range<usize>, parents: &[Facet]) -> f64 {
+    pub(super) fn hand_on(
+        &mut self,
+        apex: Point,
+        old: &[Facet],
+        new: Range<usize>,
+        parents: &[Facet],
+    ) -> f64 {
         let new = new.map(Facet::from_index);
         self.sides.resize(self.sides.len() + new.len(), self.sides[old[0]]);
         if self.data.width() > 0 {

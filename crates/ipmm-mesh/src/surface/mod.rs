@@ -1,9 +1,12 @@
 //! The interface as a complex of its own, with all that rides on it. Nothing here knows the bulk
 //! mesh, which has to conform to it only at the end of a step.
 
+mod bodies;
 mod edits;
+mod event;
 mod facet_data;
 mod motion;
+mod patch;
 #[cfg(test)]
 mod tests;
 mod volume;
@@ -14,8 +17,11 @@ use ipmm_shape::complex::Complex;
 pub(crate) use ipmm_shape::complex::{Facet, Facets, Feature, Flip, Gap, Point, Points, edges};
 use ipmm_shape::{Phase, Shape};
 
+pub(crate) use self::bodies::Bodies;
+pub use self::event::{Event, EventKind};
 pub(crate) use self::facet_data::FacetData;
 use self::motion::Motion;
+pub(crate) use self::patch::Patch;
 use self::volume::VolumeDefects;
 
 /// It can be read as a [`Complex`]. Edits go through its own methods, which keep the rest in step.
@@ -26,8 +32,12 @@ pub(crate) struct Surface<const D: usize> {
     sizes: Vec<Sizes>,
     /// Saved at the first change, as most steps only move points.
     sizes_before: Vec<Sizes>,
-    /// By point, its connected piece.
-    bodies: Vec<u32>,
+    bodies: Bodies,
+    /// Saved at the first patch.
+    bodies_before: Option<Bodies>,
+    events: Vec<Event>,
+    event_count_before: usize,
+    links: Vec<[Point; 2]>,
     /// By facet, the inner and the outer phase.
     sides: Vec<[Phase; 2]>,
     data: FacetData,
@@ -81,10 +91,25 @@ impl<const D: usize> Surface<D> {
     }
 
     pub(crate) fn new(complex: Complex<D>, sizes: Vec<Sizes>, sides: Vec<[Phase; 2]>) -> Self {
-        let (bodies, count) = find_bodies(&complex);
-        let defects = VolumeDefects::new(sizes.len(), count);
-        let (sizes_before, data, motion, shifted) = Default::default();
-        Self { complex, sizes, sizes_before, bodies, sides, data, motion, defects, shifted }
+        let bodies = Bodies::of(&complex);
+        let defects = VolumeDefects::new(sizes.len(), bodies.count());
+        let (sizes_before, bodies_before, events, event_count_before, links, data, motion, shifted) =
+            Default::default();
+        Self {
+            complex,
+            sizes,
+            sizes_before,
+            bodies,
+            bodies_before,
+            events,
+            event_count_before,
+            links,
+            sides,
+            data,
+            motion,
+            defects,
+            shifted,
+        }
     }
 
     #[inline]
@@ -106,7 +131,27 @@ impl<const D: usize> Surface<D> {
 
     #[inline]
     pub(crate) fn body(&self, point: Point) -> usize {
-        self.bodies[point] as usize
+        self.bodies.at(point)
+    }
+
+    pub(crate) fn bodies(&self) -> &Bodies {
+        &self.bodies
+    }
+
+    pub(crate) fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// Those of the open or the last transaction.
+    pub(crate) fn new_events(&self) -> &[Event] {
+        &self.events[self.event_count_before..]
+    }
+
+    /// Says whether the ids fit the bodies.
+    #[cfg(feature = "serde")]
+    pub(crate) fn set_past(&mut self, ids: Vec<u64>, next_id: u64, events: Vec<Event>) -> bool {
+        self.events = events;
+        self.bodies.set_ids(ids, next_id)
     }
 
     #[inline]
@@ -136,6 +181,8 @@ impl<const D: usize> Surface<D> {
         self.defects.begin();
         self.sizes_before.clear();
         self.shifted.clear();
+        self.links.clear();
+        (self.bodies_before, self.event_count_before) = (None, self.events.len());
     }
 
     /// Reports each gap as it is closed, for arrays that run parallel.
@@ -145,7 +192,7 @@ impl<const D: usize> Surface<D> {
             match gap {
                 Gap::Point(point) => {
                     self.sizes.swap_remove(point.index());
-                    self.bodies.swap_remove(point.index());
+                    self.bodies.by_point_mut().swap_remove(point.index());
                 }
                 Gap::Facet(facet) => {
                     self.sides.swap_remove(facet.index());
@@ -165,26 +212,13 @@ impl<const D: usize> Surface<D> {
             self.sizes.clone_from(&self.sizes_before);
         }
         self.sizes.truncate(points);
-        self.bodies.truncate(points);
+        if let Some(before) = self.bodies_before.take() {
+            self.bodies = before;
+        }
+        self.bodies.by_point_mut().truncate(points);
+        self.events.truncate(self.event_count_before);
         self.defects.rollback(points);
         self.sides.truncate(facets);
         self.data.truncate(facets);
     }
-}
-
-/// The connected piece of each point, and their number.
-pub(crate) fn find_bodies<const D: usize>(complex: &Complex<D>) -> (Vec<u32>, usize) {
-    let (mut bodies, mut count) = (vec![None; complex.points().len()], 0);
-    for start in complex.live_points() {
-        if bodies[start].is_none() {
-            let mut stack = vec![start];
-            while let Some(point) = stack.pop() {
-                if bodies[point].replace(count).is_none() {
-                    stack.extend(complex.ring(point));
-                }
-            }
-            count += 1;
-        }
-    }
-    (bodies.into_iter().map(Option::unwrap_or_default).collect(), count as usize)
 }

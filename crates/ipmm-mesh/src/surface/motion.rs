@@ -10,6 +10,8 @@ pub(super) struct Motion<const D: usize> {
     ways: Vec<Vector<D>>,
     /// The share of it that is still ahead.
     remaining: f64,
+    /// When it begins and ends.
+    times: [f64; 2],
 }
 
 impl<const D: usize> Motion<D> {
@@ -50,17 +52,36 @@ impl<const D: usize> Surface<D> {
         }
     }
 
+    pub(crate) fn set_times(&mut self, times: [f64; 2]) {
+        self.motion.times = times;
+    }
+
+    pub(super) fn time(&self) -> f64 {
+        let [start, end] = self.motion.times;
+        start + (1.0 - self.motion.remaining) * (end - start)
+    }
+
+    /// Begins a motion.
+    pub(crate) fn aim(&mut self, targets: &[[f64; D]]) {
+        let ways = targets.iter().zip(self.complex.points());
+        self.motion.ways.extend(ways.map(|(&to, &from)| Vector(to) - Vector(from)));
+        self.motion.remaining = 1.0;
+    }
+
+    /// Has some points go the rest of the way as a rigid body.
+    pub(crate) fn make_rigid(&mut self, points: &[Point]) {
+        let mean =
+            points.iter().map(|&point| self.way(point)).sum::<Vector<D>>() / points.len() as f64;
+        points.iter().for_each(|&point| self.motion.ways[point] = mean);
+        self.touch(points.iter().copied());
+    }
+
     /// Takes the next of `count` equal parts of the way to the targets.
     pub(crate) fn advance(&mut self, targets: &[[f64; D]], done: usize, count: usize) {
         let (points, motion) = (self.complex.points_mut(), &mut self.motion);
         motion.remaining = (count - done - 1) as f64 / count as f64;
-        if done == 0 {
-            motion
-                .ways
-                .extend(targets.iter().zip(&*points).map(|(&to, &from)| Vector(to) - Vector(from)));
-        }
-        if count == 1 {
-            return points.copy_from_slice(targets);
+        if count == 1 && self.shifted.is_empty() {
+            return points[..targets.len()].copy_from_slice(targets);
         }
         for (point, way) in points.iter_mut().zip(&motion.ways) {
             *point = (Vector(*point) + way / count as f64).0;

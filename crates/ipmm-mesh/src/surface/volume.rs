@@ -3,7 +3,9 @@
 
 use ipmm_geometry::{Vector, area_normal};
 
-use super::{Point, Points, Surface};
+use ipmm_shape::complex::Complex;
+
+use super::{Bodies, Point, Points, Surface};
 
 #[derive(Clone, Debug)]
 pub(super) struct VolumeDefects {
@@ -31,6 +33,30 @@ impl VolumeDefects {
 
     pub(super) fn begin(&mut self) {
         self.by_body_before.clone_from(&self.by_body);
+    }
+
+    /// Each old body's defect goes to the largest of those that have its points now.
+    pub(super) fn regroup<const D: usize>(
+        &mut self,
+        complex: &Complex<D>,
+        old: &Bodies,
+        new: &Bodies,
+    ) {
+        let (mut sizes, mut heirs) = (vec![0_usize; new.count()], vec![None; old.count()]);
+        complex.live_points().for_each(|point| sizes[new.at(point)] += 1);
+        for point in complex.live_points() {
+            let heir = &mut heirs[old.at(point)];
+            if heir.is_none_or(|heir| sizes[heir] < sizes[new.at(point)]) {
+                *heir = Some(new.at(point));
+            }
+        }
+        let before = std::mem::replace(&mut self.by_body, vec![0.0; new.count()]);
+        // In the order of the points, as a mesh that was stored numbers its bodies anew.
+        for body in complex.live_points().map(|point| old.at(point)) {
+            if let Some(heir) = heirs[body].take() {
+                self.by_body[heir] += before[body];
+            }
+        }
     }
 
     /// The points' defects must have been pooled.
@@ -94,7 +120,7 @@ impl<const D: usize> Surface<D> {
         for point in changed.drain(..) {
             let defect = std::mem::take(&mut by_point[point]);
             if self.complex.point_lives(point) {
-                by_body[self.bodies[point] as usize] += defect;
+                by_body[self.bodies.at(point)] += defect;
             }
         }
     }
@@ -105,7 +131,7 @@ impl<const D: usize> Surface<D> {
             return *only += by_facet.iter().sum::<f64>();
         }
         for (facet, volume) in self.complex.facets().iter().zip(by_facet) {
-            self.defects.by_body[self.bodies[Point(facet[0])] as usize] += volume;
+            self.defects.by_body[self.bodies.at(Point(facet[0]))] += volume;
         }
     }
 

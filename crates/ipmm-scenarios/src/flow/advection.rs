@@ -6,7 +6,7 @@ use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use ipmm::fv::{Advection, Boundary, Carried, Problem};
-use ipmm::mesh::{Background, MovingMesh, Shape, ShapeError};
+use ipmm::mesh::{Background, MovingMesh, Shape, ShapeError, Topology};
 
 use super::overlap::in_slotted_ball;
 use super::sliced_sphere::sliced_sphere;
@@ -61,7 +61,7 @@ fn rotation<const D: usize>(
     // However coarse the background, no edge is longer than the slot is wide.
     let edge_length = options.interface_h.unwrap_or(edge_length.min(2.0 * HALF_WIDTH));
     let shape = if options.untracked { Shape::empty() } else { shape(edge_length)? };
-    let mut mesh = super::mesh(options, background, &shape)?;
+    let mut mesh = super::mesh(options, background, &shape, Topology::Fixed)?;
     let captured = &bodies[usize::from(!options.untracked)..];
     mesh.set_cell_data(1, |cell, row| {
         row[0] = f64::from(cell.phase) + share(cell.corners, captured, 0.0)

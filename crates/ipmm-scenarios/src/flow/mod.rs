@@ -7,7 +7,7 @@ mod two_phase;
 
 use ipmm::Simulation;
 use ipmm::fv::{Order, Problem};
-use ipmm::mesh::{Background, MovingMesh, Shape};
+use ipmm::mesh::{Background, MovingMesh, Shape, Topology};
 use ipmm::prebuilt::Solvable;
 
 use crate::{Error, Method, Options};
@@ -23,10 +23,14 @@ fn mesh<const D: usize>(
     options: &Options,
     background: &Background<D>,
     shape: &Shape<D>,
+    topology: Topology,
 ) -> Result<MovingMesh<D>, Error> {
     let mut settings = options.method.settings();
     // The shortest edges set the time step of all cells.
     settings.adaptive = false;
+    if options.method != Method::Paper {
+        settings.topology = topology;
+    }
     Ok(MovingMesh::new(background, shape, settings)?)
 }
 

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use ipmm::Simulation;
 use ipmm::fv::{Boundary, Contact, Euler, Fluid, State, StiffenedGas};
-use ipmm::mesh::{Background, MovingMesh, Shape};
+use ipmm::mesh::{Background, MovingMesh, Shape, Topology};
 
 use ipmm::prebuilt::euler;
 
@@ -48,7 +48,7 @@ fn droplet(options: &Options) -> Result<AnyCase, Error> {
     const LIQUID: StiffenedGas = StiffenedGas::new(4.0, 25.0);
     let (background, circle) = box_and_circle(options, [[-2.0; 2], [2.0; 2]], [0.12, 0.05])?;
     let ellipse = circle.transformed(|[x, y]| [x * (1.0 + STRETCH), y / (1.0 + STRETCH)])?;
-    let mut mesh = super::mesh(options, &background, &ellipse)?;
+    let mut mesh = super::mesh(options, &background, &ellipse, Topology::Free)?;
     mesh.set_cell_data(Fluid::<2>::WIDTH, |cell, row| {
         // Laplace's pressure, continued inwards as in an incompressible liquid, makes no sound.
         let [x, y] = cell.centroid();
@@ -100,9 +100,7 @@ fn mass_drift(simulation: &Simulation<2>, initial: f64) -> (&'static str, f64) {
 /// bubble's radius, and the density and the speed of sound of the air at rest, are one.
 fn shock_bubble(options: &Options) -> Result<AnyCase, Error> {
     const MACH: f64 = 1.22;
-    /// Stands in for viscosity: the gases slip, and without it the interface rolls up at the scale
-    /// of a fine mesh. Laplace's pressure is 0.4% of the air's.
-    const SURFACE_TENSION: f64 = 0.003;
+
     const HELIUM: StiffenedGas = StiffenedGas::ideal(1.648);
     let (background, circle) = box_and_circle(options, [[-3.0, -1.78], [6.0, 1.78]], [0.08, 0.03])?;
     let pressure = 1.0 / 1.4;
@@ -112,20 +110,20 @@ fn shock_bubble(options: &Options) -> Result<AnyCase, Error> {
         [MACH * (1.0 - 1.0 / compression), 0.0],
         pressure * (2.8 * MACH * MACH - 0.4) / 2.4,
     );
-    let mut mesh = super::mesh(options, &background, &circle)?;
+    let mut mesh = super::mesh(options, &background, &circle, Topology::Free)?;
     mesh.set_cell_data(Fluid::<2>::WIDTH, |cell, row| {
         let air =
             if cell.centroid()[0] < -1.2 { shocked } else { AIR.state(1.0, [0.0; 2], pressure) };
         if cell.phase == 0 { air } else { HELIUM.state(0.182, [0.0; 2], pressure) }.write(row, 0);
     });
-    let contact = Contact::new().with_surface_tension(SURFACE_TENSION);
-    let problem = euler(Euler::new([AIR, HELIUM]), contact, None).with_boundary(move |face| {
-        match face.normal[0] {
+
+    let problem = euler(Euler::new([AIR, HELIUM]), Contact::new(), None).with_boundary(
+        move |face| match face.normal[0] {
             ..-0.5 => Boundary::Inflow(shocked),
             0.5.. => Boundary::Outflow,
             _ => Boundary::Wall,
-        }
-    });
+        },
+    );
     let mass = mesh.integrals(1)[0];
     let simulation = super::simulation(options, problem, mesh, None)?;
     Ok(AnyCase::D2(Case::new(simulation, 4.0, move |simulation| {

@@ -13,6 +13,7 @@ pub struct Journal<const D: usize> {
     points_before: Vec<[f64; D]>,
     facet_count_before: usize,
     sharp_edges_before: Option<BTreeSet<[Point; 2]>>,
+    features_before: Vec<(Point, Feature)>,
     dead_points: Vec<Point>,
     dead_facets: Vec<Facet>,
 }
@@ -50,6 +51,7 @@ impl<const D: usize> Complex<D> {
         journal.points_before.clone_from(&self.points);
         journal.facet_count_before = self.facets.len();
         journal.sharp_edges_before = None;
+        journal.features_before.clear();
         journal.dead_points.clear();
         journal.dead_facets.clear();
     }
@@ -72,6 +74,9 @@ impl<const D: usize> Complex<D> {
         self.points.clone_from(&self.journal.points_before);
         if let Some(before) = self.journal.sharp_edges_before.take() {
             self.sharp_edges = before;
+        }
+        while let Some((point, feature)) = self.journal.features_before.pop() {
+            self.features[point] = feature;
         }
         self.features.truncate(self.points.len());
         self.point_lives = vec![true; self.points.len()];
@@ -128,6 +133,13 @@ impl<const D: usize> Complex<D> {
     pub(super) fn sharp_edges_mut(&mut self) -> &mut BTreeSet<[Point; 2]> {
         self.journal.sharp_edges_before.get_or_insert_with(|| self.sharp_edges.clone());
         &mut self.sharp_edges
+    }
+
+    pub(super) fn set_feature(&mut self, point: Point, feature: Feature) {
+        let before = std::mem::replace(&mut self.features[point], feature);
+        if before != feature {
+            self.journal.features_before.push((point, before));
+        }
     }
 
     pub(super) fn add_point(&mut self, position: Vector<D>, feature: Feature) -> Point {

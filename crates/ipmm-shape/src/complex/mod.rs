@@ -8,6 +8,7 @@ mod collapse;
 mod flip;
 mod handles;
 mod journal;
+mod patch;
 mod split;
 #[cfg(test)]
 mod tests;

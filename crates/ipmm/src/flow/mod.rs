@@ -3,14 +3,12 @@
 mod cells;
 mod remap;
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-
 use ipmm_delaunay::Location;
 use ipmm_fv::{Phase, Problem, Solver, State};
 use ipmm_mesh::{MovingMesh, Sweep, Vertex};
 
 use crate::collapse::StepMonitor;
-
+use crate::dynamics::or_undo;
 use crate::progress::timed;
 use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit};
 use cells::Cells;
@@ -55,19 +53,6 @@ enum Loaded {
     Of(u64),
     /// The one that the solver's own step has turned into this one.
     Before(u64),
-}
-
-/// Does some work, and `undo` too if that fails or panics.
-fn or_undo<T>(
-    state: &mut T,
-    work: impl FnOnce(&mut T) -> Result<(), Error>,
-    undo: impl FnOnce(&mut T),
-) -> Result<(), Error> {
-    let outcome = catch_unwind(AssertUnwindSafe(|| work(state)));
-    if !matches!(outcome, Ok(Ok(()))) {
-        undo(state);
-    }
-    outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 impl<S: State, const D: usize> Flow<S, D> {
@@ -186,6 +171,7 @@ impl<S: State, const D: usize> Flow<S, D> {
                     Ok(()) => break,
                 }
             }
+            mesh.set_step_times(time, time + part);
             self.follow(mesh, time, seconds)?;
             self.monitor.record(part);
             (left, parts_left) = (left - part, parts_left - 1);

@@ -1,11 +1,10 @@
 //! Local lengths, and how points move so that sharp edges stay sharp and overrun nothing.
 
-use std::array::from_fn;
-
-use ipmm_geometry::{dot, length, squared_distance};
+use ipmm_geometry::{Vector, dot, length, squared_distance};
 use ipmm_mesh::Interface;
 
-use super::{Stage, SurfacePoint};
+use super::SurfacePoint;
+use super::front::Front;
 
 /// The tip of a wedge runs at most this many times as fast as its sides.
 const MITRE_LIMIT: f64 = 8.0;
@@ -14,7 +13,7 @@ const MITRE_LIMIT: f64 = 8.0;
 const GIVING_WAY: f64 = 3.5;
 
 /// What limits the step at a point.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Spacing {
     pub(super) length: f64,
     /// The point's speed over that of the faces at it.
@@ -52,15 +51,15 @@ pub(super) fn spacings<const D: usize>(
     sums.into_iter().enumerate().map(spacing).collect()
 }
 
-/// The speeds along the normals. A sharp point also moves within the faces beside it, so its
-/// smooth neighbours slide along the surface to stay amid their rings.
-pub(super) fn velocities<const D: usize>(
+/// A sharp point also moves within the faces beside it, so its smooth neighbours slide along the
+/// surface to stay amid their rings.
+pub(super) fn giving_way<const D: usize>(
     interface: &Interface<D>,
-    Stage { points, speeds, .. }: &Stage<D>,
-    spacings: &[Spacing],
-) -> Vec<[f64; D]> {
+    front: &Front<D>,
+) -> Vec<Vector<D>> {
+    let position = |point: usize| Vector(front.points[point].position);
     // Per point: the rate of giving way, the sum of the ways to its neighbours, and their number.
-    let mut rings = vec![(0.0, [0.0; D], 0.0); points.len()];
+    let mut rings = vec![(0.0, Vector::ZERO, 0f64); front.points.len()];
     for facet in interface.facets().iter().map(|facet| facet.map(|point| point as usize)) {
         for (own, other) in facet.into_iter().flat_map(|own| facet.map(|other| (own, other))) {
             if own == other || interface.is_sharp(own) {
@@ -68,17 +67,18 @@ pub(super) fn velocities<const D: usize>(
             }
             let (rate, ways, count) = &mut rings[own];
             if interface.is_sharp(other) {
-                let Spacing { length, mitre } = spacings[other];
-                *rate = f64::max(*rate, GIVING_WAY * mitre * speeds[other].abs() / length);
+                *rate = f64::max(
+                    *rate,
+                    GIVING_WAY * front.velocities[other].norm() / front.spacings[other].length,
+                );
             }
-            *ways = from_fn(|k| ways[k] + points[other].position[k] - points[own].position[k]);
+            *ways += position(other) - position(own);
             *count += 1.0;
         }
     }
-    let velocity = |(index, (rate, ways, count)): (usize, (f64, [f64; D], f64))| {
-        let (slide, normal) = (ways.map(|way| way * rate / count.max(1.0)), points[index].normal);
-        let along_normal = speeds[index] * spacings[index].mitre - dot(slide, normal);
-        from_fn(|k| slide[k] + along_normal * normal[k])
+    let slide = |((rate, ways, count), point): ((f64, Vector<D>, f64), &SurfacePoint<D>)| {
+        let (slide, normal) = (ways * (rate / count.max(1.0)), Vector(point.normal));
+        slide - normal * slide.dot(&normal)
     };
-    rings.into_iter().enumerate().map(velocity).collect()
+    rings.into_iter().zip(&front.points).map(slide).collect()
 }

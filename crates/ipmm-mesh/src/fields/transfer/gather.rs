@@ -46,7 +46,7 @@ impl<const D: usize> Gatherer<D> {
         change: &Change,
     ) {
         self.list_members(mesh, phases, change);
-        self.group_members(mesh.triangulation);
+        self.group_members(mesh);
     }
 
     /// Each new cell with its row.
@@ -126,7 +126,10 @@ impl<const D: usize> Gatherer<D> {
     }
 
     /// Cells of a phase that share a vertex are in one stencil.
-    fn group_members(&mut self, triangulation: &Triangulation<D>) {
+    fn group_members(&mut self, Embedded { embedding, surface, triangulation }: Embedded<D>) {
+        let link =
+            |&[a, b]: &[_; 2]| Some([embedding.vertex(a)?.index(), embedding.vertex(b)?.index()]);
+        let links: Vec<_> = surface.links().iter().filter_map(link).collect();
         let Self { members, joined, .. } = self;
         joined.grow(triangulation.vertex_slots());
         let vertices = |member: &Member| triangulation.cell_vertices(member.cell);
@@ -136,10 +139,12 @@ impl<const D: usize> Gatherer<D> {
                     .iter()
                     .for_each(|other| joined.join(corners[0].index(), other.index()));
             }
+            links.iter().for_each(|&[a, b]| joined.join(a, b));
             for member in phase.iter_mut() {
                 member.group = joined.root(vertices(member)[0].index()) as u32;
             }
             joined.dissolve(phase.iter().flat_map(vertices).map(|vertex| vertex.index()));
+            joined.dissolve(links.iter().flatten().copied());
             phase.sort_unstable();
             adopt_orphans(phase);
         }

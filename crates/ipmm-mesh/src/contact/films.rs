@@ -1,0 +1,100 @@
+//! Films, necks and bodies that are due to go: thinner than the rupture thickness, and thinning.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ipmm_geometry::{Vector, area_normal, distance_to_simplex};
+use ipmm_shape::Phase;
+
+use super::Apexes;
+use crate::embedding::Embedded;
+use crate::remesh::{Remesher, TUNING};
+use crate::surface::{Point, Surface};
+
+/// The points around all that is due on one side of the facets with one inner phase.
+pub(crate) struct Film {
+    pub(crate) inner: Phase,
+    pub(crate) is_inside: bool,
+    pub(crate) points: BTreeSet<Point>,
+}
+
+/// Judged by where the points will be after the next `share` of their ways.
+pub(crate) fn find_films<const D: usize>(
+    mesh: Embedded<D>,
+    remesher: &Remesher<D>,
+    share: f64,
+) -> Vec<Film> {
+    let surface = mesh.surface;
+    let next = |point| surface.at(point) + surface.way(point) * share;
+    let inner_at = |point| surface.sides()[surface.star(point)[0].index()][0];
+    let mut films = BTreeMap::<_, BTreeSet<Point>>::new();
+    let due_bodies = find_due_bodies(surface, remesher, share);
+    for point in surface.live_points() {
+        if let Some(is_inside) = due_bodies[surface.body(point)] {
+            films.entry((inner_at(point), is_inside)).or_default().insert(point);
+        }
+    }
+    for (facet, apex, is_inside) in Apexes::find(mesh).all() {
+        let (points, outwards) = (surface.facet(facet), if is_inside { -1.0 } else { 1.0 });
+        let height = |corners: [Vector<D>; D], apex: Vector<D>| {
+            outwards * area_normal(&corners).direction().dot(&(apex - corners[0]))
+        };
+        let corners = surface.corners(points);
+        let (now, then) = (height(corners, surface.at(apex)), height(points.map(next), next(apex)));
+        let thickness = remesher.rupture_thickness(surface.sizes(apex).scale);
+        if then >= thickness || now - then <= TUNING.least_thinning * thickness {
+            continue;
+        }
+        let opposite =
+            surface.star(apex).iter().map(|&other| surface.normal_of(surface.facet(other)));
+        let alignment =
+            opposite.sum::<Vector<D>>().direction().dot(&area_normal(&corners).direction());
+        if alignment < TUNING.opposed
+            && inner_at(apex) == inner_at(points[0])
+            && distance_to_simplex(surface.at(apex), &corners) - (now - then) < thickness
+        {
+            films
+                .entry((inner_at(apex), is_inside))
+                .or_default()
+                .extend(points.into_iter().chain([apex]));
+        }
+    }
+    films
+        .into_iter()
+        .map(|((inner, is_inside), points)| Film { inner, is_inside, points })
+        .collect()
+}
+
+/// For each body that is due, whether it encloses its inner phase. A body is as thick as a sphere
+/// with the same ratio of volume to surface, which catches one that a step would turn inside out.
+fn find_due_bodies<const D: usize>(
+    surface: &Surface<D>,
+    remesher: &Remesher<D>,
+    share: f64,
+) -> Vec<Option<bool>> {
+    #[derive(Clone, Default)]
+    struct Sums {
+        apex: Option<Point>,
+        measure: f64,
+        /// `D` times the volume, and `D` times its growth.
+        cones: f64,
+        sweeps: f64,
+        scale: f64,
+    }
+    let mut bodies = vec![Sums::default(); surface.bodies().count()];
+    for facet in surface.live_facets().map(|facet| surface.facet(facet)) {
+        let (sums, normal) = (&mut bodies[surface.body(facet[0])], surface.normal_of(facet));
+        let apex = *sums.apex.get_or_insert(facet[0]);
+        sums.measure += normal.norm();
+        sums.cones += normal.dot(&(surface.at(facet[0]) - surface.at(apex)));
+        sums.sweeps += share * facet.iter().map(|&p| normal.dot(&surface.way(p))).sum::<f64>();
+        sums.scale = sums.scale.max(surface.sizes(facet[0]).scale);
+    }
+    let judge = |Sums { measure, cones, sweeps, scale, .. }| {
+        let shrinking = -cones.signum() * sweeps / (D as f64 * measure);
+        let thickness = remesher.rupture_thickness(scale);
+        let is_due = shrinking > TUNING.least_thinning * thickness
+            && 2.0 * (cones.abs() / measure - shrinking) < thickness;
+        is_due.then_some(cones > 0.0)
+    };
+    bodies.into_iter().map(judge).collect()
+}

@@ -1,0 +1,170 @@
+//! The connected pieces of the surface, their ids, and the events that change them.
+
+use ipmm_geometry::Partition;
+use ipmm_shape::complex::Complex;
+
+use super::{Event, EventKind, Patch, Point};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bodies {
+    by_point: Vec<u32>,
+    ids: Vec<u64>,
+    /// Whether the outer phase is what a body encloses.
+    are_cavities: Vec<bool>,
+    next_id: u64,
+}
+
+impl Bodies {
+    /// Numbered in the order of their first points.
+    pub(crate) fn of<const D: usize>(complex: &Complex<D>) -> Self {
+        let mut joined = Partition::new(complex.points().len());
+        for facet in complex.live_facets().map(|facet| complex.facet(facet)) {
+            facet[1..].iter().for_each(|other| joined.join(facet[0].index(), other.index()));
+        }
+        let (mut by_point, mut firsts) = (vec![0; complex.points().len()], Vec::new());
+        for point in complex.live_points() {
+            let first = joined.root(point.index());
+            if first == point.index() {
+                by_point[first] = firsts.len() as u32;
+                firsts.push(complex.at(point));
+            }
+            by_point[point] = by_point[first];
+        }
+        let mut volumes = vec![0.0; firsts.len()];
+        for facet in complex.live_facets().map(|facet| complex.facet(facet)) {
+            let body = by_point[facet[0]] as usize;
+            volumes[body] += complex.normal_of(facet).dot(&(complex.at(facet[0]) - firsts[body]));
+        }
+        let next_id = firsts.len() as u64;
+        let are_cavities = volumes.into_iter().map(|volume| volume < 0.0).collect();
+        Self { by_point, ids: (0..next_id).collect(), are_cavities, next_id }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.ids.len()
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, point: Point) -> usize {
+        self.by_point[point] as usize
+    }
+
+    pub(crate) fn id(&self, body: usize) -> u64 {
+        self.ids[body]
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn next_id(&self) -> u64 {
+        self.next_id
+    }
+
+    /// Says whether they fit: one for each body, all different and below the next.
+    #[cfg(feature = "serde")]
+    pub(super) fn set_ids(&mut self, ids: Vec<u64>, next_id: u64) -> bool {
+        let distinct: std::collections::BTreeSet<_> =
+            ids.iter().filter(|&&id| id < next_id).collect();
+        let fit =
+            distinct.len() == ids.len() && ids.len() == self.count() && next_id < u64::MAX / 2;
+        (self.ids, self.next_id) = (ids, next_id);
+        fit
+    }
+
+    pub(super) fn by_point_mut(&mut self) -> &mut Vec<u32> {
+        &mut self.by_point
+    }
+
+    /// The bodies once the patches have been replaced, and what has happened to make them.
+    pub(super) fn after<const D: usize>(
+        &self,
+        complex: &Complex<D>,
+        patches: &[Patch<D>],
+        time: f64,
+    ) -> (Self, Vec<Event>) {
+        let mut new = Self { next_id: self.next_id, ..Self::of(complex) };
+        complex.live_points().for_each(|point| {
+            let body = new.at(point);
+            new.ids[body] = self.id(self.at(point));
+        });
+        let (mut merged, mut split) = (Partition::new(self.count()), Partition::new(new.count()));
+        let mut events = Vec::new();
+        for patch in patches {
+            let points = patch.points(complex);
+            let before = self.among(points.iter().copied());
+            let after = new.among(points.iter().copied().filter(|&p| complex.point_lives(p)));
+            let dead = points.iter().filter(|&&point| !complex.point_lives(point)).count();
+            let kinds = if after.is_empty() {
+                let is_cavity = self.are_cavities[before[0]];
+                vec![if is_cavity { EventKind::HoleCloses } else { EventKind::Vanish }]
+            } else {
+                classify(patch, dead, self.join(&mut merged, &before), new.join(&mut split, &after))
+            };
+            for &body in after.iter().filter(|_| !kinds.is_empty()) {
+                if new.ids[body] < self.next_id {
+                    new.ids[body] = new.next_id;
+                    new.next_id += 1;
+                }
+            }
+            let (before, after) = (self.ids_of(&before), new.ids_of(&after));
+            let place = complex.centroid(&points).0.to_vec();
+            events.extend(kinds.into_iter().map(|kind| Event {
+                kind,
+                time,
+                place: place.clone(),
+                before: before.clone(),
+                after: after.clone(),
+            }));
+        }
+        (new, events)
+    }
+
+    /// The bodies at some points, cavities last. The order does not depend on their numbers.
+    fn among(&self, points: impl Iterator<Item = Point>) -> Vec<usize> {
+        let mut bodies = Vec::new();
+        for body in points.map(|point| self.at(point)) {
+            if !bodies.contains(&body) {
+                bodies.push(body);
+            }
+        }
+        bodies.sort_by_key(|&body| self.are_cavities[body]);
+        bodies
+    }
+
+    fn ids_of(&self, bodies: &[usize]) -> Vec<u64> {
+        let mut ids: Vec<_> = bodies.iter().map(|&body| self.id(body)).collect();
+        ids.sort_unstable();
+        ids
+    }
+
+    /// Joins bodies to the first, and counts the solid ones and the cavities that were apart from it.
+    fn join(&self, joined: &mut Partition, bodies: &[usize]) -> [i64; 2] {
+        let mut counts = [0; 2];
+        for &body in &bodies[1..] {
+            if joined.root(body) != joined.root(bodies[0]) {
+                joined.join(body, bodies[0]);
+                counts[usize::from(self.are_cavities[body])] += 1;
+            }
+        }
+        counts
+    }
+}
+
+/// From the pieces that a patch has joined and parted, and the change of the Euler characteristic.
+fn classify<const D: usize>(
+    patch: &Patch<D>,
+    dead_points: usize,
+    [merged, cavities_lost]: [i64; 2],
+    [split, cavities_made]: [i64; 2],
+) -> Vec<EventKind> {
+    let more_pieces = split + cavities_made - merged - cavities_lost;
+    // A closed surface has χ = points - facets / 2 = 2 (pieces - tunnels).
+    let more_euler = -(dead_points as i64) - (patch.new.len() as i64 - patch.old.len() as i64) / 2;
+    let more_tunnels = if D == 3 { more_pieces - more_euler / 2 } else { 0 };
+    let has_lost_hole = cavities_lost > 0 || more_tunnels < 0;
+    let kinds = [
+        (EventKind::Merge, merged > 0),
+        (EventKind::PinchOff, split > 0 || (has_lost_hole && !patch.fills)),
+        (EventKind::HoleOpens, cavities_made > 0 || more_tunnels > 0),
+        (EventKind::HoleCloses, has_lost_hole && patch.fills),
+    ];
+    kinds.into_iter().filter_map(|(kind, has_happened)| has_happened.then_some(kind)).collect()
+}

@@ -1,0 +1,99 @@
+//! Replacing pieces of the surface by the border of relabelled cells.
+
+use ipmm_shape::complex::Complex;
+
+use super::{Event, Facet, Point, Surface};
+
+/// Facets that go, and others with the same rim that come. All are connected by their points.
+#[derive(Default)]
+pub(crate) struct Patch<const D: usize> {
+    pub(crate) old: Vec<Facet>,
+    pub(crate) new: Vec<[Point; D]>,
+    /// Whether it is the outer phase that gives way.
+    pub(crate) fills: bool,
+}
+
+impl<const D: usize> Patch<D> {
+    /// Ascending.
+    pub(super) fn points(&self, complex: &Complex<D>) -> Vec<Point> {
+        let old = self.old.iter().map(|&facet| complex.facet(facet));
+        let mut points: Vec<_> = old.chain(self.new.iter().copied()).flatten().collect();
+        points.sort_unstable();
+        points.dedup();
+        points
+    }
+}
+
+impl<const D: usize> Surface<D> {
+    /// The enclosed volume that a patch adds.
+    pub(crate) fn volume_gained_by(&self, patch: &Patch<D>) -> f64 {
+        let apex = self.facet(patch.old[0])[0];
+        let new = patch.new.iter().map(|&facet| self.cone(apex, facet));
+        let old = patch.old.iter().map(|&facet| self.cone(apex, self.facet(facet)));
+        new.sum::<f64>() - old.sum::<f64>()
+    }
+
+    /// Returns the events that this makes. If `books_volume`, what the patches add is to be given back.
+    /// If `hands_on`, what a vanishing body holds goes to the nearest facet between the same phases.
+    pub(crate) fn replace_patches(
+        &mut self,
+        patches: &[Patch<D>],
+        books_volume: bool,
+        hands_on: bool,
+    ) -> &[Event] {
+        self.pool_defects();
+        let mut vanished = Vec::new();
+        for patch in patches {
+            let (apex, first_new) = (self.facet(patch.old[0])[0], self.facets().len());
+            let gained = if books_volume { self.volume_gained_by(patch) } else { 0.0 };
+            self.complex.replace_patch(&patch.old, &patch.new);
+            self.hand_on(apex, &patch.old, first_new..self.facets().len(), &[]);
+            let mut heirs = patch.points(self);
+            heirs.retain(|&point| self.point_lives(point));
+            self.touch(heirs.iter().copied());
+            if patch.new.is_empty() {
+                let defect = if books_volume { self.body_defects()[self.body(apex)] } else { 0.0 };
+                vanished.push((patch, gained - defect));
+            } else {
+                self.book(&heirs, gained);
+            }
+        }
+        for (patch, gained) in vanished.into_iter().filter(|_| hands_on) {
+            self.bequeath(patch, gained);
+        }
+        let (bodies, events) = self.bodies.after(&self.complex, patches, self.time());
+        self.defects.regroup(&self.complex, &self.bodies, &bodies);
+        let before = std::mem::replace(&mut self.bodies, bodies);
+        self.bodies_before.get_or_insert(before);
+        let first = self.events.len();
+        self.events.extend(events);
+        &self.events[first..]
+    }
+
+    fn bequeath(&mut self, patch: &Patch<D>, gained: f64) {
+        let (points, sides) = (patch.points(self), self.sides[patch.old[0]]);
+        let centre = self.centroid(&points);
+        let distance = |&facet: &Facet| (self.centroid(&self.facet(facet)) - centre).norm_squared();
+        let alike = self.live_facets().filter(|&facet| self.sides[facet] == sides);
+        let Some(nearest) = alike.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
+            return;
+        };
+        // Only a new facet can take data, so that a rollback has nothing to restore.
+        let (heir, first_new) = (self.facet(nearest), self.facets().len());
+        self.complex.renew(nearest);
+        let old = [&patch.old[..], &[nearest]].concat();
+        self.hand_on(heir[0], &old, first_new..first_new + 1, &[]);
+        self.book(&heir, gained);
+        self.touch(heir);
+        self.links.push([points[0], heir[0]]);
+    }
+
+    /// Pairs of points far apart whose cells must be in one stencil, as content goes between them.
+    pub(crate) fn links(&self) -> &[[Point; 2]] {
+        &self.links
+    }
+
+    pub(crate) fn smooth(&mut self, points: &[Point]) {
+        self.complex.smooth(points);
+    }
+}

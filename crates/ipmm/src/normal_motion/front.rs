@@ -1,0 +1,270 @@
+//! The front at one time: its shape, its speed, and how that responds to the shape.
+
+use ipmm_geometry::{Vector, area_normal, corners_of};
+use ipmm_mesh::Interface;
+
+use super::corner::Corner;
+use super::spacing::{Spacing, giving_way, spacings};
+use super::{Corners, Speed, SurfacePoint};
+use crate::Error;
+
+/// A point with a facet further off its normal than this cosine (15°) is a corner. Remeshing keeps a
+/// smooth front flatter than that.
+const KINK: f64 = 0.966;
+/// The nudge that measures a derivative of the speed: of a normal, and in local edge lengths.
+const NUDGE: f64 = 1e-5;
+/// The same for the curvature. It is wide, to see a speed that is about to respond, as `max` does.
+const CURVATURE_NUDGE: f64 = 1e-2;
+/// A speed that jumps with the normal has no derivative. This bounds it, in multiples of the speed.
+const MAX_DRIFT: f64 = 8.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Front<const D: usize> {
+    pub(super) time: f64,
+    pub(super) points: Vec<SurfacePoint<D>>,
+    pub(super) spacings: Vec<Spacing>,
+    pub(super) velocities: Vec<Vector<D>>,
+    /// By point, `|∂speed/∂curvature|`. Empty if the speed ignores the curvature.
+    pub(super) diffusivities: Vec<f64>,
+    /// By point, whether it is a corner that opens.
+    pub(super) are_fans: Vec<bool>,
+    rules: Vec<Rule<D>>,
+    sliding: Vec<Vector<D>>,
+}
+
+/// How a point moves.
+#[derive(Clone, Debug)]
+enum Rule<const D: usize> {
+    /// Along its characteristic, on which points do not disturb each other however far they go.
+    Characteristic,
+    /// Along its normal, so many times as fast as the speed.
+    Normal(f64),
+    Corner(Box<Corner<D>>),
+}
+
+impl<const D: usize> Front<D> {
+    pub(super) fn new(
+        on: &Interface<D>,
+        speed: &Speed<D>,
+        corners: Corners,
+        time: f64,
+    ) -> Result<Self, Error> {
+        let (rough_normals, are_kinks) = find_kinks(on);
+        let is_curved = depends_on_curvature(on, &rough_normals, speed, time);
+        let is_corner = |point: usize| on.is_sharp(point) || (are_kinks[point] && !is_curved);
+        let points = measure(on, on.points(), is_corner);
+        let spacings = spacings(on, &points);
+        let rule = |point: usize| match (is_corner(point), corners) {
+            (true, Corners::Mitre) if on.is_sharp(point) => Rule::Normal(spacings[point].mitre),
+            _ if is_curved => Rule::Normal(1.0),
+            (true, _) => Rule::Corner(Box::default()),
+            (false, _) => Rule::Characteristic,
+        };
+        let mut rules: Vec<_> = (0..points.len()).map(rule).collect();
+        for facet in on.facets() {
+            for (own, point) in facet.iter().map(|&point| point as usize).enumerate() {
+                if let Rule::Corner(corner) = &mut rules[point] {
+                    corner.add(corners_of(on.points(), facet), own, Vector(points[point].normal));
+                }
+            }
+        }
+        let diffusivity = |(point, spacing): (&SurfacePoint<D>, &Spacing)| {
+            let (nudge, level) = (CURVATURE_NUDGE / spacing.length, speed(point, time));
+            let change = |by: f64| {
+                (speed(&SurfacePoint { curvature: point.curvature + by, ..*point }, time) - level)
+                    .abs()
+            };
+            // `max` drops the NaN of a nudge out of the speed's domain.
+            spacing.mitre * change(nudge).max(change(-nudge)).max(0.0) / nudge
+        };
+        let diffusivities =
+            points.iter().zip(&spacings).filter(|_| is_curved).map(diffusivity).collect();
+        let (velocities, are_fans, sliding) = Default::default();
+        let mut front =
+            Self { time, points, spacings, velocities, diffusivities, are_fans, rules, sliding };
+        (front.velocities, front.are_fans) = front.solve(&front.points, speed, time)?;
+        for point in (0..front.points.len()).filter(|&point| is_curved && on.is_sharp(point)) {
+            front.are_fans[point] = corners == Corners::Viscosity;
+        }
+        front.sliding = giving_way(on, &front);
+        front
+            .velocities
+            .iter_mut()
+            .zip(&front.sliding)
+            .for_each(|(velocity, &slide)| *velocity += slide);
+        Ok(front)
+    }
+
+    /// The velocities after the points have gone these ways in the time `dt`.
+    pub(super) fn velocities_after(
+        &self,
+        on: &Interface<D>,
+        speed: &Speed<D>,
+        velocities: &[Vector<D>],
+        dt: f64,
+    ) -> Result<Vec<Vector<D>>, Error> {
+        let moved = self
+            .points
+            .iter()
+            .zip(velocities)
+            .map(|(point, &velocity)| (Vector(point.position) + velocity * dt).0);
+        let positions: Vec<_> = moved.collect();
+        let points = if self.diffusivities.is_empty() {
+            // The front may have loops by then, so the normals come from their own equation.
+            let turned = |(index, point): (usize, &SurfacePoint<D>)| {
+                let (normal, nudge) = (Vector(point.normal), NUDGE * self.spacings[index].length);
+                let slope = tangential_slope(
+                    point,
+                    &|by| SurfacePoint {
+                        position: (Vector(point.position) + by * nudge).0,
+                        ..*point
+                    },
+                    speed,
+                    self.time,
+                ) / nudge;
+                let turn = if matches!(self.rules[index], Rule::Characteristic) {
+                    slope * dt
+                } else {
+                    Vector::ZERO
+                };
+                SurfacePoint {
+                    position: positions[index],
+                    normal: (normal - turn).direction().0,
+                    ..*point
+                }
+            };
+            self.points.iter().enumerate().map(turned).collect()
+        } else {
+            measure(on, &positions, |point| on.is_sharp(point))
+        };
+        let (mut velocities, _) = self.solve(&points, speed, self.time + dt)?;
+        for ((velocity, &slide), point) in velocities.iter_mut().zip(&self.sliding).zip(&points) {
+            *velocity += slide - Vector(point.normal) * slide.dot(&Vector(point.normal));
+        }
+        Ok(velocities)
+    }
+
+    /// Each point's velocity by its rule, and whether it is a fan.
+    fn solve(
+        &self,
+        points: &[SurfacePoint<D>],
+        speed: &Speed<D>,
+        time: f64,
+    ) -> Result<(Vec<Vector<D>>, Vec<bool>), Error> {
+        let solve = |(point, rule): (&SurfacePoint<D>, &Rule<D>)| {
+            let normal = Vector(point.normal);
+            let facing = |normal: Vector<D>| SurfacePoint { normal: normal.0, ..*point };
+            let (velocity, is_fan) = match rule {
+                Rule::Normal(factor) => (normal * (factor * speed(point, time)), false),
+                Rule::Characteristic => {
+                    let tilted = |by: Vector<D>| facing((normal + by * NUDGE).direction());
+                    let (level, drift) =
+                        (speed(point, time), tangential_slope(point, &tilted, speed, time) / NUDGE);
+                    (
+                        normal * level
+                            + drift.direction() * drift.norm().min(MAX_DRIFT * level.abs()),
+                        false,
+                    )
+                }
+                Rule::Corner(corner) => {
+                    let (rate, is_fan) =
+                        corner.solve(normal, &|normal| speed(&facing(normal), time));
+                    (normal * rate, is_fan)
+                }
+            };
+            match velocity.norm().is_finite() {
+                true => Ok((velocity, is_fan)),
+                false => Err(Error::Velocity { time, place: point.position.to_vec() }),
+            }
+        };
+        points.iter().zip(&self.rules).map(solve).collect()
+    }
+
+    /// The speed that limits how far a step may take a point. Nothing is lost if a corner runs ahead.
+    pub(super) fn pace(&self, index: usize, speed: &Speed<D>, on: &Interface<D>) -> f64 {
+        match self.rules[index] {
+            Rule::Corner(_) if !on.is_sharp(index) => speed(&self.points[index], self.time).abs(),
+            _ => (self.velocities[index] - self.sliding[index]).norm(),
+        }
+    }
+}
+
+/// The change of the speed with a nudge along each axis, projected on the tangent plane.
+fn tangential_slope<const D: usize>(
+    point: &SurfacePoint<D>,
+    nudged: &dyn Fn(Vector<D>) -> SurfacePoint<D>,
+    speed: &Speed<D>,
+    time: f64,
+) -> Vector<D> {
+    let (level, normal) = (speed(point, time), Vector(point.normal));
+    let change = |axis| speed(&nudged(Vector::along(axis) - normal * normal[axis]), time) - level;
+    // A nudge may leave the speed's domain.
+    let slope = Vector::from_fn(|axis| Some(change(axis)).filter(|x| x.is_finite()).unwrap_or(0.0));
+    slope - normal * slope.dot(&normal)
+}
+
+fn measure<const D: usize>(
+    on: &Interface<D>,
+    positions: &[[f64; D]],
+    is_sharp: impl Fn(usize) -> bool,
+) -> Vec<SurfacePoint<D>> {
+    let (normals, curvatures) = on.fit(positions, is_sharp);
+    // Weighted by the volume that each point sweeps, so that subtracting the mean keeps the volume.
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for facet in on.facets() {
+        let normal = area_normal(&corners_of(positions, facet));
+        for point in facet.map(|point| point as usize) {
+            let weight = normal.dot(&Vector(normals[point]));
+            (sum, weights) = (sum + weight * curvatures[point], weights + weight);
+        }
+    }
+    let point = |i: usize| SurfacePoint {
+        position: positions[i],
+        normal: normals[i],
+        curvature: curvatures[i],
+        mean_curvature: sum / weights,
+    };
+    (0..positions.len()).map(point).collect()
+}
+
+/// The mean of the facets' normals at each point, and whether one of them is far off it.
+fn find_kinks<const D: usize>(on: &Interface<D>) -> (Vec<Vector<D>>, Vec<bool>) {
+    let facets = || {
+        on.facets()
+            .iter()
+            .enumerate()
+            .map(|(index, facet)| (facet, Vector(on.area_normal(index)).direction()))
+    };
+    let (mut normals, mut are_kinks) =
+        (vec![Vector::ZERO; on.points().len()], vec![false; on.points().len()]);
+    facets().for_each(|(facet, normal)| {
+        facet.iter().for_each(|&point| normals[point as usize] += normal)
+    });
+    normals.iter_mut().for_each(|normal| *normal = normal.direction());
+    for (facet, normal) in facets() {
+        facet.iter().for_each(|&point| {
+            are_kinks[point as usize] |= normals[point as usize].dot(&normal) < KINK
+        });
+    }
+    (normals, are_kinks)
+}
+
+/// Tries the sharpest bends that the first facet's length resolves, at every point.
+fn depends_on_curvature<const D: usize>(
+    on: &Interface<D>,
+    normals: &[Vector<D>],
+    speed: &Speed<D>,
+    time: f64,
+) -> bool {
+    let Some(facet) = on.facets().first().map(|facet| corners_of(on.points(), facet)) else {
+        return false;
+    };
+    let bend = (facet[1] - facet[0]).norm().recip();
+    on.points().iter().zip(normals).any(|(&position, normal)| {
+        let at = |curvature, mean_curvature| {
+            speed(&SurfacePoint { position, normal: normal.0, curvature, mean_curvature }, time)
+        };
+        let level = at(0.0, 0.0);
+        at(bend, 0.382 * bend) != level || at(-bend, 0.0) != level
+    })
+}

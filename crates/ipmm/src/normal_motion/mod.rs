@@ -1,0 +1,240 @@
+//! An interface that moves along its normal, at a speed that may depend on its curvature.
+
+mod corner;
+mod front;
+mod implicit;
+mod spacing;
+mod step;
+
+use ipmm_geometry::precompiled;
+use ipmm_mesh::{MovingMesh, Sweep, Topology};
+
+use self::front::Front;
+use self::step::Stepper;
+use crate::dynamics::or_undo;
+use crate::progress::timed;
+use crate::{Dynamics, Error, Seconds, StepLimit};
+
+/// The most parts into which a step that is too long to be stable is divided.
+const MAX_PARTS: usize = 100_000;
+/// A stable step below this share of the time so far means a singularity.
+const SINGULAR: f64 = 1e-7;
+
+type Speed<'a, const D: usize> = dyn Fn(&SurfacePoint<D>, f64) -> f64 + 'a;
+
+/// What the speed of a [`NormalMotion`] may depend on.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SurfacePoint<const D: usize> {
+    /// Where the point is.
+    pub position: [f64; D],
+    /// The outward unit normal.
+    pub normal: [f64; D],
+    /// The sum of the principal curvatures: `(D - 1) / r` on a sphere.
+    pub curvature: f64,
+    /// The mean of `curvature` over the whole interface. The speed `mean_curvature - curvature`
+    /// keeps the enclosed volume.
+    pub mean_curvature: f64,
+}
+
+/// What becomes of the sharp edges and corners of the initial shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Corners {
+    /// The viscosity solution, as level sets give it: they stay sharp where the faces run into them,
+    /// and otherwise open. A growing cube gets round edges.
+    Viscosity,
+    /// They follow the faces that meet there. A growing cube stays a cube.
+    Mitre,
+}
+
+/// Moves the interface along its outward normal, at second order in time. A speed that depends on
+/// the curvature is taken semi-implicitly, and a step that is too long to be stable is divided.
+///
+/// ```
+/// use ipmm::mesh::{Background, MovingMesh, Settings, Shape};
+/// use ipmm::{NormalMotion, Simulation, SurfacePoint};
+///
+/// let background = Background::in_box([-1.0; 2], [1.0; 2], 0.1)?;
+/// let circle = Shape::sphere([0.0; 2], 0.5, 0.05)?;
+/// let mesh = MovingMesh::new(&background, &circle, Settings::accurate())?;
+/// let curvature_flow = NormalMotion::new(|at: &SurfacePoint<2>, _time| -at.curvature);
+///
+/// let mut simulation = Simulation::new(mesh, curvature_flow);
+/// simulation.run(0.045)?;
+/// let [x, y] = simulation.mesh().interface().points()[0];
+/// assert!((x.hypot(y) - 0.4).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct NormalMotion<const D: usize, S> {
+    speed: S,
+    state: State<D>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct State<const D: usize> {
+    corners: Option<Corners>,
+    /// The front that the automatic step was found on, which the step itself needs next.
+    front: Option<Front<D>>,
+}
+
+impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> NormalMotion<D, S> {
+    /// The motion with `speed(point, time)`, positive outwards. Corners follow [`Corners::Viscosity`]
+    /// on a mesh with free topology, and [`Corners::Mitre`] on any other.
+    pub fn new(speed: S) -> Self {
+        Self { speed, state: State::default() }
+    }
+
+    /// With this rule for corners on any mesh.
+    #[must_use]
+    pub fn with_corners(self, corners: Corners) -> Self {
+        Self { state: State { corners: Some(corners), front: None }, ..self }
+    }
+}
+
+impl<const D: usize> State<D> {
+    fn take_front(
+        &mut self,
+        speed: &Speed<D>,
+        mesh: &MovingMesh<D>,
+        time: f64,
+    ) -> Result<Front<D>, Error> {
+        let is_current = |front: &Front<D>| {
+            front.time == time
+                && front.points.iter().map(|point| &point.position).eq(mesh.interface().points())
+        };
+        let is_free = mesh.settings().topology == Topology::Free;
+        let corners =
+            self.corners.unwrap_or(if is_free { Corners::Viscosity } else { Corners::Mitre });
+        self.front
+            .take()
+            .filter(is_current)
+            .map_or_else(|| Front::new(mesh.interface(), speed, corners, time), Ok)
+    }
+
+    fn stable_step(
+        &mut self,
+        speed: &Speed<D>,
+        mesh: &MovingMesh<D>,
+        time: f64,
+        longest: f64,
+    ) -> Result<f64, Error> {
+        let front = self.take_front(speed, mesh, time)?;
+        let stepper = Stepper { mesh, front: self.front.insert(front), speed };
+        let dt = stepper.longest_step(longest);
+        let is_fixed = mesh.settings().topology == Topology::Fixed;
+        let is_singular =
+            dt < longest.min(SINGULAR * time) || (is_fixed && stepper.has_vanishing_body());
+        if is_singular { Err(Error::TimeStep { time, dt }) } else { Ok(dt) }
+    }
+
+    /// `before` gets a copy of the mesh if the step changes it more than once.
+    fn advance(
+        &mut self,
+        speed: &Speed<D>,
+        (mesh, before): &mut Undoable<D>,
+        [start, dt]: [f64; 2],
+        seconds: &mut Seconds,
+    ) -> Result<(), Error> {
+        let mut left = dt;
+        for _ in 0..MAX_PARTS {
+            let time = start + (dt - left);
+            let front = timed(&mut seconds.velocity, || self.take_front(speed, mesh, time))?;
+            let opens = |&point: &usize| front.are_fans[point] && mesh.interface().is_sharp(point);
+            let opening: Vec<_> = (0..front.points.len()).filter(opens).collect();
+            if !opening.is_empty() {
+                before.get_or_insert_with(|| mesh.clone());
+                let opened = timed(&mut seconds.mesh, || mesh.open_corners(&opening));
+                opened.map_err(|cause| Error::Mesh { time, cause })?;
+                continue;
+            }
+            let stepper = Stepper { mesh, front: &front, speed };
+            let part = stepper.longest_step(left);
+            // The automatic step itself, give or take rounding, is not divided.
+            let part = if part < 0.999 * left { left / (left / part).ceil() } else { left };
+            if left > MAX_PARTS as f64 * part {
+                return Err(Error::TimeStep { time, dt: part });
+            }
+            let targets = timed(&mut seconds.velocity, || stepper.targets(part))?;
+            if part < left {
+                before.get_or_insert_with(|| mesh.clone());
+            }
+            mesh.set_step_times(time, time + part);
+            let moved = timed(&mut seconds.mesh, || {
+                mesh.move_interface_with(&targets, Sweep::PointsOnly, None)
+            });
+            moved.map_err(|cause| Error::of_motion(time, cause))?;
+            if part == left {
+                return Ok(());
+            }
+            left -= part;
+        }
+        Err(Error::TimeStep { time: start, dt })
+    }
+
+    fn step_limit(
+        &mut self,
+        speed: &Speed<D>,
+        mesh: &MovingMesh<D>,
+        time: f64,
+    ) -> Option<StepLimit> {
+        Stepper { mesh, front: &self.take_front(speed, mesh, time).ok()?, speed }.limit()
+    }
+}
+
+type Undoable<'a, const D: usize> = (&'a mut MovingMesh<D>, Option<MovingMesh<D>>);
+
+impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
+    for NormalMotion<D, S>
+{
+    fn stable_step(
+        &mut self,
+        mesh: &MovingMesh<D>,
+        time: f64,
+        longest: f64,
+        seconds: &mut Seconds,
+    ) -> Result<f64, Error> {
+        let find = precompiled!(
+            State::stable_step,
+            fn(&mut State<D>, &Speed<D>, &MovingMesh<D>, f64, f64) -> Result<f64, Error>
+        );
+        timed(&mut seconds.velocity, || find(&mut self.state, &self.speed, mesh, time, longest))
+    }
+
+    fn advance(
+        &mut self,
+        mesh: &mut MovingMesh<D>,
+        time: f64,
+        dt: f64,
+        seconds: &mut Seconds,
+    ) -> Result<(), Error> {
+        let advance = precompiled!(
+            State::advance,
+            fn(
+                &mut State<D>,
+                &Speed<D>,
+                &mut Undoable<D>,
+                [f64; 2],
+                &mut Seconds,
+            ) -> Result<(), Error>
+        );
+        or_undo(
+            &mut (mesh, None),
+            |mesh| advance(&mut self.state, &self.speed, mesh, [time, dt], seconds),
+            |(mesh, before)| before.take().into_iter().for_each(|before| **mesh = before),
+        )
+    }
+
+    fn forget(&mut self) {
+        self.state.front = None;
+    }
+
+    fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {
+        let find = precompiled!(
+            State::step_limit,
+            fn(&mut State<D>, &Speed<D>, &MovingMesh<D>, f64) -> Option<StepLimit>
+        );
+        find(&mut self.state, &self.speed, mesh, time)
+    }
+}
