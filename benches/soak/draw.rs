@@ -47,6 +47,15 @@ impl<const D: usize> Flow<D> {
         Self { waves: waves.collect() }
     }
 
+    /// The same with waves that also move along their direction, and so compress.
+    pub(super) fn compressing(mut self, random: &mut Random) -> Self {
+        for (wave, motion, _) in &mut self.waves {
+            let share = random.between(0.0, 0.7);
+            *motion = from_fn(|k| motion[k] + share * unit(*wave)[k]);
+        }
+        self
+    }
+
     pub(super) fn at(&self, x: [f64; D]) -> [f64; D] {
         self.waves.iter().fold([0.0; D], |sum, &(wave, motion, phase)| {
             let strength = (dot(wave, x) + phase).sin();
@@ -92,7 +101,7 @@ pub(super) fn shape<const D: usize>(
     Ok((turned, name))
 }
 
-fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+pub(super) fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
     (0..D).map(|k| a[k] * b[k]).sum()
 }
 

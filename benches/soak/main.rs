@@ -1,7 +1,9 @@
 //! `cargo xtask soak`: random flows, shapes, resolutions and step sizes.
 
+mod bodies;
 mod case;
 mod draw;
+mod free;
 
 use clap::Parser;
 use rayon::prelude::*;
@@ -15,20 +17,30 @@ struct Arguments {
     /// The number of cases in 3D
     #[arg(long, default_value_t = 30)]
     spatial: u64,
+    /// The number of cases with free topology in 2D
+    #[arg(long, default_value_t = 300)]
+    free_planar: u64,
+    /// The number of cases with free topology in 3D
+    #[arg(long, default_value_t = 60)]
+    free_spatial: u64,
     /// The seed of the first case of each kind
     #[arg(long, default_value_t = 0)]
     seed: u64,
 }
 
+type Case = fn(u64, f64) -> Result<String, String>;
+
 fn main() -> ipmm_benches::Result<()> {
     let arguments = Arguments::parse();
-    let seeds = |count: u64| (0..count).map(|k| arguments.seed.wrapping_add(k));
-    let cases = seeds(arguments.planar)
-        .map(|seed| (2, seed))
-        .chain(seeds(arguments.spatial).map(|seed| (3, seed)));
-    let outcomes = cases.par_bridge().map(|(dimension, seed)| {
-        let outcome =
-            if dimension == 2 { case::run::<2>(seed, 1.0) } else { case::run::<3>(seed, 1.0) };
+    let kinds: [(u64, Case); 4] = [
+        (arguments.planar, case::run::<2>),
+        (arguments.spatial, case::run::<3>),
+        (arguments.free_planar, free::run::<2>),
+        (arguments.free_spatial, free::run::<3>),
+    ];
+    let cases = kinds.iter().flat_map(|&(count, case)| (0..count).map(move |k| (case, k)));
+    let outcomes = cases.par_bridge().map(|(case, k)| {
+        let outcome = case(arguments.seed.wrapping_add(k), 1.0);
         match &outcome {
             Ok(story) => println!("ok     {story}"),
             Err(story) => println!("FAILED {story}"),
@@ -36,7 +48,7 @@ fn main() -> ipmm_benches::Result<()> {
         outcome
     });
     match outcomes.filter(Result::is_err).count() {
-        0 => println!("all {} cases held", arguments.planar + arguments.spatial),
+        0 => println!("all {} cases held", kinds.iter().map(|kind| kind.0).sum::<u64>()),
         failures => return Err(format!("{failures} cases failed").into()),
     }
     Ok(())
@@ -51,6 +63,12 @@ mod tests {
         for seed in 1000..1008 {
             run::<2>(seed, 2.0).unwrap();
         }
+    }
+
+    #[test]
+    fn small_cases_with_free_topology_hold() {
+        (1000..1018).for_each(|seed| _ = super::free::run::<2>(seed, 1.5).unwrap());
+        (1000..1003).for_each(|seed| _ = super::free::run::<3>(seed, 1.3).unwrap());
     }
 
     #[test]

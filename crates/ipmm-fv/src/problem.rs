@@ -80,6 +80,11 @@ impl<S: State, const D: usize> Problem<S, D> {
         &*self.equation
     }
 
+    /// What the interface law [says](InterfaceLaw::is_permeable).
+    pub fn is_permeable(&self) -> bool {
+        self.law.is_permeable()
+    }
+
     /// Conserved variables in words, such as "density 1, velocity (0, 0), pressure -0.5".
     pub fn describe(&self, state: S, phase: Phase) -> String {
         let mut primitive = self.equation.to_primitive(state, phase).components().into_iter();
@@ -96,6 +101,7 @@ pub(crate) trait BoundLaw<S, const D: usize>: Send + Sync {
     fn velocity(&self, jump: &Jump<S, D>) -> [f64; D];
     fn fluxes(&self, jump: &Jump<S, D>) -> [S; 2];
     fn has_fluxes(&self) -> bool;
+    fn is_permeable(&self) -> bool;
     fn stable_step(&self, jump: &Jump<S, D>, width: f64) -> f64;
     fn known_velocity(&self, position: [f64; D], time: f64) -> Option<[f64; D]>;
     fn check(&self) -> Result<(), Error>;
@@ -112,6 +118,10 @@ impl<E: Equation<D>, L: InterfaceLaw<E, D>, const D: usize> BoundLaw<E::State, D
 
     fn has_fluxes(&self) -> bool {
         self.0.has_fluxes()
+    }
+
+    fn is_permeable(&self) -> bool {
+        self.0.is_permeable()
     }
 
     fn stable_step(&self, jump: &Jump<E::State, D>, width: f64) -> f64 {

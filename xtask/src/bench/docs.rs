@@ -2,7 +2,8 @@
 
 use crate::{Result, root};
 
-const PAGES: [&str; 3] = ["docs/performance.md", "docs/accuracy.md", "docs/solver.md"];
+const PAGES: [&str; 4] =
+    ["docs/performance.md", "docs/accuracy.md", "docs/solver.md", "docs/topology.md"];
 
 /// Puts `report` between the markers of `part`, with its command and hardware.
 pub(super) fn rewrite(part: &str, report: &str) -> Result<()> {

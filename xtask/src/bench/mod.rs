@@ -12,6 +12,7 @@ mod solver;
 mod stars;
 mod table;
 mod timer;
+mod topology;
 mod turns;
 
 use crate::{PACKAGES, Result, cargo, execute};
@@ -51,6 +52,10 @@ enum Part {
     Memory,
     /// The paper's plots of time per step (not run by default, like those below)
     Stars,
+    /// The order of the volume's error through merges and splits
+    Fronts,
+    /// A thousand spheres that grow together, against a hundred
+    Coalescence,
     /// The prescribed motions in 2D at full size
     Deformation2d,
     /// The prescribed motions in 3D at full size
@@ -83,6 +88,8 @@ impl Part {
             Self::Threads => scaling::threads(timers, is_for_docs),
             Self::Memory => memory::run(timers),
             Self::Stars => stars::run(timers, is_for_docs),
+            Self::Fronts => topology::orders(timers),
+            Self::Coalescence => topology::coalescence(timers),
             Self::Deformation2d => {
                 accuracy::deformation(timers, ["star2d", "vortex2d", "zalesak2d"])
             }

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use ipmm::mesh::Report;
 use ipmm_geometry::Brief;
 use ipmm_io::Picture;
 use ipmm_scenarios::Case;
@@ -45,6 +46,8 @@ pub(super) struct Run<'a, const D: usize> {
     last_checkpoint: Instant,
     /// The frames that are known to be on the disk.
     frames_synced: usize,
+    /// What `--check` found at the step before.
+    last_report: Option<Report>,
 }
 
 /// Why a run ends before its time.
@@ -77,6 +80,7 @@ impl<'a, const D: usize> Run<'a, D> {
             booked: started,
             last_checkpoint,
             frames_synced,
+            last_report: None,
         })
     }
 
@@ -125,7 +129,13 @@ impl<'a, const D: usize> Run<'a, D> {
         let start = Instant::now();
         let report = self.case.simulation.mesh().validate();
         self.record.seconds.check += start.elapsed().as_secs_f64();
-        if report.is_valid() { Ok(()) } else { Err(Stop::Invalid(report.to_string())) }
+        match self.last_report.replace(report.clone()) {
+            _ if !report.is_valid() => Err(Stop::Invalid(report.to_string())),
+            Some(last) if last.events == report.events && last != report => {
+                Err(Stop::Invalid("its topology has changed without an event".into()))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn report(&mut self) {

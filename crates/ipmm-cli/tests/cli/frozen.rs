@@ -52,7 +52,7 @@ fn released_checkpoints_open_whole_and_go_on() {
         folder.write("o/checkpoint.ipmm", fs::read(&path).unwrap());
         folder.succeeds("resume o");
         let [stored, saved] = [path.clone(), folder.path("o/checkpoint.ipmm")].map(|path| {
-            let mut checkpoint = Checkpoint::read(path, 1).unwrap();
+            let mut checkpoint = Checkpoint::read(path, 2).unwrap();
             let mut record: Value =
                 serde_json::from_str(&checkpoint.take::<String>().unwrap()).unwrap();
             record["seconds"].take();
@@ -60,7 +60,8 @@ fn released_checkpoints_open_whole_and_go_on() {
             (record, mesh)
         });
         assert_eq!(stored.0, saved.0);
-        assert!(stored.1 == saved.1, "the mesh of {path:?} has changed");
+        // After its tag, format 2 begins with all of format 1.
+        assert!(saved.1[1..].starts_with(&stored.1[1..]), "the mesh of {path:?} has changed");
 
         let released: Value =
             serde_json::from_slice(&fs::read(path.with_extension("json")).unwrap()).unwrap();
@@ -89,7 +90,8 @@ fn released_meshes_open_whole_from_a_format_that_names_its_fields() {
     let mesh: MovingMesh<3> = serde_json::from_str(&text).unwrap();
     assert_close(mesh.integrals(1)[0], 2.0 * 0.6f64.powi(3), 1e-12);
     mesh.interface().data().chunks(2).for_each(|row| assert_close(row[0] * row[1], 12.0, 1e-12));
-    assert!(serde_json::to_string(&mesh).unwrap() == text);
+    let released: Value = serde_json::from_str(&text).unwrap();
+    assert!(serde_json::to_value(&mesh).unwrap()["V2"]["base"] == released["V1"]);
 
     let text = fs::read_to_string(frozen("meshes/triangulation.json")).unwrap();
     let triangulation: Triangulation<4> = serde_json::from_str(&text).unwrap();

@@ -13,4 +13,5 @@ mod scenarios;
 mod signals;
 mod solver;
 mod support;
+mod topology;
 mod triangulate;

@@ -7,7 +7,7 @@ use crate::support::{CIRCLE, Folder, assert_close, edited};
 const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/format1.ipmm");
 
 /// Everything but wall-clock times must agree.
-fn assert_same_results(folder: &Folder, [whole, resumed]: [&str; 2]) {
+pub(crate) fn assert_same_results(folder: &Folder, [whole, resumed]: [&str; 2]) {
     let names = |run| {
         let entries = fs::read_dir(folder.path(run))
             .unwrap()

@@ -1,10 +1,13 @@
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::{Arc, Once};
 
 use ipmm::mesh::MovingMesh;
 use ipmm_io::Checkpoint;
 use serde_json::Value;
+use signal_hook::consts::SIGINT;
+use signal_hook::flag::register_conditional_default;
 
 /// A circle in a square, at rest. Tests replace parts of it.
 pub(crate) const CIRCLE: &str = r#"[domain]
@@ -56,6 +59,10 @@ impl Folder {
     }
 
     pub(crate) fn command(&self, arguments: &str) -> Command {
+        // A shell starts background jobs with Ctrl-C ignored. Children inherit that, but not a handler.
+        static HANDLER: Once = Once::new();
+        HANDLER
+            .call_once(|| _ = register_conditional_default(SIGINT, Arc::new(true.into())).unwrap());
         let mut command = Command::new(env!("CARGO_BIN_EXE_ipmm"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command
@@ -80,7 +87,7 @@ impl Folder {
     }
 
     pub(crate) fn mesh<const D: usize>(&self, run: &str) -> MovingMesh<D> {
-        let mut checkpoint = Checkpoint::read(self.path(run).join("checkpoint.ipmm"), 1).unwrap();
+        let mut checkpoint = Checkpoint::read(self.path(run).join("checkpoint.ipmm"), 2).unwrap();
         checkpoint.take::<String>().unwrap();
         checkpoint.take().unwrap()
     }

@@ -89,6 +89,10 @@ impl Contact {
 }
 
 impl<const D: usize> InterfaceLaw<Euler, D> for Contact {
+    fn is_permeable(&self) -> bool {
+        self.mass_flux != 0.0
+    }
+
     fn velocity(&self, euler: &Euler, jump: &Jump<Fluid<D>, D>) -> [f64; D] {
         let [inner, _] = self.solve(euler, jump);
         let speed = inner.speed - self.mass_flux / inner.ahead.density;

@@ -54,6 +54,12 @@ pub trait InterfaceLaw<E: Equation<D>, const D: usize>: Send + Sync {
         true
     }
 
+    /// Whether one phase turns into the other, as at a shock or in evaporation. Only then may the last
+    /// body of a phase vanish, and leave the rest of its content to the phase around it.
+    fn is_permeable(&self) -> bool {
+        false
+    }
+
     /// The longest stable time step on a facet of the given width, if the law has a limit of its
     /// own, as one that depends on curvature does.
     fn stable_step(&self, _equation: &E, _jump: &Jump<E::State, D>, _width: f64) -> f64 {

@@ -55,6 +55,10 @@ impl<E: Equation<D>, F, const D: usize> InterfaceLaw<E, D> for Transparent<F>
 where
     F: Fn([f64; D], f64) -> [f64; D] + Send + Sync,
 {
+    fn is_permeable(&self) -> bool {
+        true
+    }
+
     fn velocity(&self, _: &E, jump: &Jump<E::State, D>) -> [f64; D] {
         self.0(jump.face.position, jump.face.time)
     }
@@ -136,6 +140,10 @@ fn godunov_flux<E: Equation<D, State = f64>, const D: usize>(
 }
 
 impl<E: Equation<D, State = f64>, const D: usize> InterfaceLaw<E, D> for Shock {
+    fn is_permeable(&self) -> bool {
+        true
+    }
+
     fn velocity(&self, equation: &E, jump: &Jump<f64, D>) -> [f64; D] {
         let shock = Self::speed(equation, jump);
         let fan = equation.wave_speeds(jump.outer, jump.outer_phase, &jump.face)[1];

@@ -153,10 +153,16 @@ impl<S: State, const D: usize> Space<S, D> {
         self.interior.add_waves(&self.grid, cell, shrinking, self.margin())
     }
 
-    /// The rate that a cell would have if it were no sliver.
+    /// The rate that a cell would have if it were no sliver, and on the interface not much smaller than
+    /// the neighbour that it can be merged with.
     fn bounded_rate(&self, cell: usize) -> Result<f64, Error> {
-        let metric = &self.geometry.metrics[cell];
-        let rate = self.demand(cell) / metric.least_volume().max(SLIVER * metric.regular_volume);
+        let metrics = &self.geometry.metrics;
+        let sides = (0..D + 1).map(|k| Side::new(cell, k));
+        let partners =
+            sides.filter(|&side| self.grid.is_in_band(cell) && self.grid.is_interior(side));
+        let volumes = partners.map(|side| metrics[self.grid.mirror(side).cell()].least_volume());
+        let usual = volumes.fold(metrics[cell].regular_volume, f64::max);
+        let rate = self.demand(cell) / metrics[cell].least_volume().max(SLIVER * usual);
         let place = || self.grid.centroid(cell).to_vec();
         if rate.is_finite() {
             Ok(rate)

@@ -88,11 +88,16 @@ impl<const D: usize> Transaction<'_, D> {
             if !self.find_missing_facets() {
                 break;
             }
+
             if self.relabelling.is_allowed
                 && round < TUNING.rounds
                 && self.relabel_at_missing_facets(round)?
             {
                 continue;
+            }
+            // Setting vertices aside may have been enough.
+            if self.embedding.missing().is_empty() {
+                break;
             }
             let Self { surface, bulk, remesher, embedding, .. } = self;
             if round >= first_test && mode != RecoveryMode::Initial {

@@ -2,7 +2,7 @@
 
 use ipmm_geometry::squared_distance;
 
-use super::topology::Relabelling;
+use super::topology::{LastBody, Relabelling};
 use super::transaction::{Parts, Transaction};
 use crate::Error;
 use crate::bulk::BackgroundVertices;
@@ -17,6 +17,8 @@ use crate::surface::{Facet, Point, Surface};
 pub enum Sweep<'a> {
     /// That of the flat facets.
     Flat,
+    /// The same, where content passes through the interface, so that a phase may be used up.
+    Permeable,
     /// So much more, outwards, for each facet.
     Curved(&'a [f64]),
     /// The motion is that of a smooth surface through the points, and the polyhedron's volume is
@@ -181,7 +183,7 @@ impl<const D: usize> Transaction<'_, D> {
         let is_front = matches!(step.sweep, Sweep::PointsOnly);
         let ignores_volume = is_front && !self.has_cell_data();
         let is_flow = match step.sweep {
-            Sweep::Flat => self.has_cell_data(),
+            Sweep::Flat | Sweep::Permeable => self.has_cell_data(),
             Sweep::Curved(volumes) => {
                 self.surface.add_defects(volumes);
                 true
@@ -191,7 +193,11 @@ impl<const D: usize> Transaction<'_, D> {
         self.relabelling = Relabelling {
             is_allowed: self.remesher.is_topology_free() || (is_front && D <= 3),
             keeps_volume: is_flow && self.remesher.settings().keep_volume,
-            keeps_last_body: is_flow || (!is_front && self.has_data()),
+            last_body: match step.sweep {
+                Sweep::Permeable => LastBody::IsAbsorbed,
+                _ if is_flow || (!is_front && self.has_data()) => LastBody::Stays,
+                _ => LastBody::Vanishes,
+            },
         };
         self.surface.aim(targets);
         for done in 0..count {

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::contact::{Film, Labels, Obstacle, crossing_pairs, find_films};
 use crate::embedding::RecoveryMode;
 use crate::remesh::TUNING;
-use crate::surface::{Facet, Point};
+use crate::surface::{Facet, Patch, Point};
 
 /// What a step may do by relabelling, and what it must keep when it does.
 #[derive(Clone, Copy, Default)]
@@ -17,15 +17,23 @@ pub(super) struct Relabelling {
     pub(super) is_allowed: bool,
     /// The volume that changes phase is given back nearby.
     pub(super) keeps_volume: bool,
-    /// The last body of a phase stays.
-    pub(super) keeps_last_body: bool,
+    pub(super) last_body: LastBody,
+}
+
+/// What becomes of the last body of a phase when it is due.
+#[derive(Clone, Copy, Default)]
+pub(super) enum LastBody {
+    #[default]
+    Vanishes,
+    Stays,
+    /// It vanishes, and the phase around it takes the content that is left.
+    IsAbsorbed,
 }
 
 #[derive(PartialEq)]
 enum Outcome {
     Replaced,
-    /// Background vertices were in the way, and have been set aside.
-    MadeRoom,
+
     /// The last body of a phase would go.
     LastBody,
     Unchanged,
@@ -35,17 +43,25 @@ impl<const D: usize> Transaction<'_, D> {
     /// Removes what the next `share` of the step would make too thin, and says if there was any. The
     /// mesh conforms to the surface before and after.
     pub(super) fn rupture_films(&mut self, share: f64) -> Result<bool, Error> {
-        let (mut has_ruptured, mut done) = (false, None);
-        for _ in 0..TUNING.rounds {
-            let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
-            let mut films = find_films(mesh, self.remesher, share).into_iter();
-            let Some(film) = films.find(|film| Some((film.inner, film.is_inside)) > done) else {
-                break;
-            };
-            let outcome = self.relabel(film.inner, film.points.clone(), Some(&film))?;
-            match outcome {
-                Outcome::Replaced | Outcome::MadeRoom => {
-                    self.recover_facets(RecoveryMode::Strict)?
+        let find = |mesh: &Self| {
+            find_films(
+                mesh.embedding.of(mesh.surface, mesh.bulk.triangulation()),
+                mesh.remesher,
+                share,
+            )
+        };
+        let (mut has_ruptured, mut films) = (false, find(self));
+        while let Some(film) = films.pop() {
+            match self.relabel(film.inner, &film.points, Some(&film))? {
+                Outcome::Replaced => {
+                    has_ruptured = true;
+                    self.recover_facets(RecoveryMode::Strict)?;
+                    if !films.is_empty() {
+                        films = find(self);
+                        films.retain(|other| {
+                            (other.inner, other.is_inside) < (film.inner, film.is_inside)
+                        });
+                    }
                 }
                 Outcome::LastBody => {
                     let on_film = |&point: &Point| {
@@ -56,13 +72,6 @@ impl<const D: usize> Transaction<'_, D> {
                 }
                 Outcome::Unchanged => {}
             }
-            has_ruptured |= outcome == Outcome::Replaced;
-            if outcome != Outcome::MadeRoom {
-                done = Some((film.inner, film.is_inside));
-                if films.next().is_none() {
-                    break;
-                }
-            }
         }
         Ok(has_ruptured)
     }
@@ -72,18 +81,19 @@ impl<const D: usize> Transaction<'_, D> {
     pub(super) fn relabel_at_missing_facets(&mut self, round: usize) -> Result<bool, Error> {
         let (surface, missing) = (&*self.surface, self.embedding.missing());
         let is_hopeless = |&facet: &Facet| {
-            let edge = surface.longest_edge(surface.facet(facet));
-            let shortest = self.remesher.thresholds().min_edge * surface.sizes(edge[0]).scale;
-            round >= TUNING.rounds_to_relabel[usize::from(surface.length(edge) >= shortest)]
+            let is_sharp = surface.facet(facet).iter().any(|&point| surface.is_sharp(point));
+            round >= TUNING.rounds_to_relabel[usize::from(is_sharp)]
         };
-        let pairs = crossing_pairs(surface, missing).into_iter();
+        // Recovery makes few crossings of its own, and those facets soon give way in any case.
+        let is_tested = round == 0 || !self.remesher.is_topology_free();
+        let pairs = is_tested.then(|| crossing_pairs(surface, missing)).into_iter().flatten();
         let crossed = pairs.filter(|&[a, b]| self.inner_phase(a) == self.inner_phase(b)).flatten();
         let hopeless = missing.iter().copied().filter(|_| self.remesher.is_topology_free());
         let facets: Vec<_> = crossed.chain(hopeless.filter(is_hopeless)).collect();
         for inner in facets.iter().map(|&facet| self.inner_phase(facet)).collect::<BTreeSet<_>>() {
             let own = facets.iter().filter(|&&facet| self.inner_phase(facet) == inner);
             let seeds = own.flat_map(|&facet| self.surface.facet(facet)).collect();
-            if matches!(self.relabel(inner, seeds, None)?, Outcome::Replaced | Outcome::MadeRoom) {
+            if self.relabel(inner, &seeds, None)? == Outcome::Replaced {
                 return Ok(true);
             }
         }
@@ -94,31 +104,51 @@ impl<const D: usize> Transaction<'_, D> {
         self.surface.sides()[facet.index()][0]
     }
 
+    /// There are none if the labels make no difference or no surface.
+    fn find_patches(
+        &mut self,
+        inner: Phase,
+        seeds: &BTreeSet<Point>,
+        film: Option<&Film>,
+    ) -> Result<Vec<Patch<D>>, Error> {
+        for _ in 0..TUNING.rounds {
+            let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
+            let labels = Labels::new(mesh, inner, film, self.remesher.rupture_thickness(1.0));
+            let vertices = match labels.into_patches(seeds.clone()) {
+                Ok(patches) => return Ok(patches),
+                Err(Obstacle::Vertices(vertices)) => vertices,
+                Err(Obstacle::Pinched) => break,
+            };
+            let movable = vertices.iter().map(|&vertex| self.bulk.background().at_vertex(vertex));
+            let Some(movable) = movable.collect::<Option<Vec<_>>>() else { break };
+            movable.into_iter().try_for_each(|vertex| self.bulk.hide(vertex))?;
+            self.find_missing_facets();
+        }
+        Ok(Vec::new())
+    }
+
     fn relabel(
         &mut self,
         inner: Phase,
-        seeds: BTreeSet<Point>,
+        seeds: &BTreeSet<Point>,
         film: Option<&Film>,
     ) -> Result<Outcome, Error> {
-        let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
-        let patches = match Labels::new(mesh, inner, film).into_patches(seeds) {
-            Ok(patches) if !patches.is_empty() => patches,
-            Err(Obstacle::Vertices(vertices)) => {
-                let background = self.bulk.background();
-                let movable: Vec<_> =
-                    vertices.iter().filter_map(|&v| background.at_vertex(v)).collect();
-                movable.iter().try_for_each(|&vertex| self.bulk.hide(vertex))?;
-                return Ok(if movable.is_empty() { Outcome::Unchanged } else { Outcome::MadeRoom });
-            }
-            Ok(_) | Err(Obstacle::Pinched) => return Ok(Outcome::Unchanged),
-        };
-        let Relabelling { keeps_volume, keeps_last_body, .. } = self.relabelling;
-        if keeps_last_body && patches.iter().all(|patch| patch.new.is_empty()) {
+        let patches = self.find_patches(inner, seeds, film)?;
+        if patches.is_empty() {
+            return Ok(Outcome::Unchanged);
+        }
+        let Relabelling { keeps_volume, last_body, .. } = self.relabelling;
+        let is_last = patches.iter().all(|patch| patch.new.is_empty()) && {
             let alike =
                 self.surface.live_facets().filter(|&facet| self.inner_phase(facet) == inner);
-            if alike.count() == patches.iter().map(|patch| patch.old.len()).sum() {
-                return Ok(Outcome::LastBody);
+            alike.count() == patches.iter().map(|patch| patch.old.len()).sum()
+        };
+        match last_body {
+            LastBody::Stays if is_last => return Ok(Outcome::LastBody),
+            LastBody::IsAbsorbed if is_last => {
+                self.absorbed.push(self.surface.sides()[patches[0].old[0].index()])
             }
+            _ => {}
         }
         let hands_on = keeps_volume || self.has_data();
         match self.surface.replace_patches(&patches, keeps_volume, hands_on) {

@@ -1,6 +1,8 @@
 //! Every change is one transaction: edit, find the phases, transfer the data, and only then let go
 //! of the old state.
 
+use ipmm_shape::Phase;
+
 use super::Costs;
 use super::costs::Stopwatch;
 use super::topology::Relabelling;
@@ -29,6 +31,8 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) embedding: &'a mut Embedding<D>,
     pub(super) watch: Stopwatch<'a>,
     pub(super) relabelling: Relabelling,
+    /// The phases that are gone, each with the one that takes its content.
+    pub(super) absorbed: Vec<[Phase; 2]>,
     fields: &'a mut Fields<D>,
     is_committed: bool,
 }
@@ -41,7 +45,7 @@ impl<const D: usize> Parts<'_, D> {
         bulk.begin();
         remesher.begin();
         embedding.begin();
-        let relabelling = Relabelling::default();
+        let (relabelling, absorbed) = Default::default();
         Transaction {
             surface,
             bulk,
@@ -49,6 +53,7 @@ impl<const D: usize> Parts<'_, D> {
             embedding,
             watch,
             relabelling,
+            absorbed,
             fields,
             is_committed: false,
         }
@@ -75,7 +80,7 @@ impl<const D: usize> Transaction<'_, D> {
         self.fields.assign_phases(mesh)?;
         if self.has_cell_data() {
             self.watch.lap(|costs| &mut costs.move_interface);
-            self.fields.transfer_data(mesh, old, transfer);
+            self.fields.transfer_data(mesh, old, &self.absorbed, transfer);
             self.watch.lap(|costs| &mut costs.transfer);
         }
         self.fields.commit();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipmm_geometry::{Vector, area_normal, distance_to_simplex};
+use ipmm_geometry::{Partition, Vector, area_normal, distance_to_simplex};
 use ipmm_shape::Phase;
 
 use super::Apexes;
@@ -33,6 +33,7 @@ pub(crate) fn find_films<const D: usize>(
             films.entry((inner_at(point), is_inside)).or_default().insert(point);
         }
     }
+    let mut thin = Vec::new();
     for (facet, apex, is_inside) in Apexes::find(mesh).all() {
         let (points, outwards) = (surface.facet(facet), if is_inside { -1.0 } else { 1.0 });
         let height = |corners: [Vector<D>; D], apex: Vector<D>| {
@@ -52,6 +53,19 @@ pub(crate) fn find_films<const D: usize>(
             && inner_at(apex) == inner_at(points[0])
             && distance_to_simplex(surface.at(apex), &corners) - (now - then) < thickness
         {
+            thin.push((points, apex, is_inside));
+        }
+    }
+    // A wedge goes from its rim. Breaking it further in would leave a tunnel that closes again at once.
+    let mut wedges = Partition::new(if thin.is_empty() { 0 } else { surface.points().len() });
+    let seeds = thin.iter().flat_map(|&(points, apex, _)| points.into_iter().chain([apex]));
+    let seeds: BTreeSet<_> = seeds.collect();
+    for point in seeds.into_iter().flat_map(|seed| surface.ring(seed)).collect::<BTreeSet<_>>() {
+        surface.ring(point).into_iter().for_each(|other| wedges.join(point.index(), other.index()));
+    }
+    for (points, apex, is_inside) in thin {
+        let is_at_rim = points.iter().any(|&point| surface.has_face(&[point, apex]));
+        if wedges.root(apex.index()) != wedges.root(points[0].index()) || is_at_rim {
             films
                 .entry((inner_at(apex), is_inside))
                 .or_default()

@@ -5,10 +5,12 @@
 use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use ipmm_delaunay::{Cell, Vertex};
-use ipmm_geometry::{Bounds, BoxTree, Partition, Simplex, Vector, centroid, signed_volume};
-use ipmm_shape::{Phase, winding_number};
+use ipmm_geometry::{Bounds, Partition, area_normal, signed_volume};
+use ipmm_shape::Phase;
 
 use super::Film;
+use super::inside::Inside;
+use super::sheets::walk;
 use crate::embedding::{Embedded, Side};
 use crate::remesh::TUNING;
 use crate::surface::{Facet, Patch, Point};
@@ -21,15 +23,16 @@ pub(crate) enum Obstacle {
     Pinched,
 }
 
-/// Which cells are inside the facets with one inner phase. Each is decided when it is first asked for.
+/// Which cells are to be inside the facets with one inner phase, decided as they are asked for.
 pub(crate) struct Labels<'a, const D: usize> {
     mesh: Embedded<'a, D>,
-    inner: Phase,
+    inside: Inside<'a, D>,
     /// Cells with all their vertices on it change sides.
     film: Option<&'a Film>,
-    tree: (BoxTree<D>, Bounds<D>),
+    /// The rupture thickness.
+    thickness: f64,
+
     cells: HashMap<Cell, Label>,
-    vertices: HashMap<Vertex, bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -56,18 +59,13 @@ impl Star {
 }
 
 impl<'a, const D: usize> Labels<'a, D> {
-    pub(crate) fn new(mesh: Embedded<'a, D>, inner: Phase, film: Option<&'a Film>) -> Self {
-        let (points, facets) = (mesh.surface.points(), mesh.surface.facets());
-        let bounds = Bounds::around(points.iter().copied().map(Vector));
-        let (cells, vertices) = Default::default();
-        Self {
-            mesh,
-            inner,
-            film,
-            tree: (BoxTree::of_facets(points, facets), bounds),
-            cells,
-            vertices,
-        }
+    pub(crate) fn new(
+        mesh: Embedded<'a, D>,
+        inner: Phase,
+        film: Option<&'a Film>,
+        thickness: f64,
+    ) -> Self {
+        Self { mesh, inside: Inside::new(mesh, inner), film, thickness, cells: HashMap::new() }
     }
 
     /// Where the border differs from the surface, as far as the difference is connected to the seeds.
@@ -77,9 +75,18 @@ impl<'a, const D: usize> Labels<'a, D> {
     ) -> Result<Vec<Patch<D>>, Obstacle> {
         let mut queue: VecDeque<_> = seeds.iter().copied().collect();
         let (mut region, mut foreign, mut repairs) = (seeds, BTreeSet::new(), 0);
-        while let Some(point) = queue.pop_front() {
+        // Points whose star is settled, to be looked at for splinters once all are.
+        let mut settled = Vec::new();
+        while let Some((point, is_settled)) =
+            queue.pop_front().map(|p| (p, false)).or_else(|| Some((settled.pop()?, true)))
+        {
             let star = self.star(point);
-            let changed = self.unpinch(&star);
+            let changed = if is_settled {
+                self.splinter_at(point, &star)
+            } else {
+                self.cheapest_unpinching(&star)
+            };
+            changed.iter().for_each(|&cell| self.change(cell));
             repairs += usize::from(!changed.is_empty());
             if repairs > TUNING.repairs_per_point * region.len() {
                 return Err(Obstacle::Pinched);
@@ -90,8 +97,9 @@ impl<'a, const D: usize> Labels<'a, D> {
                 region.insert(other);
                 queue.push_back(other);
             }
-            if changed.is_empty() {
+            if changed.is_empty() && !is_settled {
                 let (old, new) = self.difference(point, &star);
+                settled.extend((!new.is_empty()).then_some(point));
                 let mut reached: Vec<_> =
                     old.into_iter().flat_map(|f| self.mesh.surface.facet(f)).collect();
                 for vertex in new.into_iter().flatten() {
@@ -130,10 +138,7 @@ impl<'a, const D: usize> Labels<'a, D> {
         going.into_iter().for_each(|f| patches[joined.root(rank(surface.facet(f)[0]))].old.push(f));
         coming.into_iter().for_each(|facet| patches[joined.root(rank(facet[0]))].new.push(facet));
         patches.retain(|patch| !patch.old.is_empty());
-        for patch in &mut patches {
-            // Where the outer phase was crossed, the surface had counted a volume twice.
-            patch.fills = self.film.map_or(surface.volume_gained_by(patch) < 0.0, |f| !f.is_inside);
-        }
+
         patches
     }
 
@@ -160,8 +165,8 @@ impl<'a, const D: usize> Labels<'a, D> {
     }
 
     /// The border is a manifold at a vertex whose star is one piece of each label. If it is not, this
-    /// relabels the cell or the piece that helps at the least cost, and returns those cells.
-    fn unpinch(&mut self, star: &Star) -> Vec<Cell> {
+    /// is the cell or the piece whose change helps at the least cost.
+    fn cheapest_unpinching(&mut self, star: &Star) -> Vec<Cell> {
         let labels: Vec<_> = star.cells.iter().map(|&cell| self.label(cell).is_inside).collect();
         let (surplus, mut pieces) = star.surplus(&labels);
         if surplus == 0 {
@@ -179,17 +184,62 @@ impl<'a, const D: usize> Labels<'a, D> {
         let costs: Vec<_> = star.cells.iter().map(|&cell| self.cost(cell)).collect();
         let cost = |set: &Vec<usize>| set.iter().map(|&k| costs[k]).sum::<f64>();
         let best = candidates.filter(helps).min_by(|a, b| cost(a).total_cmp(&cost(b)));
-        let changed: Vec<_> = best.into_iter().flatten().map(|k| star.cells[k]).collect();
-        for &cell in &changed {
-            let Label { is_inside, changes } = self.label(cell);
-            self.cells.insert(cell, Label { is_inside: !is_inside, changes: changes + 1 });
+        best.into_iter().flatten().map(|k| star.cells[k]).collect()
+    }
+
+    fn change(&mut self, cell: Cell) {
+        let Label { is_inside, changes } = self.label(cell);
+        self.cells.insert(cell, Label { is_inside: !is_inside, changes: changes + 1 });
+    }
+
+    /// The cells of a body or a cavity at a point that has broken off a larger one, and is too thin to last.
+    fn splinter_at(&mut self, point: Point, star: &Star) -> Vec<Cell> {
+        for is_inside in [true, false] {
+            let start =
+                star.cells.iter().copied().find(|&cell| self.label(cell).is_inside == is_inside);
+            let Some((cells, thickness)) = start.and_then(|cell| self.small_piece(cell)) else {
+                continue;
+            };
+            let vertices =
+                cells.iter().flat_map(|&cell| self.mesh.triangulation.cell_vertices(cell));
+            let more = 2 * vertices.collect::<BTreeSet<_>>().len();
+            let surface = self.mesh.surface;
+            let mut body = walk(surface, surface.star(point)[0], f64::INFINITY, |_| true);
+            if thickness < self.thickness && body.nth(more).is_some() {
+                return cells;
+            }
         }
-        changed
+        Vec::new()
+    }
+
+    /// The cells with one label that are connected to a cell, if they are few and have all their
+    /// vertices on the surface, and the diameter of a sphere with their ratio of volume to surface.
+    fn small_piece(&mut self, start: Cell) -> Option<(Vec<Cell>, f64)> {
+        let (triangulation, is_inside) = (self.mesh.triangulation, self.label(start).is_inside);
+        let (mut cells, mut volume, mut measure, mut done) = (vec![start], 0.0, 0.0, 0);
+        while let Some(&cell) = cells.get(done) {
+            let is_own =
+                triangulation.cell_vertices(cell).iter().all(|&v| self.own_point(v).is_some());
+            if !is_own || done > TUNING.splinter_cells {
+                return None;
+            }
+            let corners = self.inside.corners(cell);
+            for opposite in 0..=D {
+                let other = triangulation.mirror(Side { cell, opposite }).cell;
+                if self.label(other).is_inside != is_inside {
+                    measure += area_normal(&corners.facet(opposite)).norm();
+                } else if !cells.contains(&other) {
+                    cells.push(other);
+                }
+            }
+            (volume, done) = (volume + signed_volume(&corners), done + 1);
+        }
+        Some((cells, 2.0 * D as f64 * volume / measure))
     }
 
     /// It grows with each change, so that neighbours do not undo each other's repairs for ever.
     fn cost(&mut self, cell: Cell) -> f64 {
-        let corners = self.corners(cell);
+        let corners = self.inside.corners(cell);
         let size = Bounds::around(corners.iter().copied()).diagonal().powi(D as i32);
         let vertices = self.mesh.triangulation.cell_vertices(cell);
         let foreign = vertices.iter().filter(|&&vertex| self.own_point(vertex).is_none()).count();
@@ -214,50 +264,23 @@ impl<'a, const D: usize> Labels<'a, D> {
         Star { cells, pairs }
     }
 
-    fn corners(&self, cell: Cell) -> Simplex<Vector<D>, D> {
-        let triangulation = self.mesh.triangulation;
-        Simplex::from_fn(|k| Vector(triangulation.position(triangulation.cell_vertices(cell)[k])))
-    }
-
     fn own_point(&self, vertex: Vertex) -> Option<Point> {
-        let (point, surface) = (self.mesh.embedding.point(vertex)?, self.mesh.surface);
-        (surface.sides()[surface.star(point).first()?.index()][0] == self.inner).then_some(point)
+        self.inside.own_point(vertex)
     }
 
-    /// A cell goes with a vertex of its that is off the surface, and otherwise with its centroid.
     fn label(&mut self, cell: Cell) -> Label {
         if let Some(&label) = self.cells.get(&cell) {
             return label;
         }
-        let triangulation = self.mesh.triangulation;
-        let vertices = triangulation.cell_vertices(cell);
-        let label = match vertices.iter().find(|&&vertex| self.own_point(vertex).is_none()) {
-            Some(&vertex) => {
-                let known = self.vertices.get(&vertex).copied();
-                let is_inside =
-                    known.unwrap_or_else(|| self.surrounds(triangulation.position(vertex)));
-                self.vertices.insert(vertex, is_inside);
-                Label { is_inside, changes: 0 }
-            }
-            None => {
-                let is_inside = self.surrounds(centroid(&self.corners(cell)).0);
-                let mut points = vertices.iter().filter_map(|&vertex| self.own_point(vertex));
-                let is_due = self.film.is_some_and(|film| {
-                    film.is_inside == is_inside && points.all(|point| film.points.contains(&point))
-                });
-                Label { is_inside: is_inside != is_due, changes: i32::from(is_due) }
-            }
-        };
+        let is_inside = self.inside.has(cell);
+        let is_on =
+            |film: &Film, &vertex| self.own_point(vertex).is_some_and(|p| film.points.contains(&p));
+        let is_due = self.film.is_some_and(|film| {
+            film.is_inside == is_inside
+                && self.mesh.triangulation.cell_vertices(cell).iter().all(|v| is_on(film, v))
+        });
+        let label = Label { is_inside: is_inside != is_due, changes: i32::from(is_due) };
         self.cells.insert(cell, label);
         label
-    }
-
-    fn surrounds(&self, place: [f64; D]) -> bool {
-        let (surface, (tree, bounds)) = (self.mesh.surface, &self.tree);
-        let counts = |facet: usize| {
-            surface.facet_lives(Facet::from_index(facet)) && surface.sides()[facet][0] == self.inner
-        };
-        winding_number((surface.points(), surface.facets()), (tree, bounds), place, &counts)
-            > Some(0)
     }
 }

@@ -3,6 +3,7 @@
 mod crossings;
 mod films;
 mod gaps;
+mod inside;
 mod labels;
 mod sheets;
 #[cfg(test)]

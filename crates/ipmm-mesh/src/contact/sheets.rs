@@ -13,7 +13,7 @@ pub(super) fn are_close<const D: usize>(
     [first, second]: [Facet; 2],
     radius: f64,
 ) -> bool {
-    patch(surface, first, radius, |_| true)
+    walk(surface, first, radius, |_| true)
         .take(TUNING.fold_points)
         .any(|point| surface.facet(second).contains(&point))
 }
@@ -58,7 +58,7 @@ pub(super) fn push_away<const D: usize>(
     let (centre, normal) = (surface.centroid(&points), surface.normal_of(points).direction());
     let radius = radius.max(surface.length(surface.longest_edge(points)));
     let patch: Vec<_> =
-        patch(surface, facet, radius, |point| surface.volume_gradient(point).dot(&normal) > 0.0)
+        walk(surface, facet, radius, |point| surface.volume_gradient(point).dot(&normal) > 0.0)
             .collect();
     let weight = |surface: &Surface<D>, point| {
         (1.0 - (surface.at(point) - centre).norm_squared() / (radius * radius)).max(0.0).powi(2)
@@ -87,7 +87,7 @@ pub(super) fn push_away<const D: usize>(
 
 /// The points of a facet, and ring by ring those that it reaches through admitted points within
 /// a radius.
-fn patch<const D: usize>(
+pub(super) fn walk<const D: usize>(
     surface: &Surface<D>,
     facet: Facet,
     radius: f64,

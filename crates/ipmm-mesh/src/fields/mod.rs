@@ -105,9 +105,10 @@ impl<const D: usize> Fields<D> {
         &mut self,
         mesh: Embedded<D>,
         old: OldPositions<D>,
+        absorbed: &[[Phase; 2]],
         transfer: Option<&dyn Transfer<D>>,
     ) {
-        self.gatherer.find_stencils(mesh, &self.phases, &self.pending);
+        self.gatherer.find_stencils(mesh, &self.phases, &self.pending, absorbed);
         let transfer = transfer.unwrap_or(&*self.transfer);
         let rows = self.gatherer.transfer(mesh, old, transfer, &self.data, self.width);
         grow(&mut self.data, self.phases.by_cell().len() * self.width, 0.0);

@@ -106,10 +106,12 @@ pub(crate) struct Tuning {
     pub(crate) rupture: f64,
     /// A film that loses less of the rupture thickness in a step is at rest, but for rounding.
     pub(crate) least_thinning: f64,
-    /// The rounds after which a missing facet gives way to the mesh: a short one, and any.
+    /// The rounds after which a missing facet gives way to the mesh: any, and one at a sharp feature.
     pub(crate) rounds_to_relabel: [usize; 2],
     /// The budget for making the border a manifold. Most points need no repair.
     pub(crate) repairs_per_point: usize,
+    /// The most cells of a splinter. A larger piece is a body, however thin.
+    pub(crate) splinter_cells: usize,
     /// How many times dearer a cell gets with each change of its label.
     pub(crate) cost_of_change: f64,
     /// What a flat cell costs, in powers of its diameter. For free it would change sides for ever.
@@ -166,8 +168,9 @@ pub(crate) const TUNING: Tuning = Tuning {
     other_cure: 4,
     rupture: 0.5,
     least_thinning: 1e-9,
-    rounds_to_relabel: [2, 10],
+    rounds_to_relabel: [3, 10],
     repairs_per_point: 16,
+    splinter_cells: 64,
     cost_of_change: 4.0,
     flat_cell: 1e-3,
     finer_parts: 4,

@@ -14,15 +14,12 @@ impl<const D: usize> Remesher<D> {
     /// when they thicken. Returns the volume that each body gains by a unit shift.
     pub(crate) fn correct_evenly(&self, surface: &mut Surface<D>) -> Vec<f64> {
         let length = self.edge_length();
-        let direction = |surface: &Surface<D>, point| match surface.point_lives(point)
-            && !surface.is_sharp(point)
-        {
-            true => self.survey.normal(point) * (surface.sizes(point).gap / length).min(1.0),
-            false => Vector::ZERO,
+        let direction = |surface: &Surface<D>, point| match surface.is_sharp(point) {
+            false => self.survey.normal(point) * (surface.sizes(point).gap / length).min(1.0),
+            true => Vector::ZERO,
         };
-        let points = (0..surface.points().len()).map(Point::from_index);
         let mut slopes = vec![0.0; surface.body_defects().len()];
-        for point in points.clone() {
+        for point in surface.live_points() {
             slopes[surface.body(point)] +=
                 direction(surface, point).dot(&self.survey.gradient(point));
         }
@@ -35,8 +32,8 @@ impl<const D: usize> Remesher<D> {
                 *defect -= *shift * slope;
             }
         }
-        for point in points {
-            if shifts[surface.body(point)] != 0.0 {
+        for point in (0..surface.points().len()).map(Point::from_index) {
+            if surface.point_lives(point) && shifts[surface.body(point)] != 0.0 {
                 surface.displace(point, direction(surface, point) * shifts[surface.body(point)]);
             }
         }

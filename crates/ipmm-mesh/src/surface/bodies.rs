@@ -3,7 +3,7 @@
 use ipmm_geometry::Partition;
 use ipmm_shape::complex::Complex;
 
-use super::{Event, EventKind, Patch, Point};
+use super::{Event, EventKind, Patch, Point, Surface};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bodies {
@@ -76,15 +76,20 @@ impl Bodies {
     /// The bodies once the patches have been replaced, and what has happened to make them.
     pub(super) fn after<const D: usize>(
         &self,
-        complex: &Complex<D>,
+        surface: &Surface<D>,
         patches: &[Patch<D>],
-        time: f64,
+        first_new: usize,
     ) -> (Self, Vec<Event>) {
+        let (complex, time) = (&**surface, surface.time());
         let mut new = Self { next_id: self.next_id, ..Self::of(complex) };
         complex.live_points().for_each(|point| {
             let body = new.at(point);
             new.ids[body] = self.id(self.at(point));
         });
+        let heirs = self.sole_heirs(&new, complex, first_new);
+        for (body, heir) in heirs.iter().enumerate() {
+            heir.iter().for_each(|&heir| new.ids[heir] = self.id(body));
+        }
         let (mut merged, mut split) = (Partition::new(self.count()), Partition::new(new.count()));
         let mut events = Vec::new();
         for patch in patches {
@@ -95,8 +100,19 @@ impl Bodies {
             let kinds = if after.is_empty() {
                 let is_cavity = self.are_cavities[before[0]];
                 vec![if is_cavity { EventKind::HoleCloses } else { EventKind::Vanish }]
+            } else if before.len() == after.len()
+                && before.iter().all(|&body| heirs[body].is_some())
+            {
+                // Bodies that lie close may trade a point, and stay who they are.
+                classify(surface, patch, dead, [0; 2], [0; 2])
             } else {
-                classify(patch, dead, self.join(&mut merged, &before), new.join(&mut split, &after))
+                classify(
+                    surface,
+                    patch,
+                    dead,
+                    self.join(&mut merged, &before),
+                    new.join(&mut split, &after),
+                )
             };
             for &body in after.iter().filter(|_| !kinds.is_empty()) {
                 if new.ids[body] < self.next_id {
@@ -115,6 +131,29 @@ impl Bodies {
             }));
         }
         (new, events)
+    }
+
+    /// For each body, the new one that has all of its facets that are left, and no other's.
+    fn sole_heirs<const D: usize>(
+        &self,
+        new: &Self,
+        complex: &Complex<D>,
+        first_new: usize,
+    ) -> Vec<Option<usize>> {
+        let kept = complex.live_facets().take_while(|facet| facet.index() < first_new);
+        let (mut heirs, mut parents) = (vec![Vec::new(); self.count()], vec![0; new.count()]);
+        for point in kept.map(|facet| complex.facet(facet)[0]) {
+            if !heirs[self.at(point)].contains(&new.at(point)) {
+                heirs[self.at(point)].push(new.at(point));
+                parents[new.at(point)] += 1;
+            }
+        }
+        heirs
+            .iter()
+            .map(|heirs| {
+                heirs.first().copied().filter(|&heir| heirs.len() == 1 && parents[heir] == 1)
+            })
+            .collect()
     }
 
     /// The bodies at some points, cavities last. The order does not depend on their numbers.
@@ -150,6 +189,7 @@ impl Bodies {
 
 /// From the pieces that a patch has joined and parted, and the change of the Euler characteristic.
 fn classify<const D: usize>(
+    surface: &Surface<D>,
     patch: &Patch<D>,
     dead_points: usize,
     [merged, cavities_lost]: [i64; 2],
@@ -160,11 +200,12 @@ fn classify<const D: usize>(
     let more_euler = -(dead_points as i64) - (patch.new.len() as i64 - patch.old.len() as i64) / 2;
     let more_tunnels = if D == 3 { more_pieces - more_euler / 2 } else { 0 };
     let has_lost_hole = cavities_lost > 0 || more_tunnels < 0;
+    let fills = has_lost_hole && surface.was_around_outer_phase(patch);
     let kinds = [
         (EventKind::Merge, merged > 0),
-        (EventKind::PinchOff, split > 0 || (has_lost_hole && !patch.fills)),
+        (EventKind::PinchOff, split > 0 || (has_lost_hole && !fills)),
         (EventKind::HoleOpens, cavities_made > 0 || more_tunnels > 0),
-        (EventKind::HoleCloses, has_lost_hole && patch.fills),
+        (EventKind::HoleCloses, fills),
     ];
     kinds.into_iter().filter_map(|(kind, has_happened)| has_happened.then_some(kind)).collect()
 }

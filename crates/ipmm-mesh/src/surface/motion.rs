@@ -52,6 +52,11 @@ impl<const D: usize> Surface<D> {
         }
     }
 
+    /// Where a point was at its start, or would have been.
+    pub(super) fn origin(&self, point: Point) -> Vector<D> {
+        self.goal(point) - self.way(point)
+    }
+
     pub(crate) fn set_times(&mut self, times: [f64; 2]) {
         self.motion.times = times;
     }

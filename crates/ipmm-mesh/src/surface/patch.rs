@@ -1,5 +1,6 @@
 //! Replacing pieces of the surface by the border of relabelled cells.
 
+use ipmm_geometry::{Vector, area_normal};
 use ipmm_shape::complex::Complex;
 
 use super::{Event, Facet, Point, Surface};
@@ -9,8 +10,6 @@ use super::{Event, Facet, Point, Surface};
 pub(crate) struct Patch<const D: usize> {
     pub(crate) old: Vec<Facet>,
     pub(crate) new: Vec<[Point; D]>,
-    /// Whether it is the outer phase that gives way.
-    pub(crate) fills: bool,
 }
 
 impl<const D: usize> Patch<D> {
@@ -26,11 +25,19 @@ impl<const D: usize> Patch<D> {
 
 impl<const D: usize> Surface<D> {
     /// The enclosed volume that a patch adds.
-    pub(crate) fn volume_gained_by(&self, patch: &Patch<D>) -> f64 {
+    fn volume_gained_by(&self, patch: &Patch<D>) -> f64 {
         let apex = self.facet(patch.old[0])[0];
         let new = patch.new.iter().map(|&facet| self.cone(apex, facet));
         let old = patch.old.iter().map(|&facet| self.cone(apex, self.facet(facet)));
         new.sum::<f64>() - old.sum::<f64>()
+    }
+
+    /// Whether the old facets of a patch faced each other across the outer phase when the step began.
+    pub(super) fn was_around_outer_phase(&self, patch: &Patch<D>) -> bool {
+        let facets =
+            || patch.old.iter().map(|&facet| self.facet(facet).map(|point| self.origin(point)));
+        let centre = facets().flatten().sum::<Vector<D>>() / (D * patch.old.len()) as f64;
+        facets().map(|corners| area_normal(&corners).dot(&(corners[0] - centre))).sum::<f64>() < 0.0
     }
 
     /// Returns the events that this makes. If `books_volume`, what the patches add is to be given back.
@@ -42,7 +49,7 @@ impl<const D: usize> Surface<D> {
         hands_on: bool,
     ) -> &[Event] {
         self.pool_defects();
-        let mut vanished = Vec::new();
+        let (mut vanished, first_of_all) = (Vec::new(), self.facets().len());
         for patch in patches {
             let (apex, first_new) = (self.facet(patch.old[0])[0], self.facets().len());
             let gained = if books_volume { self.volume_gained_by(patch) } else { 0.0 };
@@ -61,7 +68,7 @@ impl<const D: usize> Surface<D> {
         for (patch, gained) in vanished.into_iter().filter(|_| hands_on) {
             self.bequeath(patch, gained);
         }
-        let (bodies, events) = self.bodies.after(&self.complex, patches, self.time());
+        let (bodies, events) = self.bodies.after(self, patches, first_of_all);
         self.defects.regroup(&self.complex, &self.bodies, &bodies);
         let before = std::mem::replace(&mut self.bodies, bodies);
         self.bodies_before.get_or_insert(before);

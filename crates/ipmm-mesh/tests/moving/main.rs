@@ -8,4 +8,5 @@ mod remeshing;
 #[cfg(feature = "serde")]
 mod stored;
 mod support;
+mod topology;
 mod transfer;

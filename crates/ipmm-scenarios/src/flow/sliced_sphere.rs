@@ -5,7 +5,7 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use ipmm::mesh::{Shape, ShapeError, Topology, Triangulation};
+use ipmm::mesh::{Shape, ShapeError, Triangulation};
 
 use super::advection::{HALF_WIDTH, ORBIT, TOP};
 

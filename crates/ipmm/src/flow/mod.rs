@@ -133,9 +133,11 @@ impl<S: State, const D: usize> Flow<S, D> {
             }
         }
         let transfer = WithSlopes { base: &*mesh.transfer(), solver: &self.solver };
+        let sweep =
+            if self.solver.problem().is_permeable() { Sweep::Permeable } else { Sweep::Flat };
         let motion = |mesh: &mut MovingMesh<D>| {
             let moved = timed(&mut seconds.mesh, || {
-                mesh.move_interface_with(&targets, Sweep::Flat, Some(&transfer))
+                mesh.move_interface_with(&targets, sweep, Some(&transfer))
             });
             moved.map_err(|cause| Error::of_motion(time, cause))
         };

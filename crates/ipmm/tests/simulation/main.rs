@@ -3,6 +3,7 @@
 mod advected;
 mod entropy;
 mod explosion;
+mod fronts;
 mod invariants;
 mod normal_motion;
 mod orders;

@@ -44,8 +44,16 @@ impl<const D: usize> Gatherer<D> {
         mesh: Embedded<D>,
         phases: &Phases,
         change: &Change,
+        absorbed: &[[Phase; 2]],
     ) {
         self.list_members(mesh, phases, change);
+        for &[gone, heir] in absorbed {
+            self.members
+                .iter_mut()
+                .filter(|member| member.phase == gone)
+                .for_each(|member| member.phase = heir);
+            self.members.sort_unstable();
+        }
         self.group_members(mesh);
     }
 
