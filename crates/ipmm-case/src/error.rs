@@ -96,9 +96,12 @@ pub(crate) fn with_step_remedy(failed: Error, error: &ipmm::Error) -> Error {
 }
 
 pub(crate) fn with_mesh_remedy(failed: Error, error: &ipmm::mesh::Error) -> Error {
-    use ipmm::mesh::Error::{BoundaryConflict, Collision, Unresolved};
+    use ipmm::mesh::Error::{BadWall, BoundaryConflict, Collision, Unresolved};
     let remedy = match error {
-        BoundaryConflict { .. } => "the interface must stay clear of the wall: enlarge the domain",
+        BadWall { .. } => "mesh the wall more finely there, and blunt any knife edge",
+        BoundaryConflict { .. } => {
+            "a body must lie partly in the domain; where it meets a curved wall, try a finer mesh of both"
+        }
         Collision { .. } => {
             "bodies merge and split with `topology = \"free\"`, unless a third phase lies between"
         }

@@ -20,6 +20,12 @@ pub trait CellMesh<const D: usize> {
     /// The cell across the facet opposite a corner, or `None` at the domain's boundary.
     fn neighbour(&self, cell: usize, corner: usize) -> Option<usize>;
 
+    /// The tag of the facet opposite a corner, which is on the boundary. It is passed on in
+    /// [`Face::tag`](crate::Face::tag).
+    fn boundary_tag(&self, _cell: usize, _corner: usize) -> i32 {
+        0
+    }
+
     /// Where a vertex is.
     fn position(&self, vertex: usize) -> [f64; D];
 }

@@ -102,6 +102,7 @@ pub(crate) trait BoundLaw<S, const D: usize>: Send + Sync {
     fn fluxes(&self, jump: &Jump<S, D>) -> [S; 2];
     fn has_fluxes(&self) -> bool;
     fn is_permeable(&self) -> bool;
+    fn contact_angle(&self) -> f64;
     fn stable_step(&self, jump: &Jump<S, D>, width: f64) -> f64;
     fn known_velocity(&self, position: [f64; D], time: f64) -> Option<[f64; D]>;
     fn check(&self) -> Result<(), Error>;
@@ -122,6 +123,10 @@ impl<E: Equation<D>, L: InterfaceLaw<E, D>, const D: usize> BoundLaw<E::State, D
 
     fn is_permeable(&self) -> bool {
         self.0.is_permeable()
+    }
+
+    fn contact_angle(&self) -> f64 {
+        self.0.contact_angle()
     }
 
     fn stable_step(&self, jump: &Jump<E::State, D>, width: f64) -> f64 {

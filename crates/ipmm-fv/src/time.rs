@@ -48,7 +48,7 @@ impl<const D: usize> Paths<D> {
             ends.clone().map(|(&start, end)| end.minus(start).map(|x| x / dt)).collect();
         if space.problem().law.has_fluxes() {
             let halfway: Vec<_> = ends.map(|(&start, end)| end.plus(start).times(0.5)).collect();
-            self.curvatures = space.grid().interface.measure(&halfway).1;
+            self.curvatures = space.measure_interface(&halfway).1;
         }
         space.follow(&velocities, states, cells, self.halfway(), dt)
     }

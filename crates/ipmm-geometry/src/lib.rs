@@ -12,17 +12,19 @@ mod precompiled;
 mod simplex;
 mod spheres;
 mod vector;
+mod wall;
 
 pub use box_tree::{Bounds, BoxTree};
 pub use brief::Brief;
 pub use facets::{CellFacet, cell_facets};
 pub use matrix::Matrix;
 pub use measures::{
-    area_normal, centroid, corners_of, distance_to_simplex, factorial, is_odd, signed_volume,
-    squared_spokes,
+    area_normal, centroid, corners_of, distance_to_simplex, factorial, foot_on_simplex, is_odd,
+    signed_volume, squared_spokes,
 };
 pub use partition::Partition;
 pub use precompiled::same_type;
 pub use simplex::Simplex;
 pub use spheres::{circumsphere, minimum_covering_sphere};
 pub use vector::{Vector, cross, direction, distance, dot, length, mean, squared_distance};
+pub use wall::{WALL_EDGE, WallPlanes};

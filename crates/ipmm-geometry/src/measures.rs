@@ -57,6 +57,14 @@ pub fn is_odd<T: Ord>(items: &[T]) -> bool {
 
 /// The distance from a point to a simplex of up to `D` corners.
 pub fn distance_to_simplex<const D: usize>(point: Vector<D>, corners: &[Vector<D>]) -> f64 {
+    foot_on_simplex(point, corners).1
+}
+
+/// The nearest point of that simplex, and the distance. A coordinate that all corners share is exact.
+pub fn foot_on_simplex<const D: usize>(
+    point: Vector<D>,
+    corners: &[Vector<D>],
+) -> (Vector<D>, f64) {
     let count = corners.len() - 1;
     // Gram-Schmidt on the edges; `mix[i][j]` is the part of axis `j` in edge `i`.
     let (mut axes, mut mix) = ([Vector::<D>::ZERO; D], [[0.0; D]; D]);
@@ -79,9 +87,11 @@ pub fn distance_to_simplex<const D: usize>(point: Vector<D>, corners: &[Vector<D
     let to_faces = beyond.map(|skipped| {
         let face: [_; D] =
             std::array::from_fn(|k| corners[(k + usize::from(k >= skipped)).min(count)]);
-        distance_to_simplex(point, &face[..count])
+        foot_on_simplex(point, &face[..count])
     });
-    to_faces.reduce(f64::min).unwrap_or_else(|| rest.norm())
+    let within =
+        || (0..count).fold(corners[0], |foot, i| foot + (corners[i + 1] - corners[0]) * weights[i]);
+    to_faces.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_else(|| (within(), rest.norm()))
 }
 
 #[cfg(test)]

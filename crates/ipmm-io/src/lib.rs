@@ -35,7 +35,7 @@ pub use checkpoint::Checkpoint;
 pub use error::{Error, ErrorKind, Place};
 pub use file::write_atomically;
 pub use formula::Formula;
-pub use msh::{ElementBlock, Msh, PhysicalGroup, write_msh};
+pub use msh::{ElementBlock, FacetGroup, Msh, PhysicalGroup, write_msh, write_msh_with_groups};
 pub use picture::{Picture, Scene, plot, write_gif};
 pub use points::PointTable;
 pub use surface::{Polylines, Surface, SurfaceFormat, write_obj, write_stl};

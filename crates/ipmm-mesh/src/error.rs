@@ -6,7 +6,8 @@ use ipmm_geometry::Brief;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The interface would touch or leave the domain.
+    /// The interface would touch the boundary of a domain without a wall, or the mesh cannot keep the
+    /// wall beside it.
     #[error(
         "boundary conflict: the interface reaches the wall of the domain near {}",
         Brief(place)
@@ -75,6 +76,12 @@ pub enum Error {
     #[error("a vertex at {} is too close to the interface", Brief(place))]
     TooCloseToInterface {
         /// The position that was asked for.
+        place: Vec<f64>,
+    },
+    /// The wall of the domain cannot be made facets of a Delaunay mesh.
+    #[error("the wall cannot be meshed near {}: a gap or angle there is too narrow", Brief(place))]
+    BadWall {
+        /// The centre of a facet that is missing from the mesh.
         place: Vec<f64>,
     },
     /// The triangulation refused.

@@ -47,7 +47,7 @@ pub use algorithms::Costs;
 pub use algorithms::Sweep;
 pub use bulk::{Background, BackgroundError};
 pub use error::Error;
-pub use fields::{Average, Change, Projection, Simplices, Stencil, Transfer};
+pub use fields::{Average, BEHIND_WALL, Change, Projection, Simplices, Stencil, Transfer};
 pub use ipmm_delaunay::{self as delaunay, Cell, Facet, Triangulation, Vertex, VertexId};
 pub use ipmm_shape::{Phase, Shape, ShapeError};
 pub use mesh::{CellInfo, Fault, Interface, MovingMesh, Report};

@@ -81,6 +81,9 @@ pub enum ShapeError {
          choose a larger edge length"
     )]
     TooManyFacets { facets: f64, limit: usize },
+    /// Phases were given to bodies that cannot have them.
+    #[error("a body's own phase is from 1 to 32767, and then no body may lie inside another")]
+    NestedPhases,
 }
 
 /// Coordinates to seven digits, which is what most geometry files hold.

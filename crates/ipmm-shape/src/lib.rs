@@ -34,4 +34,8 @@ pub use error::ShapeError;
 pub use shape::{Phase, Shape};
 use shape::{closed_chain, cone_volume};
 #[doc(hidden)]
-pub use {crossing::crossing_pairs, curvature::normals_and_curvature, winding::winding_number};
+pub use {
+    crossing::crossing_pairs,
+    curvature::normals_and_curvature,
+    winding::{net_exits, winding_number},
+};

@@ -25,6 +25,8 @@ pub struct Shape<const D: usize> {
     pub(crate) sharp_edges: Vec<[u32; 2]>,
     /// The points at which remeshing needed short edges to resolve a feature, and their length.
     pub(crate) details: Vec<(u32, f64)>,
+    /// Whether the phases were given, and are not the depths.
+    pub(crate) has_own_phases: bool,
 }
 
 impl<const D: usize> Shape<D> {
@@ -60,10 +62,11 @@ impl<const D: usize> Shape<D> {
         Ok(Self { points, facets, sides, ..Self::default() })
     }
 
-    /// The bodies of both shapes. One may lie inside another; phases are numbered afresh.
+    /// The bodies of both shapes. One may lie inside another; phases are numbered afresh,
+    /// unless they were [given](Self::with_phase).
     ///
     /// # Errors
-    /// [`ShapeError::SelfCrossing`] if the two surfaces meet.
+    /// [`ShapeError::SelfCrossing`] if the two surfaces meet, and [`ShapeError::NestedPhases`].
     pub fn union(mut self, other: Self) -> Result<Self, ShapeError> {
         let offset = self.points.len() as u32;
         self.points.extend(other.points);
@@ -71,8 +74,33 @@ impl<const D: usize> Shape<D> {
         self.corners.extend(other.corners.iter().map(|v| v + offset));
         self.sharp_edges.extend(other.sharp_edges.iter().map(|edge| edge.map(|v| v + offset)));
         self.details.extend(other.details.iter().map(|&(v, length)| (v + offset, length)));
-        let Self { points, facets, corners, sharp_edges, details, .. } = self;
-        Ok(Self { corners, sharp_edges, details, ..Self::new(points, facets)? })
+        self.sides.extend(other.sides);
+        let Self { points, facets, corners, sharp_edges, details, sides, has_own_phases } = self;
+        let all = Self { corners, sharp_edges, details, ..Self::new(points, facets)? };
+        if has_own_phases || other.has_own_phases { all.with_sides(sides) } else { Ok(all) }
+    }
+
+    /// The shape with this phase in all its bodies, as for an oil drop beside an air bubble. A
+    /// [`union`](Self::union) keeps it; remeshing and transforming do not, so do those first.
+    ///
+    /// # Errors
+    /// [`ShapeError::NestedPhases`] if a body lies in another, or the phase is 0 or above 32767.
+    pub fn with_phase(self, phase: Phase) -> Result<Self, ShapeError> {
+        let sides = vec![[phase, 0]; self.facets.len()];
+        if phase == 0 || phase > Phase::MAX / 2 {
+            Err(ShapeError::NestedPhases)
+        } else {
+            self.with_sides(sides)
+        }
+    }
+
+    fn with_sides(self, sides: Vec<[Phase; 2]>) -> Result<Self, ShapeError> {
+        let are_apart = self.sides.iter().all(|sides| sides[1] == 0);
+        if are_apart {
+            Ok(Self { sides, has_own_phases: true, ..self })
+        } else {
+            Err(ShapeError::NestedPhases)
+        }
     }
 
     /// The shape with every vertex mapped, to scale, turn or move it. Sharp parts stay sharp.

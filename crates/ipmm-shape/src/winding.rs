@@ -17,10 +17,19 @@ pub fn winding_number<const D: usize>(
     counts: &dyn Fn(usize) -> bool,
 ) -> Option<i64> {
     (0..RAYS).find_map(|attempt| {
-        let to = far_point(bounds, &from, attempt);
-        let near = tree.meeting(Bounds::around([from.into(), to.into()])).filter(|&k| counts(k));
-        near.map(|facet| exits(&corners_of(points, &facets[facet]).map(|p| p.0), &from, &to)).sum()
+        net_exits((points, facets), tree, [from, far_point(bounds, &from, attempt)], counts)
     })
+}
+
+/// The same along one segment. `None` if it grazes.
+pub fn net_exits<const D: usize>(
+    (points, facets): (&[[f64; D]], &[[u32; D]]),
+    tree: &BoxTree<D>,
+    [from, to]: [[f64; D]; 2],
+    counts: &dyn Fn(usize) -> bool,
+) -> Option<i64> {
+    let near = tree.meeting(Bounds::around([from.into(), to.into()])).filter(|&k| counts(k));
+    near.map(|facet| exits(&corners_of(points, &facets[facet]).map(|p| p.0), &from, &to)).sum()
 }
 
 /// A point beyond the bounds, nearly along the first axis so that the ray's own box is slim.

@@ -96,7 +96,7 @@ impl fmt::Display for Notice {
     }
 }
 
-/// A named quantity in each cell, in the order of the triangulation's `cells()`, or one total of it.
+/// A named quantity in each cell, in the order of the mesh's `cells()`, or one total of it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Field {

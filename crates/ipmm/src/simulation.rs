@@ -160,7 +160,7 @@ impl<const D: usize> Simulation<D> {
         progress.steps += 1;
         monitor.record(dt);
         progress.vertex_steps += vertices;
-        progress.cell_steps += mesh.triangulation().cell_count() as u64;
+        progress.cell_steps += mesh.cell_count() as u64;
         self.note_peaks();
         Ok(())
     }

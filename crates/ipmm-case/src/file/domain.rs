@@ -3,7 +3,7 @@
 use ipmm::mesh::Background;
 
 use super::document::Entry;
-use super::gmsh::GmshFile;
+use super::gmsh::{GmshFile, WallGroups};
 use crate::error::{Error, Result};
 
 pub(super) struct Domain<'a> {
@@ -33,9 +33,28 @@ impl<'a> Domain<'a> {
         Err(error.help("case files are for 2 or 3 dimensions"))
     }
 
+    pub(super) fn wall_groups(&self, root: &Entry) -> WallGroups {
+        self.file
+            .as_ref()
+            .map(|file| file.wall_groups(&|name| has_condition(root, name)))
+            .unwrap_or_default()
+    }
+
+    /// The convex hull of a file's mesh, if that is the domain and no condition needs its groups.
+    pub(super) fn hull<const D: usize>(
+        &self,
+        root: &Entry,
+        groups: &WallGroups,
+    ) -> Option<Background<D>> {
+        let is_named = |(_, name): &(i32, String)| has_condition(root, name);
+        let file = self.file.as_ref().filter(|_| !groups.names.iter().any(is_named))?;
+        Background::from_mesh(&file.points().ok()?, &file.simplices(D, None).ok()?).ok()
+    }
+
     /// The background and its mean edge length. `h` overrides that of a box.
     pub(super) fn background<const D: usize>(
         &self,
+        groups: &WallGroups,
         h: Option<f64>,
     ) -> Result<(Background<D>, f64)> {
         let Some(file) = &self.file else {
@@ -43,7 +62,7 @@ impl<'a> Domain<'a> {
                 (self.table.require("min")?.point()?, self.table.require("max")?.point()?);
             let h = h.map_or_else(|| self.table.require("h")?.positive(), Ok)?;
             return Ok((
-                Background::in_box(min, max, h).map_err(|error| self.table.fail(error))?,
+                Background::walled_box(min, max, h).map_err(|error| self.table.fail(error))?,
                 h,
             ));
         };
@@ -52,10 +71,15 @@ impl<'a> Domain<'a> {
                 .help("mesh it again in Gmsh"));
         }
         let (points, cells) = (file.points()?, file.simplices(D, None)?);
+        let tag = |facet: [u32; D]| groups.tags.get(&facet[..]).copied().unwrap_or(0);
         let background =
-            Background::from_mesh(&points, &cells).map_err(|error| file.fail(error))?;
-        Ok((background, mean_edge_length(&points, &cells)))
+            Background::walled_mesh(&points, &cells, tag).map_err(|error| file.fail(error))?;
+        Ok((background.with_tag_names(groups.names.clone()), mean_edge_length(&points, &cells)))
     }
+}
+
+fn has_condition(root: &Entry, name: &str) -> bool {
+    root.get("boundary").is_some_and(|table| table.get(name).is_some())
 }
 
 /// An edge counts once for each cell that has it.

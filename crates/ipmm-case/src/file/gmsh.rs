@@ -1,5 +1,6 @@
-//! A Gmsh file that a case names: its nodes, and its physical groups as an interface.
+//! A Gmsh file that a case names: its nodes, and its physical groups as an interface or as parts of the wall.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::PathBuf;
@@ -15,6 +16,12 @@ use crate::geometry::flattened;
 pub(super) struct GmshFile {
     path: PathBuf,
     msh: Msh,
+}
+
+#[derive(Default)]
+pub(super) struct WallGroups {
+    pub(super) names: Vec<(i32, String)>,
+    pub(super) tags: HashMap<Vec<u32>, i32>,
 }
 
 impl GmshFile {
@@ -118,6 +125,42 @@ impl GmshFile {
         };
         let labels = cells.chunks(D + 1).map(region).collect();
         Ok((cells, labels))
+    }
+
+    /// The groups with facets on the boundary, and the tag of each such facet by its ascending nodes.
+    /// Where groups overlap, one that `is_named` comes first, and then the smaller.
+    pub(super) fn wall_groups(&self, is_named: &dyn Fn(&str) -> bool) -> WallGroups {
+        let dimension = self.dimension();
+        let sorted = |nodes: &[u32]| {
+            let mut nodes = nodes.to_vec();
+            nodes.sort_unstable();
+            nodes
+        };
+        let mut cells_at: HashMap<_, u8> =
+            self.msh.elements(dimension - 1, None).map(|facet| (sorted(facet), 0)).collect();
+        for cell in self.msh.elements(dimension, None).map(sorted) {
+            for k in 0..cell.len() {
+                cells_at
+                    .entry([&cell[..k], &cell[k + 1..]].concat())
+                    .and_modify(|count| *count = count.saturating_add(1));
+            }
+        }
+        let members = |group: &PhysicalGroup| {
+            let facets = self
+                .msh
+                .elements(dimension - 1, Some(std::slice::from_ref(&group.tag)))
+                .map(sorted);
+            let facets: Vec<_> = facets.filter(|facet| cells_at[facet] == 1).collect();
+            ((group.tag, group.name.clone().unwrap_or_else(|| group.tag.to_string())), facets)
+        };
+        let mut groups: Vec<_> =
+            self.groups(dimension - 1).map(members).filter(|group| !group.1.is_empty()).collect();
+        let names = groups.iter().map(|group| group.0.clone()).collect();
+        groups.sort_by_key(|((_, name), facets)| (is_named(name), Reverse(facets.len())));
+        let tagged = groups
+            .into_iter()
+            .flat_map(|((tag, _), facets)| facets.into_iter().map(move |facet| (facet, tag)));
+        WallGroups { names, tags: tagged.collect() }
     }
 
     /// A group that has a name but no element, and why that may be.

@@ -1,18 +1,19 @@
 //! `[interface]`: one body, or with `[[interface]]` several.
 
-use ipmm::mesh::{Background, Shape, ShapeError};
-use ipmm_geometry::same_type;
+use ipmm::mesh::{Background, Phase, Shape, ShapeError};
+use ipmm_geometry::{distance, same_type};
 use ipmm_io::{PointTable, Polylines, Surface, SurfaceFormat};
 
 use super::document::Entry;
 use super::formulas::AXES;
 use super::gmsh::GmshFile;
+use super::level_set::zero_level;
 use crate::error::{Error, Result};
 use crate::geometry::{bounds, flattened};
 
 const SOURCES: [&str; 3] = ["shape", "level_set", "file"];
 const GROUPS: [&str; 2] = ["regions", "facets"];
-const COMMON_KEYS: [&str; 4] = ["h", "scale", "translate", "sharp_angle"];
+const COMMON_KEYS: [&str; 5] = ["phase", "h", "scale", "translate", "sharp_angle"];
 
 /// The names of the built-in shapes, with their keys.
 const SHAPES: [(&str, &[&str]); 9] = [
@@ -28,6 +29,18 @@ const SHAPES: [(&str, &[&str]); 9] = [
 ];
 
 pub(super) const NO_INTERFACE: &str = "give [interface] a `shape`, `level_set` or `file`, or name a closed group of a Gmsh file in `facets`";
+
+/// In diameters of the domain. A part in the wrong unit would otherwise be remeshed to millions of facets.
+const LARGEST_PART: f64 = 5.0;
+
+/// How the box around a body must lie to that around the domain.
+#[derive(Clone, Copy)]
+enum Fit {
+    Inside,
+    /// Overlapping, and not much larger.
+    Near,
+    Overlapping,
+}
 
 /// What the bodies need to know of the domain and the command line.
 pub(super) struct Surroundings<'a, const D: usize> {
@@ -65,7 +78,12 @@ impl<const D: usize> Surroundings<'_, D> {
         }
         let (mut all, mut lengths) = (Shape::empty(), Vec::new());
         for body in interface.map(Entry::items).unwrap_or_default() {
-            let (shape, h) = self.body(&body)?;
+            let (mut shape, h) = self.body(&body)?;
+            if let Some(phase) = body.get("phase") {
+                shape = shape
+                    .with_phase(phase.whole(1, Phase::MAX / 2)?)
+                    .map_err(|error| phase.fail(error))?;
+            }
             all = if all.facets().is_empty() {
                 shape
             } else {
@@ -86,37 +104,45 @@ impl<const D: usize> Surroundings<'_, D> {
         let angle = body.optional("sharp_angle", |angle| {
             angle.number_that(is_angle, "degrees above 0, up to 180")
         })?;
-        let placed = |mut shape: Shape<D>| {
+        let placed = |mut shape: Shape<D>, fit: Fit| {
             if (scale, shift) != (1.0, [0.0; D]) {
                 let place =
                     |point: [f64; D]| std::array::from_fn(|axis| scale * point[axis] + shift[axis]);
                 shape = shape.transformed(place).map_err(failed)?;
             }
-            self.check_inside(&shape, body)?;
+            self.check_fit(&shape, fit, body)?;
             Ok::<_, Error>(match angle {
                 Some(degrees) => shape.with_sharp_angle(degrees.to_radians()),
                 None => shape,
             })
         };
         match (body.one_of(&SOURCES)?, self.domain_file) {
-            (Some(("shape", name)), _) => Ok((placed(built_in(body, &name, h / scale)?)?, Some(h))),
+            (Some(("shape", name)), _) => {
+                Ok((placed(built_in(body, &name, h / scale)?, Fit::Overlapping)?, Some(h)))
+            }
             (Some(("level_set", entry)), _) => {
                 let unplaced = |corner: [f64; D]| {
                     std::array::from_fn(|axis| (corner[axis] - shift[axis]) / scale)
                 };
-                let [min, max] = bounds(self.background.points().iter().copied()).map(unplaced);
+                let domain @ [min, max] =
+                    bounds(self.background.points().iter().copied()).map(unplaced);
                 let min = body.optional("min", Entry::point)?.unwrap_or(min);
                 let max = body.optional("max", Entry::point)?.unwrap_or(max);
                 let formula = entry.formula(&AXES[..D])?;
                 let shape =
-                    Shape::from_level_set(min, max, h / scale, |point| formula.eval(&point));
-                Ok((placed(shape.map_err(|error| entry.fail(error))?)?, Some(h)))
+                    zero_level([min, max], domain, h / scale, &|point| formula.eval(&point));
+                Ok((placed(shape.map_err(|error| entry.fail(error))?, Fit::Overlapping)?, Some(h)))
             }
             (Some((_, file)), _) => {
-                remeshed(from_file(body, &file, &placed)?, Some(h)).map_err(failed)
+                let read = |fit| from_file(body, &file, &|shape| placed(shape, fit));
+                // Of the surfaces that a Gmsh file may stand for, one that is inside comes first.
+                let shape =
+                    read(Fit::Inside).or_else(|error| read(Fit::Near).map_err(|_| error))?;
+                remeshed(shape, Some(h)).map_err(failed)
             }
             (None, Some(file)) => {
-                remeshed(placed(from_domain_groups(body, file)?)?, given_h).map_err(failed)
+                remeshed(placed(from_domain_groups(body, file)?, Fit::Near)?, given_h)
+                    .map_err(failed)
             }
             (None, None) => Err(body
                 .fail("the interface has no geometry")
@@ -124,17 +150,22 @@ impl<const D: usize> Surroundings<'_, D> {
         }
     }
 
-    /// A part in the wrong unit would otherwise be remeshed to millions of facets first.
-    fn check_inside(&self, shape: &Shape<D>, body: &Entry) -> Result<()> {
+    fn check_fit(&self, shape: &Shape<D>, fit: Fit, body: &Entry) -> Result<()> {
         let [min, max] = bounds(self.background.points().iter().copied());
         let [low, high] = bounds(shape.points().iter().copied());
-        if (0..D).all(|axis| min[axis] < low[axis] && high[axis] < max[axis]) {
+        let overlaps = (0..D).all(|axis| min[axis] < high[axis] && low[axis] < max[axis]);
+        let fits = match fit {
+            Fit::Inside => (0..D).all(|axis| min[axis] < low[axis] && high[axis] < max[axis]),
+            Fit::Near => overlaps && distance(low, high) < LARGEST_PART * distance(min, max),
+            Fit::Overlapping => overlaps,
+        };
+        if fits {
             return Ok(());
         }
         let [min, max, low, high] = [min, max, low, high].map(|corner| corner.map(|x| x as f32));
         let spans = format!("it spans {low:?} to {high:?}, and the domain {min:?} to {max:?}");
         Err(body
-            .fail(format_args!("the interface touches or crosses the wall: {spans}"))
+            .fail(format_args!("the interface does not fit the domain: {spans}"))
             .help("enlarge the domain, or place the interface with `scale` and `translate`"))
     }
 }
@@ -187,7 +218,7 @@ fn built_in<const D: usize>(body: &Entry, name: &Entry, h: f64) -> Result<Shape<
     shape.map_err(|error| body.fail(error))
 }
 
-/// Scales and moves a shape, and refuses it unless it is then inside the domain.
+/// Scales and moves a shape, and refuses it unless it then fits the domain.
 type Placement<'a, const D: usize> = &'a dyn Fn(Shape<D>) -> Result<Shape<D>>;
 
 fn from_file<const D: usize>(body: &Entry, file: &Entry, placed: Placement<D>) -> Result<Shape<D>> {
@@ -263,7 +294,10 @@ fn from_gmsh<const D: usize>(
 
 fn from_domain_groups<const D: usize>(body: &Entry, file: &GmshFile) -> Result<Shape<D>> {
     let shape = match body.one_of(&GROUPS)? {
-        Some(("regions", groups)) => file.borders(Some(&groups)),
+        // Regions that reach the wall are closed along it, and it cuts that part off again.
+        Some(("regions", groups)) => file
+            .borders(Some(&groups))
+            .or_else(|error| file.outer_borders(Some(&groups)).map_err(|_| error)),
         Some((_, groups)) => file.facets(Some(&groups)),
         None => file.borders(None),
     };

@@ -6,6 +6,7 @@ mod domain;
 mod formulas;
 mod gmsh;
 mod interface;
+mod level_set;
 mod motion;
 mod solver;
 mod templates;
@@ -13,7 +14,7 @@ mod untracked;
 
 use std::path::{Path, PathBuf};
 
-use ipmm::mesh::{MovingMesh, Shape, Topology};
+use ipmm::mesh::{Error as MeshError, MovingMesh, Shape, Topology};
 use ipmm_scenarios::{AnyCase, Case, Method, Options};
 
 use self::document::{Document, Entry};
@@ -83,7 +84,7 @@ impl CaseFile {
     ) -> Result<Case<D>> {
         let document = self.document()?;
         let root = document.root();
-        let mut motion = Motion::read(&root, options.method)?;
+        let mut motion = Motion::read(&root, options.method, mesh.tag_names())?;
         // A run from before topology could change goes on by the rules that it began with.
         if mesh.settings().topology != topology(&root, options.method)? {
             motion.mitre_corners();
@@ -109,7 +110,9 @@ fn build<const D: usize>(
     // All that is quick to check comes before the geometry, which can be slow.
     let bodies = root.get("interface");
     bodies.iter().flat_map(Entry::items).try_for_each(|body| interface::check_keys(&body))?;
-    let (motion, time) = (Motion::<D>::read(root, options.method)?, Time::read(root, options)?);
+    let groups = domain.wall_groups(root);
+    let (motion, time) =
+        (Motion::<D>::read(root, options.method, &groups.names)?, Time::read(root, options)?);
     let output = root
         .optional("output", |table| output(table, D, &motion.field_names()))?
         .unwrap_or_default();
@@ -124,7 +127,7 @@ fn build<const D: usize>(
                 .help("add `topology = \"free\"` above it")),
         })?;
     motion.check_mixing(root, options.untracked)?;
-    let (background, background_h) = domain.background(options.h)?;
+    let (background, background_h) = domain.background(&groups, options.h)?;
     let surroundings = Surroundings {
         background: &background,
         background_h,
@@ -144,8 +147,15 @@ fn build<const D: usize>(
     // The paper's percentile rule would take a part's smallest details for the resolution wanted.
     settings.edge_length = edge_length;
     let meshed = |shape: &Shape<D>| {
-        MovingMesh::new(&background, shape, settings.clone())
-            .map_err(|cause| with_mesh_remedy(bodies.as_ref().unwrap_or(root).fail(&cause), &cause))
+        let mesh = match MovingMesh::new(&background, shape, settings.clone()) {
+            // A convex domain can do without a wall, as long as nothing touches it.
+            Err(cause @ MeshError::BadWall { .. }) => match domain.hull(root, &groups) {
+                Some(hull) => MovingMesh::new(&hull, shape, settings.clone()),
+                None => return Err(with_mesh_remedy(root.require("domain")?.fail(&cause), &cause)),
+            },
+            outcome => outcome,
+        };
+        mesh.map_err(|cause| with_mesh_remedy(bodies.as_ref().unwrap_or(root).fail(&cause), &cause))
     };
     let mut mesh = meshed(&shape)?;
     if let Motion::Solver(solver) = &motion {

@@ -4,16 +4,18 @@ use ipmm::mesh::MovingMesh;
 use ipmm::{Advected, Corners, NormalMotion, Simulation};
 use ipmm_scenarios::Method;
 
+use super::boundary::Groups;
 use super::document::Entry;
 use super::formulas::{NormalSpeed, Velocity};
 use super::solver::{self, Solver};
 use crate::error::{Error, Result};
 
 const KEYS: [&str; 2] = ["velocity", "normal_speed"];
+const NORMAL_KEYS: [&str; 2] = ["corners", "contact_angle"];
 
 pub(super) enum Motion<'a, const D: usize> {
     Velocity(Velocity<D>, Method),
-    NormalSpeed(NormalSpeed<D>, Corners),
+    NormalSpeed { speed: NormalSpeed<D>, corners: Corners, contact_angle: f64 },
     Solver(Solver<'a, D>),
 }
 
@@ -22,14 +24,21 @@ pub(super) fn driver<'a>(root: &Entry<'a>) -> Option<Entry<'a>> {
     root.get("solver").or_else(|| KEYS.iter().find_map(|key| root.get("motion")?.get(key)))
 }
 
+/// In radians.
+pub(super) fn contact_angle(table: &Entry) -> Result<f64> {
+    let read =
+        |entry: &Entry| entry.number_that(|x| x > 0.0 && x < 180.0, "degrees between 0 and 180");
+    Ok(table.optional("contact_angle", read)?.unwrap_or(90.0).to_radians())
+}
+
 impl<'a, const D: usize> Motion<'a, D> {
-    pub(super) fn read(root: &Entry<'a>, method: Method) -> Result<Self> {
+    pub(super) fn read(root: &Entry<'a>, method: Method, groups: Groups) -> Result<Self> {
         let table = root.get("motion");
         let given = table.as_ref().map_or(Ok(None), |table| {
-            table.allow(&[KEYS[0], KEYS[1], "corners"]).and_then(|()| table.one_of(&KEYS))
+            table.allow(&[KEYS, NORMAL_KEYS].concat()).and_then(|()| table.one_of(&KEYS))
         })?;
-        let corners = table.as_ref().and_then(|table| table.get("corners"));
-        if let (Some(stray), false) = (&corners, matches!(given, Some(("normal_speed", _)))) {
+        let normal_key = NORMAL_KEYS.iter().find_map(|key| table.as_ref()?.get(key));
+        if let (Some(stray), false) = (normal_key, matches!(given, Some(("normal_speed", _)))) {
             return Err(stray.fail("it applies only to a `normal_speed`").help("remove it"));
         }
         let has_solver = root.get("solver").is_some();
@@ -43,18 +52,23 @@ impl<'a, const D: usize> Motion<'a, D> {
                 Ok(Self::Velocity(Velocity::read(&entry)?, method))
             }
             (Some(("velocity", entry)), true) => {
-                Solver::read(root, method, Some(Velocity::read(&entry)?)).map(Self::Solver)
+                Solver::read(root, method, groups, Some(Velocity::read(&entry)?)).map(Self::Solver)
             }
             (Some((_, entry)), false) => {
                 let choices = [("viscosity", Corners::Viscosity), ("mitre", Corners::Mitre)];
-                let corners =
-                    corners.map_or(Ok(Corners::Viscosity), |entry| entry.choice(&choices))?;
-                Ok(Self::NormalSpeed(NormalSpeed::read(&entry)?, corners))
+                let table = root.require("motion")?;
+                Ok(Self::NormalSpeed {
+                    corners: table
+                        .optional("corners", |entry| entry.choice(&choices))?
+                        .unwrap_or(Corners::Viscosity),
+                    contact_angle: contact_angle(&table)?,
+                    speed: NormalSpeed::read(&entry)?,
+                })
             }
             (Some((_, entry)), true) => Err(entry
                 .fail("it cannot go with [solver]")
                 .help("give a `velocity`, or leave the motion to the solution")),
-            (None, true) => Solver::read(root, method, None).map(Self::Solver),
+            (None, true) => Solver::read(root, method, groups, None).map(Self::Solver),
             (None, false) => Err(root
                 .fail("nothing moves the interface")
                 .help("add [motion] with `velocity` or `normal_speed`, or [solver]")),
@@ -83,7 +97,7 @@ impl<'a, const D: usize> Motion<'a, D> {
     }
 
     pub(super) fn mitre_corners(&mut self) {
-        if let Self::NormalSpeed(_, corners) = self {
+        if let Self::NormalSpeed { corners, .. } = self {
             *corners = Corners::Mitre;
         }
     }
@@ -101,9 +115,12 @@ impl<'a, const D: usize> Motion<'a, D> {
                 mesh,
                 Advected::new(move |x, t| velocity.at(x, t), method.integrator()),
             )),
-            Self::NormalSpeed(speed, corners) => {
+            Self::NormalSpeed { speed, corners, contact_angle } => {
                 let motion = NormalMotion::new(move |point, t| speed.at(point, t));
-                Ok(Simulation::new(mesh, motion.with_corners(corners)))
+                Ok(Simulation::new(
+                    mesh,
+                    motion.with_corners(corners).with_contact_angle(contact_angle),
+                ))
             }
             Self::Solver(solver) => solver.simulation(mesh, is_new),
         }

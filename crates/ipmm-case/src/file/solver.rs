@@ -12,9 +12,10 @@ use ipmm::prebuilt::{self, Solvable};
 use ipmm_geometry::Brief;
 use ipmm_scenarios::Method;
 
-use super::boundary::{side_of, sides};
+use super::boundary::{Conditions, Groups};
 use super::document::Entry;
 use super::formulas::{StateFormulas, Velocity};
+use super::motion::contact_angle;
 use super::untracked::{Part, PhaseSampler};
 use crate::error::Result;
 
@@ -29,7 +30,7 @@ enum Kind {
 const EQUATIONS: [(&str, (Kind, &[&str])); 3] = [
     ("advection", (Kind::Advection, &["velocity"])),
     ("burgers", (Kind::Burgers, &["direction"])),
-    ("euler", (Kind::Euler, &["surface_tension", "mass_flux"])),
+    ("euler", (Kind::Euler, &["surface_tension", "mass_flux", "contact_angle"])),
 ];
 
 pub(super) enum Solver<'a, const D: usize> {
@@ -48,6 +49,7 @@ impl<'a, const D: usize> Solver<'a, D> {
     pub(super) fn read(
         root: &Entry<'a>,
         method: Method,
+        groups: Groups,
         motion: Option<Velocity<D>>,
     ) -> Result<Self> {
         let table = root.require("solver")?;
@@ -64,6 +66,7 @@ impl<'a, const D: usize> Solver<'a, D> {
                 Self::Scalar(Setup::read(
                     root,
                     method,
+                    groups,
                     prebuilt::advection(equation, motion),
                     &[],
                     |u| u,
@@ -74,6 +77,7 @@ impl<'a, const D: usize> Solver<'a, D> {
                 Self::Scalar(Setup::read(
                     root,
                     method,
+                    groups,
                     prebuilt::burgers(equation, motion),
                     &[],
                     |u| u,
@@ -82,6 +86,7 @@ impl<'a, const D: usize> Solver<'a, D> {
             Kind::Euler => {
                 let euler = Euler::new(materials(root)?);
                 let contact = Contact::new()
+                    .with_contact_angle(contact_angle(&table)?)
                     .with_surface_tension(
                         table.optional("surface_tension", Entry::non_negative)?.unwrap_or(0.0),
                     )
@@ -90,6 +95,7 @@ impl<'a, const D: usize> Solver<'a, D> {
                 Self::Fluid(Setup::read(
                     root,
                     method,
+                    groups,
                     problem,
                     &["gamma", "stiffness"],
                     move |state| euler.to_conserved(state, 0),
@@ -135,10 +141,10 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
         let lacks_data = |phase: &Phase| !self.initial.contains_key(phase);
         let with_phases = tracked.unwrap_or(mesh);
         if let Some(phase) =
-            with_phases.triangulation().cells().map(|cell| with_phases.phase(cell)).find(lacks_data)
+            with_phases.cells().map(|cell| with_phases.phase(cell)).find(lacks_data)
         {
             let remedy = format!(
-                "add [phase.{phase}]; a region's phase is the number of interfaces around it"
+                "add [phase.{phase}]; a region's phase is its body's `phase`, or the number of interfaces around it"
             );
             return Err(phases
                 .fail(format_args!(
@@ -188,6 +194,7 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
     fn read(
         root: &Entry<'a>,
         method: Method,
+        groups: Groups,
         mut problem: Problem<S, D>,
         material_keys: &[&str],
         outside: impl Fn(S) -> S + Send + Sync + 'static,
@@ -198,8 +205,8 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
             Ok((phase, StateFormulas::read(&table, &fields, material_keys)?))
         };
         let initial = phases(&root)?.into_iter().map(formulas).collect::<Result<_>>()?;
-        let sides = sides::<D>(&root, &fields)?;
-        let boundary = move |face: &Face<D>| match &sides[side_of(face.normal)] {
+        let conditions = Conditions::<D>::read(&root, &fields, groups)?;
+        let boundary = move |face: &Face<D>| match conditions.at(face) {
             Boundary::Inflow(state) => {
                 Boundary::Inflow(outside(state.at(face.position, face.time)))
             }

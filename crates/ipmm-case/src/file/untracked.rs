@@ -59,7 +59,7 @@ impl<'a, const D: usize> PhaseSampler<'a, D> {
             Ok(Location::Vertex(vertex)) => triangulation.incident_cell(vertex),
             _ => None,
         };
-        let Some(cell) = cell.filter(|&cell| !triangulation.is_infinite(cell)) else {
+        let Some(cell) = cell.filter(|&cell| self.tracked.contains_cell(cell)) else {
             return (0, &[]);
         };
         self.near = Some(triangulation.cell_vertices(cell)[0]);

@@ -47,14 +47,22 @@ pub fn start(request: &Request, observer: &mut dyn Observer) -> Result<Summary> 
             file.build(&options)?
         }
     };
-    let (dimension, end) = match &case {
-        AnyCase::D2(case) => (2, case.end),
-        AnyCase::D3(case) => (3, case.end),
+    let (dimension, end, is_cut) = match &case {
+        AnyCase::D2(case) => (2, case.end, ends_on_wall(case)),
+        AnyCase::D3(case) => (3, case.end, ends_on_wall(case)),
     };
+    if is_cut {
+        observer.warn("a body reaches beyond the domain, and is cut at the wall");
+    }
     let plan = Plan::new(request, output, end, dimension)?;
     check_step(&case, plan.until).map_err(|error| error.at(request.case.display()))?;
     let record = Record::new(name.into(), source, dimension, options, plan);
     drive(case, record, Folder::create(&destination, request.overwrite)?, started, observer)
+}
+
+fn ends_on_wall<const D: usize>(case: &Case<D>) -> bool {
+    let interface = case.simulation.mesh().interface();
+    (0..interface.points().len()).any(|point| interface.is_on_wall(point))
 }
 
 fn check_step(case: &AnyCase, until: f64) -> Result<()> {

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use ipmm::mesh::{Cell, MovingMesh};
+use ipmm::mesh::{Cell, Facet, MovingMesh, Vertex};
 use ipmm::{Field, Simulation};
 use ipmm_geometry::Brief;
-use ipmm_io::{Error, Picture, Scene, Vtu};
+use ipmm_io::{Error, FacetGroup, Picture, Scene, Vtu};
 
 use crate::Export;
 use crate::geometry::bounds;
@@ -14,7 +14,8 @@ pub(super) struct Snapshot<'a, const D: usize> {
     mesh: &'a MovingMesh<D>,
     time: f64,
     fields: Vec<Field>,
-    /// For each vertex slot, its number among the live vertices.
+    /// Those of the domain's cells, and for each vertex slot its number among them.
+    vertices: Vec<Vertex>,
     numbers: Vec<u32>,
 }
 
@@ -22,16 +23,22 @@ impl<'a, const D: usize> Snapshot<'a, D> {
     pub(super) fn of(simulation: &'a Simulation<D>) -> Self {
         let mesh = simulation.mesh();
         let mut numbers = vec![0; mesh.triangulation().vertex_slots()];
-        mesh.triangulation()
-            .vertices()
-            .zip(0..)
-            .for_each(|(vertex, number)| numbers[vertex.index()] = number);
-        Self { mesh, time: simulation.progress().time, fields: simulation.fields(), numbers }
+        let corners = mesh.cells().flat_map(|cell| mesh.triangulation().cell_vertices(cell));
+        corners.for_each(|vertex| numbers[vertex.index()] = 1);
+        let vertices: Vec<_> =
+            mesh.triangulation().vertices().filter(|vertex| numbers[vertex.index()] == 1).collect();
+        vertices.iter().zip(0..).for_each(|(vertex, number)| numbers[vertex.index()] = number);
+        Self {
+            mesh,
+            time: simulation.progress().time,
+            fields: simulation.fields(),
+            vertices,
+            numbers,
+        }
     }
 
     fn points(&self) -> impl Iterator<Item = [f64; D]> {
-        let triangulation = self.mesh.triangulation();
-        triangulation.vertices().map(|vertex| triangulation.position(vertex))
+        self.vertices.iter().map(|&vertex| self.mesh.triangulation().position(vertex))
     }
 
     fn corners(&self, cell: Cell) -> impl Iterator<Item = u32> {
@@ -44,14 +51,13 @@ impl<'a, const D: usize> Snapshot<'a, D> {
 
     /// Without an interface there is no second file.
     pub(super) fn write_vtu(&self, [bulk, interface]: [&Path; 2]) -> Result<(), Error> {
-        let triangulation = self.mesh.triangulation();
-        let mut file = Vtu::new(triangulation.vertex_count(), self.points())
+        let mut file = Vtu::new(self.vertices.len(), self.points())
             .cells(
-                triangulation.cell_count(),
+                self.mesh.cell_count(),
                 D + 1,
-                triangulation.cells().flat_map(|cell| self.corners(cell)),
+                self.mesh.cells().flat_map(|cell| self.corners(cell)),
             )
-            .cell_labels("phase", triangulation.cells().map(|cell| self.mesh.phase(cell)));
+            .cell_labels("phase", self.mesh.cells().map(|cell| self.mesh.phase(cell)));
         for Field { name, width, values, .. } in &self.fields {
             file = match *width == D {
                 true => file.cell_field(name, 3, as_vectors::<D>(values)),
@@ -90,7 +96,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
         let [min, max] = bounds(self.points());
         let mut scene = Scene::new(min, max, interface.points(), interface.facets());
         let mut corners = Vec::new();
-        for (row, cell) in triangulation.cells().enumerate() {
+        for (row, cell) in self.mesh.cells().enumerate() {
             corners.clear();
             corners.extend(
                 triangulation
@@ -126,15 +132,38 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             Export::Msh => {
                 let number = |point: u32| self.numbers[interface.vertex(point as usize).index()];
                 let facets: Vec<_> = facets.iter().map(|facet| facet.map(number)).collect();
-                let cells = || {
-                    self.mesh
-                        .triangulation()
-                        .cells()
-                        .map(|cell| (self.mesh.phase(cell), self.corners(cell)))
-                };
-                ipmm_io::write_msh(path, &self.points().collect::<Vec<_>>(), cells, &facets)
+                let cells =
+                    || self.mesh.cells().map(|cell| (self.mesh.phase(cell), self.corners(cell)));
+                ipmm_io::write_msh_with_groups(
+                    path,
+                    &self.points().collect::<Vec<_>>(),
+                    cells,
+                    &facets,
+                    &self.wall_groups(),
+                )
             }
         }
+    }
+
+    fn wall_groups(&self) -> Vec<FacetGroup<D>> {
+        let (mesh, triangulation) = (self.mesh, self.mesh.triangulation());
+        let mut groups: Vec<_> = mesh
+            .tag_names()
+            .iter()
+            .map(|(tag, name)| FacetGroup { tag: *tag, name: name.clone(), facets: Vec::new() })
+            .collect();
+        let facets =
+            mesh.cells().flat_map(|cell| (0..=D).map(move |opposite| Facet { cell, opposite }));
+        for facet in facets.filter(|&facet| !mesh.contains_cell(triangulation.mirror(facet).cell)) {
+            let tag = mesh.wall_tag(facet);
+            if let Some(group) = groups.iter_mut().find(|group| group.tag == tag) {
+                group
+                    .facets
+                    .push(triangulation.facet_vertices(facet).map(|v| self.numbers[v.index()]));
+            }
+        }
+        groups.retain(|group| !group.facets.is_empty());
+        groups
     }
 }
 

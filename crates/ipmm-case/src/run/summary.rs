@@ -31,7 +31,7 @@ impl Summary {
         error: Option<&Error>,
     ) -> Self {
         let Record { progress, seconds, .. } = record;
-        let (cells, volume) = (mesh.triangulation().cell_count(), mesh.interface().volume());
+        let (cells, volume) = (mesh.cell_count(), mesh.interface().volume());
         let event = |Event { kind, time, place, before, after, .. }: &Event| json!({ "kind": kind.name(), "time": time, "place": place, "before": before, "after": after });
         let mut json = json!({
             "format": 1,

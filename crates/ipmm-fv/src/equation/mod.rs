@@ -26,12 +26,14 @@ pub struct Face<const D: usize> {
     pub speed: f64,
     /// The time.
     pub time: f64,
+    /// On the boundary, the [tag](crate::CellMesh::boundary_tag) that the mesh gives it. Elsewhere 0.
+    pub tag: i32,
 }
 
 impl<const D: usize> Face<D> {
     /// A facet at rest at time zero, for trying out a flux.
     pub fn new(position: [f64; D], normal: [f64; D]) -> Self {
-        Self { position, normal, speed: 0.0, time: 0.0 }
+        Self { position, normal, speed: 0.0, time: 0.0, tag: 0 }
     }
 }
 

@@ -1,6 +1,8 @@
 //! The facets between phases, and their curvature.
 
-use ipmm_geometry::{direction, dot, length};
+use std::collections::BTreeMap;
+
+use ipmm_geometry::{Vector, WallPlanes, direction, dot, length};
 
 use super::simplex::area_vector;
 use super::{Grid, IndexSet, Side};
@@ -36,6 +38,8 @@ pub(crate) struct Interface<const D: usize> {
     pub(crate) facets: Vec<InterfaceFacet<D>>,
     /// By vertex, its place in `vertices`.
     points: Vec<Option<u32>>,
+    /// The points on the boundary, with the planes of the boundary there.
+    contacts: BTreeMap<usize, WallPlanes<D>>,
 }
 
 /// The shape of one facet.
@@ -116,13 +120,51 @@ impl<const D: usize> Interface<D> {
         self.facets.sort_by_key(|facet| facet.inner);
     }
 
-    /// Each facet's shape and each point's curvature, with the points at `positions`.
+    pub(super) fn find_contacts(&mut self, grid: &Grid<D>) {
+        self.contacts.clear();
+        for &(side, _) in grid.boundary.iter().filter(|(side, _)| grid.is_in_band(side.cell())) {
+            let normal = Vector(grid.swept_facet(side, 0.0).face(0.0).normal);
+            for point in grid
+                .vertices(side.cell())
+                .facet(side.corner())
+                .into_iter()
+                .filter_map(|v| self.points[v])
+            {
+                self.contacts.entry(point as usize).or_default().add(normal);
+            }
+        }
+    }
+
+    /// Turns the velocities of the points on the boundary along it, and keeps the interface's own speed.
+    pub(crate) fn slide_contacts(&self, positions: &[[f64; D]], velocities: &mut [[f64; D]]) {
+        if self.contacts.is_empty() {
+            return;
+        }
+        let mut normals = vec![Vector::ZERO; positions.len()];
+        for facet in &self.facets {
+            let normal = Vector(area_vector(&facet.gather(positions)));
+            facet.points.iter().for_each(|&point| normals[point as usize] += normal);
+        }
+        for (&point, planes) in &self.contacts {
+            let (velocity, normal) = (Vector(velocities[point]), normals[point].direction());
+            let along = planes.along(velocity);
+            velocities[point] =
+                (along + planes.advance(normal) * (velocity - along).dot(&normal)).0;
+        }
+    }
+
+    /// Each facet's shape and each point's curvature, with the points at `positions`. On the boundary
+    /// the curvature holds the pull towards the contact angle, which has the cosine `wetting`.
     ///
     /// The curvature is the area's gradient over the Voronoi area (the cotangent formula of Meyer,
     /// Desbrun, Schröder and Barr), which is right for any triangles with their corners on a sphere.
     /// Every stage needs it, and the fit of `ipmm-shape` takes over ten times as long. The price:
     /// on an ellipsoid its worst vertex stays 4% off under refinement, where the fit converges.
-    pub(crate) fn measure(&self, positions: &[[f64; D]]) -> (Vec<FacetShape<D>>, Vec<f64>) {
+    pub(crate) fn measure(
+        &self,
+        positions: &[[f64; D]],
+        wetting: f64,
+    ) -> (Vec<FacetShape<D>>, Vec<f64>) {
         let shapes =
             parallel::map(self.facets.len(), |f| FacetShape::new(self.facets[f].gather(positions)));
 
@@ -137,10 +179,19 @@ impl<const D: usize> Interface<D> {
                 *barycentric += shape.area / D as f64;
             }
         }
-        let curvature = |(normal, gradient, voronoi, barycentric): ([f64; D], _, f64, f64)| {
+        let curvature = |(point, (normal, gradient, voronoi, barycentric)): (
+            usize,
+            ([f64; D], _, f64, f64),
+        )| {
             let area = voronoi.max(LEAST_VORONOI_SHARE * barycentric);
-            if area > 0.0 { dot(gradient, direction(normal)) / area } else { 0.0 }
+            let tension = match self.contacts.get(&point) {
+                Some(planes) => {
+                    planes.tension(Vector(gradient), Vector(direction(normal)), wetting)
+                }
+                None => dot(gradient, direction(normal)),
+            };
+            if area > 0.0 { tension / area } else { 0.0 }
         };
-        (shapes, sums.into_iter().map(curvature).collect())
+        (shapes, sums.into_iter().enumerate().map(curvature).collect())
     }
 }

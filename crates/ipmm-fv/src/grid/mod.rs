@@ -9,7 +9,7 @@ mod patch;
 mod simplex;
 
 pub(crate) use index_set::IndexSet;
-pub(crate) use interface::Interface;
+pub(crate) use interface::{FacetShape, Interface};
 pub(crate) use simplex::{
     SweptFacet, area_vector, centroid, needle_volume, regular_volume, volume,
 };
@@ -59,7 +59,8 @@ pub(crate) struct Grid<const D: usize> {
     pub(crate) positions: Vec<[f64; D]>,
     /// By vertex. Zero off the interface.
     pub(crate) velocities: Vec<[f64; D]>,
-    pub(crate) boundary: Vec<Side>,
+    /// With their tags.
+    pub(crate) boundary: Vec<(Side, i32)>,
     /// The cells with a vertex on the interface: all that move.
     pub(crate) band: Vec<u32>,
     band_members: IndexSet,

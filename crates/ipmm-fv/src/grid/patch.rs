@@ -18,7 +18,7 @@ impl<const D: usize> Grid<D> {
         let replaced = self.in_order(changed)?;
         let mut touched = IndexSet::new(self.slots());
         touched.extend(&replaced);
-        self.boundary.retain(|side| !touched.contains(side.cell()));
+        self.boundary.retain(|(side, _)| !touched.contains(side.cell()));
 
         let mut rim = Vec::new();
         for cell in replaced.iter().map(|&cell| cell as usize) {
@@ -149,7 +149,7 @@ impl<const D: usize> Grid<D> {
                 continue;
             }
             let Some(other) = mesh.neighbour(cell, corner) else {
-                self.boundary.push(side);
+                self.boundary.push((side, mesh.boundary_tag(cell, corner)));
                 continue;
             };
             if other >= self.slots() {
@@ -208,6 +208,7 @@ impl<const D: usize> Grid<D> {
         self.band = self.band_members.to_list();
         let mut interface = std::mem::take(&mut self.interface);
         interface.update(self, vertices.to_list(), &touched, &cells);
+        interface.find_contacts(self);
         self.interface = interface;
         Ok(cells)
     }

@@ -89,6 +89,6 @@ impl<const D: usize> SweptFacet<D> {
     pub(crate) fn face(&self, time: f64) -> Face<D> {
         let per_area = if self.area > 0.0 { 1.0 / self.area } else { 0.0 };
         let normal = self.area_vector.times(per_area);
-        Face { position: self.centroid, normal, speed: self.sweep_rate * per_area, time }
+        Face { position: self.centroid, normal, speed: self.sweep_rate * per_area, time, tag: 0 }
     }
 }

@@ -1,5 +1,7 @@
 //! The exact two-material Riemann solver, with surface tension and mass transfer.
 
+use std::f64::consts::{FRAC_PI_2, PI};
+
 use ipmm_geometry::dot;
 
 use super::{InterfaceLaw, Jump};
@@ -20,6 +22,7 @@ const CONVERGED: f64 = 1e-9;
 pub struct Contact {
     surface_tension: f64,
     mass_flux: f64,
+    contact_angle: Option<f64>,
 }
 
 /// One side of the interface, once the waves have left.
@@ -34,6 +37,13 @@ impl Contact {
     /// A contact without surface tension or mass transfer.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Has surface tension hold this angle at the boundary instead of a right one: through the inner
+    /// phase, in radians.
+    #[must_use]
+    pub fn with_contact_angle(self, angle: f64) -> Self {
+        Self { contact_angle: Some(angle), ..self }
     }
 
     /// Makes the pressure inside exceed that outside by `surface_tension` times the curvature.
@@ -89,6 +99,10 @@ impl Contact {
 }
 
 impl<const D: usize> InterfaceLaw<Euler, D> for Contact {
+    fn contact_angle(&self) -> f64 {
+        self.contact_angle.unwrap_or(FRAC_PI_2)
+    }
+
     fn is_permeable(&self) -> bool {
         self.mass_flux != 0.0
     }
@@ -128,6 +142,8 @@ impl<const D: usize> InterfaceLaw<Euler, D> for Contact {
     }
 
     fn check(&self) -> Result<(), Error> {
+        let angle = self.contact_angle.unwrap_or(FRAC_PI_2);
+        require("the contact angle", angle, angle > 0.0 && angle < PI, "between 0 and π")?;
         require(
             "the surface tension",
             self.surface_tension,

@@ -60,6 +60,12 @@ pub trait InterfaceLaw<E: Equation<D>, const D: usize>: Send + Sync {
         false
     }
 
+    /// The angle at which the interface meets the boundary at rest, through the inner phase and in
+    /// radians. A departure from it shows as [curvature](Jump::curvature) there.
+    fn contact_angle(&self) -> f64 {
+        std::f64::consts::FRAC_PI_2
+    }
+
     /// The longest stable time step on a facet of the given width, if the law has a limit of its
     /// own, as one that depends on curvature does.
     fn stable_step(&self, _equation: &E, _jump: &Jump<E::State, D>, _width: f64) -> f64 {

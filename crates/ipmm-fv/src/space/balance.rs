@@ -5,7 +5,7 @@ use super::geometry::Geometry;
 use super::reconstruct::Reconstruction;
 use crate::grid::Side;
 use crate::state::{Arithmetic, State};
-use crate::{Boundary, parallel};
+use crate::{Boundary, Face, parallel};
 
 /// The states on the two sides of each facet.
 #[derive(Clone, Copy)]
@@ -102,8 +102,8 @@ impl<S: State, const D: usize> Space<S, D> {
         let boundary = &self.geometry.boundary;
         let fluxes = parallel::map(boundary.len(), |i| {
             let ((side, facet), equation) = (&boundary[i], &self.problem.equation);
-            let (inside, phase, face) =
-                (stage.traces.at(*side), self.grid.phase(side.cell()), facet.face(stage.time));
+            let face = Face { tag: self.grid.boundary[i].1, ..facet.face(stage.time) };
+            let (inside, phase) = (stage.traces.at(*side), self.grid.phase(side.cell()));
             let flux = match (self.problem.boundary)(&face) {
                 Boundary::Wall => equation.wall_flux(inside, phase, &face),
                 Boundary::Inflow(outside) => equation.numerical_flux(inside, outside, phase, &face),

@@ -64,12 +64,15 @@ impl<const D: usize> Geometry<D> {
             self.boundary.binary_search_by_key(&(cell as usize), |(side, _)| side.cell()).is_ok()
         };
         let has = |&cell: &u32| {
-            grid.boundary.binary_search_by_key(&(cell as usize), |side| side.cell()).is_ok()
+            grid.boundary.binary_search_by_key(&(cell as usize), |(side, _)| side.cell()).is_ok()
         };
         if touched.iter().any(|cell| has(cell) || had(cell)) {
-            self.boundary =
-                grid.boundary.iter().map(|&side| (side, grid.swept_facet(side, 0.0))).collect();
-            let moves = |&entry: &usize| grid.is_in_band(grid.boundary[entry].cell());
+            self.boundary = grid
+                .boundary
+                .iter()
+                .map(|&(side, _)| (side, grid.swept_facet(side, 0.0)))
+                .collect();
+            let moves = |&entry: &usize| grid.is_in_band(grid.boundary[entry].0.cell());
             self.moving_boundary = (0..grid.boundary.len()).filter(moves).collect();
         }
     }

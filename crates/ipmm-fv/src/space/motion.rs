@@ -4,6 +4,7 @@ use ipmm_geometry::{Matrix, direction, dot, mean};
 
 use super::Space;
 use super::balance::Traces;
+use crate::grid::FacetShape;
 use crate::state::{Arithmetic, State};
 use crate::{Error, Face, Jump, parallel};
 
@@ -35,6 +36,14 @@ impl<S: State, const D: usize> Space<S, D> {
             .collect()
     }
 
+    /// Each facet's shape and each point's curvature.
+    pub(crate) fn measure_interface(
+        &self,
+        positions: &[[f64; D]],
+    ) -> (Vec<FacetShape<D>>, Vec<f64>) {
+        self.grid.interface.measure(positions, self.problem.law.contact_angle().cos())
+    }
+
     /// Whether the interface moves whatever the solution does.
     pub(crate) fn is_motion_known(&self, positions: &[[f64; D]], time: f64) -> bool {
         let known = |&position| self.problem.law.known_velocity(position, time);
@@ -49,13 +58,14 @@ impl<S: State, const D: usize> Space<S, D> {
         time: f64,
         dt: f64,
     ) -> Result<Vec<[f64; D]>, Error> {
-        let velocities = if self.is_motion_known(positions, time) {
+        let mut velocities = if self.is_motion_known(positions, time) {
             parallel::map(positions.len(), |point| {
                 self.midpoint_velocity(positions[point], time, dt)
             })
         } else {
             self.fitted_velocities(positions, traces, time)
         };
+        self.grid.interface.slide_contacts(positions, &mut velocities);
         match velocities.iter().position(|velocity| !velocity.all_finite()) {
             Some(point) => Err(Error::NotFinite {
                 what: "interface velocity",
@@ -88,7 +98,7 @@ impl<S: State, const D: usize> Space<S, D> {
         time: f64,
     ) -> Vec<[f64; D]> {
         let facets = &self.grid.interface.facets;
-        let (shapes, curvatures) = self.grid.interface.measure(positions);
+        let (shapes, curvatures) = self.measure_interface(positions);
         let answers = parallel::map(facets.len(), |f| {
             facets[f].points.map(|point| {
                 let face = Face { time, ..Face::new(positions[point as usize], shapes[f].normal) };
@@ -154,7 +164,7 @@ impl<S: State, const D: usize> Space<S, D> {
         if self.is_motion_known(positions, time) {
             return UNLIMITED;
         }
-        let (shapes, curvatures) = self.grid.interface.measure(positions);
+        let (shapes, curvatures) = self.measure_interface(positions);
         let steps = parallel::map(shapes.len(), |f| {
             let facet = &self.grid.interface.facets[f];
             let face = Face { time, ..Face::new(mean(&facet.gather(positions)), shapes[f].normal) };

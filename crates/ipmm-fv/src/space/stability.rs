@@ -61,7 +61,7 @@ impl<S: State, const D: usize> Space<S, D> {
         let (step, facet) = self.law_step(&positions, Traces::Averages(states), time);
         if step * rate < 1.0 {
             let corners = self.grid.interface.facets[facet].gather(&positions);
-            let width = self.grid.interface.measure(&positions).0[facet].width();
+            let width = self.measure_interface(&positions).0[facet].width();
             return Some((mean(&corners), width, width / step));
         }
         let volume = self.geometry.metrics[cell].regular_volume;

@@ -8,7 +8,7 @@ mod write;
 use std::collections::HashSet;
 use std::path::Path;
 
-pub use self::write::write_msh;
+pub use self::write::{FacetGroup, write_msh, write_msh_with_groups};
 use crate::Error;
 use crate::file::parse_file;
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::transaction::Transaction;
 use crate::Error;
+use crate::bulk::Layer;
 use crate::contact::{find_crossings, untangle};
 use crate::embedding::{Recovery, RecoveryMode};
 use crate::remesh::TUNING;
@@ -24,15 +25,22 @@ impl<const D: usize> Transaction<'_, D> {
     /// Sets aside the background vertices that are marked, moves the interface in, and brings back
     /// all others.
     pub(super) fn clear_covered(&mut self) -> Result<(), Error> {
-        let free = self.bulk.hide_covered()?;
+        self.trim(0.0, false);
+        let free = [
+            (Layer::Inner, self.bulk.hide_covered(Layer::Inner)?),
+            (Layer::Wall, self.cover_rim()?),
+        ];
         self.watch.lap(|costs| &mut costs.coarsen_bulk);
         self.sync_vertices()?;
-        free.into_iter().try_for_each(|vertex| self.bulk.restore(vertex))?;
+        for (layer, vertices) in free {
+            vertices.into_iter().try_for_each(|vertex| self.bulk.restore(layer, vertex))?;
+        }
         self.watch.lap(|costs| &mut costs.refine_bulk);
         Ok(())
     }
 
     fn sync_vertices(&mut self) -> Result<(), Error> {
+        self.clear_rim()?;
         let triangulation = self.bulk.triangulation_mut();
         if self.embedding.remove_dead_points(self.surface, triangulation)? {
             self.watch.lap(|costs| &mut costs.coarsen_interface);
@@ -67,6 +75,7 @@ impl<const D: usize> Transaction<'_, D> {
                     break;
                 }
                 let first_new = self.surface.facets().len();
+                self.trim(0.0, false);
                 self.recover_facets(mode)?;
                 // Points whose correction has broken the mesh do not correct for the repair.
                 exempt.extend(
@@ -84,6 +93,9 @@ impl<const D: usize> Transaction<'_, D> {
             if mode == RecoveryMode::Initial { 100_000 + 50 * count } else { 2_000 + 2 * count };
         let first_test = TUNING.first_crossing_test[usize::from(Surface::<D>::HAS_SLIVERS)];
         for round in 0.. {
+            if round > 0 {
+                self.trim(0.0, false);
+            }
             self.sync_vertices()?;
             if !self.find_missing_facets() {
                 break;

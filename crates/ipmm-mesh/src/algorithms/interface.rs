@@ -5,12 +5,15 @@ use ipmm_geometry::squared_distance;
 use super::topology::{LastBody, Relabelling};
 use super::transaction::{Parts, Transaction};
 use crate::Error;
-use crate::bulk::BackgroundVertices;
+use crate::bulk::{BackgroundVertices, Bulk, Layer};
 use crate::contact::{Apexes, Pinch, open_pinches};
 use crate::embedding::RecoveryMode;
 use crate::fields::{OldPositions, Transfer};
 use crate::remesh::{Remesher, Route, TUNING, wrinkles};
 use crate::surface::{Facet, Point, Surface};
+
+/// In diameters of the domain.
+const LONGEST_STEP: f64 = 10.0;
 
 /// Which volume a motion sweeps. With cell data it is always that of the flat facets.
 #[derive(Clone, Copy, Debug)]
@@ -36,8 +39,16 @@ pub(crate) struct Step<'a, const D: usize> {
 
 /// Puts the interface into the background mesh for the first time.
 pub(crate) fn embed<const D: usize>(mut parts: Parts<D>) -> Result<(), Error> {
-    check_inside(parts.bulk.background(), parts.surface.points())?;
+    if parts.bulk.wall().is_none() {
+        check_inside(parts.bulk.background(), parts.surface.points())?;
+    }
     let mut mesh = parts.begin();
+    mesh.look_for_wall(f64::INFINITY);
+    mesh.trim(0.0, false);
+    if let Some(event) = mesh.surface.events().iter().find(|event| event.after.is_empty()) {
+        return Err(Error::BoundaryConflict { place: event.place.clone() });
+    }
+    mesh.look_for_wall(0.0);
     mesh.ensure_interface()?;
     mesh.conform(RecoveryMode::Initial)?;
     mesh.commit(OldPositions::Unmoved, None)
@@ -47,7 +58,7 @@ pub(crate) fn move_interface<const D: usize>(
     mut parts: Parts<D>,
     step: Step<D>,
 ) -> Result<(), Error> {
-    let distance = check_step(parts.surface, parts.bulk.background(), step)?;
+    let distance = check_step(parts.surface, parts.bulk, step)?;
     // One edge at a time, or parts of the interface could pass through each other.
     let reach = parts.remesher.edge_length().max(parts.remesher.thresholds().clearance);
     let count = (distance / reach).ceil().max(1.0) as usize;
@@ -106,6 +117,7 @@ fn edit_interface<const D: usize>(
 ) -> Result<(), Error> {
     parts.bulk.background_mut().index();
     let mut mesh = parts.begin();
+    mesh.look_for_wall(0.0);
     mesh.survey();
     mesh.remesher.choose_scales(mesh.surface);
     edit(&mut mesh)?;
@@ -117,9 +129,10 @@ fn edit_interface<const D: usize>(
 /// Returns the longest way of any point.
 fn check_step<const D: usize>(
     surface: &Surface<D>,
-    background: &BackgroundVertices<D>,
+    bulk: &Bulk<D>,
     step: Step<D>,
 ) -> Result<f64, Error> {
+    let background = bulk.background();
     let check_count = |expected, found| {
         if expected == found { Ok(()) } else { Err(Error::WrongCount { expected, found }) }
     };
@@ -142,7 +155,10 @@ fn check_step<const D: usize>(
         if let Some(point) = step.targets.iter().position(|to| to.iter().any(|x| !x.is_finite())) {
             return Err(Error::NotFinite { place: surface.points()[point].to_vec() });
         }
-        check_inside(background, step.targets)?;
+        // Points may pass through a wall, but a step many times as long as the domain would never end.
+        if bulk.wall().is_none_or(|wall| longest.sqrt() > LONGEST_STEP * wall.bounds().diagonal()) {
+            check_inside(background, step.targets)?;
+        }
     }
     Ok(f64::sqrt(longest))
 }
@@ -201,15 +217,22 @@ impl<const D: usize> Transaction<'_, D> {
         };
         self.surface.aim(targets);
         for done in 0..count {
-            let has_ruptured =
-                self.remesher.is_topology_free() && self.rupture_films(1.0 / count as f64)?;
+            let (share, is_free) = (1.0 / count as f64, self.remesher.is_topology_free());
+            if is_free {
+                self.rupture_films(share)?;
+            }
             self.surface.advance(targets, done, count);
             self.embedding.note_that_all_have_moved();
+            self.look_for_wall(distance * share);
+            self.trim(share, is_free && !is_front);
             if is_front {
                 // A front overruns its own corners, and remeshing would take the loops for shapes.
                 self.recover_facets(mode)?;
             }
-            if self.remesher.is_due_after(distance / count as f64) || is_front || has_ruptured {
+            if self.remesher.is_due_after(distance / count as f64)
+                | std::mem::take(&mut self.needs_round)
+                || is_front
+            {
                 self.remesh(!ignores_volume)?;
                 self.clear_covered()?;
             }
@@ -246,9 +269,11 @@ impl<const D: usize> Transaction<'_, D> {
         self.watch.lap(|costs| &mut costs.refine_interface);
 
         let Self { surface, bulk, remesher, embedding, watch, .. } = self;
-        let (triangulation, background) = bulk.parts_mut();
-        let (points, is_in_place) =
-            (surface.points().len(), remesher.settings().route == Route::InPlace);
+        let (triangulation, background) = bulk.parts_mut(Layer::Inner);
+        let (points, is_in_place) = (
+            surface.points().len(),
+            remesher.settings().route == Route::InPlace && !surface.has_met_wall(),
+        );
         let moves = is_in_place.then(|| embedding.take_moves(surface));
         let follow = || moves.is_none_or(|moves| triangulation.move_interior(moves).is_ok());
         let (has_followed, outcome) = join(points, follow, || {

@@ -6,6 +6,7 @@ mod interface;
 mod topology;
 mod transaction;
 mod vertex;
+mod walls;
 
 pub use self::costs::Costs;
 pub use self::interface::Sweep;

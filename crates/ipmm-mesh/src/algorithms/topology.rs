@@ -6,6 +6,7 @@ use ipmm_shape::Phase;
 
 use super::transaction::Transaction;
 use crate::Error;
+use crate::bulk::Layer;
 use crate::contact::{Film, Labels, Obstacle, crossing_pairs, find_films};
 use crate::embedding::RecoveryMode;
 use crate::remesh::TUNING;
@@ -40,9 +41,8 @@ enum Outcome {
 }
 
 impl<const D: usize> Transaction<'_, D> {
-    /// Removes what the next `share` of the step would make too thin, and says if there was any. The
-    /// mesh conforms to the surface before and after.
-    pub(super) fn rupture_films(&mut self, share: f64) -> Result<bool, Error> {
+    /// Removes what the next `share` of the step would make too thin. The mesh conforms to the surface before and after.
+    pub(super) fn rupture_films(&mut self, share: f64) -> Result<(), Error> {
         let find = |mesh: &Self| {
             find_films(
                 mesh.embedding.of(mesh.surface, mesh.bulk.triangulation()),
@@ -50,11 +50,10 @@ impl<const D: usize> Transaction<'_, D> {
                 share,
             )
         };
-        let (mut has_ruptured, mut films) = (false, find(self));
+        let mut films = find(self);
         while let Some(film) = films.pop() {
             match self.relabel(film.inner, &film.points, Some(&film))? {
                 Outcome::Replaced => {
-                    has_ruptured = true;
                     self.recover_facets(RecoveryMode::Strict)?;
                     if !films.is_empty() {
                         films = find(self);
@@ -73,7 +72,7 @@ impl<const D: usize> Transaction<'_, D> {
                 Outcome::Unchanged => {}
             }
         }
-        Ok(has_ruptured)
+        Ok(())
     }
 
     /// Lets the missing facets that cross others, or that recovery has worked on in vain, give way to
@@ -112,16 +111,30 @@ impl<const D: usize> Transaction<'_, D> {
         film: Option<&Film>,
     ) -> Result<Vec<Patch<D>>, Error> {
         for _ in 0..TUNING.rounds {
-            let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
-            let labels = Labels::new(mesh, inner, film, self.remesher.rupture_thickness(1.0));
+            let domain = self.embedding.domain(self.surface, self.bulk);
+            let labels = Labels::new(
+                domain,
+                self.phases(),
+                inner,
+                film,
+                self.remesher.rupture_thickness(1.0),
+            );
             let vertices = match labels.into_patches(seeds.clone()) {
                 Ok(patches) => return Ok(patches),
                 Err(Obstacle::Vertices(vertices)) => vertices,
                 Err(Obstacle::Pinched) => break,
             };
-            let movable = vertices.iter().map(|&vertex| self.bulk.background().at_vertex(vertex));
-            let Some(movable) = movable.collect::<Option<Vec<_>>>() else { break };
-            movable.into_iter().try_for_each(|vertex| self.bulk.hide(vertex))?;
+            let layers =
+                &[Layer::Inner, Layer::Wall][..1 + usize::from(self.surface.has_met_wall())];
+            let find = |&vertex| {
+                layers
+                    .iter()
+                    .find_map(|&layer| Some((layer, self.bulk.layer(layer).at_vertex(vertex)?)))
+            };
+            let Some(movable) = vertices.iter().map(find).collect::<Option<Vec<_>>>() else {
+                break;
+            };
+            movable.into_iter().try_for_each(|(layer, vertex)| self.bulk.hide(layer, vertex))?;
             self.find_missing_facets();
         }
         Ok(Vec::new())
@@ -151,11 +164,22 @@ impl<const D: usize> Transaction<'_, D> {
             _ => {}
         }
         let hands_on = keeps_volume || self.has_data();
-        match self.surface.replace_patches(&patches, keeps_volume, hands_on) {
-            [event, ..] if !self.remesher.is_topology_free() => {
-                Err(Error::Collision { place: event.place.clone() })
-            }
-            _ => Ok(Outcome::Replaced),
+        let rim: Vec<_> = self.surface.rim().collect();
+        if let [event, ..] = self.surface.replace_patches(&patches, keeps_volume, hands_on)
+            && !self.remesher.is_topology_free()
+        {
+            return Err(Error::Collision { place: event.place.clone() });
         }
+        // Where the surface has closed on the wall, it comes off it by losing that point.
+        for point in rim {
+            if self.surface.point_lives(point) && !self.surface.is_on_rim(point) {
+                let mut heirs = self.surface.ring(point).into_iter();
+                let heir = heirs.find(|&heir| self.surface.may_collapse(point, heir));
+                let conflict = || Error::BoundaryConflict { place: self.surface.place(&[point]) };
+                self.surface.collapse(point, heir.ok_or_else(conflict)?);
+            }
+        }
+        self.needs_round |= film.is_some();
+        Ok(Outcome::Replaced)
     }
 }

@@ -33,6 +33,10 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) relabelling: Relabelling,
     /// The phases that are gone, each with the one that takes its content.
     pub(super) absorbed: Vec<[Phase; 2]>,
+    /// How far beyond the wall a point may be, unless all are clear of it.
+    pub(super) wall_reach: Option<f64>,
+    /// Whether a piece of the surface has gone since the last round of remeshing.
+    pub(super) needs_round: bool,
     fields: &'a mut Fields<D>,
     is_committed: bool,
 }
@@ -45,7 +49,7 @@ impl<const D: usize> Parts<'_, D> {
         bulk.begin();
         remesher.begin();
         embedding.begin();
-        let (relabelling, absorbed) = Default::default();
+        let (relabelling, absorbed, wall_reach, needs_round) = Default::default();
         Transaction {
             surface,
             bulk,
@@ -54,6 +58,8 @@ impl<const D: usize> Parts<'_, D> {
             watch,
             relabelling,
             absorbed,
+            wall_reach,
+            needs_round,
             fields,
             is_committed: false,
         }
@@ -63,6 +69,11 @@ impl<const D: usize> Parts<'_, D> {
 impl<const D: usize> Transaction<'_, D> {
     pub(super) fn has_cell_data(&self) -> bool {
         self.fields.width() > 0
+    }
+
+    /// By cell, as they were when it began.
+    pub(super) fn phases(&self) -> &[Phase] {
+        self.fields.phases()
     }
 
     /// On cells or on facets.
@@ -76,11 +87,11 @@ impl<const D: usize> Transaction<'_, D> {
         old: OldPositions<D>,
         transfer: Option<&dyn Transfer<D>>,
     ) -> Result<(), Error> {
-        let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
-        self.fields.assign_phases(mesh)?;
+        let domain = self.embedding.domain(self.surface, self.bulk);
+        self.fields.assign_phases(domain)?;
         if self.has_cell_data() {
             self.watch.lap(|costs| &mut costs.move_interface);
-            self.fields.transfer_data(mesh, old, &self.absorbed, transfer);
+            self.fields.transfer_data(domain.mesh, old, &self.absorbed, transfer);
             self.watch.lap(|costs| &mut costs.transfer);
         }
         self.fields.commit();

@@ -1,6 +1,7 @@
 //! The paper's "Remove Vertex", "Insert Vertex" and "Move Vertex", with cell data.
 
 use ipmm_delaunay::Vertex;
+use ipmm_geometry::Vector;
 
 use super::transaction::{Parts, Transaction};
 use crate::Error;
@@ -50,8 +51,12 @@ pub(crate) fn move_vertex<const D: usize>(
 
 impl<const D: usize> Transaction<'_, D> {
     fn check_placement(&mut self, vertex: Vertex) -> Result<(), Error> {
+        self.bulk.expect(vertex);
         let place = self.bulk.triangulation().position(vertex).to_vec();
-        if self.bulk.triangulation().is_on_hull(vertex) {
+        let position = Vector(self.bulk.triangulation().position(vertex));
+        if self.bulk.triangulation().is_on_hull(vertex)
+            || self.bulk.wall().is_some_and(|wall| !wall.surrounds(position))
+        {
             return Err(Error::OutsideDomain { place });
         }
         if self.find_missing_facets() { Err(Error::TooCloseToInterface { place }) } else { Ok(()) }

@@ -4,15 +4,19 @@ mod from_mesh;
 mod lattice;
 #[cfg(test)]
 mod tests;
-
-use ipmm_predicates::are_independent;
+mod walled;
 
 use ipmm_geometry::Bounds;
+use ipmm_predicates::are_independent;
 
-/// The fixed vertices of a moving mesh. The domain is their convex hull.
+use super::Outline;
+
+/// The fixed vertices of a moving mesh. The domain is their convex hull, which the interface must not
+/// touch, unless it was made with a wall.
 #[derive(Clone, Debug)]
 pub struct Background<const D: usize> {
     points: Vec<[f64; D]>,
+    wall: Option<Outline<D>>,
 }
 
 /// Why a [`Background`] could not be made.
@@ -53,13 +57,16 @@ pub enum BackgroundError {
     /// The mesh does not fill the convex hull of its vertices.
     #[error(
         "the domain is not convex: it has a notch, hole or gap at {}; \
-         only convex domains are supported, so mesh its convex hull",
+         only a domain with a wall may have those",
         ipmm_geometry::Brief(place)
     )]
     NotConvex { place: Vec<f64> },
     /// There are not enough points for one cell.
     #[error("the background has {count} points and needs at least {needed}")]
     TooFewPoints { count: usize, needed: usize },
+    /// The boundary of the cells is no closed surface, or touches itself.
+    #[error("the boundary of the domain cannot be a wall: {cause}")]
+    BadWall { cause: String },
 }
 
 impl<const D: usize> Background<D> {
@@ -86,7 +93,7 @@ impl<const D: usize> Background<D> {
         }
         let lattice = lattice::Lattice::fit(min, max, h)?;
         check_scale(&[min, max])?;
-        Ok(Self { points: lattice.points() })
+        Ok(Self { points: lattice.points(), wall: None })
     }
 
     /// The Delaunay mesh of the given points.
@@ -105,7 +112,7 @@ impl<const D: usize> Background<D> {
             return Err(BackgroundError::Flat);
         }
         check_scale(&points)?;
-        Ok(Self { points })
+        Ok(Self { points, wall: None })
     }
 
     /// The vertices.

@@ -1,46 +1,84 @@
-//! The triangulation, and the background vertices that step aside and come back.
+//! The triangulation, the wall, and the background vertices that step aside and come back.
 
 mod background;
 mod grid;
 #[cfg(test)]
 mod tests;
 mod vertices;
+mod wall;
 
-use ipmm_delaunay::Triangulation;
+use std::sync::Arc;
+
+use ipmm_delaunay::{Triangulation, Vertex};
 use ipmm_geometry::{Bounds, Vector, centroid, circumsphere};
 use ipmm_predicates::{Sign, in_gabriel_sphere};
 
 pub use self::background::{Background, BackgroundError};
 pub(crate) use self::vertices::{BackgroundVertex, BackgroundVertices, State};
+pub(crate) use self::wall::{Foot, Outline, Wall};
 use crate::Error;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bulk<const D: usize> {
     triangulation: Triangulation<D>,
-    background: BackgroundVertices<D>,
+    /// Those inside the domain and those on its wall, in the order of [`Layer`].
+    layers: [BackgroundVertices<D>; 2],
+    wall: Option<Arc<Wall<D>>>,
+    newcomer: Option<Vertex>,
+}
+
+/// Where background vertices are. Those of the wall step aside only for an interface that ends on it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Layer {
+    Inner,
+    Wall,
 }
 
 impl<const D: usize> Bulk<D> {
+    /// Of a background without cells behind its wall.
     pub(crate) fn of(background: &Background<D>) -> Result<Self, Error> {
-        let (mut triangulation, _) = Triangulation::from_points(background.points())?;
+        let wall = background.wall().cloned().map(Wall::new);
+        let bounds = wall.as_ref().map(Wall::bounds);
+        let is_corner = |p: [f64; D]| {
+            bounds.is_none_or(|b| (0..D).all(|k| p[k] == b.min[k] || p[k] == b.max[k]))
+        };
+        Self::of_points(background.points(), wall, &|triangulation, vertex| match triangulation
+            .is_on_hull(vertex)
+        {
+            false => Some(Layer::Inner),
+            true => (!is_corner(triangulation.position(vertex))).then_some(Layer::Wall),
+        })
+    }
+
+    /// A vertex without a layer never steps aside.
+    pub(crate) fn of_points(
+        points: &[[f64; D]],
+        wall: Option<Wall<D>>,
+        layer_of: &dyn Fn(&Triangulation<D>, Vertex) -> Option<Layer>,
+    ) -> Result<Self, Error> {
+        let (mut triangulation, _) = Triangulation::from_points(points)?;
         triangulation.sort_cells()?;
-        let inner = triangulation.vertices().filter(|&vertex| !triangulation.is_on_hull(vertex));
-        let (points, states) =
-            inner.map(|v| (triangulation.position(v), State::Present(v))).unzip();
-        Ok(Self::new(triangulation, points, states))
+        let mut layers: [(Vec<_>, Vec<_>); 2] = Default::default();
+        for vertex in triangulation.vertices() {
+            if let Some(layer) = layer_of(&triangulation, vertex) {
+                layers[layer as usize]
+                    .extend([(triangulation.position(vertex), State::Present(vertex))]);
+            }
+        }
+        Ok(Self::new(triangulation, layers, wall))
     }
 
     pub(crate) fn new(
         triangulation: Triangulation<D>,
-        points: Vec<[f64; D]>,
-        states: Vec<State>,
+        layers: [(Vec<[f64; D]>, Vec<State>); 2],
+        wall: Option<Wall<D>>,
     ) -> Self {
-        let bounds =
-            Bounds::around(triangulation.vertices().map(|v| Vector(triangulation.position(v))));
-        Self {
-            background: BackgroundVertices::new(points, states, [bounds.min.0, bounds.max.0]),
-            triangulation,
-        }
+        let of_hull =
+            || Bounds::around(triangulation.vertices().map(|v| Vector(triangulation.position(v))));
+        let Bounds { min, max } = wall.as_ref().map_or_else(of_hull, Wall::bounds);
+        let layers =
+            layers.map(|(points, states)| BackgroundVertices::new(points, states, [min.0, max.0]));
+        Self { triangulation, layers, wall: wall.map(Arc::new), newcomer: None }
     }
 
     #[inline]
@@ -49,13 +87,36 @@ impl<const D: usize> Bulk<D> {
     }
 
     #[inline]
-    pub(crate) fn background(&self) -> &BackgroundVertices<D> {
-        &self.background
+    pub(crate) fn wall(&self) -> Option<&Wall<D>> {
+        self.wall.as_deref()
     }
 
-    /// Both at once, so that two threads can work on them.
-    pub(crate) fn parts_mut(&mut self) -> (&mut Triangulation<D>, &mut BackgroundVertices<D>) {
-        (&mut self.triangulation, &mut self.background)
+    #[inline]
+    pub(crate) fn background(&self) -> &BackgroundVertices<D> {
+        self.layer(Layer::Inner)
+    }
+
+    #[inline]
+    pub(crate) fn layer(&self, layer: Layer) -> &BackgroundVertices<D> {
+        &self.layers[layer as usize]
+    }
+
+    /// Whether a vertex that is not the interface's is off the wall.
+    pub(crate) fn is_inner(&self, vertex: Vertex) -> bool {
+        self.background().at_vertex(vertex).is_some() || self.newcomer == Some(vertex)
+    }
+
+    /// Notes a vertex that the user is putting in, for this transaction.
+    pub(crate) fn expect(&mut self, vertex: Vertex) {
+        self.newcomer = Some(vertex);
+    }
+
+    /// Both at once, so that the vertices can leave and enter the mesh, or two threads work on them.
+    pub(crate) fn parts_mut(
+        &mut self,
+        layer: Layer,
+    ) -> (&mut Triangulation<D>, &mut BackgroundVertices<D>) {
+        (&mut self.triangulation, &mut self.layers[layer as usize])
     }
 
     pub(crate) fn triangulation_mut(&mut self) -> &mut Triangulation<D> {
@@ -63,62 +124,76 @@ impl<const D: usize> Bulk<D> {
     }
 
     pub(crate) fn background_mut(&mut self) -> &mut BackgroundVertices<D> {
-        &mut self.background
+        self.parts_mut(Layer::Inner).1
     }
 
     pub(crate) fn begin(&mut self) {
         self.triangulation.begin();
+        self.newcomer = None;
     }
 
     pub(crate) fn commit(&mut self) {
         self.triangulation.commit();
-        self.background.commit();
+        self.layers.iter_mut().for_each(BackgroundVertices::commit);
     }
 
     pub(crate) fn rollback(&mut self) {
         self.triangulation.rollback();
-        self.background.rollback();
+        self.layers.iter_mut().for_each(BackgroundVertices::rollback);
     }
 
     /// Sets aside the background vertices that are covered. Returns the hidden ones that are not.
-    pub(crate) fn hide_covered(&mut self) -> Result<Vec<BackgroundVertex>, Error> {
-        let [covered, free] = self.background.end_round();
-        covered.into_iter().try_for_each(|vertex| self.hide(vertex))?;
+    pub(crate) fn hide_covered(&mut self, layer: Layer) -> Result<Vec<BackgroundVertex>, Error> {
+        let [covered, free] = self.layers[layer as usize].end_round();
+        covered.into_iter().try_for_each(|vertex| self.hide(layer, vertex))?;
         Ok(free)
     }
 
     /// Sets aside the background vertices in the Gabriel sphere of a facet; says if there were any.
-    pub(crate) fn ensure_gabriel(&mut self, facet: [Vector<D>; D]) -> Result<bool, Error> {
+    pub(crate) fn ensure_gabriel(
+        &mut self,
+        layer: Layer,
+        facet: [Vector<D>; D],
+    ) -> Result<bool, Error> {
         let (centre, radius) = capped_gabriel_sphere(&facet);
-        let mut intruders = self.background.present_around(centre, radius);
-        intruders.retain(|&vertex| {
-            let point = self.background.position(vertex);
+        self.hide_around(layer, centre, radius, &|point| {
             (Vector(point) - centre).norm() < 2.0 * radius
                 && in_gabriel_sphere(&facet.map(|corner| corner.0), &point) != Sign::Negative
-        });
-        intruders.iter().try_for_each(|&vertex| self.hide(vertex))?;
+        })
+    }
+
+    /// The same for those in or near a ball that are in the way.
+    pub(crate) fn hide_around(
+        &mut self,
+        layer: Layer,
+        centre: Vector<D>,
+        radius: f64,
+        is_in_the_way: &dyn Fn([f64; D]) -> bool,
+    ) -> Result<bool, Error> {
+        let mut intruders = self.layer(layer).present_around(centre, radius);
+        intruders.retain(|&vertex| is_in_the_way(self.layer(layer).position(vertex)));
+        intruders.iter().try_for_each(|&vertex| self.hide(layer, vertex))?;
         Ok(!intruders.is_empty())
     }
 
-    pub(crate) fn hide(&mut self, own: BackgroundVertex) -> Result<(), Error> {
-        if let State::Present(vertex) = self.background.state(own) {
-            self.triangulation.remove(vertex)?;
-            self.background.set_state(own, State::Hidden);
+    pub(crate) fn hide(&mut self, layer: Layer, own: BackgroundVertex) -> Result<(), Error> {
+        let (triangulation, vertices) = self.parts_mut(layer);
+        if let State::Present(vertex) = vertices.state(own) {
+            triangulation.remove(vertex)?;
+            vertices.set_state(own, State::Hidden);
         }
         Ok(())
     }
 
-    pub(crate) fn restore(&mut self, own: BackgroundVertex) -> Result<(), Error> {
-        let state = match self
-            .triangulation
-            .insert(self.background.position(own), self.background.vertex_near(own))
-        {
+    pub(crate) fn restore(&mut self, layer: Layer, own: BackgroundVertex) -> Result<(), Error> {
+        let (triangulation, vertices) = self.parts_mut(layer);
+        let state = match triangulation.insert(vertices.position(own), vertices.vertex_near(own)) {
             Ok(vertex) => State::Present(vertex),
             // The user has put a vertex of their own in its place.
             Err(ipmm_delaunay::Error::Duplicate { .. }) => State::Gone,
             Err(error) => return Err(error.into()),
         };
-        self.background.set_state(own, state);
+        vertices.set_state(own, state);
         Ok(())
     }
 }

@@ -175,6 +175,18 @@ impl<const D: usize> BackgroundVertices<D> {
         }
     }
 
+    /// Marks those near the points where the surface ends, or in the Gabriel spheres of their facets.
+    pub(crate) fn cover_rim(&mut self, surface: &Surface<D>, clearance: f64) {
+        for point in surface.rim() {
+            self.cover(surface.at(point), clearance);
+            for &facet in surface.star(point) {
+                let (centre, radius) =
+                    capped_gabriel_sphere(&surface.corners(surface.facet(facet)));
+                self.cover(centre, radius);
+            }
+        }
+    }
+
     /// Those in the mesh that lie in or near a ball, ascending.
     pub(super) fn present_around(&self, centre: Vector<D>, radius: f64) -> Vec<BackgroundVertex> {
         let mut found = Vec::new();

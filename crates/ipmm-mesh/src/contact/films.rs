@@ -88,6 +88,7 @@ fn find_due_bodies<const D: usize>(
     #[derive(Clone, Default)]
     struct Sums {
         apex: Option<Point>,
+        is_open: bool,
         measure: f64,
         /// `D` times the volume, and `D` times its growth.
         cones: f64,
@@ -95,6 +96,11 @@ fn find_due_bodies<const D: usize>(
         scale: f64,
     }
     let mut bodies = vec![Sums::default(); surface.bodies().count()];
+    for point in surface.rim() {
+        bodies[surface.body(point)] = Sums { apex: Some(point), is_open: true, ..Sums::default() };
+    }
+    // An open body's volume is right only if it is a small cap on the wall.
+    let largest_cap = (TUNING.largest_cap * remesher.edge_length()).powi(D as i32 - 1);
     for facet in surface.live_facets().map(|facet| surface.facet(facet)) {
         let (sums, normal) = (&mut bodies[surface.body(facet[0])], surface.normal_of(facet));
         let apex = *sums.apex.get_or_insert(facet[0]);
@@ -103,10 +109,11 @@ fn find_due_bodies<const D: usize>(
         sums.sweeps += share * facet.iter().map(|&p| normal.dot(&surface.way(p))).sum::<f64>();
         sums.scale = sums.scale.max(surface.sizes(facet[0]).scale);
     }
-    let judge = |Sums { measure, cones, sweeps, scale, .. }| {
+    let judge = |Sums { measure, cones, sweeps, scale, is_open, .. }| {
         let shrinking = -cones.signum() * sweeps / (D as f64 * measure);
         let thickness = remesher.rupture_thickness(scale);
-        let is_due = shrinking > TUNING.least_thinning * thickness
+        let is_due = (!is_open || measure < largest_cap)
+            && shrinking > TUNING.least_thinning * thickness
             && 2.0 * (cones.abs() / measure - shrinking) < thickness;
         is_due.then_some(cones > 0.0)
     };

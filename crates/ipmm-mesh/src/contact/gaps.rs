@@ -31,8 +31,11 @@ impl Apexes {
     pub(crate) fn find<const D: usize>(
         Embedded { embedding, surface, triangulation }: Embedded<D>,
     ) -> Self {
-        let apex =
-            |side: Side| embedding.point(triangulation.cell_vertices(side.cell)[side.opposite]);
+        let apex = |side: Side| {
+            embedding
+                .point(triangulation.cell_vertices(side.cell)[side.opposite])
+                .filter(|&point| surface.point_lives(point))
+        };
         let both = |facet| match embedding.inner_side(facet) {
             Some(side) if surface.facet_lives(facet) => {
                 [apex(side), apex(triangulation.mirror(side))]

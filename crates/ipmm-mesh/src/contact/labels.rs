@@ -11,7 +11,7 @@ use ipmm_shape::Phase;
 use super::Film;
 use super::inside::Inside;
 use super::sheets::walk;
-use crate::embedding::{Embedded, Side};
+use crate::embedding::{Domain, Embedded, Side};
 use crate::remesh::TUNING;
 use crate::surface::{Facet, Patch, Point};
 
@@ -25,7 +25,7 @@ pub(crate) enum Obstacle {
 
 /// Which cells are to be inside the facets with one inner phase, decided as they are asked for.
 pub(crate) struct Labels<'a, const D: usize> {
-    mesh: Embedded<'a, D>,
+    domain: Domain<'a, D>,
     inside: Inside<'a, D>,
     /// Cells with all their vertices on it change sides.
     film: Option<&'a Film>,
@@ -41,7 +41,7 @@ struct Label {
     changes: i32,
 }
 
-/// The cells at a vertex, and the pairs of them that share a facet.
+/// The cells of the domain at a vertex, and the pairs of them that share a facet.
 struct Star {
     cells: Vec<Cell>,
     pairs: Vec<[usize; 2]>,
@@ -60,12 +60,19 @@ impl Star {
 
 impl<'a, const D: usize> Labels<'a, D> {
     pub(crate) fn new(
-        mesh: Embedded<'a, D>,
+        domain: Domain<'a, D>,
+        phases: &'a [Phase],
         inner: Phase,
         film: Option<&'a Film>,
         thickness: f64,
     ) -> Self {
-        Self { mesh, inside: Inside::new(mesh, inner), film, thickness, cells: HashMap::new() }
+        Self {
+            domain,
+            inside: Inside::new(domain, phases, inner),
+            film,
+            thickness,
+            cells: HashMap::new(),
+        }
     }
 
     /// Where the border differs from the surface, as far as the difference is connected to the seeds.
@@ -92,7 +99,7 @@ impl<'a, const D: usize> Labels<'a, D> {
                 return Err(Obstacle::Pinched);
             }
             let corners =
-                changed.iter().flat_map(|&cell| self.mesh.triangulation.cell_vertices(cell));
+                changed.iter().flat_map(|&cell| self.domain.mesh.triangulation.cell_vertices(cell));
             for other in corners.filter_map(|&vertex| self.own_point(vertex)) {
                 region.insert(other);
                 queue.push_back(other);
@@ -101,7 +108,7 @@ impl<'a, const D: usize> Labels<'a, D> {
                 let (old, new) = self.difference(point, &star);
                 settled.extend((!new.is_empty()).then_some(point));
                 let mut reached: Vec<_> =
-                    old.into_iter().flat_map(|f| self.mesh.surface.facet(f)).collect();
+                    old.into_iter().flat_map(|f| self.domain.mesh.surface.facet(f)).collect();
                 for vertex in new.into_iter().flatten() {
                     match self.own_point(vertex) {
                         Some(other) => reached.push(other),
@@ -119,8 +126,7 @@ impl<'a, const D: usize> Labels<'a, D> {
     }
 
     fn read_patches(&mut self, region: &[Point]) -> Vec<Patch<D>> {
-        let (surface, mut joined) = (self.mesh.surface, Partition::new(region.len()));
-        let rank = |point: Point| region.partition_point(|&other| other < point);
+        let surface = self.domain.mesh.surface;
         let (mut going, mut coming) = (Vec::new(), Vec::new());
         for &point in region {
             let (old, new) = self.difference(point, &self.star(point));
@@ -129,22 +135,14 @@ impl<'a, const D: usize> Labels<'a, D> {
                 new.into_iter().map(|facet| facet.map(|v| self.own_point(v).unwrap_or(point)));
             coming.extend(new.filter(|facet| facet[0] == point));
         }
-        for facet in going.iter().map(|&facet| surface.facet(facet)).chain(coming.iter().copied()) {
-            facet[1..].iter().for_each(|&other| joined.join(rank(facet[0]), rank(other)));
-        }
         // A star's order depends on the triangulation's past, which a restart does not keep.
         coming.sort_unstable();
-        let mut patches: Vec<_> = region.iter().map(|_| Patch::default()).collect();
-        going.into_iter().for_each(|f| patches[joined.root(rank(surface.facet(f)[0]))].old.push(f));
-        coming.into_iter().for_each(|facet| patches[joined.root(rank(facet[0]))].new.push(facet));
-        patches.retain(|patch| !patch.old.is_empty());
-
-        patches
+        Patch::group(surface, going, coming)
     }
 
     /// The facets at a point that are not on the border, and those of the border that it lacks.
     fn difference(&mut self, point: Point, star: &Star) -> (Vec<Facet>, Vec<[Vertex; D]>) {
-        let Embedded { embedding, surface, triangulation } = self.mesh;
+        let Embedded { embedding, surface, triangulation } = self.domain.mesh;
         let (mut old, mut new) = (surface.star(point).to_vec(), Vec::new());
         for &[a, b] in &star.pairs {
             let [a, b] = [a, b].map(|k| star.cells[k]);
@@ -201,9 +199,9 @@ impl<'a, const D: usize> Labels<'a, D> {
                 continue;
             };
             let vertices =
-                cells.iter().flat_map(|&cell| self.mesh.triangulation.cell_vertices(cell));
+                cells.iter().flat_map(|&cell| self.domain.mesh.triangulation.cell_vertices(cell));
             let more = 2 * vertices.collect::<BTreeSet<_>>().len();
-            let surface = self.mesh.surface;
+            let surface = self.domain.mesh.surface;
             let mut body = walk(surface, surface.star(point)[0], f64::INFINITY, |_| true);
             if thickness < self.thickness && body.nth(more).is_some() {
                 return cells;
@@ -215,7 +213,8 @@ impl<'a, const D: usize> Labels<'a, D> {
     /// The cells with one label that are connected to a cell, if they are few and have all their
     /// vertices on the surface, and the diameter of a sphere with their ratio of volume to surface.
     fn small_piece(&mut self, start: Cell) -> Option<(Vec<Cell>, f64)> {
-        let (triangulation, is_inside) = (self.mesh.triangulation, self.label(start).is_inside);
+        let (triangulation, is_inside) =
+            (self.domain.mesh.triangulation, self.label(start).is_inside);
         let (mut cells, mut volume, mut measure, mut done) = (vec![start], 0.0, 0.0, 0);
         while let Some(&cell) = cells.get(done) {
             let is_own =
@@ -223,10 +222,10 @@ impl<'a, const D: usize> Labels<'a, D> {
             if !is_own || done > TUNING.splinter_cells {
                 return None;
             }
-            let corners = self.inside.corners(cell);
+            let corners = self.domain.corners(cell);
             for opposite in 0..=D {
                 let other = triangulation.mirror(Side { cell, opposite }).cell;
-                if self.label(other).is_inside != is_inside {
+                if self.domain.is_behind_wall(other) || self.label(other).is_inside != is_inside {
                     measure += area_normal(&corners.facet(opposite)).norm();
                 } else if !cells.contains(&other) {
                     cells.push(other);
@@ -239,21 +238,22 @@ impl<'a, const D: usize> Labels<'a, D> {
 
     /// It grows with each change, so that neighbours do not undo each other's repairs for ever.
     fn cost(&mut self, cell: Cell) -> f64 {
-        let corners = self.inside.corners(cell);
+        let corners = self.domain.corners(cell);
         let size = Bounds::around(corners.iter().copied()).diagonal().powi(D as i32);
-        let vertices = self.mesh.triangulation.cell_vertices(cell);
+        let vertices = self.domain.mesh.triangulation.cell_vertices(cell);
         let foreign = vertices.iter().filter(|&&vertex| self.own_point(vertex).is_none()).count();
         (signed_volume(&corners).abs() + TUNING.flat_cell * size)
             * TUNING.cost_of_change.powi(self.label(cell).changes + 2 * foreign as i32)
     }
 
     fn star(&self, point: Point) -> Star {
-        let Embedded { embedding, triangulation, .. } = self.mesh;
+        let Embedded { embedding, triangulation, .. } = self.domain.mesh;
         let (mut cells, mut pairs) = (Vec::new(), Vec::new());
         embedding
             .vertex(point)
             .into_iter()
             .for_each(|vertex| triangulation.star(vertex, &mut cells));
+        cells.retain(|&cell| !self.domain.is_behind_wall(cell));
         cells.sort_unstable();
         for (k, &cell) in cells.iter().enumerate() {
             let beyond = (0..=D).map(|opposite| triangulation.mirror(Side { cell, opposite }).cell);
@@ -277,7 +277,7 @@ impl<'a, const D: usize> Labels<'a, D> {
             |film: &Film, &vertex| self.own_point(vertex).is_some_and(|p| film.points.contains(&p));
         let is_due = self.film.is_some_and(|film| {
             film.is_inside == is_inside
-                && self.mesh.triangulation.cell_vertices(cell).iter().all(|v| is_on(film, v))
+                && self.domain.mesh.triangulation.cell_vertices(cell).iter().all(|v| is_on(film, v))
         });
         let label = Label { is_inside: is_inside != is_due, changes: i32::from(is_due) };
         self.cells.insert(cell, label);

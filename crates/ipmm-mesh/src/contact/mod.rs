@@ -1,4 +1,4 @@
-//! Where the interface comes close to itself or crosses itself, as values, and what to do about it.
+//! Where the interface comes close to itself or the wall, or crosses either, as values, and what to do about it.
 
 mod crossings;
 mod films;
@@ -8,8 +8,10 @@ mod labels;
 mod sheets;
 #[cfg(test)]
 mod tests;
+mod walls;
 
 pub(crate) use crossings::{crossing_pairs, find_crossings, untangle};
 pub(crate) use films::{Film, find_films};
 pub(crate) use gaps::{Apexes, Pinch, open_pinches};
 pub(crate) use labels::{Labels, Obstacle};
+pub(crate) use walls::{Trimming, planes_at};

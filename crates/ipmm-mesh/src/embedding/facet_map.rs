@@ -4,7 +4,8 @@ use ipmm_delaunay::{Triangulation, Vertex};
 use ipmm_geometry::is_odd;
 use ipmm_shape::Phase;
 
-use super::{Embedding, Side};
+use super::{Domain, Embedding, Side};
+use crate::bulk::Bulk;
 use crate::surface::{Facet, Point, Surface};
 
 /// Lookups per parallel task; fewer do not pay for handing them out.
@@ -17,6 +18,14 @@ impl<const D: usize> Embedding<D> {
         triangulation: &'a Triangulation<D>,
     ) -> Embedded<'a, D> {
         Embedded { embedding: self, surface, triangulation }
+    }
+
+    pub(crate) fn domain<'a>(
+        &'a self,
+        surface: &'a Surface<D>,
+        bulk: &'a Bulk<D>,
+    ) -> Domain<'a, D> {
+        Domain { mesh: self.of(surface, bulk.triangulation()), bulk }
     }
 
     /// Looks up the facets that are new or have lost their cell, and lists the missing ones.

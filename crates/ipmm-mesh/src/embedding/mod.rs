@@ -1,5 +1,6 @@
 //! Which vertex and facet of the triangulation is which of the surface, and keeping that so.
 
+mod domain;
 mod facet_map;
 mod recovery;
 mod sync;
@@ -9,6 +10,7 @@ pub(crate) mod tests;
 pub(crate) use ipmm_delaunay::Facet as Side;
 use ipmm_delaunay::{Triangulation, Vertex};
 
+pub(crate) use self::domain::Domain;
 pub(crate) use self::facet_map::Embedded;
 pub(crate) use self::recovery::{Recovery, RecoveryMode};
 use crate::bulk::grow;

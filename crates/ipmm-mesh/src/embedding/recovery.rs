@@ -2,7 +2,7 @@
 
 use super::Embedding;
 use crate::Error;
-use crate::bulk::Bulk;
+use crate::bulk::{Bulk, Layer};
 use crate::remesh::{Remesher, TUNING, flip_improves, wrinkles};
 use crate::surface::{Facet, Point, Surface};
 
@@ -51,7 +51,10 @@ impl<const D: usize> Recovery<'_, D> {
         let is_fine =
             length < self.remesher.thresholds().min_edge && self.mode != RecoveryMode::Initial;
         let may_smooth = is_fine && self.round < TUNING.rounds_of_smoothing;
-        let is_done = self.bulk.ensure_gabriel(self.surface.corners(points))?
+        let (corners, is_at_wall) =
+            (self.surface.corners(points), points.iter().any(|&p| self.surface.is_on_rim(p)));
+        let is_done = self.bulk.ensure_gabriel(Layer::Inner, corners)?
+            || (is_at_wall && self.bulk.ensure_gabriel(Layer::Wall, corners)?)
             || self.flip(facet, length, max_shift)
             || (may_smooth && wrinkles::smooth_facet(self.surface, points, wrinkles::is_wrinkled))
             || (is_fine && yields && self.remesher.collapse_in_facet(self.surface, points))

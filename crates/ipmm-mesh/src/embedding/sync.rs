@@ -54,10 +54,19 @@ impl<const D: usize> Embedding<D> {
         triangulation: &mut Triangulation<D>,
         route: Route,
     ) -> Result<bool, Error> {
-        let outcome = match (self.take_moves(surface), route) {
-            ([], _) => return Ok(false),
-            (moves, Route::InPlace) => triangulation.move_interior(moves),
-            (moves, Route::Reinsert) => moves.iter().try_for_each(|&(vertex, to)| {
+        if self.take_moves(surface).is_empty() {
+            return Ok(false);
+        }
+        let points = &self.points;
+        let is_on_rim = |entry: &mut (Vertex, _)| surface.is_on_rim(points[entry.0.index()]);
+        let on_wall: Vec<_> = if surface.has_met_wall() {
+            self.moves.extract_if(.., is_on_rim).collect()
+        } else {
+            Vec::new()
+        };
+        let outcome = match route {
+            Route::InPlace => triangulation.move_interior(&self.moves),
+            Route::Reinsert => self.moves.iter().try_for_each(|&(vertex, to)| {
                 triangulation.move_vertex(vertex, to)?;
                 match triangulation.is_on_hull(vertex) {
                     true => Err(ipmm_delaunay::Error::TouchesHull { vertex }),
@@ -65,6 +74,10 @@ impl<const D: usize> Embedding<D> {
                 }
             }),
         };
+        let outcome = on_wall.into_iter().fold(outcome, |outcome, (vertex, to)| match outcome {
+            Ok(()) if triangulation.position(vertex) != to => triangulation.move_vertex(vertex, to),
+            other => other,
+        });
         outcome.map(|()| true).map_err(|error| self.explain(error, surface, triangulation))
     }
 
@@ -84,7 +97,7 @@ impl<const D: usize> Embedding<D> {
             let inserted = triangulation
                 .insert(surface.at(point).0, around.find_map(|other| self.vertex(other)).or(last));
             let vertex = inserted.map_err(|error| self.explain(error, surface, triangulation))?;
-            if triangulation.is_on_hull(vertex) {
+            if triangulation.is_on_hull(vertex) && !surface.is_on_rim(point) {
                 return Err(Error::BoundaryConflict { place: surface.place(&[point]) });
             }
             last = Some(vertex);
@@ -107,7 +120,7 @@ impl<const D: usize> Embedding<D> {
         };
         match error {
             TouchesHull { vertex } => Error::BoundaryConflict { place: place(vertex) },
-            Duplicate { twin } if triangulation.is_on_hull(twin) => {
+            Duplicate { twin } if triangulation.is_on_hull(twin) && !surface.has_met_wall() => {
                 Error::BoundaryConflict { place: place(twin) }
             }
             Duplicate { twin } => Error::Collision { place: place(twin) },

@@ -9,21 +9,24 @@ mod transfer;
 use std::fmt;
 use std::sync::Arc;
 
-use ipmm_delaunay::Cell;
+use ipmm_delaunay::{Cell, Triangulation};
 use ipmm_shape::Phase;
 
 pub use self::change::Change;
+pub use self::phases::BEHIND_WALL;
 use self::phases::Phases;
 use self::transfer::Gatherer;
 pub(crate) use self::transfer::OldPositions;
 pub use self::transfer::{Average, Projection, Simplices, Stencil, Transfer};
 use crate::Error;
 use crate::bulk::grow;
-use crate::embedding::Embedded;
+use crate::embedding::{Domain, Embedded};
 
 #[derive(Clone)]
 pub(crate) struct Fields<const D: usize> {
     phases: Phases,
+    /// The number of finite cells with that phase.
+    behind_wall: usize,
     /// By cell slot, `width` numbers each.
     data: Vec<f64>,
     width: usize,
@@ -41,10 +44,18 @@ impl<const D: usize> fmt::Debug for Fields<D> {
 }
 
 impl<const D: usize> Fields<D> {
-    pub(crate) fn new(phases: Vec<Phase>, data: Vec<f64>, width: usize) -> Self {
+    pub(crate) fn new(
+        triangulation: &Triangulation<D>,
+        phases: Vec<Phase>,
+        data: Vec<f64>,
+        width: usize,
+    ) -> Self {
+        let behind_wall =
+            triangulation.cells().filter(|cell| phases[cell.index()] == BEHIND_WALL).count();
         let (gatherer, change, pending) = Default::default();
         Self {
             phases: Phases::new(phases),
+            behind_wall,
             data,
             width,
             transfer: Arc::new(Projection),
@@ -58,6 +69,10 @@ impl<const D: usize> Fields<D> {
     #[inline]
     pub(crate) fn phases(&self) -> &[Phase] {
         self.phases.by_cell()
+    }
+
+    pub(crate) fn cells_behind_wall(&self) -> usize {
+        self.behind_wall
     }
 
     pub(crate) fn width(&self) -> usize {
@@ -94,9 +109,9 @@ impl<const D: usize> Fields<D> {
     }
 
     /// Gives the new cells their phases.
-    pub(crate) fn assign_phases(&mut self, mesh: Embedded<D>) -> Result<(), Error> {
-        self.phases.assign(mesh)?;
-        self.pending.record(mesh, &self.phases);
+    pub(crate) fn assign_phases(&mut self, domain: Domain<D>) -> Result<(), Error> {
+        self.phases.assign(domain)?;
+        self.pending.record(domain.mesh, &self.phases, domain.bulk.wall().is_some());
         Ok(())
     }
 
@@ -120,6 +135,8 @@ impl<const D: usize> Fields<D> {
 
     pub(crate) fn commit(&mut self) {
         self.phases.commit();
+        let [gone, come] = self.pending.behind_wall();
+        self.behind_wall = self.behind_wall + come - gone;
         std::mem::swap(&mut self.change, &mut self.pending);
     }
 

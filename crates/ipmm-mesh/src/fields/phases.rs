@@ -5,10 +5,13 @@ use ipmm_shape::Phase;
 
 use crate::Error;
 use crate::bulk::grow;
-use crate::embedding::{Embedded, Side};
+use crate::embedding::{Domain, Embedded, Side};
 
 /// The phase of a cell that has none yet.
 pub(super) const UNKNOWN: Phase = Phase::MAX;
+/// The phase of the cells that are no part of a domain with a wall: the infinite ones, and those in its
+/// holes and around it.
+pub const BEHIND_WALL: Phase = Phase::MAX - 1;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Phases {
@@ -55,12 +58,15 @@ impl Phases {
         self.by_cell.truncate(cell_slots);
     }
 
-    pub(super) fn assign<const D: usize>(&mut self, mesh: Embedded<D>) -> Result<(), Error> {
-        let Embedded { embedding, surface, triangulation } = mesh;
+    pub(super) fn assign<const D: usize>(&mut self, domain: Domain<D>) -> Result<(), Error> {
+        let mesh @ Embedded { embedding, surface, triangulation } = domain.mesh;
         grow(&mut self.by_cell, triangulation.cell_slots(), UNKNOWN);
         self.overruled.clear();
         let created = triangulation.created_cells();
         created.iter().for_each(|cell| self.by_cell[cell.index()] = UNKNOWN);
+        if domain.bulk.wall().is_some() {
+            self.find_wall(domain)?;
+        }
         for &facet in embedding.remapped().iter().filter(|&&facet| surface.facet_lives(facet)) {
             if let Some(side) = embedding.inner_side(facet) {
                 let [inner, outer] = surface.sides()[facet.index()];
@@ -74,7 +80,7 @@ impl Phases {
             if self.of(cell) == UNKNOWN && triangulation.contains_cell(cell) {
                 let mut sides = (0..=D).map(|opposite| Side { cell, opposite });
                 let beyond = |side: Side| self.of(triangulation.mirror(side).cell);
-                if let Some(side) = sides.find(|&side| beyond(side) != UNKNOWN) {
+                if let Some(side) = sides.find(|&side| beyond(side) < BEHIND_WALL) {
                     self.label(side, beyond(side));
                     self.spread(mesh)?;
                 }
@@ -82,6 +88,25 @@ impl Phases {
         }
         self.relabelled.sort_unstable();
         Ok(())
+    }
+
+    fn find_wall<const D: usize>(&mut self, domain: Domain<D>) -> Result<(), Error> {
+        let triangulation = domain.mesh.triangulation;
+        let created = || {
+            triangulation
+                .created_cells()
+                .iter()
+                .copied()
+                .filter(|&cell| triangulation.contains_cell(cell))
+        };
+        created()
+            .filter(|&cell| domain.is_behind_wall(cell))
+            .for_each(|cell| self.by_cell[cell.index()] = BEHIND_WALL);
+        let is_behind = |cell| self.of(cell) == BEHIND_WALL;
+        let breach = created()
+            .filter(|&cell| !is_behind(cell))
+            .find_map(|cell| domain.find_breach(cell, is_behind));
+        breach.map_or(Ok(()), |place| Err(Error::BoundaryConflict { place: place.0.to_vec() }))
     }
 
     #[inline]
@@ -125,7 +150,10 @@ impl Phases {
                 let phase = self.of(entry.cell);
                 for (k, &beyond) in neighbours.iter().enumerate() {
                     let other = self.of(beyond.cell);
-                    if other == UNKNOWN || other != phase && mesh.facet_at(exit(entry, k)).is_none()
+                    if other == UNKNOWN
+                        || other != phase
+                            && other != BEHIND_WALL
+                            && mesh.facet_at(exit(entry, k)).is_none()
                     {
                         self.label(beyond, phase);
                     }
@@ -150,13 +178,18 @@ impl Phases {
         phase: Phase,
     ) -> Result<(), Error> {
         let Embedded { triangulation, surface, .. } = mesh;
+        let place = || {
+            let corners = triangulation.cell_vertices(start).iter().copied();
+            corners.min().into_iter().flat_map(|corner| triangulation.position(corner)).collect()
+        };
+        if self.of(start) == BEHIND_WALL {
+            return Err(Error::BoundaryConflict { place: place() });
+        }
         self.flood.clear();
         self.relabel(start, phase);
         while let Some(cell) = self.flood.pop() {
             if phase != 0 && triangulation.is_infinite(cell) {
-                let corners = triangulation.cell_vertices(start).iter().copied();
-                let place = corners.min().map(|corner| triangulation.position(corner));
-                return Err(Error::Collision { place: place.into_iter().flatten().collect() });
+                return Err(Error::Collision { place: place() });
             }
             for side in (0..=D).map(|opposite| Side { cell, opposite }) {
                 match mesh.facet_at(side) {
@@ -175,8 +208,9 @@ impl Phases {
 
     #[inline]
     fn relabel(&mut self, cell: Cell, phase: Phase) {
-        let before = std::mem::replace(&mut self.by_cell[cell.index()], phase);
-        if before != phase {
+        let before = self.of(cell);
+        if before != phase && before != BEHIND_WALL {
+            self.by_cell[cell.index()] = phase;
             self.flood.push(cell);
             if before != UNKNOWN {
                 self.relabelled.push((cell, before));

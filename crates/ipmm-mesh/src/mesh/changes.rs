@@ -108,6 +108,9 @@ impl<const D: usize> MovingMesh<D> {
     fn revise<T>(&mut self, algorithm: impl FnOnce(Parts<D>) -> Outcome<T>) -> Outcome<T> {
         let revision = self.revision as f64;
         self.interface.surface.set_times(self.step_times.unwrap_or([revision, revision + 1.0]));
-        algorithm(self.parts()).inspect(|_| self.revision += 1)
+        algorithm(self.parts()).inspect(|_| {
+            self.revision += 1;
+            self.measure_enclosed();
+        })
     }
 }

@@ -32,7 +32,7 @@ impl<const D: usize> MovingMesh<D> {
     pub fn set_cell_data(&mut self, width: usize, mut fill: impl FnMut(&CellInfo<D>, &mut [f64])) {
         let mut data = vec![0.0; self.fields.phases().len() * width];
         let mut corners = Vec::new();
-        for cell in self.triangulation().cells() {
+        for cell in self.cells() {
             let vertices = self.triangulation().cell_vertices(cell).iter();
             corners.clear();
             corners.extend(vertices.map(|&vertex| self.triangulation().position(vertex)));
@@ -68,7 +68,7 @@ impl<const D: usize> MovingMesh<D> {
     pub fn integrals(&self, phase: Phase) -> Vec<f64> {
         // Compensated, or the sum over millions of cells would hide what it is meant to check.
         let mut sums = vec![(0.0, 0.0); self.cell_data_width()];
-        for cell in self.triangulation().cells().filter(|&cell| self.phase(cell) == phase) {
+        for cell in self.cells().filter(|&cell| self.phase(cell) == phase) {
             let volume = self.cell_volume(cell);
             for ((sum, lost), value) in sums.iter_mut().zip(self.cell_values(cell)) {
                 let term = volume * value - *lost;

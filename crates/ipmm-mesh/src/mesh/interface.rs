@@ -8,7 +8,7 @@ use crate::Error;
 use crate::embedding::Embedding;
 use crate::surface::{Facet, Point, Surface};
 
-/// The surface between the phases: closed, oriented, and made of mesh facets.
+/// The surface between the phases: oriented, made of mesh facets, and closed unless it ends on a wall.
 ///
 /// Points and facets are numbered from zero without gaps. Any change of the mesh may renumber
 /// them; [`vertex`](Self::vertex) leads to an identity that lasts. A query panics if given
@@ -17,6 +17,8 @@ use crate::surface::{Facet, Point, Surface};
 pub struct Interface<const D: usize> {
     pub(super) surface: Surface<D>,
     pub(super) embedding: Embedding<D>,
+    /// The volume and its centre by the cells, once the surface has met the wall.
+    pub(super) enclosed: Option<(f64, [f64; D])>,
 }
 
 impl<const D: usize> Interface<D> {
@@ -42,7 +44,12 @@ impl<const D: usize> Interface<D> {
 
     /// Whether a point is a corner or lies on a sharp edge.
     pub fn is_sharp(&self, point: usize) -> bool {
-        self.surface.is_sharp(Point::from_index(point))
+        self.surface.is_sharp(Point::from_index(point)) && !self.is_on_wall(point)
+    }
+
+    /// Whether the interface ends on the wall at a point.
+    pub fn is_on_wall(&self, point: usize) -> bool {
+        self.surface.is_on_rim(Point::from_index(point))
     }
 
     /// At each point the outward unit normal and the sum of the principal curvatures, which is
@@ -97,7 +104,8 @@ impl<const D: usize> Interface<D> {
 
     /// The volume of all phases but the outside.
     pub fn volume(&self) -> f64 {
-        self.cones().fold(0.0, |sum, cone| sum + cone.0) / D as f64
+        let of_cones = || self.cones().fold(0.0, |sum, cone| sum + cone.0) / D as f64;
+        self.enclosed.map_or_else(of_cones, |enclosed| enclosed.0)
     }
 
     /// From the first point over each facet: `D` times its share of that volume, and the facet's corners.
@@ -112,6 +120,9 @@ impl<const D: usize> Interface<D> {
 
     /// The centre of that volume; NaN if there is none.
     pub fn volume_centroid(&self) -> [f64; D] {
+        if let Some((_, centre)) = self.enclosed {
+            return centre;
+        }
         let Some(&apex) = self.points().first() else { return [f64::NAN; D] };
         let (moment, volume) =
             self.cones().fold((Vector::ZERO, 0.0), |(moment, volume), (cone, corners)| {

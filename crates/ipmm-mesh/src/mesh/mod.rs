@@ -6,6 +6,7 @@ mod interface;
 #[cfg(feature = "serde")]
 mod storage;
 mod validate;
+mod walls;
 
 use std::sync::Arc;
 
@@ -20,7 +21,7 @@ use crate::Error;
 use crate::algorithms::{self, Costs, Parts};
 use crate::bulk::{Background, Bulk};
 use crate::embedding::Embedding;
-use crate::fields::{Change, Fields, Transfer};
+use crate::fields::{BEHIND_WALL, Change, Fields, Transfer};
 use crate::remesh::{Indicator, Remesher, Settings, Thresholds};
 use crate::surface::{self, Event, Surface};
 
@@ -43,11 +44,12 @@ pub struct MovingMesh<const D: usize> {
 
 impl<const D: usize> MovingMesh<D> {
     /// Meshes the background and makes it conform to the shape, which is refined where it must be.
-    /// An empty shape gives a fixed mesh.
+    /// An empty shape gives a fixed mesh. A background with a wall cuts off what is beyond it.
     ///
     /// # Errors
-    /// [`Error::InvalidSetting`]; [`Error::BoundaryConflict`] if the shape is not strictly inside
-    /// the domain; [`Error::Unresolved`] or [`Error::TooManyPoints`] if it cannot be meshed.
+    /// [`Error::InvalidSetting`]; [`Error::BoundaryConflict`] if a body is not strictly inside
+    /// the domain, or with a wall is wholly outside or around it; [`Error::BadWall`];
+    /// [`Error::Unresolved`] or [`Error::TooManyPoints`] if it cannot be meshed.
     pub fn new(
         background: &Background<D>,
         shape: &Shape<D>,
@@ -65,13 +67,21 @@ impl<const D: usize> MovingMesh<D> {
         settings: Settings,
     ) -> Result<Self, Error> {
         settings.check(D)?;
-        let (bulk, surface) = (Bulk::of(background)?, Surface::of(shape));
+        let bulk = match background.wall() {
+            Some(wall) if !wall.is_box => walls::enclose(background, wall)?,
+            _ => Bulk::of(background)?,
+        };
+        let (surface, embedding) = (Surface::of(shape), Embedding::default());
+        let (domain, triangulation) = (embedding.domain(&surface, &bulk), bulk.triangulation());
+        let is_behind = |cell| triangulation.contains_cell(cell) && domain.is_behind_wall(cell);
+        let cells = (0..triangulation.cell_slots()).map(Cell::from_index);
+        let phases = cells.map(|cell| if is_behind(cell) { BEHIND_WALL } else { 0 }).collect();
         let thresholds = Thresholds::derive(&settings, bulk.triangulation(), &surface);
         let mut mesh = Self {
-            interface: Interface { surface, embedding: Embedding::default() },
+            interface: Interface { surface, embedding, enclosed: None },
             // The first step remeshes, however short it is.
             remesher: Remesher::new(settings, thresholds, thresholds.slack()),
-            fields: Fields::new(vec![0; bulk.triangulation().cell_slots()], Vec::new(), 0),
+            fields: Fields::new(triangulation, phases, Vec::new(), 0),
             bulk,
             revision: 0,
             step_times: None,
@@ -79,13 +89,23 @@ impl<const D: usize> MovingMesh<D> {
         };
         algorithms::embed(mesh.parts())?;
         // That was no change, and its buffers are far larger than a step's.
-        mesh.fields = Fields::new(mesh.fields.phases().to_vec(), Vec::new(), 0);
+        mesh.fields =
+            Fields::new(mesh.triangulation(), mesh.fields.phases().to_vec(), Vec::new(), 0);
+        if mesh.interface.surface.has_met_wall() {
+            mesh.interface.surface.forget_past();
+        }
+        mesh.measure_enclosed();
         Ok(Self { costs: Costs::default(), ..mesh })
     }
 
     fn parts(&mut self) -> Parts<'_, D> {
         let Self {
-            interface: Interface { surface, embedding }, bulk, remesher, fields, costs, ..
+            interface: Interface { surface, embedding, .. },
+            bulk,
+            remesher,
+            fields,
+            costs,
+            ..
         } = self;
         Parts { surface, bulk, remesher, embedding, fields, costs }
     }
@@ -101,7 +121,7 @@ impl<const D: usize> MovingMesh<D> {
         &self.interface
     }
 
-    /// The phase of a live cell. Infinite cells are outside.
+    /// The phase of a live cell. Infinite cells have 0, or [`BEHIND_WALL`] if there is a wall.
     #[inline]
     pub fn phase(&self, cell: Cell) -> Phase {
         self.fields.phases()[cell.index()]

@@ -7,7 +7,7 @@ use ipmm_shape::complex::Complex;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{Interface, MovingMesh};
-use crate::bulk::{Bulk, State};
+use crate::bulk::{BackgroundVertices, Bulk, Layer, Outline, State, Wall};
 use crate::embedding::Embedding;
 use crate::fields::Fields;
 use crate::remesh::{Remesher, Route, Settings, Thresholds, Topology};
@@ -40,11 +40,24 @@ impl<const D: usize> MovingMesh<D> {
                 EventKind::HoleOpens => format2::EventKind::HoleOpens,
                 EventKind::HoleCloses => format2::EventKind::HoleCloses,
                 EventKind::Vanish => format2::EventKind::Vanish,
+                EventKind::ReachesWall => format2::EventKind::ReachesWall,
+                EventKind::LeavesWall => format2::EventKind::LeavesWall,
             };
             format2::Event { kind, time, place, before, after }
         };
+        let wall = self.bulk.wall().map(Wall::outline).map(|outline| format2::Wall {
+            coordinates: outline.points.as_flattened().to_vec(),
+            facets: outline.facets.as_flattened().to_vec(),
+            tags: outline.tags.clone(),
+            names: outline.names.clone(),
+            is_box: outline.is_box,
+            site_coordinates: self.bulk.layer(Layer::Wall).points().as_flattened().to_vec(),
+            site_states: stored_states(self.bulk.layer(Layer::Wall)),
+            has_met_interface: surface.has_met_wall(),
+        });
         format2::Mesh {
             base: self.to_format1(),
+            wall,
             is_topology_free: self.remesher.is_topology_free(),
             rupture_thickness: self.settings().rupture_thickness,
             body_ids: self.bodies_as_loaded().map(|body| surface.bodies().id(body)).collect(),
@@ -77,11 +90,6 @@ impl<const D: usize> MovingMesh<D> {
             let vertex = stored(self.interface.vertex(point.index()));
             format1::Point { vertex, feature, scale, needed, detail, gap, gap_is_inside }
         });
-        let states = self.bulk.background().states().iter().map(|&state| match state {
-            State::Present(vertex) => format1::State::Present(stored(vertex)),
-            State::Hidden => format1::State::Hidden,
-            State::Gone => format1::State::Gone,
-        });
 
         let Settings {
             edge_length,
@@ -101,7 +109,7 @@ impl<const D: usize> MovingMesh<D> {
             width: self.fields.width(),
             data: self.fields.data().into(),
             site_coordinates: self.bulk.background().points().as_flattened().into(),
-            site_states: states.collect(),
+            site_states: stored_states(self.bulk.background()),
             points: points.collect(),
             facets: surface.facets().as_flattened().into(),
             sides: surface.sides().into(),
@@ -133,6 +141,7 @@ impl<const D: usize> MovingMesh<D> {
             body_ids,
             next_body_id,
             events,
+            wall,
         } = stored;
         stored.check()?;
         let triangulation = stored.triangulation.into_owned();
@@ -174,6 +183,8 @@ impl<const D: usize> MovingMesh<D> {
                 format2::EventKind::HoleOpens => EventKind::HoleOpens,
                 format2::EventKind::HoleCloses => EventKind::HoleCloses,
                 format2::EventKind::Vanish => EventKind::Vanish,
+                format2::EventKind::ReachesWall => EventKind::ReachesWall,
+                format2::EventKind::LeavesWall => EventKind::LeavesWall,
             };
             let is_sound = place.len() == D && place.iter().chain([&time]).all(|x| x.is_finite());
             is_sound.then_some(Event { kind, time, place, before, after })
@@ -208,32 +219,70 @@ impl<const D: usize> MovingMesh<D> {
         };
         settings.check(D).map_err(|error| error.to_string())?;
         let [clearance, min_edge, max_edge] = stored.thresholds;
-        let states = stored.site_states.into_iter().map(|state| match state {
-            format1::State::Present(vertex) => State::Present(live(vertex)),
-            format1::State::Hidden => State::Hidden,
-            format1::State::Gone => State::Gone,
-        });
-        let mesh = Self {
+        let mut layers =
+            [live_sites(&stored.site_coordinates, &stored.site_states), Default::default()];
+        if let Some(wall) = &wall {
+            layers[1] = live_sites(&wall.site_coordinates, &wall.site_states);
+            let exists = |state: &State| !matches!(state, State::Present(v) if triangulation.id(*v).is_none());
+            if !wall.is_sound(D) || !layers[1].1.iter().all(exists) {
+                return Err("its wall is not whole".into());
+            }
+            if wall.has_met_interface {
+                surface.note_wall();
+            }
+        }
+        let wall =
+            wall.map(|format2::Wall { coordinates, facets, tags, names, is_box, .. }| {
+                let (points, facets) =
+                    (coordinates.as_chunks().0.to_vec(), facets.as_chunks().0.to_vec());
+                Wall::new(Outline { points, facets, tags, names, is_box })
+            });
+        let mut mesh = Self {
             interface: Interface {
+                enclosed: None,
                 embedding: Embedding::new(&vertices, &surface, &triangulation),
                 surface,
             },
-            bulk: Bulk::new(
-                triangulation,
-                stored.site_coordinates.as_chunks().0.to_vec(),
-                states.collect(),
+            fields: Fields::new(
+                &triangulation,
+                stored.phases.into_owned(),
+                stored.data.into_owned(),
+                stored.width,
             ),
+            bulk: Bulk::new(triangulation, layers, wall),
             remesher: Remesher::new(
                 settings,
                 Thresholds { clearance, min_edge, max_edge },
                 stored.travel,
             ),
-            fields: Fields::new(stored.phases.into_owned(), stored.data.into_owned(), stored.width),
+
             revision: stored.revision,
             step_times: None,
             costs: Default::default(),
         };
+        mesh.measure_enclosed();
         let report = mesh.validate();
         if report.is_valid() { Ok(mesh) } else { Err(report.to_string()) }
     }
+}
+
+fn stored_states<const D: usize>(vertices: &BackgroundVertices<D>) -> Vec<format1::State> {
+    let stored = |state: &State| match *state {
+        State::Present(vertex) => format1::State::Present(format1::Vertex(vertex.index() as u32)),
+        State::Hidden => format1::State::Hidden,
+        State::Gone => format1::State::Gone,
+    };
+    vertices.states().iter().map(stored).collect()
+}
+
+fn live_sites<const D: usize>(
+    coordinates: &[f64],
+    states: &[format1::State],
+) -> (Vec<[f64; D]>, Vec<State>) {
+    let live = |state: &format1::State| match *state {
+        format1::State::Present(vertex) => State::Present(Vertex::from_index(vertex.0 as usize)),
+        format1::State::Hidden => State::Hidden,
+        format1::State::Gone => State::Gone,
+    };
+    (coordinates.as_chunks().0.to_vec(), states.iter().map(live).collect())
 }

@@ -8,8 +8,10 @@ use ipmm_delaunay::{Cell, Facet};
 use ipmm_geometry::{is_odd, precompiled};
 
 use super::MovingMesh;
-use crate::bulk::State;
+use crate::bulk::{Layer, State};
 use crate::embedding::Embedded;
+use crate::fields::BEHIND_WALL;
+use crate::remesh::TUNING;
 use crate::surface::{Bodies, Facets, Point, Points};
 
 /// One broken invariant.
@@ -19,7 +21,7 @@ pub enum Fault {
     /// The triangulation is not a valid Delaunay triangulation.
     #[error(transparent)]
     Triangulation(ipmm_delaunay::Fault),
-    /// A ridge of this interface facet has no partner, several, or one of another orientation.
+    /// A ridge of this interface facet has no partner and is not on the wall, has several, or one of another orientation.
     #[error("the interface is not closed and oriented at its facet {0}")]
     OpenFacet(usize),
     /// The facets around this interface point do not form one fan.
@@ -124,11 +126,22 @@ impl<const D: usize> MovingMesh<D> {
 
     fn check_manifold(&self, faults: &mut Vec<Fault>) {
         let surface = &self.interface.surface;
+        let reach = TUNING.on_wall * self.thresholds().edge_length();
+        let is_on_wall = |point| {
+            surface.has_met_wall()
+                && surface.is_sharp(point)
+                && self
+                    .bulk
+                    .wall()
+                    .is_some_and(|wall| wall.foot_within(surface.at(point), reach).is_some())
+        };
         for facet in surface.live_facets() {
             let points = surface.facet(facet);
             let closed = (0..D).all(|k| {
                 let ridge: Points = points.into_iter().filter(|&p| p != points[k]).collect();
-                let Some((other, far)) = surface.across(facet, k) else { return false };
+                let Some((other, far)) = surface.across(facet, k) else {
+                    return ridge.iter().all(|&point| is_on_wall(point));
+                };
                 // A neighbour of the same orientation is an odd permutation of this with `far` in.
                 let mut mirrored = points;
                 mirrored[k] = far;
@@ -170,8 +183,9 @@ impl<const D: usize> MovingMesh<D> {
                 faults.push(Fault::StrayPoint(point));
             }
         }
+        let layers = [Layer::Inner, Layer::Wall].map(|layer| self.bulk.layer(layer));
         for (state, position) in
-            self.bulk.background().states().iter().zip(self.bulk.background().points())
+            layers.iter().flat_map(|layer| layer.states().iter().zip(layer.points()))
         {
             if matches!(*state, State::Present(vertex) if !is_at(vertex, position)) {
                 faults.push(Fault::LostBackground(position.to_vec()));
@@ -195,13 +209,15 @@ impl<const D: usize> MovingMesh<D> {
 
     fn check_cells(&self, faults: &mut Vec<Fault>) {
         let mesh = self.embedded();
-        for cell in self.triangulation().cells() {
+        for cell in self.cells() {
             let consistent = (0..=D).all(|opposite| {
                 let side = Facet { cell, opposite };
+                let beyond = self.phase(self.triangulation().mirror(side).cell);
                 self.phase(cell)
                     == match mesh.facet_at(side) {
                         Some(facet) => mesh.phase_beside(facet, side),
-                        None => self.phase(self.triangulation().mirror(side).cell),
+                        None if beyond == BEHIND_WALL => self.phase(cell),
+                        None => beyond,
                     }
             });
             if !consistent {

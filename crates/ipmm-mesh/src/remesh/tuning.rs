@@ -120,6 +120,23 @@ pub(crate) struct Tuning {
     pub(crate) finer_parts: usize,
     /// The shift that parts points with equal targets: far below any error, and far above rounding.
     pub(crate) jitter: f64,
+
+    // Walls
+    /// A point this close to the wall has reached it.
+    pub(crate) on_wall: f64,
+    /// They find where an edge meets the wall to a millionth of it. The rest is a slide.
+    pub(crate) halvings_to_wall: i32,
+    /// A cut keeps this share of an edge away from its ends, so that no two fall together.
+    pub(crate) least_cut: f64,
+    /// The wall's vertices keep this share of the clearance from the rim between rounds, and after one.
+    pub(crate) clearance_on_wall: [f64; 2],
+    /// A cell on the wall is flat if it is less deep, in its own diameters. At the rim, where vertices of
+    /// the wall have stepped aside, a curved wall gives such cells more depth.
+    pub(crate) flat_at_wall: [f64; 2],
+    /// A facet further off the wall than this many of its diameters is no chord of it.
+    pub(crate) breach: f64,
+    /// The size up to which an open body may be a cap that is about to vanish.
+    pub(crate) largest_cap: f64,
 }
 
 pub(crate) const TUNING: Tuning = Tuning {
@@ -175,4 +192,11 @@ pub(crate) const TUNING: Tuning = Tuning {
     flat_cell: 1e-3,
     finer_parts: 4,
     jitter: 1e-7,
+    on_wall: 1e-6,
+    halvings_to_wall: 20,
+    least_cut: 0.02,
+    clearance_on_wall: [0.4, 0.7],
+    flat_at_wall: [0.02, 0.2],
+    breach: 0.15,
+    largest_cap: 2.0,
 };

@@ -1,4 +1,4 @@
-//! Format 2: all of format 1, and what free topology adds.
+//! Format 2: all of format 1, and what free topology and walls add.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +14,33 @@ pub(crate) struct Mesh<'a, const D: usize> {
     pub(crate) body_ids: Vec<u64>,
     pub(crate) next_body_id: u64,
     pub(crate) events: Vec<Event>,
+    pub(crate) wall: Option<Wall>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Wall {
+    pub(crate) coordinates: Vec<f64>,
+    pub(crate) facets: Vec<u32>,
+    pub(crate) tags: Vec<i32>,
+    pub(crate) names: Vec<(i32, String)>,
+    pub(crate) is_box: bool,
+    /// The background vertices on it.
+    pub(crate) site_coordinates: Vec<f64>,
+    pub(crate) site_states: Vec<format1::State>,
+    pub(crate) has_met_interface: bool,
+}
+
+impl Wall {
+    /// What must hold before anything is looked up by index.
+    pub(crate) fn is_sound(&self, dimension: usize) -> bool {
+        let points = self.coordinates.len() / dimension;
+        dimension <= 3
+            && !self.tags.is_empty()
+            && self.facets.len() == dimension * self.tags.len()
+            && self.site_coordinates.len() == dimension * self.site_states.len()
+            && self.facets.iter().all(|&point| (point as usize) < points)
+            && self.coordinates.iter().chain(&self.site_coordinates).all(|x| x.abs() < 1e100)
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -32,6 +59,8 @@ pub(crate) enum EventKind {
     HoleOpens,
     HoleCloses,
     Vanish,
+    ReachesWall,
+    LeavesWall,
 }
 
 impl<'a, const D: usize> From<format1::Mesh<'a, D>> for Mesh<'a, D> {
@@ -44,6 +73,7 @@ impl<'a, const D: usize> From<format1::Mesh<'a, D>> for Mesh<'a, D> {
             body_ids: (0..next_body_id).collect(),
             next_body_id,
             events: Vec::new(),
+            wall: None,
         }
     }
 }

@@ -3,6 +3,7 @@
 use ipmm_geometry::Partition;
 use ipmm_shape::complex::Complex;
 
+use super::patch::Census;
 use super::{Event, EventKind, Patch, Point, Surface};
 
 #[derive(Clone, Debug)]
@@ -35,6 +36,8 @@ impl Bodies {
             let body = by_point[facet[0]] as usize;
             volumes[body] += complex.normal_of(facet).dot(&(complex.at(facet[0]) - firsts[body]));
         }
+        let rim = complex.live_points().filter(|&point| complex.is_on_rim(point));
+        rim.for_each(|point| volumes[by_point[point] as usize] = 0.0);
         let next_id = firsts.len() as u64;
         let are_cavities = volumes.into_iter().map(|volume| volume < 0.0).collect();
         Self { by_point, ids: (0..next_id).collect(), are_cavities, next_id }
@@ -78,6 +81,7 @@ impl Bodies {
         &self,
         surface: &Surface<D>,
         patches: &[Patch<D>],
+        censuses: &[[Census; 2]],
         first_new: usize,
     ) -> (Self, Vec<Event>) {
         let (complex, time) = (&**surface, surface.time());
@@ -92,11 +96,11 @@ impl Bodies {
         }
         let (mut merged, mut split) = (Partition::new(self.count()), Partition::new(new.count()));
         let mut events = Vec::new();
-        for patch in patches {
+        for (patch, &census) in patches.iter().zip(censuses) {
             let points = patch.points(complex);
             let before = self.among(points.iter().copied());
             let after = new.among(points.iter().copied().filter(|&p| complex.point_lives(p)));
-            let dead = points.iter().filter(|&&point| !complex.point_lives(point)).count();
+
             let kinds = if after.is_empty() {
                 let is_cavity = self.are_cavities[before[0]];
                 vec![if is_cavity { EventKind::HoleCloses } else { EventKind::Vanish }]
@@ -104,12 +108,12 @@ impl Bodies {
                 && before.iter().all(|&body| heirs[body].is_some())
             {
                 // Bodies that lie close may trade a point, and stay who they are.
-                classify(surface, patch, dead, [0; 2], [0; 2])
+                classify(surface, patch, census, [0; 2], [0; 2])
             } else {
                 classify(
                     surface,
                     patch,
-                    dead,
+                    census,
                     self.join(&mut merged, &before),
                     new.join(&mut split, &after),
                 )
@@ -191,21 +195,35 @@ impl Bodies {
 fn classify<const D: usize>(
     surface: &Surface<D>,
     patch: &Patch<D>,
-    dead_points: usize,
+    [before, after]: [Census; 2],
     [merged, cavities_lost]: [i64; 2],
     [split, cavities_made]: [i64; 2],
 ) -> Vec<EventKind> {
     let more_pieces = split + cavities_made - merged - cavities_lost;
-    // A closed surface has χ = points - facets / 2 = 2 (pieces - tunnels).
-    let more_euler = -(dead_points as i64) - (patch.new.len() as i64 - patch.old.len() as i64) / 2;
+    let more_euler = after.euler - before.euler;
+    if before.has_rim || after.has_rim {
+        let (has_merged, has_split) = (merged + cavities_lost > 0, split + cavities_made > 0);
+        let has_changed = !has_merged && !has_split && more_euler != 0;
+        let has_left = has_changed && (!after.has_rim || (D == 3 && more_euler > 0));
+        return happened([
+            (EventKind::Merge, has_merged),
+            (EventKind::PinchOff, has_split && before.has_rim),
+            (EventKind::ReachesWall, !before.has_rim || (has_changed && !has_left)),
+            (EventKind::LeavesWall, has_left && before.has_rim),
+        ]);
+    }
+    // A closed surface has χ = 2 (pieces - tunnels).
     let more_tunnels = if D == 3 { more_pieces - more_euler / 2 } else { 0 };
     let has_lost_hole = cavities_lost > 0 || more_tunnels < 0;
     let fills = has_lost_hole && surface.was_around_outer_phase(patch);
-    let kinds = [
+    happened([
         (EventKind::Merge, merged > 0),
         (EventKind::PinchOff, split > 0 || (has_lost_hole && !fills)),
         (EventKind::HoleOpens, cavities_made > 0 || more_tunnels > 0),
         (EventKind::HoleCloses, fills),
-    ];
+    ])
+}
+
+fn happened(kinds: [(EventKind, bool); 4]) -> Vec<EventKind> {
     kinds.into_iter().filter_map(|(kind, has_happened)| has_happened.then_some(kind)).collect()
 }

@@ -75,6 +75,15 @@ impl<const D: usize> Surface<D> {
         self.book(&self.ring(point), gained);
     }
 
+    /// Moves a point to exactly a position.
+    pub(crate) fn place_at(&mut self, point: Point, position: Vector<D>, books_volume: bool) {
+        if books_volume {
+            self.shift(point, position - self.at(point));
+        }
+        self.complex.points_mut()[point.index()] = position.0;
+        self.shifted.push(point);
+    }
+
     /// Moves a point without booking the volume.
     pub(crate) fn displace(&mut self, point: Point, by: Vector<D>) {
         self.complex.points_mut()[point.index()] = (self.at(point) + by).0;

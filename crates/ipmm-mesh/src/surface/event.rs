@@ -31,8 +31,12 @@ pub enum EventKind {
     HoleOpens,
     /// A hole fills up.
     HoleCloses,
-    /// A body is gone.
+    /// A body is gone, or has passed out through the wall.
     Vanish,
+    /// A body touches the wall in one more place.
+    ReachesWall,
+    /// It does so in one fewer.
+    LeavesWall,
 }
 
 impl EventKind {
@@ -44,6 +48,8 @@ impl EventKind {
             Self::HoleOpens => "hole_opens",
             Self::HoleCloses => "hole_closes",
             Self::Vanish => "vanish",
+            Self::ReachesWall => "reaches_wall",
+            Self::LeavesWall => "leaves_wall",
         }
     }
 }

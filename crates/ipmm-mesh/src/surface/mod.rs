@@ -38,6 +38,8 @@ pub(crate) struct Surface<const D: usize> {
     events: Vec<Event>,
     event_count_before: usize,
     links: Vec<[Point; 2]>,
+    /// Whether it has ever been cut by a wall, and whether it had when the transaction began.
+    has_met_wall: [bool; 2],
     /// By facet, the inner and the outer phase.
     sides: Vec<[Phase; 2]>,
     data: FacetData,
@@ -104,6 +106,7 @@ impl<const D: usize> Surface<D> {
             events,
             event_count_before,
             links,
+            has_met_wall: [false; 2],
             sides,
             data,
             motion,
@@ -136,6 +139,30 @@ impl<const D: usize> Surface<D> {
 
     pub(crate) fn bodies(&self) -> &Bodies {
         &self.bodies
+    }
+
+    /// Until it has, it is closed, and the outside alone touches the wall.
+    #[inline]
+    pub(crate) fn has_met_wall(&self) -> bool {
+        self.has_met_wall[0]
+    }
+
+    pub(crate) fn note_wall(&mut self) {
+        self.has_met_wall[0] = true;
+    }
+
+    /// The points where it ends on the wall.
+    pub(crate) fn rim(&self) -> impl Iterator<Item = Point> {
+        self.live_points()
+            .take_while(|_| self.has_met_wall())
+            .filter(|&point| self.is_on_rim(point))
+    }
+
+    /// Takes what it is now for the start: no events, no defects, and ids from zero.
+    pub(crate) fn forget_past(&mut self) {
+        (self.bodies, self.events, self.event_count_before) =
+            (Bodies::of(&self.complex), Vec::new(), 0);
+        self.defects = VolumeDefects::new(self.sizes.len(), self.bodies.count());
     }
 
     pub(crate) fn events(&self) -> &[Event] {
@@ -182,6 +209,7 @@ impl<const D: usize> Surface<D> {
         self.sizes_before.clear();
         self.shifted.clear();
         self.links.clear();
+        self.has_met_wall[1] = self.has_met_wall[0];
         (self.bodies_before, self.event_count_before) = (None, self.events.len());
     }
 
@@ -217,6 +245,7 @@ impl<const D: usize> Surface<D> {
         }
         self.bodies.by_point_mut().truncate(points);
         self.events.truncate(self.event_count_before);
+        self.has_met_wall[0] = self.has_met_wall[1];
         self.defects.rollback(points);
         self.sides.truncate(facets);
         self.data.truncate(facets);

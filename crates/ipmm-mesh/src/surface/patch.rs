@@ -1,22 +1,66 @@
 //! Replacing pieces of the surface by the border of relabelled cells.
 
-use ipmm_geometry::{Vector, area_normal};
+use std::collections::BTreeSet;
+
+use ipmm_geometry::{Partition, Vector, area_normal};
 use ipmm_shape::complex::Complex;
 
-use super::{Event, Facet, Point, Surface};
+use super::{Event, Facet, Point, Surface, edges};
 
-/// Facets that go, and others with the same rim that come. All are connected by their points.
+/// Facets that go, and others that come. All are connected by their points.
 #[derive(Default)]
 pub(crate) struct Patch<const D: usize> {
     pub(crate) old: Vec<Facet>,
     pub(crate) new: Vec<[Point; D]>,
 }
 
+/// The surface at a patch, before or after its exchange.
+#[derive(Clone, Copy)]
+pub(super) struct Census {
+    /// The patch's share of the Euler characteristic.
+    pub(super) euler: i64,
+    pub(super) has_rim: bool,
+}
+
 impl<const D: usize> Patch<D> {
+    /// Sorts facets that go and facets that come into patches.
+    pub(crate) fn group(
+        complex: &Complex<D>,
+        going: Vec<Facet>,
+        coming: Vec<[Point; D]>,
+    ) -> Vec<Self> {
+        let all = Self { old: going, new: coming };
+        let points = all.points(complex);
+        let (rank, mut joined) =
+            (|point| points.partition_point(|&other| other < point), Partition::new(points.len()));
+        for facet in all.facets(complex) {
+            facet[1..].iter().for_each(|&other| joined.join(rank(facet[0]), rank(other)));
+        }
+        let mut patches: Vec<_> = points.iter().map(|_| Self::default()).collect();
+        all.old.iter().for_each(|&f| patches[joined.root(rank(complex.facet(f)[0]))].old.push(f));
+        all.new.iter().for_each(|&facet| patches[joined.root(rank(facet[0]))].new.push(facet));
+        patches.retain(|patch| !patch.old.is_empty());
+        patches
+    }
+
+    fn facets(&self, complex: &Complex<D>) -> impl Iterator<Item = [Point; D]> {
+        self.old.iter().map(|&facet| complex.facet(facet)).chain(self.new.iter().copied())
+    }
+
+    /// `facets` of its own are in the surface.
+    fn census(&self, complex: &Complex<D>, facets: usize) -> Census {
+        let mut points = self.points(complex);
+        points.retain(|&point| complex.point_lives(point));
+        let edges: BTreeSet<_> =
+            self.facets(complex).flat_map(edges).filter(|edge| complex.has_face(edge)).collect();
+        let faces = if D == 3 { facets } else { 0 };
+        let euler = (points.len() + faces) as i64 - edges.len() as i64;
+        Census { euler, has_rim: points.iter().any(|&point| complex.is_on_rim(point)) }
+    }
+
     /// Ascending.
     pub(super) fn points(&self, complex: &Complex<D>) -> Vec<Point> {
-        let old = self.old.iter().map(|&facet| complex.facet(facet));
-        let mut points: Vec<_> = old.chain(self.new.iter().copied()).flatten().collect();
+        let mut points: Vec<_> = self.facets(complex).flatten().collect();
         points.sort_unstable();
         points.dedup();
         points
@@ -49,11 +93,14 @@ impl<const D: usize> Surface<D> {
         hands_on: bool,
     ) -> &[Event] {
         self.pool_defects();
-        let (mut vanished, first_of_all) = (Vec::new(), self.facets().len());
+        let (mut vanished, mut censuses, first_of_all) =
+            (Vec::new(), Vec::new(), self.facets().len());
         for patch in patches {
             let (apex, first_new) = (self.facet(patch.old[0])[0], self.facets().len());
             let gained = if books_volume { self.volume_gained_by(patch) } else { 0.0 };
+            let before = patch.census(self, patch.old.len());
             self.complex.replace_patch(&patch.old, &patch.new);
+            censuses.push([before, patch.census(self, patch.new.len())]);
             self.hand_on(apex, &patch.old, first_new..self.facets().len(), &[]);
             let mut heirs = patch.points(self);
             heirs.retain(|&point| self.point_lives(point));
@@ -68,7 +115,7 @@ impl<const D: usize> Surface<D> {
         for (patch, gained) in vanished.into_iter().filter(|_| hands_on) {
             self.bequeath(patch, gained);
         }
-        let (bodies, events) = self.bodies.after(self, patches, first_of_all);
+        let (bodies, events) = self.bodies.after(self, patches, &censuses, first_of_all);
         self.defects.regroup(&self.complex, &self.bodies, &bodies);
         let before = std::mem::replace(&mut self.bodies, bodies);
         self.bodies_before.get_or_insert(before);
@@ -98,6 +145,10 @@ impl<const D: usize> Surface<D> {
     /// Pairs of points far apart whose cells must be in one stencil, as content goes between them.
     pub(crate) fn links(&self) -> &[[Point; 2]] {
         &self.links
+    }
+
+    pub(crate) fn set_corner(&mut self, point: Point, is_corner: bool) {
+        self.complex.set_corner(point, is_corner);
     }
 
     pub(crate) fn smooth(&mut self, points: &[Point]) {

@@ -29,6 +29,16 @@ impl<const D: usize> Complex<D> {
 
     /// Whether a collapse keeps the topology and the sharp features.
     pub fn may_collapse(&self, from: Point, to: Point) -> bool {
+        // A new edge between two points of the rim would lie in the wall, unless it is the rim's own.
+        let would_span = |&other: &Point| {
+            other != to
+                && self.is_on_rim(other)
+                && !self.is_sharp_edge(from, other)
+                && !self.has_face(&[to, other])
+        };
+        if self.is_on_rim(to) && self.ring(from).iter().any(would_span) {
+            return false;
+        }
         match self.feature(from) {
             Feature::Smooth => self.link_condition(from, to),
             Feature::Crease => self.may_collapse_along_crease(from, to),

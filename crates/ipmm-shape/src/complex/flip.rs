@@ -52,7 +52,8 @@ impl<const D: usize> Complex<D> {
             }
         }
         let is_sharp = going.len() == 2 && self.is_sharp_edge(going[0], going[1]);
-        if going.len() < 2 || is_sharp || self.has_face(&coming) {
+        let spans_rim = coming.iter().all(|&point| self.is_on_rim(point));
+        if going.len() < 2 || is_sharp || spans_rim || self.has_face(&coming) {
             return None;
         }
         let new = going.iter().map(|&point| exchanged(points, point, far)).collect();

@@ -48,7 +48,15 @@ pub(super) fn sharpened<const D: usize>(
     let (points, facets) = (sharpener.points.clone(), sharpener.facets.clone());
     let (sides, sharp_edges) = (vec![[1, 0]; facets.len()], sharpener.sharp_edges.clone());
     let corners = if D == 2 { creases.into_values().collect() } else { Vec::new() };
-    let draft = Shape { points, facets, sides, corners, sharp_edges, details: Vec::new() };
+    let draft = Shape {
+        has_own_phases: false,
+        points,
+        facets,
+        sides,
+        corners,
+        sharp_edges,
+        details: Vec::new(),
+    };
     let mut surface = Complex::of(&draft);
     folds::collapse_folds(&mut surface, spacing, |position| sharpener.normal(position));
     let shape = Shape::new(surface.points().to_vec(), surface.facets().to_vec()).ok()?;

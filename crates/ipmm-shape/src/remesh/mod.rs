@@ -49,6 +49,7 @@ impl<const D: usize> Shape<D> {
             corners: self.corners.clone(),
             sharp_edges: self.sharp_edges.clone(),
             details: self.details.clone(),
+            has_own_phases: self.has_own_phases,
         }
     }
 }

@@ -11,9 +11,8 @@ impl<const D: usize> CellMesh<D> for Cells<'_, D> {
     }
 
     fn phase(&self, cell: usize) -> Option<Phase> {
-        let (triangulation, cell) = (self.0.triangulation(), Cell::from_index(cell));
-        (triangulation.contains_cell(cell) && !triangulation.is_infinite(cell))
-            .then(|| self.0.phase(cell))
+        let cell = Cell::from_index(cell);
+        self.0.contains_cell(cell).then(|| self.0.phase(cell))
     }
 
     fn vertex(&self, cell: usize, corner: usize) -> usize {
@@ -24,7 +23,11 @@ impl<const D: usize> CellMesh<D> for Cells<'_, D> {
         let triangulation = self.0.triangulation();
         let other =
             triangulation.mirror(Facet { cell: Cell::from_index(cell), opposite: corner }).cell;
-        (!triangulation.is_infinite(other)).then_some(other.index())
+        self.0.contains_cell(other).then_some(other.index())
+    }
+
+    fn boundary_tag(&self, cell: usize, corner: usize) -> i32 {
+        self.0.wall_tag(Facet { cell: Cell::from_index(cell), opposite: corner })
     }
 
     fn position(&self, vertex: usize) -> [f64; D] {

@@ -90,7 +90,9 @@ impl<S: State, const D: usize> Flow<S, D> {
     fn catch_up(&mut self, mesh: &MovingMesh<D>) -> Result<(), ipmm_fv::Error> {
         match std::mem::replace(&mut self.loaded, Loaded::None) {
             Loaded::Of(revision) if revision == mesh.revision() => {}
-            Loaded::Before(revision) if revision == mesh.revision() => {
+            Loaded::Before(revision)
+                if revision == mesh.revision() && !mesh.last_change().has_changed_wall() =>
+            {
                 let (removed, created) =
                     (mesh.last_change().removed(), mesh.last_change().created());
                 let changed: Vec<_> =
@@ -229,7 +231,7 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         let equation = self.solver.problem().equation();
         let primitive =
             |cell| equation.to_primitive(S::read(mesh.cell_values(cell), 0), mesh.phase(cell));
-        let primitives: Vec<S> = mesh.triangulation().cells().map(primitive).collect();
+        let primitives: Vec<S> = mesh.cells().map(primitive).collect();
         split(&equation.fields(), &primitives)
     }
 
@@ -252,7 +254,7 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         state: &[f64],
     ) -> Option<String> {
         let phase = match mesh.triangulation().locate(place, None) {
-            Ok(Location::Cell(cell)) => mesh.phase(cell),
+            Ok(Location::Cell(cell)) if mesh.contains_cell(cell) => mesh.phase(cell),
             _ => 0,
         };
         let state = (state.len() == S::WIDTH).then(|| S::read(state, 0))?;

@@ -1,8 +1,9 @@
 //! The front at one time: its shape, its speed, and how that responds to the shape.
 
-use ipmm_geometry::{Vector, area_normal, corners_of};
-use ipmm_mesh::Interface;
+use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of};
+use ipmm_mesh::{Interface, MovingMesh};
 
+use super::contact::Contacts;
 use super::corner::Corner;
 use super::spacing::{Spacing, giving_way, spacings};
 use super::{Corners, Speed, SurfacePoint};
@@ -30,6 +31,7 @@ pub(super) struct Front<const D: usize> {
     pub(super) are_fans: Vec<bool>,
     rules: Vec<Rule<D>>,
     sliding: Vec<Vector<D>>,
+    contacts: Contacts<D>,
 }
 
 /// How a point moves.
@@ -40,19 +42,25 @@ enum Rule<const D: usize> {
     /// Along its normal, so many times as fast as the speed.
     Normal(f64),
     Corner(Box<Corner<D>>),
+    /// Where the front draws away from the wall, it fans out to meet that at a right angle.
+    AlongWall(WallPlanes<D>),
 }
 
 impl<const D: usize> Front<D> {
     pub(super) fn new(
-        on: &Interface<D>,
+        mesh: &MovingMesh<D>,
         speed: &Speed<D>,
-        corners: Corners,
+        (corners, contact_angle): (Corners, f64),
         time: f64,
     ) -> Result<Self, Error> {
+        let on = mesh.interface();
+        let planes =
+            (0..on.points().len()).filter_map(|point| Some((point, mesh.wall_planes(point)?)));
+        let contacts = Contacts { planes: planes.collect(), cosine: contact_angle.cos() };
         let (rough_normals, are_kinks) = find_kinks(on);
         let is_curved = depends_on_curvature(on, &rough_normals, speed, time);
         let is_corner = |point: usize| on.is_sharp(point) || (are_kinks[point] && !is_curved);
-        let points = measure(on, on.points(), is_corner);
+        let points = measure(on, on.points(), &contacts, is_corner);
         let spacings = spacings(on, &points);
         let rule = |point: usize| match (is_corner(point), corners) {
             (true, Corners::Mitre) if on.is_sharp(point) => Rule::Normal(spacings[point].mitre),
@@ -61,6 +69,12 @@ impl<const D: usize> Front<D> {
             (false, _) => Rule::Characteristic,
         };
         let mut rules: Vec<_> = (0..points.len()).map(rule).collect();
+        for (&point, planes) in contacts.planes.iter().filter(|_| !is_curved) {
+            let (normal, level) = (Vector(points[point].normal), speed(&points[point], time));
+            if planes.normals().all(|wall| level * wall.dot(&normal) < 0.0) {
+                rules[point] = Rule::AlongWall(*planes);
+            }
+        }
         for facet in on.facets() {
             for (own, point) in facet.iter().map(|&point| point as usize).enumerate() {
                 if let Rule::Corner(corner) = &mut rules[point] {
@@ -80,8 +94,17 @@ impl<const D: usize> Front<D> {
         let diffusivities =
             points.iter().zip(&spacings).filter(|_| is_curved).map(diffusivity).collect();
         let (velocities, are_fans, sliding) = Default::default();
-        let mut front =
-            Self { time, points, spacings, velocities, diffusivities, are_fans, rules, sliding };
+        let mut front = Self {
+            time,
+            points,
+            spacings,
+            velocities,
+            diffusivities,
+            are_fans,
+            rules,
+            sliding,
+            contacts,
+        };
         (front.velocities, front.are_fans) = front.solve(&front.points, speed, time)?;
         for point in (0..front.points.len()).filter(|&point| is_curved && on.is_sharp(point)) {
             front.are_fans[point] = corners == Corners::Viscosity;
@@ -135,7 +158,7 @@ impl<const D: usize> Front<D> {
             };
             self.points.iter().enumerate().map(turned).collect()
         } else {
-            measure(on, &positions, |point| on.is_sharp(point))
+            measure(on, &positions, &self.contacts, |point| on.is_sharp(point))
         };
         let (mut velocities, _) = self.solve(&points, speed, self.time + dt)?;
         for ((velocity, &slide), point) in velocities.iter_mut().zip(&self.sliding).zip(&points) {
@@ -165,6 +188,10 @@ impl<const D: usize> Front<D> {
                             + drift.direction() * drift.norm().min(MAX_DRIFT * level.abs()),
                         false,
                     )
+                }
+                Rule::AlongWall(planes) => {
+                    let way = planes.along(normal).direction();
+                    (way * speed(&facing(way), time), false)
                 }
                 Rule::Corner(corner) => {
                     let (rate, is_fan) =
@@ -206,9 +233,11 @@ fn tangential_slope<const D: usize>(
 fn measure<const D: usize>(
     on: &Interface<D>,
     positions: &[[f64; D]],
+    contacts: &Contacts<D>,
     is_sharp: impl Fn(usize) -> bool,
 ) -> Vec<SurfacePoint<D>> {
-    let (normals, curvatures) = on.fit(positions, is_sharp);
+    let (normals, mut curvatures) = on.fit(positions, is_sharp);
+    contacts.bend(on, positions, &normals, &mut curvatures);
     // Weighted by the volume that each point sweeps, so that subtracting the mean keeps the volume.
     let (mut sum, mut weights) = (0.0, 0.0);
     for facet in on.facets() {

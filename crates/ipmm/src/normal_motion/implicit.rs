@@ -83,7 +83,7 @@ impl Diffusion {
 }
 
 /// Of the linear function on a facet that is one at a corner and zero at the others.
-fn hat_gradient<const D: usize>(corners: &[Vector<D>; D], own: usize) -> Vector<D> {
+pub(super) fn hat_gradient<const D: usize>(corners: &[Vector<D>; D], own: usize) -> Vector<D> {
     let mut axes: [_; D] =
         std::array::from_fn(|k| corners[(own + 1 + k) % D] - corners[(own + 1) % D]);
     for i in 2..D {

@@ -1,10 +1,13 @@
 //! An interface that moves along its normal, at a speed that may depend on its curvature.
 
+mod contact;
 mod corner;
 mod front;
 mod implicit;
 mod spacing;
 mod step;
+
+use std::f64::consts::FRAC_PI_2;
 
 use ipmm_geometry::precompiled;
 use ipmm_mesh::{MovingMesh, Sweep, Topology};
@@ -75,6 +78,7 @@ pub struct NormalMotion<const D: usize, S> {
 #[derive(Clone, Debug, Default)]
 struct State<const D: usize> {
     corners: Option<Corners>,
+    contact_angle: Option<f64>,
     /// The front that the automatic step was found on, which the step itself needs next.
     front: Option<Front<D>>,
 }
@@ -89,7 +93,14 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> NormalMotion<D,
     /// With this rule for corners on any mesh.
     #[must_use]
     pub fn with_corners(self, corners: Corners) -> Self {
-        Self { state: State { corners: Some(corners), front: None }, ..self }
+        Self { state: State { corners: Some(corners), front: None, ..self.state }, ..self }
+    }
+
+    /// Has a speed that depends on the curvature hold this angle at a wall instead of a right one: through
+    /// the inner phase, in radians.
+    #[must_use]
+    pub fn with_contact_angle(self, angle: f64) -> Self {
+        Self { state: State { contact_angle: Some(angle), front: None, ..self.state }, ..self }
     }
 }
 
@@ -107,10 +118,10 @@ impl<const D: usize> State<D> {
         let is_free = mesh.settings().topology == Topology::Free;
         let corners =
             self.corners.unwrap_or(if is_free { Corners::Viscosity } else { Corners::Mitre });
-        self.front
-            .take()
-            .filter(is_current)
-            .map_or_else(|| Front::new(mesh.interface(), speed, corners, time), Ok)
+        self.front.take().filter(is_current).map_or_else(
+            || Front::new(mesh, speed, (corners, self.contact_angle.unwrap_or(FRAC_PI_2)), time),
+            Ok,
+        )
     }
 
     fn stable_step(

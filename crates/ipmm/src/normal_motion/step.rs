@@ -87,7 +87,8 @@ impl<const D: usize> Stepper<'_, D> {
             let (bounds, shrinks) = &mut bodies[interface.body_index(index)];
             let position = Vector(point.position);
             (bounds.min, bounds.max) = (bounds.min.inf(&position), bounds.max.sup(&position));
-            *shrinks &= self.front.velocities[index].dot(&Vector(point.normal)) < 0.0;
+            *shrinks &= !interface.is_on_wall(index)
+                && self.front.velocities[index].dot(&Vector(point.normal)) < 0.0;
         }
         // The longest step must not take it through its centre.
         let smallest = self

@@ -102,8 +102,8 @@ impl<S: State, const D: usize> Riemann<S, D> {
         cells: Option<&[u32]>,
     ) -> Result<(), Error> {
         problem.equation.find_waves(self, grid, (states, time), cells);
-        for (side, facet) in &geometry.boundary {
-            let (face, phase) = (facet.face(time), grid.phase(side.cell()));
+        for ((side, facet), &(_, tag)) in geometry.boundary.iter().zip(&grid.boundary) {
+            let (face, phase) = (Face { tag, ..facet.face(time) }, grid.phase(side.cell()));
             if let Boundary::Inflow(state) = (problem.boundary)(&face) {
                 if !(state.all_finite() && problem.equation.is_admissible(state, phase)) {
                     return Err(Error::Inadmissible {

@@ -25,13 +25,7 @@ impl<const D: usize> Background<D> {
     /// # Errors
     /// [`BackgroundError::NotConvex`] at a notch, hole or gap; or if the cells are malformed or flat.
     pub fn from_mesh(points: &[[f64; D]], cells: &[u32]) -> Result<Self, BackgroundError> {
-        if !cells.len().is_multiple_of(D + 1) {
-            return Err(BackgroundError::BadCellList { indices: cells.len(), corners: D + 1 });
-        }
-        if let Some(&index) = cells.iter().find(|&&index| index as usize >= points.len()) {
-            return Err(BackgroundError::MissingPoint { index, count: points.len() });
-        }
-        let mut background = Self::from_points(select(points, cells.to_vec()))?;
+        let mut background = Self::from_points(check_cells(points, cells)?)?;
         check_convex(points, cells)?;
         let bounds = Bounds::around(background.points.iter().map(|&point| point.into()));
         for (axis, x) in background.points.iter_mut().flat_map(|point| point.iter_mut().enumerate())
@@ -42,6 +36,20 @@ impl<const D: usize> Background<D> {
         }
         Ok(background)
     }
+}
+
+/// Returns the points that they use.
+pub(super) fn check_cells<const D: usize>(
+    points: &[[f64; D]],
+    cells: &[u32],
+) -> Result<Vec<[f64; D]>, BackgroundError> {
+    if !cells.len().is_multiple_of(D + 1) {
+        return Err(BackgroundError::BadCellList { indices: cells.len(), corners: D + 1 });
+    }
+    if let Some(&index) = cells.iter().find(|&&index| index as usize >= points.len()) {
+        return Err(BackgroundError::MissingPoint { index, count: points.len() });
+    }
+    Ok(select(points, cells.to_vec()))
 }
 
 /// The points with these indices, each once and in their order.

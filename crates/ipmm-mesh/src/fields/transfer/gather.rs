@@ -7,7 +7,7 @@ use ipmm_shape::Phase;
 use super::{Simplices, Stencil, Transfer};
 use crate::embedding::Embedded;
 use crate::fields::Change;
-use crate::fields::phases::Phases;
+use crate::fields::phases::{BEHIND_WALL, Phases};
 
 /// Where the old cells are when their data is transferred.
 #[derive(Clone, Copy)]
@@ -124,6 +124,7 @@ impl<const D: usize> Gatherer<D> {
                 .filter_map(|point| embedding.vertex(point))
             {
                 triangulation.star(vertex, &mut star);
+                star.retain(|&cell| phases.of(cell) != BEHIND_WALL);
                 for &cell in star.iter().filter(|cell| created.binary_search(cell).is_err()) {
                     members.extend([old(cell), new(cell)]);
                 }

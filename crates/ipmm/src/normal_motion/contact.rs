@@ -1,0 +1,42 @@
+//! The points where a front ends on the wall.
+
+use std::collections::BTreeMap;
+
+use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of};
+use ipmm_mesh::Interface;
+
+use super::implicit::hat_gradient;
+
+#[derive(Clone, Debug)]
+pub(super) struct Contacts<const D: usize> {
+    /// By point.
+    pub(super) planes: BTreeMap<usize, WallPlanes<D>>,
+    /// Of the contact angle.
+    pub(super) cosine: f64,
+}
+
+impl<const D: usize> Contacts<D> {
+    /// Gives these points the curvature that Young's law concentrates in them, which is large until the
+    /// angle is right.
+    pub(super) fn bend(
+        &self,
+        on: &Interface<D>,
+        positions: &[[f64; D]],
+        normals: &[[f64; D]],
+        curvatures: &mut [f64],
+    ) {
+        let mut sums = BTreeMap::<usize, (Vector<D>, f64)>::new();
+        for facet in on.facets().iter().filter(|_| !self.planes.is_empty()) {
+            for own in (0..D).filter(|&k| self.planes.contains_key(&(facet[k] as usize))) {
+                let corners = corners_of(positions, facet);
+                let (measure, sum) =
+                    (area_normal(&corners).norm(), sums.entry(facet[own] as usize).or_default());
+                *sum = (sum.0 + hat_gradient(&corners, own) * measure, sum.1 + measure / D as f64);
+            }
+        }
+        for (point, (gradient, share)) in sums {
+            curvatures[point] =
+                self.planes[&point].tension(gradient, Vector(normals[point]), self.cosine) / share;
+        }
+    }
+}
