@@ -1,16 +1,16 @@
 //! One random case with free topology, with every invariant checked after every step.
 
 use std::array::from_fn;
-use std::error::Error;
+
 use std::f64::consts::PI;
 
-use ipmm::mesh::{Background, MovingMesh, Report, Settings, Shape, Topology};
+use ipmm::mesh::{Background, MovingMesh, Settings, Shape, Topology};
 use ipmm::{Advected, Integrator, NormalMotion, Simulation, SurfacePoint};
 
 use super::bodies::Body;
 use super::draw::{Flow, Random, dot};
 
-type Outcome = Result<(), Box<dyn Error>>;
+use super::watch::{Outcome, Watch};
 
 /// Nothing gets further from the origin along an axis.
 const WALL: f64 = 1.0;
@@ -47,7 +47,7 @@ fn attempt<const D: usize>(seed: u64, coarseness: f64, story: &mut String) -> Ou
     let waves = Flow::<D>::draw(random).compressing(random);
     let flow =
         move |x: [f64; D]| waves.at(x).map(|u| u * (1.0 - dot(x, x) / 0.64).max(0.0).powi(2));
-    let mut watch = Watch { last: mesh.validate(), steps: 0 };
+    let mut watch = Watch::new(&mesh);
     let mesh = match (seed % 3, random.below(3)) {
         (0, _) => {
             *story += ", data";
@@ -85,50 +85,8 @@ fn attempt<const D: usize>(seed: u64, coarseness: f64, story: &mut String) -> Ou
             watch.run(Simulation::new(mesh, NormalMotion::new(speed)), 0.3)?
         }
     };
-    let interface = mesh.interface();
-    *story += &format!(
-        ": {} steps, {} events, {} bodies, {} points",
-        watch.steps,
-        mesh.events().len(),
-        interface.body_count(),
-        interface.points().len()
-    );
+    *story += &watch.describe(&mesh);
     Ok(())
-}
-
-struct Watch {
-    last: Report,
-    steps: u64,
-}
-
-impl Watch {
-    fn check<const D: usize>(&mut self, mesh: &MovingMesh<D>) -> Outcome {
-        let (report, last) = (mesh.validate(), &self.last);
-        self.steps += 1;
-        if !report.is_valid() {
-            return Err(format!("at step {}: {report}", self.steps).into());
-        } else if report.events == last.events && report != *last {
-            return Err(format!(
-                "at step {}: the topology has changed without an event",
-                self.steps
-            )
-            .into());
-        }
-        self.last = report;
-        Ok(())
-    }
-
-    fn run<const D: usize>(
-        &mut self,
-        mut simulation: Simulation<D>,
-        end: f64,
-    ) -> Result<MovingMesh<D>, Box<dyn Error>> {
-        while simulation.progress().time < end {
-            simulation.step(end)?;
-            self.check(simulation.mesh())?;
-        }
-        Ok(simulation.mesh().clone())
-    }
 }
 
 /// Moves the points by the flow and along their normals. The cells ride along, and what they hold
@@ -138,7 +96,7 @@ fn carry_data<const D: usize>(
     flow: impl Fn([f64; D]) -> [f64; D],
     random: &mut Random,
     watch: &mut Watch,
-) -> Result<MovingMesh<D>, Box<dyn Error>> {
+) -> Outcome<MovingMesh<D>> {
     mesh.set_cell_data(2, |cell, row| {
         row.copy_from_slice(&[f64::from(cell.phase), 2.0 + cell.centroid()[0]])
     });
@@ -164,7 +122,7 @@ fn carry_data<const D: usize>(
         let targets: Vec<[f64; D]> = points.iter().zip(normals).map(target).collect();
         let contents = moved_contents(&mesh, &targets);
         mesh.move_interface(&targets)
-            .map_err(|error| format!("at step {}: {error}", watch.steps))?;
+            .map_err(|error| format!("at step {}: {error}", watch.steps()))?;
         watch.check(&mesh)?;
         let [outside, inside] = [0, 1].map(|phase| mesh.integrals(phase));
         let errors = [
@@ -175,7 +133,7 @@ fn carry_data<const D: usize>(
         ];
         if !errors.iter().all(|error| error.abs() <= 1e-11) {
             return Err(
-                format!("at step {}: the contents are off by {errors:?}", watch.steps).into()
+                format!("at step {}: the contents are off by {errors:?}", watch.steps()).into()
             );
         }
     }

@@ -2,8 +2,11 @@
 
 mod bodies;
 mod case;
+mod domain;
 mod draw;
 mod free;
+mod walls;
+mod watch;
 
 use clap::Parser;
 use rayon::prelude::*;
@@ -23,6 +26,12 @@ struct Arguments {
     /// The number of cases with free topology in 3D
     #[arg(long, default_value_t = 60)]
     free_spatial: u64,
+    /// The number of cases in concave domains in 2D
+    #[arg(long, default_value_t = 100)]
+    wall_planar: u64,
+    /// The number of cases in concave domains in 3D
+    #[arg(long, default_value_t = 30)]
+    wall_spatial: u64,
     /// The seed of the first case of each kind
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -32,11 +41,13 @@ type Case = fn(u64, f64) -> Result<String, String>;
 
 fn main() -> ipmm_benches::Result<()> {
     let arguments = Arguments::parse();
-    let kinds: [(u64, Case); 4] = [
+    let kinds: [(u64, Case); 6] = [
         (arguments.planar, case::run::<2>),
         (arguments.spatial, case::run::<3>),
         (arguments.free_planar, free::run::<2>),
         (arguments.free_spatial, free::run::<3>),
+        (arguments.wall_planar, walls::run::<2>),
+        (arguments.wall_spatial, walls::run::<3>),
     ];
     let cases = kinds.iter().flat_map(|&(count, case)| (0..count).map(move |k| (case, k)));
     let outcomes = cases.par_bridge().map(|(case, k)| {
@@ -69,6 +80,12 @@ mod tests {
     fn small_cases_with_free_topology_hold() {
         (1000..1018).for_each(|seed| _ = super::free::run::<2>(seed, 1.5).unwrap());
         (1000..1003).for_each(|seed| _ = super::free::run::<3>(seed, 1.3).unwrap());
+    }
+
+    #[test]
+    fn small_cases_in_concave_domains_hold() {
+        (1000..1016).for_each(|seed| _ = super::walls::run::<2>(seed, 1.3).unwrap());
+        (1000..1004).for_each(|seed| _ = super::walls::run::<3>(seed, 1.2).unwrap());
     }
 
     #[test]

@@ -97,6 +97,13 @@ pub trait Equation<const D: usize>: Send + Sync {
         primitive
     }
 
+    /// The share of its limited slopes that a cell keeps, given the least and the greatest primitive
+    /// variables around it. By default all.
+    #[inline]
+    fn slope_share(&self, _low: Self::State, _high: Self::State, _phase: Phase) -> f64 {
+        1.0
+    }
+
     /// Names for the primitive variables, in order, each with its number of components.
     fn fields(&self) -> Vec<(&'static str, usize)> {
         vec![("u", Self::State::WIDTH)]

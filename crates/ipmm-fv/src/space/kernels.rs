@@ -24,7 +24,7 @@ pub(crate) trait Kernels<const D: usize>: RiemannKernels<D> + TransportKernel<D>
         grid: &Grid<D>,
         cells: Option<&[u32]>,
     ) {
-        out.limit(grid, cells, |primitive, phase| self.to_conserved(primitive, phase));
+        out.limit(grid, cells, self);
     }
 
     fn find_inadmissible(

@@ -10,7 +10,7 @@ use super::Space;
 use super::bounds::{Bounds, phase_ranges};
 use crate::grid::Grid;
 use crate::state::{Arithmetic, State};
-use crate::{Phase, parallel};
+use crate::{Equation, Phase, parallel};
 
 #[derive(Clone, Copy)]
 struct Node<S> {
@@ -61,16 +61,17 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
         &mut self,
         grid: &Grid<D>,
         cells: Option<&[u32]>,
-        to_conserved: impl Fn(S, Phase) -> S + Sync,
+        equation: &(impl Equation<D, State = S> + ?Sized),
     ) {
         let (nodes, primitives) = (&self.nodes[..], &self.primitives[..]);
         parallel::each_of(&mut self.traces, cells, |cell, traces| {
             let Some(phase) = grid.phases[cell] else { return };
             let (mean, function) = (primitives[cell], Interpolant::new(nodes, grid, cell));
-            let limiter = function.bounds.limiter::<D>(mean, function.offset_range());
+            let share = equation.slope_share(function.bounds.low, function.bounds.high, phase);
+            let limiter = function.bounds.limiter::<D>(mean, function.offset_range()).times(share);
             for k in 0..D + 1 {
                 let offset = function.offsets[k].combine(limiter, |offset, factor| offset * factor);
-                traces[k] = to_conserved(mean.plus(offset), phase);
+                traces[k] = equation.to_conserved(mean.plus(offset), phase);
             }
         });
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::topology::Scope;
 use super::transaction::Transaction;
 use crate::Error;
 use crate::bulk::Layer;
@@ -97,11 +98,22 @@ impl<const D: usize> Transaction<'_, D> {
                 self.trim(0.0, false);
             }
             self.sync_vertices()?;
-            if !self.find_missing_facets() {
+            let mut edited = self.recover_wall()?;
+            if edited.is_none() && !self.find_missing_facets() {
+                edited = self.drop_facets_on_wall();
+            }
+            match edited {
+                Some(place) if round >= TUNING.rounds => {
+                    return Err(Error::BoundaryConflict { place: place.0.to_vec() });
+                }
+                Some(_) => continue,
+                None => {}
+            }
+            if self.embedding.missing().is_empty() {
                 break;
             }
 
-            if self.relabelling.is_allowed
+            if self.relabelling.scope != Scope::Nowhere
                 && round < TUNING.rounds
                 && self.relabel_at_missing_facets(round)?
             {
@@ -109,7 +121,13 @@ impl<const D: usize> Transaction<'_, D> {
             }
             // Setting vertices aside may have been enough.
             if self.embedding.missing().is_empty() {
-                break;
+                continue;
+            }
+            if (TUNING.rounds_to_cut..TUNING.rounds).contains(&round)
+                && round % 2 == 0
+                && self.drop_missing_at_wall()
+            {
+                continue;
             }
             let Self { surface, bulk, remesher, embedding, .. } = self;
             if round >= first_test && mode != RecoveryMode::Initial {

@@ -2,7 +2,7 @@
 
 use ipmm_geometry::squared_distance;
 
-use super::topology::{LastBody, Relabelling};
+use super::topology::{LastBody, Relabelling, Scope};
 use super::transaction::{Parts, Transaction};
 use crate::Error;
 use crate::bulk::{BackgroundVertices, Bulk, Layer};
@@ -10,7 +10,7 @@ use crate::contact::{Apexes, Pinch, open_pinches};
 use crate::embedding::RecoveryMode;
 use crate::fields::{OldPositions, Transfer};
 use crate::remesh::{Remesher, Route, TUNING, wrinkles};
-use crate::surface::{Facet, Point, Surface};
+use crate::surface::{Event, Facet, Point, Surface};
 
 /// In diameters of the domain.
 const LONGEST_STEP: f64 = 10.0;
@@ -42,10 +42,17 @@ pub(crate) fn embed<const D: usize>(mut parts: Parts<D>) -> Result<(), Error> {
     if parts.bulk.wall().is_none() {
         check_inside(parts.bulk.background(), parts.surface.points())?;
     }
+    let bodies = parts.surface.bodies().next_id();
     let mut mesh = parts.begin();
     mesh.look_for_wall(f64::INFINITY);
     mesh.trim(0.0, false);
-    if let Some(event) = mesh.surface.events().iter().find(|event| event.after.is_empty()) {
+    // A splinter that the cut leaves has a new id, and may go.
+    let is_lost = |event: &&Event| {
+        event.after.is_empty()
+            && (event.before.iter().any(|&id| id < bodies)
+                || mesh.surface.live_facets().next().is_none())
+    };
+    if let Some(event) = mesh.surface.events().iter().find(is_lost) {
         return Err(Error::BoundaryConflict { place: event.place.clone() });
     }
     mesh.look_for_wall(0.0);
@@ -66,9 +73,12 @@ pub(crate) fn move_interface<const D: usize>(
     let error =
         match parts.begin().take_step(step, step.targets, distance, count, RecoveryMode::Strict) {
             Err(error @ (Error::Unresolved { .. } | Error::Collision { .. })) => error,
+            Err(error @ Error::BoundaryConflict { .. }) if parts.bulk.wall().is_some() => error,
             outcome => return outcome,
         };
-    let second_try = if parts.remesher.is_topology_free() {
+    let is_at_wall =
+        matches!(error, Error::BoundaryConflict { .. }) || parts.surface.has_met_wall();
+    let second_try = if parts.remesher.is_topology_free() || is_at_wall {
         let targets = jittered(step.targets, TUNING.jitter * parts.remesher.edge_length());
         parts.begin().take_step(
             step,
@@ -207,7 +217,13 @@ impl<const D: usize> Transaction<'_, D> {
             Sweep::PointsOnly => false,
         };
         self.relabelling = Relabelling {
-            is_allowed: self.remesher.is_topology_free() || (is_front && D <= 3),
+            scope: if self.remesher.is_topology_free() || (is_front && D <= 3) {
+                Scope::Anywhere
+            } else if self.surface.has_met_wall() {
+                Scope::AtWall
+            } else {
+                Scope::Nowhere
+            },
             keeps_volume: is_flow && self.remesher.settings().keep_volume,
             last_body: match step.sweep {
                 Sweep::Permeable => LastBody::IsAbsorbed,
@@ -216,15 +232,20 @@ impl<const D: usize> Transaction<'_, D> {
             },
         };
         self.surface.aim(targets);
+        if self.surface.has_met_wall() {
+            self.look_for_wall(0.0);
+        }
         for done in 0..count {
             let (share, is_free) = (1.0 / count as f64, self.remesher.is_topology_free());
             if is_free {
                 self.rupture_films(share)?;
             }
+            self.bulk.remove_steiner_vertices(&|_| true)?;
             self.surface.advance(targets, done, count);
             self.embedding.note_that_all_have_moved();
             self.look_for_wall(distance * share);
-            self.trim(share, is_free && !is_front);
+            // A film on the wall would set a solver's step.
+            self.trim(share, is_free || self.has_cell_data());
             if is_front {
                 // A front overruns its own corners, and remeshing would take the loops for shapes.
                 self.recover_facets(mode)?;

@@ -15,10 +15,19 @@ use crate::surface::{Facet, Patch, Point};
 /// What a step may do by relabelling, and what it must keep when it does.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Relabelling {
-    pub(super) is_allowed: bool,
+    pub(super) scope: Scope,
     /// The volume that changes phase is given back nearby.
     pub(super) keeps_volume: bool,
     pub(super) last_body: LastBody,
+}
+
+/// Where a surface that has crossed itself may give way.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Scope {
+    #[default]
+    Nowhere,
+    AtWall,
+    Anywhere,
 }
 
 /// What becomes of the last body of a phase when it is due.
@@ -54,6 +63,7 @@ impl<const D: usize> Transaction<'_, D> {
         while let Some(film) = films.pop() {
             match self.relabel(film.inner, &film.points, Some(&film))? {
                 Outcome::Replaced => {
+                    self.trim(0.0, false);
                     self.recover_facets(RecoveryMode::Strict)?;
                     if !films.is_empty() {
                         films = find(self);
@@ -86,7 +96,15 @@ impl<const D: usize> Transaction<'_, D> {
         // Recovery makes few crossings of its own, and those facets soon give way in any case.
         let is_tested = round == 0 || !self.remesher.is_topology_free();
         let pairs = is_tested.then(|| crossing_pairs(surface, missing)).into_iter().flatten();
-        let crossed = pairs.filter(|&[a, b]| self.inner_phase(a) == self.inner_phase(b)).flatten();
+        let is_at_wall =
+            |&facet: &Facet| surface.facet(facet).iter().any(|&point| surface.is_on_rim(point));
+        let is_in_scope = |pair: &[Facet; 2]| {
+            self.relabelling.scope == Scope::Anywhere || pair.iter().any(is_at_wall)
+        };
+        let crossed = pairs
+            .filter(is_in_scope)
+            .filter(|&[a, b]| self.inner_phase(a) == self.inner_phase(b))
+            .flatten();
         let hopeless = missing.iter().copied().filter(|_| self.remesher.is_topology_free());
         let facets: Vec<_> = crossed.chain(hopeless.filter(is_hopeless)).collect();
         for inner in facets.iter().map(|&facet| self.inner_phase(facet)).collect::<BTreeSet<_>>() {
@@ -165,18 +183,24 @@ impl<const D: usize> Transaction<'_, D> {
         }
         let hands_on = keeps_volume || self.has_data();
         let rim: Vec<_> = self.surface.rim().collect();
-        if let [event, ..] = self.surface.replace_patches(&patches, keeps_volume, hands_on)
+        let mut old = patches
+            .iter()
+            .flat_map(|patch| &patch.old)
+            .flat_map(|&facet| self.surface.facet(facet));
+        let is_at_wall = old.any(|point| self.surface.is_on_rim(point));
+        let events = self.surface.replace_patches(&patches, keeps_volume, hands_on);
+        if let Some(event) = events.first().filter(|_| !is_at_wall)
             && !self.remesher.is_topology_free()
         {
             return Err(Error::Collision { place: event.place.clone() });
         }
-        // Where the surface has closed on the wall, it comes off it by losing that point.
+        // Where the surface has closed on the wall, it comes off it by losing that point, or is cut again.
         for point in rim {
             if self.surface.point_lives(point) && !self.surface.is_on_rim(point) {
                 let mut heirs = self.surface.ring(point).into_iter();
-                let heir = heirs.find(|&heir| self.surface.may_collapse(point, heir));
-                let conflict = || Error::BoundaryConflict { place: self.surface.place(&[point]) };
-                self.surface.collapse(point, heir.ok_or_else(conflict)?);
+                if let Some(heir) = heirs.find(|&heir| self.surface.may_collapse(point, heir)) {
+                    self.surface.collapse(point, heir);
+                }
             }
         }
         self.needs_round |= film.is_some();

@@ -35,6 +35,8 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) absorbed: Vec<[Phase; 2]>,
     /// How far beyond the wall a point may be, unless all are clear of it.
     pub(super) wall_reach: Option<f64>,
+    /// How many of the new cells are known to keep to their side of the wall.
+    pub(super) cells_checked: usize,
     /// Whether a piece of the surface has gone since the last round of remeshing.
     pub(super) needs_round: bool,
     fields: &'a mut Fields<D>,
@@ -59,6 +61,7 @@ impl<const D: usize> Parts<'_, D> {
             relabelling,
             absorbed,
             wall_reach,
+            cells_checked: 0,
             needs_round,
             fields,
             is_committed: false,

@@ -54,7 +54,14 @@ impl<const D: usize> Transaction<'_, D> {
         self.bulk.expect(vertex);
         let place = self.bulk.triangulation().position(vertex).to_vec();
         let position = Vector(self.bulk.triangulation().position(vertex));
-        if self.bulk.triangulation().is_on_hull(vertex)
+        let (domain, created) = (
+            self.embedding.domain(self.surface, self.bulk),
+            self.bulk.triangulation().created_cells(),
+        );
+        if created
+            .iter()
+            .any(|&cell| !domain.find_breaches(cell, self.remesher.edge_length()).is_empty())
+            || self.bulk.triangulation().is_on_hull(vertex)
             || self.bulk.wall().is_some_and(|wall| !wall.surrounds(position))
         {
             return Err(Error::OutsideDomain { place });

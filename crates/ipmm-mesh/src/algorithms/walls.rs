@@ -1,12 +1,15 @@
-//! The steps that a wall adds: trimming the surface, and making room for its rim.
+//! The steps that a wall adds: trimming the surface, making room for its rim, and keeping the wall in the mesh.
 
-use ipmm_geometry::{Bounds, Vector};
+use ipmm_delaunay::Cell;
+use ipmm_geometry::{Bounds, Vector, circumsphere};
 
 use super::transaction::Transaction;
 use crate::Error;
 use crate::bulk::{BackgroundVertex, Layer};
 use crate::contact::Trimming;
+use crate::embedding::Breach;
 use crate::remesh::TUNING;
+use crate::surface::{Facet, Point};
 
 impl<const D: usize> Transaction<'_, D> {
     /// Notes whether the surface, whose points have just gone `distance` at most, may have met the wall.
@@ -21,6 +24,11 @@ impl<const D: usize> Transaction<'_, D> {
 
     /// Keeps the surface within the wall, after it has gone the share `back` of its ways.
     pub(super) fn trim(&mut self, back: f64, ruptures: bool) {
+        self.trim_with(back, ruptures, Vec::new())
+    }
+
+    /// The same, and the facets at the `lost` points go in any case.
+    fn trim_with(&mut self, back: f64, ruptures: bool, lost: Vec<Point>) {
         let books_volume = self.relabelling.keeps_volume && self.has_cell_data();
         let Self { surface, bulk, remesher, .. } = self;
         let (Some(wall), Some(reach)) = (bulk.wall(), self.wall_reach) else { return };
@@ -29,10 +37,140 @@ impl<const D: usize> Transaction<'_, D> {
         if ruptures {
             trimming.rupture(|scale| remesher.rupture_thickness(scale));
         }
-        if trimming.run(back) {
+        if trimming.run(back, lost) {
             remesher.collapse_short_edges(surface, bulk.background_mut());
             self.needs_round = true;
         }
+    }
+
+    /// Cuts off the facets that have no cell of the domain on one side. Gives the place of one.
+    pub(super) fn drop_facets_on_wall(&mut self) -> Option<Vector<D>> {
+        let (surface, domain) = (&*self.surface, self.embedding.domain(self.surface, self.bulk));
+        let is_on_wall = |facet: &Facet| {
+            surface.facet(*facet).iter().all(|&point| surface.is_on_rim(point))
+                && self.embedding.inner_side(*facet).is_some_and(|side| {
+                    [side, domain.mesh.triangulation.mirror(side)]
+                        .iter()
+                        .any(|side| domain.is_behind_wall(side.cell))
+                })
+        };
+        let facets =
+            surface.rim().flat_map(|point| surface.star(point)).copied().filter(is_on_wall);
+        let lost: Vec<_> = facets.flat_map(|facet| surface.facet(facet)).collect();
+        let place = self.surface.at(*lost.first()?);
+        self.trim_with(0.0, false, lost);
+        Some(place)
+    }
+
+    /// The last resort for missing facets next to the wall: they are cut off. Says whether there were any.
+    pub(super) fn drop_missing_at_wall(&mut self) -> bool {
+        let Some(wall) = self.bulk.wall().filter(|_| self.surface.has_met_wall()) else {
+            return false;
+        };
+        let reach = TUNING.snap_to_edge * self.remesher.edge_length();
+        let points = self.embedding.missing().iter().flat_map(|&facet| self.surface.facet(facet));
+        let lost: Vec<_> = points
+            .filter(|&point| wall.foot_within(self.surface.at(point), reach).is_some())
+            .collect();
+        let has_any = !lost.is_empty();
+        if has_any {
+            self.trim_with(0.0, false, lost);
+        }
+        has_any
+    }
+
+    /// Puts vertices on the wall until the cells made so far keep to their side of it. Tells where the
+    /// surface got a point instead, which the mesh does not have yet.
+    pub(super) fn recover_wall(&mut self) -> Result<Option<Vector<D>>, Error> {
+        if self.bulk.wall().is_none_or(|wall| wall.outline().is_box) {
+            return Ok(None);
+        }
+        let (mut budget, first) = (1000 + self.surface.points().len(), self.cells_checked);
+        let (mut strays, mut left) = (Vec::new(), Vec::new());
+        while let Some(&cell) = self.bulk.triangulation().created_cells().get(self.cells_checked) {
+            self.cells_checked += 1;
+            let breaches = self
+                .embedding
+                .domain(self.surface, self.bulk)
+                .find_breaches(cell, self.remesher.edge_length());
+            let Some(place) = breaches.first().map(|breach| breach.foot.point) else { continue };
+            let on_surface = |breach: &Breach<D>| {
+                let [a, b] = breach.vertices.map(|vertex| self.embedding.point(vertex));
+                Some(([a?, b?], breach.stray)).filter(|(edge, _)| self.surface.has_face(edge))
+            };
+            if let Some(stray) = breaches.iter().find_map(on_surface) {
+                strays.push(stray);
+                continue;
+            }
+            let places: Vec<_> =
+                breaches.iter().flat_map(|breach| self.steiner_places(cell, breach)).collect();
+            if budget > 0
+                && places
+                    .into_iter()
+                    .any(|place| self.bulk.add_steiner_vertex(place, breaches[0].vertices[0]))
+            {
+                budget -= 1;
+            }
+            // At the scale of rounding, a wall's edge may stay a little blunt.
+            if breaches
+                .iter()
+                .any(|breach| breach.foot.distance > TUNING.touching * self.remesher.edge_length())
+            {
+                left.push((cell, place));
+            }
+        }
+        for &(edge, place) in &strays {
+            if self.surface.has_face(&edge) {
+                self.surface.split(edge, place);
+            }
+            self.cells_checked = first;
+        }
+        match left.iter().find(|(cell, _)| self.bulk.triangulation().contains_cell(*cell)) {
+            Some((_, place)) if strays.is_empty() => {
+                Err(Error::BoundaryConflict { place: place.0.to_vec() })
+            }
+            _ => Ok(strays.first().map(|stray| stray.1)),
+        }
+    }
+
+    /// Points of the wall that would mend a breach, the best first. The foot of a vertex keeps that out of
+    /// the Gabriel spheres of a flat wall's facets, and a point on the edge surely ends the edge.
+    fn steiner_places(&self, cell: Cell, breach: &Breach<D>) -> Vec<Vector<D>> {
+        let Some(wall) = self.bulk.wall() else { return Vec::new() };
+        let ends @ [from, to] =
+            breach.vertices.map(|v| Vector(self.bulk.triangulation().position(v)));
+        let length = (to - from).norm();
+        let feet = (0..2)
+            .filter(|&k| breach.are_inner[k])
+            .filter_map(|k| wall.foot_within(ends[k], length));
+
+        let corners = self.embedding.domain(self.surface, self.bulk).corners(cell);
+        let is_apart = |place: &Vector<D>| {
+            let distances = corners.iter().map(|corner| (corner - place).norm());
+            distances.fold(f64::MAX, f64::min)
+                > 0.01 * TUNING.touching * self.remesher.edge_length()
+        };
+        let crossings = |ends @ [from, to]: [Vector<D>; 2]| {
+            let shares =
+                wall.crossings(ends).into_iter().filter(|&share| 0.0 < share && share < 1.0);
+            shares.map(move |share| from.lerp(&to, share))
+        };
+        let in_cell: Vec<_> =
+            corners.iter().flat_map(|&corner| crossings([breach.stray, corner])).collect();
+        let on_edge = [breach.foot.point]
+            .into_iter()
+            .chain(in_cell.iter().copied())
+            .map(|place| wall.onto_edge(place, length));
+        let sphere = circumsphere(&corners);
+        let breaks_cell = |place: &Vector<D>| {
+            sphere.is_some_and(|(centre, radius)| (place - centre).norm() < radius)
+        };
+        let feet = feet.map(|foot| foot.point).chain(on_edge).chain([breach.foot.point]);
+        feet.filter(breaks_cell)
+            .chain(crossings(ends))
+            .chain(in_cell.iter().copied())
+            .filter(is_apart)
+            .collect()
     }
 
     /// Sets aside the vertices of the wall that the rim is about to run into.
@@ -42,6 +180,7 @@ impl<const D: usize> Transaction<'_, D> {
             self.bulk.hide_around(Layer::Wall, centre, radius, &|point| {
                 (Vector(point) - centre).norm() < radius
             })?;
+            self.bulk.remove_steiner_vertices(&|point| (point - centre).norm() < radius)?;
         }
         Ok(())
     }

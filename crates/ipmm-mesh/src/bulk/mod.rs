@@ -24,6 +24,9 @@ pub(crate) struct Bulk<const D: usize> {
     /// Those inside the domain and those on its wall, in the order of [`Layer`].
     layers: [BackgroundVertices<D>; 2],
     wall: Option<Arc<Wall<D>>>,
+    /// The vertices that hold the wall in the mesh while the interface is close: now, and when the
+    /// transaction began.
+    steiner: [Vec<Vertex>; 2],
     newcomer: Option<Vertex>,
 }
 
@@ -78,7 +81,39 @@ impl<const D: usize> Bulk<D> {
         let Bounds { min, max } = wall.as_ref().map_or_else(of_hull, Wall::bounds);
         let layers =
             layers.map(|(points, states)| BackgroundVertices::new(points, states, [min.0, max.0]));
-        Self { triangulation, layers, wall: wall.map(Arc::new), newcomer: None }
+        Self {
+            triangulation,
+            layers,
+            wall: wall.map(Arc::new),
+            steiner: Default::default(),
+            newcomer: None,
+        }
+    }
+
+    pub(crate) fn with_steiner_vertices(self, vertices: Vec<Vertex>) -> Self {
+        Self { steiner: [vertices, Vec::new()], ..self }
+    }
+
+    pub(crate) fn steiner_vertices(&self) -> &[Vertex] {
+        &self.steiner[0]
+    }
+
+    /// Says whether the place was free.
+    pub(crate) fn add_steiner_vertex(&mut self, place: Vector<D>, near: Vertex) -> bool {
+        self.triangulation
+            .insert(place.0, Some(near))
+            .map(|vertex| self.steiner[0].push(vertex))
+            .is_ok()
+    }
+
+    pub(crate) fn remove_steiner_vertices(
+        &mut self,
+        is_chosen: &dyn Fn(Vector<D>) -> bool,
+    ) -> Result<(), Error> {
+        let is_chosen =
+            |vertex: &mut Vertex| is_chosen(Vector(self.triangulation.position(*vertex)));
+        let chosen: Vec<_> = self.steiner[0].extract_if(.., is_chosen).collect();
+        Ok(chosen.into_iter().try_for_each(|vertex| self.triangulation.remove(vertex))?)
     }
 
     #[inline]
@@ -130,6 +165,7 @@ impl<const D: usize> Bulk<D> {
     pub(crate) fn begin(&mut self) {
         self.triangulation.begin();
         self.newcomer = None;
+        self.steiner[1] = self.steiner[0].clone();
     }
 
     pub(crate) fn commit(&mut self) {
@@ -139,6 +175,7 @@ impl<const D: usize> Bulk<D> {
 
     pub(crate) fn rollback(&mut self) {
         self.triangulation.rollback();
+        self.steiner.swap(0, 1);
         self.layers.iter_mut().for_each(BackgroundVertices::rollback);
     }
 

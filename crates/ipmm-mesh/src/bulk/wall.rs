@@ -3,7 +3,9 @@
 
 use std::fmt;
 
-use ipmm_geometry::{Bounds, BoxTree, Vector, area_normal, corners_of, foot_on_simplex};
+use ipmm_geometry::{
+    Bounds, BoxTree, Vector, WALL_EDGE, WallPlanes, area_normal, corners_of, foot_on_simplex,
+};
 use ipmm_shape::winding_number;
 
 /// Relative to the domain: a point this close to a side of a box is on it, but for rounding.
@@ -23,6 +25,7 @@ pub(crate) struct Outline<const D: usize> {
 
 pub(crate) struct Wall<const D: usize> {
     outline: Outline<D>,
+    normals: Vec<Vector<D>>,
     tree: BoxTree<D>,
     bounds: Bounds<D>,
 }
@@ -47,7 +50,13 @@ impl<const D: usize> Wall<D> {
     /// It must have a facet.
     pub(crate) fn new(outline: Outline<D>) -> Self {
         let tree = BoxTree::of_facets(&outline.points, &outline.facets);
-        Self { tree, bounds: Bounds::around(outline.points.iter().copied().map(Vector)), outline }
+        let normal = |facet| area_normal(&corners_of(&outline.points, facet)).direction();
+        Self {
+            tree,
+            normals: outline.facets.iter().map(normal).collect(),
+            bounds: Bounds::around(outline.points.iter().copied().map(Vector)),
+            outline,
+        }
     }
 
     pub(crate) fn outline(&self) -> &Outline<D> {
@@ -72,10 +81,34 @@ impl<const D: usize> Wall<D> {
                     > Some(0))
     }
 
+    /// The same without a ray, if the point is right above its foot.
+    pub(crate) fn surrounds_by(&self, foot: &Foot<D>, point: Vector<D>) -> bool {
+        /// No wedge of a wall is so sharp that its edge has a point on the wrong side at this cosine.
+        const ABOVE: f64 = 0.99999;
+        let height = (point - foot.point).dot(&foot.normal);
+        if height.abs() > ABOVE * foot.distance { height < 0.0 } else { self.surrounds(point) }
+    }
+
+    fn corners(&self, facet: usize) -> [Vector<D>; D] {
+        corners_of(&self.outline.points, &self.outline.facets[facet])
+    }
+
     pub(crate) fn foot_within(&self, point: Vector<D>, reach: f64) -> Option<Foot<D>> {
-        let corners = |facet: usize| corners_of(&self.outline.points, &self.outline.facets[facet]);
-        let near = self.tree.meeting(Bounds::around([point]).grown(reach));
-        let feet = near.map(|facet| (foot_on_simplex(point, &corners(facet)), facet));
+        self.foot_where(point, reach, &|_| true)
+    }
+
+    /// The same among the facets with some normals.
+    pub(crate) fn foot_where(
+        &self,
+        point: Vector<D>,
+        reach: f64,
+        is_chosen: &dyn Fn(Vector<D>) -> bool,
+    ) -> Option<Foot<D>> {
+        let near = self
+            .tree
+            .meeting(Bounds::around([point]).grown(reach))
+            .filter(|&facet| is_chosen(self.normals[facet]));
+        let feet = near.map(|facet| (foot_on_simplex(point, &self.corners(facet)), facet));
         let ((foot, distance), facet) = feet.min_by(|a, b| a.0.1.total_cmp(&b.0.1))?;
         let rounding = if self.outline.is_box { ROUNDING * self.bounds.diagonal() } else { 0.0 };
         let snapped = |k: usize| {
@@ -85,8 +118,87 @@ impl<const D: usize> Wall<D> {
         (distance <= reach).then(|| Foot {
             point: Vector::from_fn(snapped),
             distance,
-            normal: area_normal(&corners(facet)).direction(),
+            normal: self.normals[facet],
             tag: self.outline.tags[facet],
+        })
+    }
+
+    /// Whether a point lies on a face of the wall that has about this normal there.
+    pub(crate) fn is_on_face(&self, point: Vector<D>, normal: Vector<D>, reach: f64) -> bool {
+        self.foot_where(point, reach, &|own| own.dot(&normal) > WALL_EDGE).is_some()
+    }
+
+    /// A point of the nearest edge of a foot's face, and the two planes that meet there.
+    pub(crate) fn edge_near(
+        &self,
+        foot: &Foot<D>,
+        reach: f64,
+    ) -> Option<(Vector<D>, WallPlanes<D>)> {
+        let next = self.foot_where(foot.point, reach, &|own| own.dot(&foot.normal) <= WALL_EDGE)?;
+        let back = self.foot_where(next.point, reach, &|own| own.dot(&next.normal) <= WALL_EDGE)?;
+        let mut planes = WallPlanes::default();
+        [back.normal, next.normal].into_iter().for_each(|normal| _ = planes.add(normal));
+        // The nearest point of the next face is off the edge if the two meet at an acute angle.
+        let heights = std::array::from_fn(|k| {
+            if k == 0 { back.normal.dot(&(back.point - next.point)) } else { 0.0 }
+        });
+        Some((self.foot(next.point + planes.reaching(heights)).point, planes))
+    }
+
+    /// The same for any point, which goes onto the wall if no edge is near.
+    pub(crate) fn onto_edge(&self, point: Vector<D>, reach: f64) -> Vector<D> {
+        let foot = self.foot(point);
+        self.edge_near(&foot, reach).map_or(foot.point, |edge| edge.0)
+    }
+
+    /// Takes a point of the wall at least `gap` away from its corners, which are vertices for good.
+    pub(crate) fn off_corners(&self, point: Vector<D>, gap: f64) -> Vector<D> {
+        let (mut planes, mut last) = (WallPlanes::default(), Vector::ZERO);
+        for count in 1..=D {
+            let is_new =
+                |normal: Vector<D>| planes.normals().all(|own| own.dot(&normal) <= WALL_EDGE);
+            let Some(foot) = self.foot_where(point, gap, &is_new) else { return point };
+            last = foot.normal;
+            if count < D {
+                planes.add(last);
+            }
+        }
+        let way = planes.along(last).direction() * (2.0 * gap);
+        let [ahead, back] = [point + way, point - way].map(|place| self.foot(place));
+        if ahead.distance < back.distance { ahead.point } else { back.point }
+    }
+
+    /// The shares of a segment at which it passes through the wall, ascending and with 0 and 1.
+    pub(crate) fn crossings(&self, [from, to]: [Vector<D>; 2]) -> Vec<f64> {
+        let slack = ROUNDING * self.bounds.diagonal();
+        let crossing = |facet: usize| {
+            let (corners, normal) = (self.corners(facet), self.normals[facet]);
+            let [start, end] = [from, to].map(|point| (point - corners[0]).dot(&normal));
+            let share = start / (start - end);
+            let is_through = start.min(end) < -slack && start.max(end) > slack;
+            (is_through && foot_on_simplex(from.lerp(&to, share), &corners).1 <= slack)
+                .then_some(share)
+        };
+        let near = self.tree.meeting(Bounds::around([from, to]).grown(slack));
+        let mut shares: Vec<_> = near.filter_map(crossing).chain([0.0, 1.0]).collect();
+        shares.sort_by(f64::total_cmp);
+        shares
+    }
+
+    /// The middle of a stretch of a segment that lies on one side, further from the wall than `depth`.
+    /// Unless the segment `may_be_whole` there, it must pass through the wall to have one.
+    pub(crate) fn stretch(
+        &self,
+        ends @ [from, to]: [Vector<D>; 2],
+        is_inside: bool,
+        may_be_whole: bool,
+        depth: f64,
+    ) -> Option<Vector<D>> {
+        let shares =
+            Some(self.crossings(ends)).filter(|shares| may_be_whole || shares.len() > 2)?;
+        let mut middles = shares.windows(2).map(|pair| from.lerp(&to, 0.5 * (pair[0] + pair[1])));
+        middles.find(|&middle| {
+            self.foot_within(middle, depth).is_none() && self.surrounds(middle) == is_inside
         })
     }
 

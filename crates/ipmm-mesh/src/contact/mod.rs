@@ -1,5 +1,6 @@
 //! Where the interface comes close to itself or the wall, or crosses either, as values, and what to do about it.
 
+mod caps;
 mod crossings;
 mod films;
 mod gaps;

@@ -3,8 +3,8 @@
 use ipmm_delaunay::{Cell, Vertex};
 use ipmm_geometry::{Bounds, Simplex, Vector, centroid};
 
-use super::{Embedded, Side};
-use crate::bulk::Bulk;
+use super::Embedded;
+use crate::bulk::{Bulk, Foot};
 use crate::remesh::TUNING;
 
 /// A mesh with its wall, if it has one.
@@ -41,41 +41,83 @@ impl<const D: usize> Domain<'_, D> {
             return false;
         }
         let corners = self.corners(cell);
-        let (centre, size) =
-            (centroid(&corners), Bounds::around(corners.iter().copied()).diagonal());
-        let is_at_rim = vertices.iter().any(|&vertex| self.mesh.embedding.point(vertex).is_some());
-        let depth = TUNING.flat_at_wall[usize::from(is_at_rim)] * size;
-        !wall.surrounds(centre)
-            || wall.foot_within(centre, depth).is_some_and(|foot| {
-                corners.iter().all(|corner| (corner - foot.point).dot(&foot.normal).abs() <= depth)
-            })
+        !wall.surrounds(centroid(&corners)) || self.is_flat(&corners)
     }
 
-    /// Where a cell of the domain shows that the mesh has lost the wall's shape, if it does.
-    pub(crate) fn find_breach(
-        &self,
-        cell: Cell,
-        is_behind: impl Fn(Cell) -> bool,
-    ) -> Option<Vector<D>> {
-        let (wall, triangulation) = (self.bulk.wall()?, self.mesh.triangulation);
-        if wall.outline().is_box
-            || triangulation.cell_vertices(cell).iter().all(|&v| self.is_inner(v))
-        {
-            return None;
-        }
-        let corners = self.corners(cell);
-        let is_off_wall = |corners: &[Vector<D>]| {
-            let size = Bounds::around(corners.iter().copied()).diagonal();
-            wall.foot_within(centroid(corners), TUNING.breach * size).is_none()
+    /// Whether all corners are on one face of the wall.
+    fn is_flat(&self, corners: &[Vector<D>]) -> bool {
+        let (Some(wall), size) =
+            (self.bulk.wall(), Bounds::around(corners.iter().copied()).diagonal())
+        else {
+            return false;
         };
-        let on_border = (0..=D)
-            .filter(|&opposite| is_behind(triangulation.mirror(Side { cell, opposite }).cell));
-        let has_breach =
-            on_border.map(|opposite| corners.facet(opposite)).any(|facet| is_off_wall(&facet))
-                || (!wall.surrounds(centroid(&corners)) && is_off_wall(&corners));
-        let vertices = triangulation.cell_vertices(cell);
-        let culprit =
-            vertices.iter().position(|&vertex| self.mesh.embedding.point(vertex).is_some());
-        has_breach.then(|| culprit.map_or(centroid(&corners), |k| corners[k]))
+        let lies_on = |foot: Foot<D>| {
+            corners
+                .iter()
+                .all(|&corner| wall.is_on_face(corner, foot.normal, TUNING.on_wall * size))
+        };
+        wall.foot_within(centroid(corners), TUNING.flat_at_wall * size).is_some_and(lies_on)
     }
+
+    /// The edges of a cell that show that the mesh has lost the wall's shape, those from inner vertices first.
+    pub(crate) fn find_breaches(&self, cell: Cell, edge_length: f64) -> Vec<Breach<D>> {
+        let (Some(wall), triangulation) = (self.bulk.wall(), self.mesh.triangulation) else {
+            return Vec::new();
+        };
+        if wall.outline().is_box
+            || !triangulation.contains_cell(cell)
+            || triangulation.is_infinite(cell)
+        {
+            return Vec::new();
+        }
+        let vertices = triangulation.cell_vertices(cell);
+        if vertices.iter().all(|&vertex| self.is_inner(vertex)) {
+            return Vec::new();
+        }
+        let (corners, is_behind) = (self.corners(cell), self.is_behind_wall(cell));
+        let size = Bounds::around(corners.iter().copied()).diagonal();
+        if is_behind && self.is_flat(&corners) {
+            return Vec::new();
+        }
+        let edges = (0..=D).flat_map(|i| (0..i).map(move |j| [j, i]));
+        let breaches = edges.filter_map(|edge| {
+            let (ends, are_inner) =
+                (edge.map(|k| corners[k]), edge.map(|k| self.is_inner(vertices[k])));
+            let length = (ends[1] - ends[0]).norm();
+            let stray = wall.stretch(
+                ends,
+                is_behind,
+                are_inner == [false; 2],
+                (TUNING.breach[0] * length)
+                    .max(0.5 * TUNING.touching * edge_length.min(4.0 * length)),
+            )?;
+            let foot = wall.foot(stray);
+            let is_on_face = |k: usize| {
+                are_inner[k] || wall.is_on_face(ends[k], foot.normal, TUNING.on_wall * size)
+            };
+            let is_chord = are_inner != [true; 2]
+                && is_on_face(0)
+                && is_on_face(1)
+                && foot.distance
+                    < (TUNING.breach[1] * length).min(TUNING.deepest_chord * edge_length);
+            (!is_chord).then(|| Breach {
+                vertices: edge.map(|k| vertices[k]),
+                are_inner,
+                stray,
+                foot,
+            })
+        });
+        let mut breaches: Vec<_> = breaches.collect();
+        breaches.sort_by_key(|breach| breach.are_inner == [false; 2]);
+        breaches
+    }
+}
+
+/// An edge that lies on the other side of the wall than its cell, in part or whole.
+pub(crate) struct Breach<const D: usize> {
+    pub(crate) vertices: [Vertex; 2],
+    pub(crate) are_inner: [bool; 2],
+    /// A point of it there, and the nearest of the wall.
+    pub(crate) stray: Vector<D>,
+    pub(crate) foot: Foot<D>,
 }

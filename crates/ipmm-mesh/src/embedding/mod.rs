@@ -10,7 +10,7 @@ pub(crate) mod tests;
 pub(crate) use ipmm_delaunay::Facet as Side;
 use ipmm_delaunay::{Triangulation, Vertex};
 
-pub(crate) use self::domain::Domain;
+pub(crate) use self::domain::{Breach, Domain};
 pub(crate) use self::facet_map::Embedded;
 pub(crate) use self::recovery::{Recovery, RecoveryMode};
 use crate::bulk::grow;

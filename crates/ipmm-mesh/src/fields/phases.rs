@@ -65,7 +65,12 @@ impl Phases {
         let created = triangulation.created_cells();
         created.iter().for_each(|cell| self.by_cell[cell.index()] = UNKNOWN);
         if domain.bulk.wall().is_some() {
-            self.find_wall(domain)?;
+            let is_behind =
+                |&&cell: &&Cell| triangulation.contains_cell(cell) && domain.is_behind_wall(cell);
+            created
+                .iter()
+                .filter(is_behind)
+                .for_each(|cell| self.by_cell[cell.index()] = BEHIND_WALL);
         }
         for &facet in embedding.remapped().iter().filter(|&&facet| surface.facet_lives(facet)) {
             if let Some(side) = embedding.inner_side(facet) {
@@ -88,25 +93,6 @@ impl Phases {
         }
         self.relabelled.sort_unstable();
         Ok(())
-    }
-
-    fn find_wall<const D: usize>(&mut self, domain: Domain<D>) -> Result<(), Error> {
-        let triangulation = domain.mesh.triangulation;
-        let created = || {
-            triangulation
-                .created_cells()
-                .iter()
-                .copied()
-                .filter(|&cell| triangulation.contains_cell(cell))
-        };
-        created()
-            .filter(|&cell| domain.is_behind_wall(cell))
-            .for_each(|cell| self.by_cell[cell.index()] = BEHIND_WALL);
-        let is_behind = |cell| self.of(cell) == BEHIND_WALL;
-        let breach = created()
-            .filter(|&cell| !is_behind(cell))
-            .find_map(|cell| domain.find_breach(cell, is_behind));
-        breach.map_or(Ok(()), |place| Err(Error::BoundaryConflict { place: place.0.to_vec() }))
     }
 
     #[inline]
@@ -183,7 +169,13 @@ impl Phases {
             corners.min().into_iter().flat_map(|corner| triangulation.position(corner)).collect()
         };
         if self.of(start) == BEHIND_WALL {
-            return Err(Error::BoundaryConflict { place: place() });
+            let point = triangulation
+                .cell_vertices(start)
+                .iter()
+                .find_map(|&vertex| mesh.embedding.point(vertex));
+            return Err(Error::BoundaryConflict {
+                place: point.map_or_else(place, |point| surface.place(&[point])),
+            });
         }
         self.flood.clear();
         self.relabel(start, phase);

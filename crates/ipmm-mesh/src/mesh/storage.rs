@@ -53,6 +53,12 @@ impl<const D: usize> MovingMesh<D> {
             is_box: outline.is_box,
             site_coordinates: self.bulk.layer(Layer::Wall).points().as_flattened().to_vec(),
             site_states: stored_states(self.bulk.layer(Layer::Wall)),
+            steiner_vertices: self
+                .bulk
+                .steiner_vertices()
+                .iter()
+                .map(|vertex| vertex.index() as u32)
+                .collect(),
             has_met_interface: surface.has_met_wall(),
         });
         format2::Mesh {
@@ -221,10 +227,15 @@ impl<const D: usize> MovingMesh<D> {
         let [clearance, min_edge, max_edge] = stored.thresholds;
         let mut layers =
             [live_sites(&stored.site_coordinates, &stored.site_states), Default::default()];
+        let steiner = wall.iter().flat_map(|wall| &wall.steiner_vertices);
+        let steiner: Vec<_> = steiner.map(|&index| Vertex::from_index(index as usize)).collect();
         if let Some(wall) = &wall {
             layers[1] = live_sites(&wall.site_coordinates, &wall.site_states);
             let exists = |state: &State| !matches!(state, State::Present(v) if triangulation.id(*v).is_none());
-            if !wall.is_sound(D) || !layers[1].1.iter().all(exists) {
+            if !wall.is_sound(D)
+                || !layers[1].1.iter().all(exists)
+                || steiner.iter().any(|&vertex| triangulation.id(vertex).is_none())
+            {
                 return Err("its wall is not whole".into());
             }
             if wall.has_met_interface {
@@ -249,7 +260,7 @@ impl<const D: usize> MovingMesh<D> {
                 stored.data.into_owned(),
                 stored.width,
             ),
-            bulk: Bulk::new(triangulation, layers, wall),
+            bulk: Bulk::new(triangulation, layers, wall).with_steiner_vertices(steiner),
             remesher: Remesher::new(
                 settings,
                 Thresholds { clearance, min_edge, max_edge },

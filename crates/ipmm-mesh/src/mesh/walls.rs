@@ -104,7 +104,8 @@ impl<const D: usize> MovingMesh<D> {
     #[doc(hidden)]
     pub fn wall_planes(&self, point: usize) -> Option<WallPlanes<D>> {
         let wall = self.bulk.wall().filter(|_| self.interface.is_on_wall(point))?;
-        Some(planes_at(&self.interface.surface, wall, Point::from_index(point), 0.0).0)
+        let length = self.thresholds().edge_length();
+        Some(planes_at(&self.interface.surface, wall, Point::from_index(point), 0.0, length).0)
     }
 
     /// Once the wall bounds an inner phase, the interface alone does not tell its volume.

@@ -71,6 +71,15 @@ impl<const D: usize> Remesher<D> {
             surface.sizes_mut(point).scale =
                 if wanted.is_nan() { 1.0 } else { (wanted / nominal).clamp(MIN_SCALE, 1.0) };
         }
+        // A contact angle that does not fit yet is a kink, which refining would only sharpen.
+        let beside_rim = surface
+            .rim()
+            .flat_map(|point| surface.ring(point))
+            .flat_map(|point| surface.ring(point));
+        for point in beside_rim.filter(|_| self.indicator.is_none()).collect::<Vec<_>>() {
+            let scale = &mut surface.sizes_mut(point).scale;
+            *scale = scale.max(TUNING.finest_at_rim);
+        }
     }
 
     /// Lets the short edges that repairs needed grow again.

@@ -123,20 +123,38 @@ pub(crate) struct Tuning {
 
     // Walls
     /// A point this close to the wall has reached it.
+    pub(crate) touching: f64,
+    /// One that was put on the wall is this close at least.
     pub(crate) on_wall: f64,
-    /// They find where an edge meets the wall to a millionth of it. The rest is a slide.
-    pub(crate) halvings_to_wall: i32,
-    /// A cut keeps this share of an edge away from its ends, so that no two fall together.
-    pub(crate) least_cut: f64,
+
+    /// A cut keeps between these shares of an edge, so that no two points fall together.
+    pub(crate) cut_shares: [f64; 2],
     /// The wall's vertices keep this share of the clearance from the rim between rounds, and after one.
     pub(crate) clearance_on_wall: [f64; 2],
-    /// A cell on the wall is flat if it is less deep, in its own diameters. At the rim, where vertices of
-    /// the wall have stepped aside, a curved wall gives such cells more depth.
-    pub(crate) flat_at_wall: [f64; 2],
-    /// A facet further off the wall than this many of its diameters is no chord of it.
-    pub(crate) breach: f64,
+    /// A cell on one face of the wall is flat if it is less deep, in its own diameters.
+    pub(crate) flat_at_wall: f64,
+    /// How far an edge may stray to the wrong side of the wall, in its own lengths: anywhere, and as a
+    /// chord of a curved face.
+    pub(crate) breach: [f64; 2],
+    /// The same for a chord, in edge lengths of the interface, so that the domain keeps its volume.
+    pub(crate) deepest_chord: f64,
+    /// The rim keeps this far from the wall's corners, and waits this far from an edge that it cannot round yet.
+    pub(crate) off_corner: [f64; 2],
+    /// The sine of the least angle at which the rim steps onto the next face.
+    pub(crate) least_contact: f64,
+    /// Curvature refines no further within two edges of the rim.
+    pub(crate) finest_at_rim: f64,
+    /// A point of the rim is on an edge of the wall within this distance, which is less than that at which it waits.
+    pub(crate) on_edge: f64,
+    /// One that is this near goes there, in place of a new one.
+    pub(crate) snap_to_edge: f64,
+    /// From this round of recovery on, every other one cuts off what is still missing at the wall.
+    pub(crate) rounds_to_cut: usize,
     /// The size up to which an open body may be a cap that is about to vanish.
     pub(crate) largest_cap: f64,
+    /// The size and the thickness below which it goes, unless it is the last body.
+    pub(crate) smallest_cap: f64,
+    pub(crate) thinnest_cap: f64,
 }
 
 pub(crate) const TUNING: Tuning = Tuning {
@@ -192,11 +210,21 @@ pub(crate) const TUNING: Tuning = Tuning {
     flat_cell: 1e-3,
     finer_parts: 4,
     jitter: 1e-7,
+    touching: 0.01,
     on_wall: 1e-6,
-    halvings_to_wall: 20,
-    least_cut: 0.02,
+
+    cut_shares: [0.02, 0.9],
     clearance_on_wall: [0.4, 0.7],
-    flat_at_wall: [0.02, 0.2],
-    breach: 0.15,
+    flat_at_wall: 0.15,
+    breach: [1e-3, 0.15],
+    deepest_chord: 0.08,
+    off_corner: [1e-3, 0.1],
+    least_contact: 0.2,
+    finest_at_rim: 0.5,
+    on_edge: 0.01,
+    snap_to_edge: 0.25,
+    rounds_to_cut: 16,
     largest_cap: 2.0,
+    smallest_cap: 0.4,
+    thinnest_cap: 0.08,
 };

@@ -27,6 +27,7 @@ pub(crate) struct Wall {
     /// The background vertices on it.
     pub(crate) site_coordinates: Vec<f64>,
     pub(crate) site_states: Vec<format1::State>,
+    pub(crate) steiner_vertices: Vec<u32>,
     pub(crate) has_met_interface: bool,
 }
 

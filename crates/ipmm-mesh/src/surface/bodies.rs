@@ -102,7 +102,11 @@ impl Bodies {
             let after = new.among(points.iter().copied().filter(|&p| complex.point_lives(p)));
 
             let kinds = if after.is_empty() {
-                let is_cavity = self.are_cavities[before[0]];
+                let is_cavity = if census[0].has_rim {
+                    surface.was_around_outer_phase(patch)
+                } else {
+                    self.are_cavities[before[0]]
+                };
                 vec![if is_cavity { EventKind::HoleCloses } else { EventKind::Vanish }]
             } else if before.len() == after.len()
                 && before.iter().all(|&body| heirs[body].is_some())

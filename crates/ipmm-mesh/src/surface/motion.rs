@@ -53,7 +53,7 @@ impl<const D: usize> Surface<D> {
     }
 
     /// Where a point was at its start, or would have been.
-    pub(super) fn origin(&self, point: Point) -> Vector<D> {
+    pub(crate) fn origin(&self, point: Point) -> Vector<D> {
         self.goal(point) - self.way(point)
     }
 

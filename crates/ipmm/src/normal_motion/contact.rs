@@ -1,6 +1,6 @@
 //! The points where a front ends on the wall.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of};
 use ipmm_mesh::Interface;
@@ -12,10 +12,33 @@ pub(super) struct Contacts<const D: usize> {
     /// By point.
     pub(super) planes: BTreeMap<usize, WallPlanes<D>>,
     /// Of the contact angle.
-    pub(super) cosine: f64,
+    cosine: f64,
+    /// The points of their facets.
+    near: BTreeSet<usize>,
 }
 
 impl<const D: usize> Contacts<D> {
+    pub(super) fn new(
+        on: &Interface<D>,
+        planes: BTreeMap<usize, WallPlanes<D>>,
+        angle: f64,
+    ) -> Self {
+        let facets = on
+            .facets()
+            .iter()
+            .take_while(|_| !planes.is_empty())
+            .map(|facet| facet.map(|point| point as usize));
+        let near = facets
+            .filter(|facet| facet.iter().any(|point| planes.contains_key(point)))
+            .flatten()
+            .collect();
+        Self { planes, cosine: angle.cos(), near }
+    }
+
+    pub(super) fn is_near(&self, point: usize) -> bool {
+        self.near.contains(&point)
+    }
+
     /// Gives these points the curvature that Young's law concentrates in them, which is large until the
     /// angle is right.
     pub(super) fn bend(

@@ -47,6 +47,10 @@ enum Rule<const D: usize> {
 }
 
 impl<const D: usize> Front<D> {
+    pub(super) fn is_beside_wall(&self, point: usize) -> bool {
+        self.contacts.is_near(point)
+    }
+
     pub(super) fn new(
         mesh: &MovingMesh<D>,
         speed: &Speed<D>,
@@ -56,7 +60,7 @@ impl<const D: usize> Front<D> {
         let on = mesh.interface();
         let planes =
             (0..on.points().len()).filter_map(|point| Some((point, mesh.wall_planes(point)?)));
-        let contacts = Contacts { planes: planes.collect(), cosine: contact_angle.cos() };
+        let contacts = Contacts::new(on, planes.collect(), contact_angle);
         let (rough_normals, are_kinks) = find_kinks(on);
         let is_curved = depends_on_curvature(on, &rough_normals, speed, time);
         let is_corner = |point: usize| on.is_sharp(point) || (are_kinks[point] && !is_curved);

@@ -16,6 +16,8 @@ const MAX_TRAVEL_IN_FAN: f64 = 0.5;
 const MAX_BENDING: f64 = 0.03;
 /// No edge counts as shorter than this share of the nominal one. Relabelling mends what it overruns.
 const SHORTEST: f64 = 1.0 / 32.0;
+/// The same at the wall, where a contact angle that cannot be met bends the front for good.
+const SHORTEST_AT_WALL: f64 = 0.4;
 /// How far a step may be off through the speed's dependence on time, in edge lengths.
 const TOLERANCE: f64 = 1e-4;
 
@@ -49,8 +51,14 @@ impl<const D: usize> Stepper<'_, D> {
     }
 
     fn length(&self, point: usize) -> f64 {
-        let shortest = if D <= 3 { SHORTEST * self.mesh.thresholds().edge_length() } else { 0.0 };
-        self.front.spacings[point].length.max(shortest)
+        let share = if self.front.is_beside_wall(point) {
+            SHORTEST_AT_WALL
+        } else if D <= 3 {
+            SHORTEST
+        } else {
+            0.0
+        };
+        self.front.spacings[point].length.max(share * self.mesh.thresholds().edge_length())
     }
 
     /// How far a point may go. On its characteristic it need not mind its neighbours.

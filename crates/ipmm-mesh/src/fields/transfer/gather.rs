@@ -113,6 +113,11 @@ impl<const D: usize> Gatherer<D> {
                 .facets_from(surface.journal().facet_count_before())
                 .flat_map(|facet| surface.facet(facet)),
         );
+        // At the wall a point may have but one sliver in a phase, which could not take up the change.
+        let on_rim =
+            touched.iter().filter(|&&point| surface.point_lives(point) && surface.is_on_rim(point));
+        let beside_rim: Vec<_> = on_rim.flat_map(|&point| surface.ring(point)).collect();
+        touched.extend(beside_rim);
         touched.sort_unstable();
         touched.dedup();
         if !touched.is_empty() {
