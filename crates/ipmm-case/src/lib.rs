@@ -19,6 +19,6 @@ mod request;
 mod run;
 
 pub use error::{Error, ErrorKind};
-pub use file::template;
+pub use file::{scenarios, template};
 pub use request::{Export, MAX_FRAMES, METHODS, OutputOptions, Request};
 pub use run::{Observer, Summary, resume, start};

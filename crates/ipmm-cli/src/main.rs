@@ -41,6 +41,5 @@ fn execute(arguments: Arguments) -> Result<()> {
 }
 
 fn list() -> Result<()> {
-    let mut scenarios = ipmm_scenarios::all().iter();
-    scenarios.try_for_each(|scenario| print(format_args!("{:15}{}", scenario.name, scenario.about)))
+    ipmm_case::scenarios().try_for_each(|(name, about)| print(format_args!("{name:19}{about}")))
 }

@@ -10,6 +10,7 @@ use ipmm_geometry::{CellFacet, cell_facets, same_type};
 use ipmm_io::{Msh, PhysicalGroup};
 
 use super::document::Entry;
+use super::templates::MESHES;
 use crate::error::{Error, Result};
 use crate::geometry::flattened;
 
@@ -26,8 +27,12 @@ pub(super) struct WallGroups {
 
 impl GmshFile {
     pub(super) fn read(entry: &Entry) -> Result<Self> {
-        let path = entry.path()?;
-        Ok(Self { msh: Msh::read(&path).map_err(|error| entry.fail(error))?, path })
+        let (msh, path) =
+            match MESHES.iter().find(|mesh| entry.text().is_ok_and(|text| text == mesh.0)) {
+                Some((name, bytes)) => (Msh::parse(bytes), name.into()),
+                None => (Msh::read(entry.path()?), entry.path()?),
+            };
+        Ok(Self { msh: msh.map_err(|error| entry.fail(error))?, path })
     }
 
     pub(super) fn dimension(&self) -> usize {

@@ -21,7 +21,7 @@ use self::document::{Document, Entry};
 use self::domain::Domain;
 use self::interface::Surroundings;
 use self::motion::Motion;
-pub use self::templates::template;
+pub use self::templates::{scenarios, template};
 use crate::error::{Error, Result, with_mesh_remedy};
 use crate::{Export, MAX_FRAMES, METHODS, OutputOptions};
 

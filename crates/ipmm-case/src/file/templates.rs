@@ -19,8 +19,22 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "sliced-sphere",
     "two-disks",
     "droplet",
-    "shock-bubble"
+    "shock-bubble",
+    "richtmyer-meshkov",
+    "throat"
 ];
+
+/// The meshes that these name, as `file = "bundled:NAME"`.
+pub(super) const MESHES: &[(&str, &[u8])] =
+    &[("bundled:throat.msh", include_bytes!("../../cases/throat.msh"))];
+
+/// The name of every scenario, and what it shows. Those that `ipmm-scenarios` lacks are case files alone.
+pub fn scenarios() -> impl Iterator<Item = (&'static str, &'static str)> {
+    TEMPLATES.iter().map(|&(name, text)| {
+        let heading = || text.lines().next().unwrap_or_default().trim_matches(['#', ' ', '.']);
+        (name, ipmm_scenarios::find(name).map_or_else(heading, |scenario| scenario.about))
+    })
+}
 
 /// A scenario as a commented case file.
 ///

@@ -24,7 +24,7 @@ use self::plan::Plan;
 use self::record::{Record, Source};
 pub use self::summary::Summary;
 use crate::error::{Error, Result};
-use crate::file::CaseFile;
+use crate::file::{CaseFile, scenarios, template};
 use crate::{OutputOptions, Request};
 
 /// Sets a run up, and takes it to its end.
@@ -129,11 +129,13 @@ fn find_source(request: &Request) -> Result<Source> {
     let (path, name) = (&request.case, request.case.to_string_lossy());
     let looks_like_file =
         path.extension().is_some() || path.components().count() > 1 || path.is_file();
-    if ipmm_scenarios::find(&name).is_some() || !looks_like_file {
+    let as_file =
+        template(&name).ok().filter(|_| ipmm_scenarios::find(&name).is_none() && !path.is_file());
+    if as_file.is_none() && (ipmm_scenarios::find(&name).is_some() || !looks_like_file) {
         return Ok(Source::Scenario(find_scenario(&name)?.name.into()));
     }
     if request.options.full {
-        return Err(Error::usage("--full is for scenarios")
+        return Err(Error::usage("--full is for the scenarios that are no case files")
             .help("set a case file's resolution with --h and --interface-h"));
     }
     if SurfaceFormat::of(path).is_some() {
@@ -141,12 +143,13 @@ fn find_source(request: &Request) -> Result<Source> {
             "name it as `file` in a case file; `ipmm init star3d` prints one to start from";
         return Err(Error::usage("this is a mesh, not a case file").at(name).help(remedy));
     }
-    CaseFile::read(path).map(Source::CaseFile)
+    let built_in = |text: &str| Ok(CaseFile { path: path.clone(), text: text.into() });
+    as_file.map_or_else(|| CaseFile::read(path), built_in).map(Source::CaseFile)
 }
 
 fn find_scenario(name: &str) -> Result<&'static Scenario> {
     ipmm_scenarios::find(name).ok_or_else(|| {
-        let names: Vec<_> = ipmm_scenarios::all().iter().map(|scenario| scenario.name).collect();
+        let names: Vec<_> = scenarios().map(|scenario| scenario.0).collect();
         Error::usage(format_args!("there is no scenario `{name}`")).suggest(name, &names)
     })
 }

@@ -15,3 +15,4 @@ mod solver;
 mod support;
 mod topology;
 mod triangulate;
+mod walls;

@@ -336,8 +336,10 @@ impl<const D: usize> Trimming<'_, D> {
         };
         for edge in beyond.iter().flat_map(spokes).collect::<Vec<_>>() {
             let [from, to] = edge.map(|end| self.surface.at(end));
-            let share = self.wall.crossings([from, to])[1]
-                .clamp(TUNING.cut_shares[0], TUNING.cut_shares[1]);
+            let [furthest, instead] = TUNING.cut_shares;
+            let share = Some(self.wall.crossings([from, to])[1])
+                .filter(|&share| share < furthest)
+                .unwrap_or(instead);
             self.surface.split(edge, self.wall.foot(from.lerp(&to, share)).point);
         }
         let going: BTreeSet<_> =

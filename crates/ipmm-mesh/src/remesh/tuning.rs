@@ -127,7 +127,7 @@ pub(crate) struct Tuning {
     /// One that was put on the wall is this close at least.
     pub(crate) on_wall: f64,
 
-    /// A cut keeps between these shares of an edge, so that no two points fall together.
+    /// An edge that meets the wall beyond the first share is cut at the second, or two cuts would fall together.
     pub(crate) cut_shares: [f64; 2],
     /// The wall's vertices keep this share of the clearance from the rim between rounds, and after one.
     pub(crate) clearance_on_wall: [f64; 2],
@@ -213,7 +213,7 @@ pub(crate) const TUNING: Tuning = Tuning {
     touching: 0.01,
     on_wall: 1e-6,
 
-    cut_shares: [0.02, 0.9],
+    cut_shares: [0.99, 0.9],
     clearance_on_wall: [0.4, 0.7],
     flat_at_wall: 0.15,
     breach: [1e-3, 0.15],

@@ -103,7 +103,7 @@ impl Bodies {
 
             let kinds = if after.is_empty() {
                 let is_cavity = if census[0].has_rim {
-                    surface.was_around_outer_phase(patch)
+                    surface.moves_outwards(patch)
                 } else {
                     self.are_cavities[before[0]]
                 };

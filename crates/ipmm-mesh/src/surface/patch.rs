@@ -84,6 +84,15 @@ impl<const D: usize> Surface<D> {
         facets().map(|corners| area_normal(&corners).dot(&(corners[0] - centre))).sum::<f64>() < 0.0
     }
 
+    /// Whether the step takes the old facets of a patch into the outer phase, on the whole.
+    pub(super) fn moves_outwards(&self, patch: &Patch<D>) -> bool {
+        let sweep = |facet: [Point; D]| {
+            area_normal(&facet.map(|point| self.origin(point)))
+                .dot(&facet.iter().map(|&point| self.way(point)).sum())
+        };
+        patch.old.iter().map(|&facet| sweep(self.facet(facet))).sum::<f64>() > 0.0
+    }
+
     /// Returns the events that this makes. If `books_volume`, what the patches add is to be given back.
     /// If `hands_on`, what a vanishing body holds goes to the nearest facet between the same phases.
     pub(crate) fn replace_patches(
