@@ -29,7 +29,7 @@ fn mistakes_in_a_case_file_are_named_with_their_line() {
         ("h = 0.1", "h = -0.1", &["line 4", "above 0"]),
         ("h = 0.1", "h = 1e-7", &["line 1", "the limit is 100000000"]),
         ("radius = 0.5", "radius = 0.5\nh = 1e-12", &["line 5", "the limit is"]),
-        ("radius = 0.5", "radius = 1", &["line 5", "touches or crosses the wall"]),
+        ("centre = [0, 0]", "centre = [3, 0]", &["line 5", "does not fit the domain"]),
         ("max = [1, 1]", "max = [1, 1, 1]", &["line 3", "expected 2 components, found 3"]),
         (
             "velocity = [0, 0]",
@@ -86,7 +86,7 @@ fn a_failed_run_keeps_its_last_good_state() {
     for (motion, phrases, latest) in [
         ("velocity = [\"sqrt(0.1 - t)\", 0]", ["not finite", "root"], 0.1),
         ("normal_speed = \"log(0.1 - t + 1) + 0*sqrt(0.1 - t)\"", ["not finite", "root"], 0.1),
-        ("velocity = [4, 0]", ["wall", "enlarge the domain"], 0.125),
+        ("velocity = [\"-8*sign(x)\", 0]", ["collides", "topology"], 0.125),
     ] {
         folder.write("c.toml", edited(CIRCLE, &[("velocity = [0, 0]", motion)]));
         folder.fails(
