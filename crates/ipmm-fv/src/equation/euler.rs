@@ -2,14 +2,12 @@
 
 use ipmm_geometry::dot;
 
-use super::{Equation, Face, Primitive, StiffenedGas, moving_flux};
+use super::{Equation, Face, Primitive, StiffenedGas};
 use crate::error::require;
 use crate::state::{Arithmetic, State, greatest, least};
 use crate::{Error, Phase};
 
-/// The relative jump of the pressure at a face up to which the flux is HLLC. From twice that it is Rusanov's.
-const WEAK_SHOCK: f64 = 0.1;
-/// The ratio of the pressures around a cell up to which it keeps its slopes. From twice that it has none.
+/// The ratio of the pressures around a cell at which its damping sets in. At twice that it is full.
 const STRONG_SHOCK: f64 = 3.0;
 
 /// The conserved variables of [`Euler`], each per volume; see [`StiffenedGas::state`].
@@ -95,8 +93,7 @@ impl<const D: usize> Equation<D> for Euler {
         [speed - sound_speed, speed + sound_speed]
     }
 
-    /// HLLC (Toro, Spruce and Speares) with Davis's wave speeds, sampled along the face's path. In
-    /// strong shocks it gives way to Rusanov's flux, whose damping keeps them from growing a carbuncle.
+    /// HLLC (Toro, Spruce and Speares) with Davis's wave speeds, sampled along the face's path.
     #[inline]
     fn numerical_flux(
         &self,
@@ -126,17 +123,7 @@ impl<const D: usize> Equation<D> for Euler {
         let star_push =
             Fluid::pressure_flux(pressure + mass * (contact - speed), face.normal, contact);
         let inflow = star_push.minus(push).plus_times(state, wave - speed);
-        let hllc = star_push.plus_times(inflow, (contact - face.speed) / (wave - contact));
-        let weak = WEAK_SHOCK * (least(l.pressure, r.pressure) + material.stiffness);
-        let jump = (l.pressure - r.pressure).abs();
-        if jump <= weak {
-            return hllc;
-        }
-        let fastest = greatest(face.speed - slowest, fastest - face.speed);
-        let [from_left, from_right] =
-            [left, right].map(|state| moving_flux(self, state, phase, face));
-        let rusanov = from_left.plus(from_right).plus_times(left.minus(right), fastest).times(0.5);
-        hllc.plus_times(rusanov.minus(hllc), least(jump / weak - 1.0, 1.0))
+        star_push.plus_times(inflow, (contact - face.speed) / (wave - contact))
     }
 
     /// The pressure that stops the flow: exact for a rarefaction, and for a shock as well.
@@ -173,12 +160,13 @@ impl<const D: usize> Equation<D> for Euler {
         self.material(phase).state(density, velocity, pressure)
     }
 
-    /// Slopes in a strong shock make it shed waves as it passes from cell to cell (Colella and Woodward, 1984).
+    /// Slopes in a strong shock make it shed waves as it passes from cell to cell, and HLLC makes it
+    /// grow a carbuncle.
     #[inline]
-    fn slope_share(&self, low: Fluid<D>, high: Fluid<D>, phase: Phase) -> f64 {
+    fn damping(&self, low: Fluid<D>, high: Fluid<D>, phase: Phase) -> f64 {
         let stiffness = self.material(phase).stiffness;
         let ratio = (high.energy + stiffness) / (low.energy + stiffness);
-        (2.0 - ratio / STRONG_SHOCK).clamp(0.0, 1.0)
+        least(greatest(ratio / STRONG_SHOCK - 1.0, 0.0), 1.0)
     }
 
     fn fields(&self) -> Vec<(&'static str, usize)> {

@@ -97,11 +97,11 @@ pub trait Equation<const D: usize>: Send + Sync {
         primitive
     }
 
-    /// The share of its limited slopes that a cell keeps, given the least and the greatest primitive
-    /// variables around it. By default all.
+    /// From 0 to 1: how far a cell gives up its slopes, and its facets their flux for Rusanov's, given the
+    /// least and the greatest primitive variables around it. By default not at all; only at second order.
     #[inline]
-    fn slope_share(&self, _low: Self::State, _high: Self::State, _phase: Phase) -> f64 {
-        1.0
+    fn damping(&self, _low: Self::State, _high: Self::State, _phase: Phase) -> f64 {
+        0.0
     }
 
     /// Names for the primitive variables, in order, each with its number of components.

@@ -22,6 +22,14 @@ impl<S: State, const D: usize> Traces<'_, S, D> {
             Self::Linear(reconstruction) => reconstruction.traces[side.cell()][side.corner()],
         }
     }
+
+    #[inline(always)]
+    pub(super) fn damping(&self, cell: usize) -> f64 {
+        match self {
+            Self::Averages(_) => 0.0,
+            Self::Linear(reconstruction) => reconstruction.damping(cell),
+        }
+    }
 }
 
 /// What a stage starts from. It yields `base - weight dt (outflow + growth start) / final volume`,

@@ -4,6 +4,9 @@
 //! of the interpolant of its nodes. No step divides by a volume, so slivers do no harm, and as a
 //! node belongs to one phase, no slope reaches across the interface.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use ipmm_geometry::Simplex;
 
 use super::Space;
@@ -35,6 +38,8 @@ pub(crate) struct Reconstruction<S, const D: usize> {
     ranges: Vec<(Phase, Bounds<S>)>,
     /// The conserved variables at the centroid of each facet of each cell.
     pub(super) traces: Vec<Simplex<S, D>>,
+    /// By cell, the bits of an `f32`. Atomic, so that the pass over the traces can fill them too.
+    dampings: Vec<AtomicU32>,
     pub(super) groups: Vec<GroupSlope<S>>,
 }
 
@@ -45,8 +50,14 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
             nodes: Vec::new(),
             ranges: Vec::new(),
             traces: Vec::new(),
+            dampings: Vec::new(),
             groups: Vec::new(),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn damping(&self, cell: usize) -> f64 {
+        f32::from_bits(self.dampings[cell].load(Relaxed)).into()
     }
 
     pub(super) fn range(&self, phase: Phase) -> Bounds<S> {
@@ -64,11 +75,14 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
         equation: &(impl Equation<D, State = S> + ?Sized),
     ) {
         let (nodes, primitives) = (&self.nodes[..], &self.primitives[..]);
+        let dampings = &self.dampings[..];
         parallel::each_of(&mut self.traces, cells, |cell, traces| {
             let Some(phase) = grid.phases[cell] else { return };
             let (mean, function) = (primitives[cell], Interpolant::new(nodes, grid, cell));
-            let share = equation.slope_share(function.bounds.low, function.bounds.high, phase);
-            let limiter = function.bounds.limiter::<D>(mean, function.offset_range()).times(share);
+            let damping = equation.damping(function.bounds.low, function.bounds.high, phase);
+            dampings[cell].store((damping as f32).to_bits(), Relaxed);
+            let limiter =
+                function.bounds.limiter::<D>(mean, function.offset_range()).times(1.0 - damping);
             for k in 0..D + 1 {
                 let offset = function.offsets[k].combine(limiter, |offset, factor| offset * factor);
                 traces[k] = equation.to_conserved(mean.plus(offset), phase);
@@ -135,6 +149,7 @@ impl<S: State, const D: usize> Space<S, D> {
         out.primitives.resize(grid.slots(), zero);
         out.nodes.resize(grid.stars.len(), Node { value: zero, bounds: Bounds::at(zero) });
         out.traces.resize(grid.slots(), Simplex::splat(zero));
+        out.dampings.resize_with(grid.slots(), AtomicU32::default);
 
         self.problem.equation.find_primitives(&mut out.primitives, grid, states);
         let (primitives, listed) = (&out.primitives[..], cells.map(|cells| grid.nodes_of(cells)));

@@ -56,7 +56,6 @@ impl Bodies {
         self.ids[body]
     }
 
-    #[cfg(feature = "serde")]
     pub(crate) fn next_id(&self) -> u64 {
         self.next_id
     }

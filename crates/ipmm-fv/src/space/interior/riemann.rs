@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use crate::equation::moving_flux;
 use crate::grid::{Grid, Side, SweptFacet};
 use crate::space::balance::Stage;
 use crate::space::geometry::Geometry;
@@ -23,6 +24,18 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
     fn fastest_wave(&self, state: Self::State, phase: Phase, face: &Face<D>) -> f64 {
         let [slowest, fastest] = self.wave_speeds(state, phase, face);
         greatest(face.speed - slowest, fastest - face.speed)
+    }
+
+    #[cold]
+    fn rusanov(
+        &self,
+        states @ [left, right]: [Self::State; 2],
+        phase: Phase,
+        face: &Face<D>,
+    ) -> Self::State {
+        let [on_left, on_right] = states.map(|state| self.fastest_wave(state, phase, face));
+        let sum = moving_flux(self, left, phase, face).plus(moving_flux(self, right, phase, face));
+        sum.plus_times(left.minus(right), greatest(on_left, on_right)).times(0.5)
     }
 
     fn find_waves(
@@ -61,8 +74,16 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
                 fluxes[k] = if grid.is_interior(side) {
                     let facet = &facets[cell][k];
                     let (left, right) = (stage.traces.at(side), stage.traces.at(other));
-                    let flux =
-                        self.numerical_flux(left, right, grid.phase(cell), &facet.face(stage.time));
+                    let (phase, face) = (grid.phase(cell), facet.face(stage.time));
+                    let mut flux = self.numerical_flux(left, right, phase, &face);
+                    let damping =
+                        greatest(stage.traces.damping(cell), stage.traces.damping(other.cell()));
+                    if damping > 0.0 {
+                        flux = flux.plus_times(
+                            self.rusanov([left, right], phase, &face).minus(flux),
+                            damping,
+                        );
+                    }
                     flux.times(facet.area)
                 } else {
                     Self::State::zero()
