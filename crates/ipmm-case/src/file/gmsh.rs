@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use ipmm::mesh::Shape;
+use ipmm::mesh::{Shape, ShapeError};
 use ipmm_geometry::{CellFacet, cell_facets, same_type};
 use ipmm_io::{Msh, PhysicalGroup};
 
@@ -84,7 +84,17 @@ impl GmshFile {
     /// The borders between the listed groups of cells and the rest, or between all groups.
     pub(super) fn borders<const D: usize>(&self, groups: Option<&Entry>) -> Result<Shape<D>> {
         let (cells, regions) = self.regions::<D>(groups)?;
-        Shape::between_groups(&self.points()?, &cells, &regions).map_err(|error| self.fail(error))
+        match Shape::between_groups(&self.points()?, &cells, &regions) {
+            // Regions that reach the wall are closed along it, and it cuts that part off again.
+            Err(ShapeError::TouchesWall { .. }) if groups.is_none() => {
+                let others: Vec<_> = regions
+                    .iter()
+                    .map(|&region| if region == regions[0] { 0 } else { region + 1 })
+                    .collect();
+                self.closed_borders(&cells, &others)
+            }
+            outcome => outcome.map_err(|error| self.fail(error)),
+        }
     }
 
     /// The same where the file is a meshed body: the listed groups also border on the space around it.
@@ -98,7 +108,12 @@ impl GmshFile {
                 (cells, regions)
             }
         };
-        let facets = cell_facets::<D>(&cells);
+        self.closed_borders(&cells, &regions)
+    }
+
+    /// The space around the cells counts as region 0.
+    fn closed_borders<const D: usize>(&self, cells: &[u32], regions: &[i64]) -> Result<Shape<D>> {
+        let facets = cell_facets::<D>(cells);
         let is_border = |shared: &&[CellFacet<D>]| {
             let region = |k: usize| shared.get(k).map_or(0, |facet| regions[facet.cell as usize]);
             region(0) != region(1)

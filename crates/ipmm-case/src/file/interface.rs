@@ -294,7 +294,6 @@ fn from_gmsh<const D: usize>(
 
 fn from_domain_groups<const D: usize>(body: &Entry, file: &GmshFile) -> Result<Shape<D>> {
     let shape = match body.one_of(&GROUPS)? {
-        // Regions that reach the wall are closed along it, and it cuts that part off again.
         Some(("regions", groups)) => file
             .borders(Some(&groups))
             .or_else(|error| file.outer_borders(Some(&groups)).map_err(|_| error)),

@@ -98,7 +98,6 @@ fn unfit_gmsh_domains_are_refused_by_name() {
     let folder = Folder::new();
     for (mesh, interface, phrase) in [
         (msh(&["1 2 1 1 1 2 5", "2 2 1 1 3 4 5"]), "", "cannot be a wall"),
-        (with(&["4 2 1 2 4 1 5"]), "", "wall"),
         (with(&["4 2 1 1 4 1 5"]), "", "no interface"),
         (with(&["4 2 1 1 4 1 5", "5 1 1 7 1 5"]), "[interface]\nfacets = [7]", "open"),
         (with(&["4 2 1 1 4 1 5"]), "[interface]\nregions = [\"drop\"]", "there are: 1"),

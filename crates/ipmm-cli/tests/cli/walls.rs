@@ -188,6 +188,27 @@ fn conditions_go_by_group_and_exports_keep_the_groups() {
 }
 
 #[test]
+fn a_region_of_the_mesh_may_reach_the_wall() {
+    let in_two = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
+        // The squares from the 11th row up, whose first node is beyond the 210th.
+        [tag, "2", "2", "1", "1", a, b, c] if a.parse::<usize>().unwrap() > 210 => {
+            format!("{tag} 2 2 2 2 {a} {b} {c}\n")
+        }
+        _ => format!("{line}\n"),
+    };
+    let folder = Folder::new();
+    folder.write("cases/ell.msh", ell(10).lines().map(in_two).collect::<String>());
+    for (interface, volume) in [("", 0.25), ("[interface]\nregions = [1]", 0.5)] {
+        let text = format!(
+            "[domain]\nfile = \"ell.msh\"\n{interface}\n{}\n[time]\nend = 0",
+            velocity("0, 0")
+        );
+        // The end at the hollow corner is up to a tenth of an edge off it.
+        assert!((folder.run::<2>(&text).interface().volume() - volume).abs() < 0.1 * 0.057 * 0.05);
+    }
+}
+
+#[test]
 fn every_facet_of_a_curved_wall_has_its_tag() {
     let mesh = Folder::new().run::<2>(&case(THROAT, &level_set("x + 1"), &velocity("1, 0"), 1.0));
     let triangulation = mesh.triangulation();
