@@ -165,8 +165,8 @@ impl<const D: usize> Equation<D> for Euler {
     #[inline]
     fn damping(&self, low: Fluid<D>, high: Fluid<D>, phase: Phase) -> f64 {
         let stiffness = self.material(phase).stiffness;
-        let ratio = (high.energy + stiffness) / (low.energy + stiffness);
-        least(greatest(ratio / STRONG_SHOCK - 1.0, 0.0), 1.0)
+        let (onset, high) = (STRONG_SHOCK * (low.energy + stiffness), high.energy + stiffness);
+        if high > onset { least(high / onset - 1.0, 1.0) } else { 0.0 }
     }
 
     fn fields(&self) -> Vec<(&'static str, usize)> {

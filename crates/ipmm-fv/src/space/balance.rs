@@ -24,10 +24,10 @@ impl<S: State, const D: usize> Traces<'_, S, D> {
     }
 
     #[inline(always)]
-    pub(super) fn damping(&self, cell: usize) -> f64 {
+    pub(super) fn damping(&self, cells: [usize; 2]) -> Option<f64> {
         match self {
-            Self::Averages(_) => 0.0,
-            Self::Linear(reconstruction) => reconstruction.damping(cell),
+            Self::Averages(_) => None,
+            Self::Linear(reconstruction) => reconstruction.damping(cells),
         }
     }
 }

@@ -55,9 +55,11 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
         }
     }
 
+    /// The greater of two cells', if either is damped. Positive numbers are ordered as their bits are.
     #[inline(always)]
-    pub(super) fn damping(&self, cell: usize) -> f64 {
-        f32::from_bits(self.dampings[cell].load(Relaxed)).into()
+    pub(super) fn damping(&self, cells: [usize; 2]) -> Option<f64> {
+        let bits = self.dampings[cells[0]].load(Relaxed).max(self.dampings[cells[1]].load(Relaxed));
+        (bits != 0).then(|| f32::from_bits(bits).into())
     }
 
     pub(super) fn range(&self, phase: Phase) -> Bounds<S> {

@@ -1,13 +1,14 @@
 //! The steps that a wall adds: trimming the surface, making room for its rim, and keeping the wall in the mesh.
 
 use ipmm_delaunay::Cell;
-use ipmm_geometry::{Bounds, Vector, circumsphere};
+use ipmm_geometry::{Vector, circumsphere};
 
 use super::transaction::Transaction;
 use crate::Error;
 use crate::bulk::{BackgroundVertex, Layer};
 use crate::contact::Trimming;
 use crate::embedding::Breach;
+use crate::fields::BEHIND_WALL;
 use crate::remesh::TUNING;
 use crate::surface::{Facet, Point};
 
@@ -18,8 +19,9 @@ impl<const D: usize> Transaction<'_, D> {
         // Remeshing and rupture take a point less than an edge further.
         let reach =
             distance + self.remesher.edge_length().max(self.remesher.rupture_thickness(1.0));
-        let bounds = Bounds::around(self.surface.points().iter().copied().map(Vector));
-        self.wall_reach = wall.may_meet(bounds.grown(reach)).then_some(reach);
+        let is_near =
+            self.surface.points().iter().any(|&point| wall.may_be_near(Vector(point), reach));
+        self.wall_reach = is_near.then_some(reach);
     }
 
     /// Keeps the surface within the wall, after it has gone the share `back` of its ways.
@@ -83,6 +85,13 @@ impl<const D: usize> Transaction<'_, D> {
     /// surface got a point instead, which the mesh does not have yet.
     pub(super) fn recover_wall(&mut self) -> Result<Option<Vector<D>>, Error> {
         if self.bulk.wall().is_none_or(|wall| wall.outline().is_box) {
+            return Ok(None);
+        }
+        // A facet of the wall goes only with the cell behind it.
+        let was_behind = |cell: &Cell| self.phases().get(cell.index()) == Some(&BEHIND_WALL);
+        if !self.surface.has_met_wall()
+            && !self.bulk.triangulation().removed_cells().iter().any(was_behind)
+        {
             return Ok(None);
         }
         let (mut budget, first) = (1000 + self.surface.points().len(), self.cells_checked);

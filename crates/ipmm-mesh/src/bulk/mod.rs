@@ -1,6 +1,7 @@
 //! The triangulation, the wall, and the background vertices that step aside and come back.
 
 mod background;
+mod clearance;
 mod grid;
 #[cfg(test)]
 mod tests;

@@ -8,6 +8,8 @@ use ipmm_geometry::{
 };
 use ipmm_shape::winding_number;
 
+use super::clearance::Clearance;
+
 /// Relative to the domain: a point this close to a side of a box is on it, but for rounding.
 const ROUNDING: f64 = 1e-12;
 
@@ -28,6 +30,8 @@ pub(crate) struct Wall<const D: usize> {
     normals: Vec<Vector<D>>,
     tree: BoxTree<D>,
     bounds: Bounds<D>,
+    /// A box needs none.
+    clearance: Option<Clearance<D>>,
 }
 
 /// The point of the wall that is nearest to another.
@@ -51,10 +55,15 @@ impl<const D: usize> Wall<D> {
     pub(crate) fn new(outline: Outline<D>) -> Self {
         let tree = BoxTree::of_facets(&outline.points, &outline.facets);
         let normal = |facet| area_normal(&corners_of(&outline.points, facet)).direction();
+        let bounds = Bounds::around(outline.points.iter().copied().map(Vector));
+        let boxes =
+            outline.facets.iter().map(|facet| Bounds::around(corners_of(&outline.points, facet)));
+        let clearance = (!outline.is_box).then(|| Clearance::new(bounds, boxes));
         Self {
             tree,
             normals: outline.facets.iter().map(normal).collect(),
-            bounds: Bounds::around(outline.points.iter().copied().map(Vector)),
+            bounds,
+            clearance,
             outline,
         }
     }
@@ -67,9 +76,14 @@ impl<const D: usize> Wall<D> {
         self.bounds
     }
 
-    /// False only if none of it is in a box.
-    pub(crate) fn may_meet(&self, bounds: Bounds<D>) -> bool {
-        self.tree.meeting(bounds).next().is_some()
+    /// False only if none of it is within `reach` of a point.
+    #[inline]
+    pub(crate) fn may_be_near(&self, point: Vector<D>, reach: f64) -> bool {
+        let Bounds { min, max } = self.bounds;
+        match &self.clearance {
+            Some(clearance) => clearance.at(point) <= reach,
+            None => (0..D).any(|k| (point[k] - min[k]).min(max[k] - point[k]) <= reach),
+        }
     }
 
     /// Exactly. A point on the wall may count either way.
@@ -104,6 +118,9 @@ impl<const D: usize> Wall<D> {
         reach: f64,
         is_chosen: &dyn Fn(Vector<D>) -> bool,
     ) -> Option<Foot<D>> {
+        if !self.may_be_near(point, reach) {
+            return None;
+        }
         let near = self
             .tree
             .meeting(Bounds::around([point]).grown(reach))

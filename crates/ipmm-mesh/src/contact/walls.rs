@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ipmm_geometry::{Bounds, Vector, WALL_EDGE, WallPlanes};
+use ipmm_geometry::{Vector, WALL_EDGE, WallPlanes};
 
 use super::caps::spent_caps;
 use crate::bulk::{Foot, Wall};
@@ -156,7 +156,7 @@ impl<const D: usize> Trimming<'_, D> {
         }
         let passes = |edge: [Point; 2]| {
             let ends = edge.map(|end| surface.at(end));
-            let is_near = self.wall.may_meet(Bounds::around(ends))
+            let is_near = self.wall.may_be_near(ends[0], surface.length(edge))
                 && !edge.iter().all(|&end| surface.is_on_rim(end));
             Some((
                 edge,

@@ -76,9 +76,7 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
                     let (left, right) = (stage.traces.at(side), stage.traces.at(other));
                     let (phase, face) = (grid.phase(cell), facet.face(stage.time));
                     let mut flux = self.numerical_flux(left, right, phase, &face);
-                    let damping =
-                        greatest(stage.traces.damping(cell), stage.traces.damping(other.cell()));
-                    if damping > 0.0 {
+                    if let Some(damping) = stage.traces.damping([cell, other.cell()]) {
                         flux = flux.plus_times(
                             self.rusanov([left, right], phase, &face).minus(flux),
                             damping,
