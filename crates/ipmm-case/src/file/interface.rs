@@ -76,7 +76,7 @@ impl<const D: usize> Surroundings<'_, D> {
             let borders = file.borders(None)?.with_sharp_angle(Shape::<D>::SHARP_ANGLE);
             return remeshed(borders, self.forced_h).map_err(|error| file.fail(error));
         }
-        let (mut all, mut lengths) = (Shape::empty(), Vec::new());
+        let (mut bodies, mut lengths) = (Vec::new(), Vec::new());
         for body in interface.map(Entry::items).unwrap_or_default() {
             let (mut shape, h) = self.body(&body)?;
             if let Some(phase) = body.get("phase") {
@@ -84,13 +84,10 @@ impl<const D: usize> Surroundings<'_, D> {
                     .with_phase(phase.whole(1, Phase::MAX / 2)?)
                     .map_err(|error| phase.fail(error))?;
             }
-            all = if all.facets().is_empty() {
-                shape
-            } else {
-                all.union(shape).map_err(|error| body.fail(error))?
-            };
+            bodies.push((shape, body));
             lengths.extend(h);
         }
+        let all = interface.map_or(Ok(Shape::empty()), |table| united(bodies, table))?;
         Ok((all, lengths.into_iter().reduce(f64::min)))
     }
 
@@ -168,6 +165,19 @@ impl<const D: usize> Surroundings<'_, D> {
             .fail(format_args!("the interface does not fit the domain: {spans}"))
             .help("enlarge the domain, or place the interface with `scale` and `translate`"))
     }
+}
+
+/// By halves, since each union checks all of its facets.
+fn united<'a, const D: usize>(
+    mut bodies: Vec<(Shape<D>, Entry<'a>)>,
+    table: &Entry<'a>,
+) -> Result<Shape<D>> {
+    if bodies.len() < 2 {
+        return Ok(bodies.pop().map_or_else(Shape::empty, |body| body.0));
+    }
+    let rest = bodies.split_off(bodies.len().div_ceil(2));
+    let culprit = if let [(_, body)] = &rest[..] { body.clone() } else { table.clone() };
+    united(bodies, table)?.union(united(rest, table)?).map_err(|error| culprit.fail(error))
 }
 
 /// Without an edge length, the shape stays as it was meshed.

@@ -83,8 +83,10 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
             let (mean, function) = (primitives[cell], Interpolant::new(nodes, grid, cell));
             let damping = equation.damping(function.bounds.low, function.bounds.high, phase);
             dampings[cell].store((damping as f32).to_bits(), Relaxed);
-            let limiter =
-                function.bounds.limiter::<D>(mean, function.offset_range()).times(1.0 - damping);
+            let mut limiter = function.bounds.limiter::<D>(mean, function.offset_range());
+            if damping > 0.0 {
+                limiter = limiter.times(1.0 - damping);
+            }
             for k in 0..D + 1 {
                 let offset = function.offsets[k].combine(limiter, |offset, factor| offset * factor);
                 traces[k] = equation.to_conserved(mean.plus(offset), phase);
