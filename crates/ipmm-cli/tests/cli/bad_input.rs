@@ -86,7 +86,7 @@ fn a_failed_run_keeps_its_last_good_state() {
     for (motion, phrases, latest) in [
         ("velocity = [\"sqrt(0.1 - t)\", 0]", ["not finite", "root"], 0.1),
         ("normal_speed = \"log(0.1 - t + 1) + 0*sqrt(0.1 - t)\"", ["not finite", "root"], 0.1),
-        ("velocity = [\"-3*sign(x)\", 0]", ["collides", "topology"], 0.125),
+        ("velocity = [\"if(t < 0.1, 0, -30*sign(x))\", 0]", ["collides", "topology"], 0.125),
     ] {
         folder.write("c.toml", edited(CIRCLE, &[("velocity = [0, 0]", motion)]));
         folder.fails(
