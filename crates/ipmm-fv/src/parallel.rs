@@ -17,41 +17,18 @@ pub(crate) fn blocks<T: Send>(
     width: usize,
     work: impl Fn(usize, &mut [T]) + Sync,
 ) {
-    split(items, width, BLOCK, &work);
+    split(items, width, &work);
 }
 
-fn split<T: Send>(
-    items: &mut [T],
-    width: usize,
-    block: usize,
-    work: &(dyn Fn(usize, &mut [T]) + Sync),
-) {
-    if is_serial(items.len() / width, block) {
+fn split<T: Send>(items: &mut [T], width: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    if is_serial(items.len() / width, BLOCK) {
         work(0, items);
     } else {
-        for_each(items.chunks_mut(block * width).enumerate(), |(i, rows)| work(i * block, rows));
+        for_each(items.chunks_mut(BLOCK * width).enumerate(), |(i, rows)| work(i * BLOCK, rows));
     }
 }
 
-/// Calls `work(index, item)` on every item.
-pub(crate) fn each<T: Send>(items: &mut [T], work: impl Fn(usize, &mut T) + Sync) {
-    split(items, 1, BLOCK / 2, &|first, block| {
-        block.iter_mut().enumerate().for_each(|(i, item)| work(first + i, item));
-    });
-}
-
-/// Calls `work(index, item)` on the items whose indices are in the strictly ascending `list`.
-pub(crate) fn each_listed<T: Send>(
-    items: &mut [T],
-    list: &[u32],
-    work: impl Fn(usize, &mut T) + Sync,
-) {
-    listed(items, list, &|items, first, list| {
-        list.iter().for_each(|&i| work(i as usize, &mut items[i as usize - first]));
-    });
-}
-
-/// Arrays of one length: a slice, or a pair of such.
+/// Any number of arrays of one length.
 pub(crate) trait Columns: Sized + Send {
     fn split_at(self, row: usize) -> (Self, Self);
 }
@@ -59,6 +36,28 @@ pub(crate) trait Columns: Sized + Send {
 impl<T: Send> Columns for &mut [T] {
     fn split_at(self, row: usize) -> (Self, Self) {
         self.split_at_mut(row)
+    }
+}
+
+/// Rows of `.1` numbers each.
+pub(crate) struct Rows<'a>(pub(crate) &'a mut [f64], pub(crate) usize);
+
+impl Columns for Rows<'_> {
+    fn split_at(self, row: usize) -> (Self, Self) {
+        let (before, after) = self.0.split_at_mut(row * self.1);
+        (Self(before, self.1), Self(after, self.1))
+    }
+}
+
+impl Columns for () {
+    fn split_at(self, _: usize) -> (Self, Self) {
+        ((), ())
+    }
+}
+
+impl<C: Columns> Columns for Option<C> {
+    fn split_at(self, row: usize) -> (Self, Self) {
+        self.map(|columns| columns.split_at(row)).unzip()
     }
 }
 
@@ -73,17 +72,39 @@ type ListedWork<'a, C> = dyn Fn(C, usize, &[u32]) + Sync + 'a;
 
 /// Calls `work(rows, first row, part)` on parts of a strictly ascending `list` of rows.
 pub(crate) fn listed<C: Columns>(columns: C, list: &[u32], work: &ListedWork<C>) {
-    if is_serial(list.len(), LISTED_BLOCK) {
-        return work(columns, 0, list);
-    }
-    let (mut tasks, mut rest) = (Vec::new(), columns);
-    for part in list.chunks(LISTED_BLOCK).rev() {
-        let first = part[0] as usize;
+    in_parts(columns, list, &|_, end| end.saturating_sub(LISTED_BLOCK), work);
+}
+
+/// The rows of a tile. With more, fewer facets lie between tiles, but less fits the cache.
+pub(crate) const TILE: usize = 2048;
+
+/// The same, with each part in one tile: less than [`TILE`] rows from its first.
+pub(crate) fn tiled<C: Columns>(columns: C, list: &[u32], work: &ListedWork<C>) {
+    let start = |list: &[u32], end: usize| {
+        let first = list[end - 1] / TILE as u32 * TILE as u32;
+        list[..end].partition_point(|&row| row < first)
+    };
+    in_parts(columns, list, &start, work);
+}
+
+/// `start(list, end)` is where the part that ends there begins.
+fn in_parts<C: Columns>(
+    columns: C,
+    list: &[u32],
+    start: &dyn Fn(&[u32], usize) -> usize,
+    work: &ListedWork<C>,
+) {
+    let (mut tasks, mut rest, mut end) = (Vec::new(), columns, list.len());
+    while end > 0 {
+        let part = &list[start(list, end)..end];
         let rows;
-        (rest, rows) = rest.split_at(first);
-        tasks.push((rows, first, part));
+        (rest, rows) = rest.split_at(part[0] as usize);
+        tasks.push((rows, part));
+        end -= part.len();
     }
-    for_each(tasks.into_iter().rev(), |(rows, first, part)| work(rows, first, part));
+    let (tasks, work) =
+        (tasks.into_iter().rev(), |(rows, part): (C, &[u32])| work(rows, part[0] as usize, part));
+    if is_serial(list.len(), LISTED_BLOCK) { tasks.for_each(work) } else { for_each(tasks, work) }
 }
 
 /// `work` of each block of `0..count`, in order. The blocks do not depend on the threads.
@@ -91,7 +112,7 @@ pub(crate) fn map_blocks<T: Send>(
     count: usize,
     work: &(dyn Fn(std::ops::Range<usize>) -> T + Sync),
 ) -> Vec<T> {
-    const SCAN_BLOCK: usize = 4 * BLOCK;
+    const SCAN_BLOCK: usize = 2 * BLOCK;
     let block = |i: usize| work(i * SCAN_BLOCK..count.min((i + 1) * SCAN_BLOCK));
     let mut results = Vec::new();
     fill(&mut results, count.div_ceil(SCAN_BLOCK), 1, block);
@@ -100,18 +121,6 @@ pub(crate) fn map_blocks<T: Send>(
 
 pub(crate) fn copy(to: &mut [f64], from: &[f64]) {
     blocks(to, 1, |first, block| block.copy_from_slice(&from[first..first + block.len()]));
-}
-
-/// [`each_listed`] if there is a list, else [`each`].
-pub(crate) fn each_of<T: Send>(
-    items: &mut [T],
-    list: Option<&[u32]>,
-    work: impl Fn(usize, &mut T) + Sync,
-) {
-    match list {
-        Some(list) => each_listed(items, list, work),
-        None => each(items, work),
-    }
 }
 
 /// `work` of each index below `count`, for work that costs as much as a listed item's.

@@ -24,7 +24,7 @@ pub enum Boundary<S> {
 pub enum Order {
     /// Constant states and forward Euler.
     First,
-    /// Limited least-squares slopes and two-stage SSP Runge-Kutta.
+    /// Limited least-squares slopes, advanced half a step (MUSCL-Hancock).
     #[default]
     Second,
 }

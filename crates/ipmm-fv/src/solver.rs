@@ -6,7 +6,7 @@ use crate::error::require;
 use crate::space::Space;
 use crate::state::State;
 use crate::time::Integrator;
-use crate::{CellMesh, Error, Order, Phase, Problem, parallel};
+use crate::{CellMesh, Error, Order, Phase, Problem};
 
 /// Advances a [`Problem`] on a mesh whose interface vertices move.
 ///
@@ -25,9 +25,7 @@ pub struct Solver<S: State, const D: usize> {
     space: Space<S, D>,
     integrator: Integrator<S, D>,
     targets: Vec<(usize, [f64; D])>,
-    /// The states after a step of second order with an interface.
-    result: Vec<f64>,
-    /// Whether those belong to the grid as it is.
+    /// Whether the integrator has the states after a step, on the grid as it is.
     has_result: bool,
 }
 
@@ -35,12 +33,11 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// A solver without a mesh yet.
     pub fn new(problem: Problem<S, D>) -> Self {
         const { assert!(D == 2 || D == 3, "the solver works in two or three dimensions") };
-        let (targets, result) = Default::default();
+
         Self {
             space: Space::new(problem),
             integrator: Integrator::new(),
-            targets,
-            result,
+            targets: Vec::new(),
             has_result: false,
         }
     }
@@ -93,7 +90,7 @@ impl<S: State, const D: usize> Solver<S, D> {
     ) -> Result<Vec<(usize, S)>, Error> {
         let mut estimates = Vec::new();
         if self.has_result && !changed.is_empty() {
-            estimates = self.space.estimate(mesh, changed, &self.result);
+            estimates = self.space.estimate(mesh, changed, self.integrator.result());
         }
         self.update(mesh, changed)?;
         self.check_input(states, 0.0)?;
@@ -110,7 +107,7 @@ impl<S: State, const D: usize> Solver<S, D> {
         states: &mut [f64],
     ) {
         if self.has_result {
-            self.space.sharpen_region(phase, cell, &self.result, states);
+            self.space.sharpen_region(phase, cell, self.integrator.result(), states);
         }
     }
 
@@ -149,9 +146,7 @@ impl<S: State, const D: usize> Solver<S, D> {
         let vertices = self.space.grid().interface.vertices.iter().map(|&vertex| vertex as usize);
         self.targets.extend(vertices.zip(targets.iter().copied()));
         if self.space.problem().order == Order::Second && !self.targets.is_empty() {
-            self.result.resize(states.len(), 0.0);
-            parallel::copy(&mut self.result, states);
-            self.space.move_centroids(targets);
+            self.integrator.keep_result(states);
             self.has_result = true;
         }
         Ok(())

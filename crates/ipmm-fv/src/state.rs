@@ -89,6 +89,16 @@ pub(crate) trait Arithmetic: State {
     }
 
     #[inline(always)]
+    fn scaled(self, factors: Self) -> Self {
+        self.combine(factors, |a, b| a * b)
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        Self::from_fn(|i| self.component(i).abs())
+    }
+
+    #[inline(always)]
     fn plus_times(self, other: Self, factor: f64) -> Self {
         self.combine(other, |a, b| a + b * factor)
     }

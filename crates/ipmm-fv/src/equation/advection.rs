@@ -66,4 +66,17 @@ impl<F: Fn([f64; D], f64) -> [f64; D] + Send + Sync, const D: usize> Equation<D>
     fn steady_velocity(&self, position: [f64; D]) -> Option<[f64; D]> {
         self.is_steady.then(|| self.velocity(position, 0.0))
     }
+
+    fn transport_velocities(
+        &self,
+        positions: &[[f64; D]],
+        time: f64,
+        velocities: &mut [[f64; D]],
+    ) -> bool {
+        velocities
+            .iter_mut()
+            .zip(positions)
+            .for_each(|(out, &position)| *out = self.velocity(position, time));
+        true
+    }
 }

@@ -1,6 +1,6 @@
 use ipmm_geometry::dot;
 
-use super::{Equation, Face, moving_flux};
+use super::{Equation, Face, LEVEL, moving_flux};
 use crate::error::require;
 use crate::{Error, Phase};
 
@@ -20,17 +20,17 @@ impl<const D: usize> Burgers<D> {
 impl<const D: usize> Equation<D> for Burgers<D> {
     type State = f64;
 
-    #[inline]
+    #[inline(always)]
     fn flux(&self, u: f64, _: Phase, face: &Face<D>) -> f64 {
         0.5 * u * u * dot(self.direction, face.normal)
     }
 
-    #[inline]
+    #[inline(always)]
     fn wave_speeds(&self, u: f64, _: Phase, face: &Face<D>) -> [f64; 2] {
         [u * dot(self.direction, face.normal); 2]
     }
 
-    #[inline]
+    #[inline(always)]
     fn numerical_flux(&self, left: f64, right: f64, phase: Phase, face: &Face<D>) -> f64 {
         let along = dot(self.direction, face.normal);
         let on_face = if left * along < face.speed && face.speed < right * along {
@@ -41,6 +41,11 @@ impl<const D: usize> Equation<D> for Burgers<D> {
             right
         };
         moving_flux(self, on_face, phase, face)
+    }
+
+    #[inline(always)]
+    fn are_level(&self, one: f64, other: f64) -> bool {
+        (one - other).abs() <= LEVEL * (one + other).abs()
     }
 
     fn check(&self, _: Phase) -> Result<(), Error> {

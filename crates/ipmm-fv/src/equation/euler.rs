@@ -2,7 +2,7 @@
 
 use ipmm_geometry::dot;
 
-use super::{Equation, Face, Primitive, StiffenedGas};
+use super::{Equation, Face, LEVEL, Primitive, StiffenedGas};
 use crate::error::require;
 use crate::state::{Arithmetic, State, greatest, least};
 use crate::{Error, Phase};
@@ -25,13 +25,13 @@ pub struct Fluid<const D: usize> {
 
 impl<const D: usize> Fluid<D> {
     /// Momentum over density.
-    #[inline]
+    #[inline(always)]
     pub fn velocity(&self) -> [f64; D] {
         self.momentum.times(1.0 / self.density)
     }
 
     /// The flux that a pressure exerts on a face.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pressure_flux(pressure: f64, normal: [f64; D], speed: f64) -> Self {
         Self { density: 0.0, momentum: normal.times(pressure), energy: pressure * speed }
     }
@@ -69,7 +69,7 @@ impl Euler {
     }
 
     /// The material of a phase. One without has NaN for its parameters, so no state is admissible.
-    #[inline]
+    #[inline(always)]
     pub fn material(&self, phase: Phase) -> StiffenedGas {
         const NONE: StiffenedGas = StiffenedGas::new(f64::NAN, f64::NAN);
         *self.materials.get(usize::from(phase)).unwrap_or(&NONE)
@@ -79,14 +79,14 @@ impl Euler {
 impl<const D: usize> Equation<D> for Euler {
     type State = Fluid<D>;
 
-    #[inline]
+    #[inline(always)]
     fn flux(&self, state: Fluid<D>, phase: Phase, face: &Face<D>) -> Fluid<D> {
         let speed = dot(state.velocity(), face.normal);
         let pressure = self.material(phase).pressure(state);
         Fluid::pressure_flux(pressure, face.normal, speed).plus_times(state, speed)
     }
 
-    #[inline]
+    #[inline(always)]
     fn wave_speeds(&self, state: Fluid<D>, phase: Phase, face: &Face<D>) -> [f64; 2] {
         let Primitive { velocity, sound_speed, .. } = self.material(phase).primitive(state);
         let speed = dot(velocity, face.normal);
@@ -94,7 +94,7 @@ impl<const D: usize> Equation<D> for Euler {
     }
 
     /// HLLC (Toro, Spruce and Speares) with Davis's wave speeds, sampled along the face's path.
-    #[inline]
+    #[inline(always)]
     fn numerical_flux(
         &self,
         left: Fluid<D>,
@@ -143,18 +143,18 @@ impl<const D: usize> Equation<D> for Euler {
         Fluid::pressure_flux(on_wall, face.normal, face.speed)
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_admissible(&self, state: Fluid<D>, phase: Phase) -> bool {
         let material = self.material(phase);
-        state.density > 0.0 && material.pressure(state) + material.stiffness > 0.0
+        (state.density > 0.0) & (material.pressure(state) + material.stiffness > 0.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn to_primitive(&self, state: Fluid<D>, phase: Phase) -> Fluid<D> {
         Fluid { momentum: state.velocity(), energy: self.material(phase).pressure(state), ..state }
     }
 
-    #[inline]
+    #[inline(always)]
     fn to_conserved(&self, primitive: Fluid<D>, phase: Phase) -> Fluid<D> {
         let Fluid { density, momentum: velocity, energy: pressure } = primitive;
         self.material(phase).state(density, velocity, pressure)
@@ -162,11 +162,19 @@ impl<const D: usize> Equation<D> for Euler {
 
     /// Slopes in a strong shock make it shed waves as it passes from cell to cell, and HLLC makes it
     /// grow a carbuncle.
-    #[inline]
+    #[inline(always)]
     fn damping(&self, low: Fluid<D>, high: Fluid<D>, phase: Phase) -> f64 {
         let stiffness = self.material(phase).stiffness;
         let (onset, high) = (STRONG_SHOCK * (low.energy + stiffness), high.energy + stiffness);
         if high > onset { least(high / onset - 1.0, 1.0) } else { 0.0 }
+    }
+
+    #[inline(always)]
+    fn are_level(&self, one: Fluid<D>, other: Fluid<D>) -> bool {
+        let (step, scale) = (one.minus(other), one.plus(other).times(0.5 * LEVEL));
+        (step.density.abs() <= scale.density)
+            & (step.energy.abs() <= scale.energy)
+            & (dot(step.momentum, step.momentum) <= scale.density * scale.energy)
     }
 
     fn fields(&self) -> Vec<(&'static str, usize)> {

@@ -33,7 +33,7 @@ impl StiffenedGas {
     }
 
     /// The conserved variables of this material at a density, velocity and pressure.
-    #[inline]
+    #[inline(always)]
     pub fn state<const D: usize>(
         &self,
         density: f64,
@@ -46,13 +46,13 @@ impl StiffenedGas {
     }
 
     /// The pressure of a state.
-    #[inline]
+    #[inline(always)]
     pub fn pressure<const D: usize>(&self, state: Fluid<D>) -> f64 {
         let internal = state.energy - 0.5 * dot(state.momentum, state.velocity());
         (self.gamma - 1.0) * internal - self.gamma * self.stiffness
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn primitive<const D: usize>(&self, state: Fluid<D>) -> Primitive<D> {
         let pressure = self.pressure(state);
         let sound_speed = (self.gamma * (pressure + self.stiffness) * (1.0 / state.density)).sqrt();

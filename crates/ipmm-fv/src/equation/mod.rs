@@ -37,7 +37,14 @@ impl<const D: usize> Face<D> {
     }
 }
 
+/// The relative difference of states that [are level](Equation::are_level). A uniform flow gathers about
+/// this much rounding in a few hundred steps.
+const LEVEL: f64 = 64.0 * f64::EPSILON;
+
 /// A system of conservation laws. Only the flux and the wave speeds are required.
+///
+/// The solver calls these methods in loops over batches of one phase, which the compiler turns into
+/// SIMD code if they are `#[inline(always)]` and do nothing but arithmetic and choices.
 pub trait Equation<const D: usize>: Send + Sync {
     /// The conserved variables.
     type State: State;
@@ -49,7 +56,7 @@ pub trait Equation<const D: usize>: Send + Sync {
     fn wave_speeds(&self, state: Self::State, phase: Phase, face: &Face<D>) -> [f64; 2];
 
     /// The flux through the moving face, `f(u)·n - speed u`, between two states. By default HLL.
-    #[inline]
+    #[inline(always)]
     fn numerical_flux(
         &self,
         left: Self::State,
@@ -129,10 +136,28 @@ pub trait Equation<const D: usize>: Send + Sync {
     fn steady_velocity(&self, _position: [f64; D]) -> Option<[f64; D]> {
         None
     }
+
+    /// If the flux is `a(x, t) u` in every phase, writes `a` at each of many positions and returns true,
+    /// also if there are none. The solver then asks once for each facet, and upwinds by the answer.
+    fn transport_velocities(
+        &self,
+        _positions: &[[f64; D]],
+        _time: f64,
+        _velocities: &mut [[f64; D]],
+    ) -> bool {
+        false
+    }
+
+    /// Whether two states differ by no more than rounding. The solver skips a cell while that holds
+    /// of all around it, so a flux that depends on position must keep the default, which is false.
+    #[inline]
+    fn are_level(&self, _one: Self::State, _other: Self::State) -> bool {
+        false
+    }
 }
 
 /// The flux of one state through a moving face.
-#[inline]
+#[inline(always)]
 pub(crate) fn moving_flux<E: Equation<D> + ?Sized, const D: usize>(
     equation: &E,
     state: E::State,

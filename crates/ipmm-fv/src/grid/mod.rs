@@ -9,7 +9,7 @@ mod patch;
 mod simplex;
 
 pub(crate) use index_set::IndexSet;
-pub(crate) use interface::{FacetShape, Interface};
+pub(crate) use interface::{FacetShape, Interface, InterfaceFacet};
 pub(crate) use simplex::{
     SweptFacet, area_vector, centroid, needle_volume, regular_volume, volume,
 };
@@ -17,6 +17,7 @@ pub(crate) use simplex::{
 use ipmm_geometry::Simplex;
 
 use crate::Phase;
+use crate::state::Arithmetic;
 
 /// A facet as one of its two cells sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,6 +91,7 @@ impl<const D: usize> Grid<D> {
         (other != side) & (self.phases[other.cell()] == self.phases[side.cell()])
     }
 
+    #[inline(always)]
     pub(crate) fn is_in_band(&self, cell: usize) -> bool {
         self.band_members.contains(cell)
     }
@@ -143,12 +145,33 @@ impl<const D: usize> Grid<D> {
         nodes.to_list()
     }
 
+    /// The velocities of a cell's corners.
+    #[inline(always)]
+    pub(crate) fn corner_velocities(&self, cell: usize) -> Simplex<[f64; D], D> {
+        let vertices = self.vertices(cell);
+        Simplex::from_fn(|corner| self.velocities[vertices[corner]])
+    }
+
+    /// A cell's corners after they have moved for some time.
+    #[inline(always)]
+    pub(crate) fn corners_after(&self, cell: usize, time: f64) -> Simplex<[f64; D], D> {
+        let (corners, velocities) = (self.corners(cell), self.corner_velocities(cell));
+        Simplex::from_fn(|k| corners[k].plus_times(velocities[k], time))
+    }
+
     /// A facet over a step of length `dt` at the current velocities.
+    #[inline(always)]
     pub(crate) fn swept_facet(&self, side: Side, dt: f64) -> SweptFacet<D> {
-        let vertices = self.vertices(side.cell()).facet(side.corner());
+        let nodes = self.nodes[side.cell()].facet(side.corner());
         let (mut start, mut velocities) = ([[0.0; D]; D], [[0.0; D]; D]);
         for i in 0..D {
-            (start[i], velocities[i]) = (self.positions[vertices[i]], self.velocities[vertices[i]]);
+            start[i] = self.positions[nodes[i] as usize / 2];
+        }
+        if !self.is_in_band(side.cell()) {
+            return SweptFacet::at(&start, 0.0);
+        }
+        for i in 0..D {
+            velocities[i] = self.velocities[nodes[i] as usize / 2];
         }
         SweptFacet::new(start, velocities, dt)
     }
@@ -156,8 +179,7 @@ impl<const D: usize> Grid<D> {
     /// All facets of a cell, likewise.
     #[inline(always)]
     pub(crate) fn swept_facets(&self, cell: usize, dt: f64) -> Simplex<SweptFacet<D>, D> {
-        let (vertices, corners) = (self.vertices(cell), self.corners(cell));
-        let velocities = Simplex::<_, D>::from_fn(|corner| self.velocities[vertices[corner]]);
+        let (corners, velocities) = (self.corners(cell), self.corner_velocities(cell));
         Simplex::from_fn(
             #[inline(always)]
             |corner| SweptFacet::new(corners.facet(corner), velocities.facet(corner), dt),

@@ -30,6 +30,10 @@ impl<const D: usize> Grid<D> {
         for &cell in &replaced {
             self.attach(mesh, cell as usize, &mut suspects)?;
         }
+        if replaced.len() == self.slots() {
+            // Copies have no spare room, and lie in the order in which they are read.
+            self.stars = self.stars.clone();
+        }
         let kept = self.boundary.len();
         for &cell in &replaced {
             self.link(mesh, cell as usize, &mut touched)?;

@@ -61,8 +61,20 @@ pub(crate) struct SweptFacet<const D: usize> {
 }
 
 impl<const D: usize> SweptFacet<D> {
-    pub(crate) const NONE: Self =
-        Self { centroid: [0.0; D], area_vector: [0.0; D], area: 0.0, sweep_rate: 0.0 };
+    /// A facet that is where its `corners` are.
+    #[inline(always)]
+    pub(crate) fn at(corners: &[[f64; D]; D], sweep_rate: f64) -> Self {
+        Self::with_area_vector(mean(corners), area_vector(corners), sweep_rate)
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_area_vector(
+        centroid: [f64; D],
+        area_vector: [f64; D],
+        sweep_rate: f64,
+    ) -> Self {
+        Self { centroid, area_vector, area: length(area_vector), sweep_rate }
+    }
 
     #[inline(always)]
     pub(super) fn new(start: [[f64; D]; D], velocities: [[f64; D]; D], dt: f64) -> Self {
@@ -77,12 +89,11 @@ impl<const D: usize> SweptFacet<D> {
             2 => at_midpoint,
             _ => at_midpoint.plus_times(area_vector(&velocities), dt * dt / 12.0),
         };
-        Self {
-            centroid: start[0].plus(mean(&halfway)),
-            area_vector: at_midpoint,
-            area: length(at_midpoint),
-            sweep_rate: dot(over_step, mean(&velocities)),
-        }
+        Self::with_area_vector(
+            start[0].plus(mean(&halfway)),
+            at_midpoint,
+            dot(over_step, mean(&velocities)),
+        )
     }
 
     #[inline(always)]

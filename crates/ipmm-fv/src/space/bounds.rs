@@ -1,8 +1,7 @@
 //! Ranges of states, and the slope limiter.
 
-use crate::grid::Grid;
+use crate::Phase;
 use crate::state::{Arithmetic, State, greatest, least};
-use crate::{Phase, parallel};
 
 /// A cell's corner value differs from its node's by the fit's error. Bounds that are widened for
 /// the node go further by this many times as much, so that smooth data is not clipped.
@@ -37,9 +36,23 @@ impl<S: State> Bounds<S> {
         self.union(Self::at(beyond.least(range.high).greatest(range.low)))
     }
 
+    /// Widened by a margin on both sides.
+    #[inline(always)]
+    pub(super) fn padded(self, margin: S) -> Self {
+        Self { low: self.low.minus(margin), high: self.high.plus(margin) }
+    }
+
+    #[inline(always)]
     pub(super) fn contains(&self, state: S) -> bool {
         (0..S::WIDTH)
             .all(|i| (self.low.component(i)..=self.high.component(i)).contains(&state.component(i)))
+    }
+
+    /// The same, but for the rounding of a step.
+    #[inline(always)]
+    pub(super) fn nearly_contains(&self, state: S) -> bool {
+        self.padded(self.low.magnitude().greatest(self.high.magnitude()).times(4.0 * f64::EPSILON))
+            .contains(state)
     }
 
     /// The greatest factor up to one by which each component's `offsets` on the facets may be
@@ -57,30 +70,26 @@ impl<S: State> Bounds<S> {
     }
 }
 
-/// The range of each phase that the grid has.
-pub(super) fn phase_ranges<S: State, const D: usize>(
-    grid: &Grid<D>,
-    states: &[S],
-) -> Vec<(Phase, Bounds<S>)> {
-    let include = |ranges: &mut Vec<(Phase, Bounds<S>)>, (phase, bounds)| match ranges
-        .iter_mut()
-        .find(|entry| entry.0 == phase)
-    {
-        Some((_, range)) => *range = range.union(bounds),
-        None => ranges.push((phase, bounds)),
-    };
-    let blocks = parallel::map_blocks(grid.slots(), &|cells| {
-        let (mut ranges, mut states) = (Vec::new(), &states[cells.clone()]);
-        for run in grid.phases[cells].chunk_by(PartialEq::eq) {
-            let own;
-            (own, states) = states.split_at(run.len());
-            let bounds =
-                own.iter().fold(Bounds::at(own[0]), |all, &state| all.union(Bounds::at(state)));
-            run[0].into_iter().for_each(|phase| include(&mut ranges, (phase, bounds)));
+/// The range of each phase.
+pub(super) struct Ranges<S>(Vec<(Phase, Bounds<S>)>);
+
+impl<S: State> Ranges<S> {
+    pub(super) fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    pub(super) fn include(&mut self, phase: Phase, bounds: Bounds<S>) {
+        match self.0.iter_mut().find(|entry| entry.0 == phase) {
+            Some((_, range)) => *range = range.union(bounds),
+            None => self.0.push((phase, bounds)),
         }
-        ranges
-    });
-    let mut ranges = Vec::new();
-    blocks.into_iter().flatten().for_each(|entry| include(&mut ranges, entry));
-    ranges
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        other.0.into_iter().for_each(|(phase, bounds)| self.include(phase, bounds));
+    }
+
+    pub(super) fn of(&self, phase: Phase) -> Bounds<S> {
+        self.0.iter().find(|entry| entry.0 == phase).map_or(Bounds::at(S::zero()), |entry| entry.1)
+    }
 }

@@ -11,22 +11,19 @@ pub(super) struct Metric {
     /// Signed, at the start.
     pub(super) volume: f64,
     /// The volume swept in all, over the step's length.
-    pub(super) growth: f64,
-    /// The volume at the end.
-    pub(super) final_volume: f64,
+    growth: f64,
     /// What the volume would be if the cell were regular, with the same surface; more for a needle.
     pub(super) regular_volume: f64,
 }
 
 impl Metric {
-    const EMPTY: Self = Self { volume: 1.0, growth: 0.0, final_volume: 1.0, regular_volume: 1.0 };
+    const EMPTY: Self = Self { volume: 1.0, growth: 0.0, regular_volume: 1.0 };
 
     #[inline(always)]
     fn new<const D: usize>(
         grid: &Grid<D>,
         cell: usize,
         facets: &Simplex<SweptFacet<D>, D>,
-        dt: f64,
     ) -> Self {
         let volume = volume(&grid.corners(cell));
         let growth = (0..D + 1).map(|k| facets[k].sweep_rate).sum();
@@ -36,11 +33,7 @@ impl Metric {
         if D == 3 && !grid.is_in_band(cell) {
             regular_volume = regular_volume.max(needle_volume(&grid.corners(cell), surface));
         }
-        Self { volume, growth, final_volume: volume + dt * growth, regular_volume }
-    }
-
-    pub(super) fn least_volume(&self) -> f64 {
-        least(self.volume, self.final_volume)
+        Self { volume, growth, regular_volume }
     }
 }
 
@@ -53,9 +46,30 @@ pub(crate) struct Geometry<const D: usize> {
     pub(super) boundary: Vec<(Side, SweptFacet<D>)>,
     /// The entries of `boundary` whose cells are in the band.
     moving_boundary: Vec<usize>,
+    /// The step that the band has been measured for.
+    dt: f64,
 }
 
 impl<const D: usize> Geometry<D> {
+    pub(super) fn dt(&self) -> f64 {
+        self.dt
+    }
+
+    #[inline(always)]
+    pub(super) fn growth(&self, cell: usize) -> f64 {
+        self.metrics[cell].growth
+    }
+
+    #[inline(always)]
+    pub(super) fn final_volume(&self, cell: usize) -> f64 {
+        self.metrics[cell].volume + self.dt * self.growth(cell)
+    }
+
+    #[inline(always)]
+    pub(super) fn least_volume(&self, cell: usize) -> f64 {
+        least(self.metrics[cell].volume, self.final_volume(cell))
+    }
+
     /// Makes room for the grid's cells, and follows its boundary where cells have been `touched`.
     pub(super) fn resize(&mut self, grid: &Grid<D>, touched: &[u32]) {
         self.metrics.resize(grid.slots(), Metric::EMPTY);
@@ -89,18 +103,19 @@ impl<const D: usize> Geometry<D> {
         columns: C,
         keep: impl Fn(&mut C, usize, usize, Option<&Simplex<SweptFacet<D>, D>>) + Sync,
     ) {
+        self.dt = dt;
         let all = ((&mut self.metrics[..], &mut self.inverse_volumes[..]), columns);
         parallel::listed(all, cells, &|((metrics, inverse_volumes), mut columns), first, cells| {
             for (cell, row) in cells.iter().map(|&cell| (cell as usize, cell as usize - first)) {
                 if grid.phases[cell].is_some() {
                     let facets = grid.swept_facets(cell, dt);
-                    metrics[row] = Metric::new(grid, cell, &facets, dt);
+                    metrics[row] = Metric::new(grid, cell, &facets);
                     keep(&mut columns, row, cell, Some(&facets));
                 } else {
                     metrics[row] = Metric::EMPTY;
                     keep(&mut columns, row, cell, None);
                 }
-                inverse_volumes[row] = 1.0 / metrics[row].final_volume;
+                inverse_volumes[row] = 1.0 / (metrics[row].volume + dt * metrics[row].growth);
             }
         });
     }

@@ -1,6 +1,8 @@
 //! Virtual merging: a cell that is too small for the step shares it with neighbours of its phase.
 
 use super::Space;
+use super::activity::Role;
+use super::balance::Stage;
 use super::stability::FLAT;
 use crate::Error;
 use crate::grid::Side;
@@ -41,6 +43,24 @@ impl Groups {
     #[inline]
     pub(super) fn of(&self, cell: usize) -> Option<usize> {
         (!self.ends.is_empty() && self.by_cell[cell] != ALONE).then(|| self.by_cell[cell] as usize)
+    }
+
+    /// The cells of a cell's group, or that alone.
+    pub(super) fn partners(&self, cell: usize) -> impl Iterator<Item = usize> {
+        let group = self.of(cell);
+        group
+            .into_iter()
+            .flat_map(|group| self.members(group))
+            .chain(group.is_none().then_some(cell))
+    }
+
+    /// The same for some cells, with repeats.
+    pub(super) fn with_partners(&self, cells: Vec<u32>) -> Vec<u32> {
+        cells
+            .into_iter()
+            .flat_map(|cell| self.partners(cell as usize))
+            .map(|cell| cell as u32)
+            .collect()
     }
 
     fn clear(&mut self, slots: usize) {
@@ -87,7 +107,8 @@ impl Groups {
 
 impl<S: State, const D: usize> Space<S, D> {
     /// Grows a group around each overloaded cell until the group can take the step.
-    pub(super) fn merge(&mut self, dt: f64) -> Result<(), Error> {
+    pub(crate) fn merge(&mut self, stage: Stage<S, D>) -> Result<(), Error> {
+        let dt = stage.dt;
         self.groups.clear(self.grid.slots());
         for seed in self.overloaded_cells(dt)?.into_iter().map(|cell| cell as usize) {
             if self.groups.of(seed).is_some() {
@@ -97,6 +118,7 @@ impl<S: State, const D: usize> Space<S, D> {
             self.groups.ends.push(self.groups.members.len() as u32);
             self.groups.absorb(seed);
             while !self.is_stable(group, dt) {
+                self.wake_around(group, stage);
                 match self.best_neighbour(group, dt) {
                     Some(cell) if self.groups.range(group).len() < MAX_MEMBERS => {
                         self.groups.absorb(cell)
@@ -106,7 +128,26 @@ impl<S: State, const D: usize> Space<S, D> {
             }
         }
         self.groups.compact();
+        // Where a member has no slope, the group has none, and its average may disturb quiet cells.
+        let is_sloped = |cell: usize| self.activity.roles()[cell] == Role::Sloped;
+        let flat =
+            (0..self.groups.len()).filter(|&group| !self.groups.members(group).all(is_sloped));
+        let flat: Vec<_> =
+            flat.flat_map(|group| self.groups.members(group)).map(|cell| cell as u32).collect();
+        self.activity.flatten(&self.grid, &flat);
         Ok(())
+    }
+
+    /// Finds the waves of the quiet cells that a group may take.
+    fn wake_around(&mut self, group: usize, stage: Stage<S, D>) {
+        let mut woken = Vec::new();
+        self.groups
+            .members(group)
+            .for_each(|cell| self.activity.wake_around(&self.grid, cell, &mut woken));
+        if !woken.is_empty() {
+            woken.sort_unstable();
+            self.interior.weigh(&*self.problem.equation, &self.grid, stage, &woken);
+        }
     }
 
     fn is_stable(&self, group: usize, dt: f64) -> bool {
@@ -114,7 +155,7 @@ impl<S: State, const D: usize> Space<S, D> {
         for cell in self.groups.members(group) {
             let metric = &self.geometry.metrics[cell];
             volume += metric.volume;
-            final_volume += metric.final_volume;
+            final_volume += self.geometry.final_volume(cell);
             regular = regular.max(metric.regular_volume);
             demand += self.demand(cell);
             for side in (0..D + 1).map(|k| Side::new(cell, k)) {
@@ -133,7 +174,7 @@ impl<S: State, const D: usize> Space<S, D> {
             self.groups.members(group).flat_map(|cell| (0..D + 1).map(move |k| Side::new(cell, k)));
         let candidates = sides.filter(|&side| self.grid.is_interior(side)).filter_map(|side| {
             let cell = self.grid.mirror(side).cell();
-            let spare = || self.geometry.metrics[cell].least_volume() - dt * self.demand(cell);
+            let spare = || self.geometry.least_volume(cell) - dt * self.demand(cell);
             (self.groups.of(cell) != Some(group))
                 .then(|| (spare() + 2.0 * dt * self.exchange(side), cell))
         });

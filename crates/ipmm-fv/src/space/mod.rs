@@ -1,29 +1,35 @@
 //! The terms in space: what each cell gains and loses while the mesh moves, and how long a step that
-//! allows. Nothing here knows how stages make a step.
+//! allows. Nothing here knows in which order they make a step.
 
+mod activity;
 mod balance;
+mod batch;
 mod bounds;
 mod geometry;
+mod group_slope;
 mod interior;
 mod kernels;
 mod merge;
 mod motion;
+mod nodes;
 mod quadrature;
 mod reconstruct;
 mod remap;
+mod retry;
 mod stability;
 mod weights;
 
+use self::activity::Activity;
 pub(crate) use self::balance::{Stage, Traces};
 use self::geometry::Geometry;
 use self::interior::Interior;
 pub(crate) use self::kernels::Kernels;
 use self::merge::Groups;
+use self::nodes::Nodes;
 pub(crate) use self::reconstruct::Reconstruction;
-use self::stability::CourantRates;
 use self::weights::Weights;
 use crate::error::require;
-use crate::grid::{Grid, IndexSet};
+use crate::grid::Grid;
 use crate::state::{Arithmetic, State};
 use crate::{CellMesh, Error, Order, Problem, parallel};
 
@@ -31,16 +37,18 @@ pub(crate) struct Space<S: State, const D: usize> {
     problem: Problem<S, D>,
     grid: Grid<D>,
     geometry: Geometry<D>,
-    interior: Interior<S, D>,
-    weights: Weights<D>,
-    rates: CourantRates,
+    interior: Interior<D>,
+    weights: Weights,
+    activity: Activity,
     groups: Groups,
+    /// A Courant rate that no cell outside the band exceeds.
+    fixed_rate: f64,
 }
 
 impl<S: State, const D: usize> Space<S, D> {
     pub(crate) fn new(problem: Problem<S, D>) -> Self {
-        let (grid, geometry, interior, weights, rates, groups) = Default::default();
-        Self { problem, grid, geometry, interior, weights, rates, groups }
+        let (grid, geometry, interior, weights, activity, groups) = Default::default();
+        Self { problem, grid, geometry, interior, weights, activity, groups, fixed_rate: 0.0 }
     }
 
     pub(crate) fn problem(&self) -> &Problem<S, D> {
@@ -52,8 +60,15 @@ impl<S: State, const D: usize> Space<S, D> {
     }
 
     pub(crate) fn unload(&mut self) {
-        (self.grid, self.geometry, self.interior, self.weights, self.rates, self.groups) =
-            Default::default();
+        (
+            self.grid,
+            self.geometry,
+            self.interior,
+            self.weights,
+            self.activity,
+            self.groups,
+            self.fixed_rate,
+        ) = Default::default();
     }
 
     pub(crate) fn update(
@@ -67,7 +82,7 @@ impl<S: State, const D: usize> Space<S, D> {
         let is_first = self.grid.slots() == 0;
         let touched = self.grid.patch(mesh, changed)?;
         if is_first {
-            self.interior = Interior::new(&*self.problem.equation, &self.grid);
+            self.interior = Interior::new(&self.problem, &self.grid);
         }
         self.measure_anew(touched)
     }
@@ -87,65 +102,55 @@ impl<S: State, const D: usize> Space<S, D> {
         geometry.resize(grid, &touched);
         // Each step measures the band anew.
         touched.retain(|&cell| !grid.is_in_band(cell as usize));
-        interior.measure_fixed(&*problem.equation, geometry, grid, &touched);
+        interior.measure(&*problem.equation, geometry, grid, &touched, 0.0);
+        self.fixed_rate = match self.interior.is_steady() {
+            true => touched
+                .iter()
+                .fold(self.fixed_rate, |most, &cell| most.max(self.rate(cell as usize))),
+            false => f64::INFINITY,
+        };
         Ok(())
     }
 
-    /// Sets the paths of the interface for a step, and with them the geometry, the Courant rates of
-    /// `cells` (or all), and the groups.
+    /// Chooses the cells that a step from these states changes.
+    pub(crate) fn select(&mut self, states: &[f64]) -> Result<(), Error> {
+        self.interior.select(&*self.problem.equation, &mut self.activity, &self.grid, states);
+        if self.interior.needs_admissible_states() { self.check_states(states) } else { Ok(()) }
+    }
+
+    /// Sets the paths of the interface for a step, and with them the geometry and the waves: of the
+    /// band only, if the others are known.
     pub(crate) fn follow(
         &mut self,
         velocities: &[[f64; D]],
-        states: &[f64],
-        cells: Option<&[u32]>,
-        time: f64,
-        dt: f64,
+        stage: Stage<S, D>,
+        only_band: bool,
     ) -> Result<(), Error> {
-        self.sweep(velocities, dt);
-        self.weigh_waves(states, time, cells)?;
-        self.merge(dt)
+        self.sweep(velocities, stage.dt);
+        self.weigh_waves(stage, only_band)
     }
 
-    /// Adds the cells whose fluxes depend on the present groups.
-    pub(crate) fn insert_around_groups(&self, cells: &mut IndexSet) {
-        for &member in self.groups.all_members() {
-            cells.insert(member as usize);
-            (0..D + 1)
-                .for_each(|corner| cells.insert(self.grid.mirrors[member as usize][corner].cell()));
-        }
+    fn find_faults(&self, states: &[f64], cells: &[u32], nodes: Option<&Nodes<S>>) -> Vec<u32> {
+        let find = |range: std::ops::Range<usize>| {
+            self.problem.equation.find_faults(&self.grid, states, &cells[range], nodes)
+        };
+        parallel::map_blocks(cells.len(), &find).concat()
     }
 
-    /// Gives the members of each group its average, and lists their own states.
-    pub(crate) fn average_groups(&self, states: &mut [f64], own: &mut Vec<(usize, S)>) {
-        for group in 0..self.groups.len() {
-            let average = self.group_average(group, false, |cell| S::read(states, cell));
-            for cell in self.groups.members(group) {
-                own.push((cell, S::read(states, cell)));
-                average.write(states, cell);
-            }
-        }
-    }
-
-    /// Whether the next flux must not see an inadmissible state. Otherwise that shows in the result.
-    pub(crate) fn needs_admissible_states(&self) -> bool {
-        self.interior.needs_admissible_states()
-    }
-
-    /// The first cell whose state is not admissible: its centroid, and the state.
-    fn find_inadmissible(&self, states: &[f64]) -> Option<(Vec<f64>, Vec<f64>)> {
-        let first = |cells| self.problem.equation.find_inadmissible(&self.grid, states, cells);
-        let firsts = parallel::map_blocks(self.grid.slots(), &first);
-        let cell = firsts.into_iter().flatten().next()?;
+    /// The first of some cells whose state is not admissible: its centroid, and the state.
+    fn find_inadmissible(&self, states: &[f64], cells: &[u32]) -> Option<(Vec<f64>, Vec<f64>)> {
+        let cell = *self.find_faults(states, cells, None).first()? as usize;
         Some((self.grid.centroid(cell).to_vec(), S::read(states, cell).components()))
     }
 
-    pub(crate) fn check_result(&self, states: &[f64]) -> Result<(), Error> {
-        let fault = self.find_inadmissible(states);
+    fn check_result(&self, states: &[f64], cells: &[u32]) -> Result<(), Error> {
+        let fault = self.find_inadmissible(states, cells);
         fault.map_or(Ok(()), |(place, state)| Err(Error::Breakdown { place, state }))
     }
 
+    /// A quiet cell is as admissible as those that it is level with.
     pub(crate) fn check_states(&self, states: &[f64]) -> Result<(), Error> {
-        let fault = self.find_inadmissible(states);
+        let fault = self.find_inadmissible(states, self.activity.cells());
         fault.map_or(Ok(()), |(place, state)| Err(Error::Inadmissible { place, state }))
     }
 }

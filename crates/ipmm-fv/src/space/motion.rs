@@ -3,8 +3,8 @@
 use ipmm_geometry::{Matrix, direction, dot, mean};
 
 use super::Space;
-use super::balance::Traces;
-use crate::grid::FacetShape;
+use super::balance::{Stage, Traces};
+use crate::grid::{FacetShape, InterfaceFacet};
 use crate::state::{Arithmetic, State};
 use crate::{Error, Face, Jump, parallel};
 
@@ -100,9 +100,10 @@ impl<S: State, const D: usize> Space<S, D> {
         let facets = &self.grid.interface.facets;
         let (shapes, curvatures) = self.measure_interface(positions);
         let answers = parallel::map(facets.len(), |f| {
+            let flat = self.jump(&facets[f], traces, Face::new([0.0; D], shapes[f].normal), 0.0);
             facets[f].points.map(|point| {
                 let face = Face { time, ..Face::new(positions[point as usize], shapes[f].normal) };
-                let jump = self.jump(f, traces, face, curvatures[point as usize]);
+                let jump = Jump { face, curvature: curvatures[point as usize], ..flat };
                 self.problem.law.velocity(&jump)
             })
         });
@@ -134,19 +135,19 @@ impl<S: State, const D: usize> Space<S, D> {
 
     fn jump(
         &self,
-        facet: usize,
+        facet: &InterfaceFacet<D>,
         traces: Traces<S, D>,
         face: Face<D>,
         curvature: f64,
     ) -> Jump<S, D> {
-        let inner = self.grid.interface.facets[facet].inner;
+        let inner = facet.inner;
         let outer = self.grid.mirror(inner);
         let (inner_phase, outer_phase) =
             (self.grid.phase(inner.cell()), self.grid.phase(outer.cell()));
         Jump {
             face,
-            inner: traces.at(inner),
-            outer: traces.at(outer),
+            inner: self.trace(traces, inner),
+            outer: self.trace(traces, outer),
             inner_phase,
             outer_phase,
             curvature,
@@ -168,7 +169,7 @@ impl<S: State, const D: usize> Space<S, D> {
         let steps = parallel::map(shapes.len(), |f| {
             let facet = &self.grid.interface.facets[f];
             let face = Face { time, ..Face::new(mean(&facet.gather(positions)), shapes[f].normal) };
-            let jump = self.jump(f, traces, face, facet.mean(&curvatures));
+            let jump = self.jump(facet, traces, face, facet.mean(&curvatures));
             self.problem.law.stable_step(&jump, shapes[f].width())
         });
         steps
@@ -192,19 +193,11 @@ impl<S: State, const D: usize> Space<S, D> {
         self.geometry.measure_boundary(&self.grid, dt);
     }
 
-    /// For each facet, what leaves its inner cell and what enters its outer one per time.
-    pub(super) fn interface_fluxes(
-        &self,
-        traces: Traces<S, D>,
-        curvatures: &[f64],
-        time: f64,
-        dt: f64,
-    ) -> Vec<[S; 2]> {
-        let facets = &self.grid.interface.facets;
-        parallel::map(facets.len(), |f| {
-            let swept = self.grid.swept_facet(facets[f].inner, dt);
-            let jump = self.jump(f, traces, swept.face(time), facets[f].mean(curvatures));
-            self.problem.law.fluxes(&jump).map(|flux| flux.times(swept.area))
-        })
+    /// What leaves a facet's inner cell and what enters its outer one per time.
+    pub(super) fn interface_fluxes(&self, facet: &InterfaceFacet<D>, stage: Stage<S, D>) -> [S; 2] {
+        let swept = self.grid.swept_facet(facet.inner, stage.dt);
+        let jump =
+            self.jump(facet, stage.traces, swept.face(stage.time), facet.mean(stage.curvatures));
+        self.problem.law.fluxes(&jump).map(|flux| flux.times(swept.area))
     }
 }

@@ -7,6 +7,8 @@
 use ipmm_geometry::{Simplex, dot};
 
 use super::Space;
+use super::activity::Role;
+use super::balance::Stage;
 use super::reconstruct::Reconstruction;
 use crate::grid::{Side, area_vector};
 use crate::parallel;
@@ -14,29 +16,33 @@ use crate::state::{Arithmetic, State};
 
 impl<S: State, const D: usize> Space<S, D> {
     /// Adds that flux, over a whole step, to its result.
-    pub(crate) fn correct_quadrature(
+    pub(super) fn correct_quadrature(
         &self,
         out: &mut [f64],
+        stage: Stage<S, D>,
         linear: &Reconstruction<S, D>,
-        dt: f64,
     ) {
         let band = &self.grid.band;
         let all_amounts =
-            parallel::map(band.len(), |i| self.missed_amounts(band[i] as usize, linear, dt));
+            parallel::map(band.len(), |i| self.missed_amounts(band[i] as usize, stage, linear));
         let mut range = (None, 0.0, 0.0);
         for (&cell, amounts) in band.iter().zip(all_amounts) {
             let (cell, Some(amounts)) = (cell as usize, amounts) else { continue };
             if S::WIDTH == 1 && range.0 != self.grid.phases[cell] {
                 let (phase, equation) = (self.grid.phase(cell), &self.problem.equation);
                 let [a, b] = linear
-                    .range(phase)
+                    .ranges
+                    .of(phase)
                     .ends()
                     .map(|end| equation.to_conserved(end, phase).component(0));
                 range = (Some(phase), a.min(b), a.max(b));
             }
             for side in (0..D + 1).map(|k| Side::new(cell, k)) {
                 let other = self.grid.mirror(side).cell();
-                if self.grid.is_interior(side) && self.groups.of(other).is_none() {
+                if self.grid.is_interior(side)
+                    && self.groups.of(other).is_none()
+                    && self.activity.roles()[other] == Role::Sloped
+                {
                     self.hand_over(out, [cell, other], amounts[side.corner()], [range.1, range.2]);
                 }
             }
@@ -47,18 +53,23 @@ impl<S: State, const D: usize> Space<S, D> {
     fn missed_amounts(
         &self,
         cell: usize,
+        stage: Stage<S, D>,
         linear: &Reconstruction<S, D>,
-        dt: f64,
     ) -> Option<Simplex<S, D>> {
-        let traces = &linear.traces[cell];
-        let is_level = (1..D + 1).all(|k| traces[k].equals(traces[0]));
-        if is_level || self.groups.of(cell).is_some() {
+        let shifts = Simplex::<S, D>::from_fn(|k| linear.shifts().at::<S, D>(Side::new(cell, k)));
+        let is_level = (1..D + 1).all(|k| shifts[k].equals(shifts[0]));
+        if is_level || self.groups.of(cell).is_some() || self.activity.roles()[cell] != Role::Sloped
+        {
             return None;
         }
-        let (vertices, corners, sum) =
-            (self.grid.vertices(cell), self.grid.corners(cell), traces.fold(Arithmetic::plus));
+        let traces = self.problem.equation.traces(
+            S::read(stage.traces.averages, cell),
+            shifts,
+            self.grid.phase(cell),
+        );
+        let (corners, sum) = (self.grid.corners(cell), traces.fold(Arithmetic::plus));
         let at_corners = Simplex::<_, D>::from_fn(|k| sum.plus_times(traces[k], -(D as f64)));
-        let velocities = Simplex::<_, D>::from_fn(|k| self.grid.velocities[vertices[k]]);
+        let (velocities, dt) = (self.grid.corner_velocities(cell), stage.dt);
         let mut amounts = Simplex::splat(S::zero());
         for k in 0..D + 1 {
             let normal = area_vector(&corners.facet(k)).times(-0.5 * dt / (D * (D + 1)) as f64);

@@ -1,247 +1,338 @@
-//! Limited slopes, and the states that they give on facets.
-//!
-//! Each node gets the value of the least-squares linear fit to its star, and a cell's slope is that
-//! of the interpolant of its nodes. No step divides by a volume, so slivers do no harm, and as a
-//! node belongs to one phase, no slope reaches across the interface.
+//! The states on the facets halfway through a step, by van Leer's MUSCL-Hancock method: limited slopes,
+//! advanced in each cell by the fluxes of its own states.
 
-use std::sync::atomic::AtomicU32;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::Mutex;
 
-use ipmm_geometry::Simplex;
+use bytemuck::{cast_slice, cast_slice_mut};
+use ipmm_geometry::{Simplex, dot};
 
 use super::Space;
-use super::bounds::{Bounds, phase_ranges};
-use crate::grid::Grid;
+use super::activity::Role;
+use super::batch::{Corners, LANES, by_phase, padded, with_simd};
+use super::bounds::{Bounds, Ranges};
+use super::group_slope::GroupSlope;
+use super::interior::Interior;
+use super::nodes::Nodes;
+use crate::grid::{Grid, Side, area_vector};
+use crate::parallel::{self, Rows};
 use crate::state::{Arithmetic, State};
-use crate::{Equation, Phase, parallel};
-
-#[derive(Clone, Copy)]
-struct Node<S> {
-    value: S,
-    bounds: Bounds<S>,
-}
-
-/// The linear function of a group.
-pub(super) struct GroupSlope<S> {
-    pub(super) bounds: Bounds<S>,
-    /// The primitive variables of the group's average.
-    mean: S,
-    /// The average of the interpolant of the nodes.
-    level: S,
-    limiter: S,
-}
+use crate::{Equation, Phase};
 
 pub(crate) struct Reconstruction<S, const D: usize> {
-    primitives: Vec<S>,
-    nodes: Vec<Node<S>>,
-    /// Of each phase, if there is an interface.
-    ranges: Vec<(Phase, Bounds<S>)>,
-    /// The conserved variables at the centroid of each facet of each cell.
-    pub(super) traces: Vec<Simplex<S, D>>,
-    /// By cell, the bits of an `f32`. Atomic, so that the pass over the traces can fill them too.
-    dampings: Vec<AtomicU32>,
-    pub(super) groups: Vec<GroupSlope<S>>,
+    /// The largest array, and so used in turn for each cell's primitive variables, for its
+    /// [`Shifts`], and for the step's result.
+    pub(super) rows: Vec<f64>,
+    pub(super) nodes: Nodes<S>,
+    pub(super) ranges: Ranges<S>,
+    /// In 255ths.
+    pub(super) dampings: Vec<u8>,
+    /// None for a group without a slope.
+    pub(super) groups: Vec<Option<GroupSlope<S, D>>>,
+}
+
+/// By how much the primitive variables on each facet of each cell differ from those of its average.
+/// They are small, so single precision does no harm.
+#[derive(Clone, Copy)]
+pub(super) struct Shifts<'a>(&'a [f32]);
+
+impl Shifts<'_> {
+    #[inline(always)]
+    pub(super) fn at<S: State, const D: usize>(self, side: Side) -> S {
+        let start = 2 * Reconstruction::<S, D>::ROW * side.cell() + S::WIDTH * side.corner();
+        let shift = &self.0[start..start + S::WIDTH];
+        S::from_fn(|i| shift[i].into())
+    }
 }
 
 impl<S: State, const D: usize> Reconstruction<S, D> {
+    const ROW: usize = ((D + 1) * S::WIDTH).div_ceil(2);
+
     pub(crate) fn new() -> Self {
-        Self {
-            primitives: Vec::new(),
-            nodes: Vec::new(),
-            ranges: Vec::new(),
-            traces: Vec::new(),
-            dampings: Vec::new(),
-            groups: Vec::new(),
+        let (rows, dampings, groups) = Default::default();
+        Self { rows, nodes: Nodes::new(), ranges: Ranges::new(), dampings, groups }
+    }
+
+    #[inline(always)]
+    pub(super) fn shifts(&self) -> Shifts<'_> {
+        Shifts(cast_slice(&self.rows))
+    }
+
+    #[inline(always)]
+    pub(super) fn set_shifts(rows: &mut [f64], row: usize, shifts: Simplex<S, D>) {
+        let row: &mut [f32] = cast_slice_mut(&mut rows[Self::ROW * row..][..Self::ROW]);
+        for k in 0..D + 1 {
+            for i in 0..S::WIDTH {
+                row[k * S::WIDTH + i] = shifts[k].component(i) as f32;
+            }
         }
     }
 
-    /// The greater of two cells', if either is damped. Positive numbers are ordered as their bits are.
-    #[inline(always)]
-    pub(super) fn damping(&self, cells: [usize; 2]) -> Option<f64> {
-        let bits = self.dampings[cells[0]].load(Relaxed).max(self.dampings[cells[1]].load(Relaxed));
-        (bits != 0).then(|| f32::from_bits(bits).into())
+    /// Keeps a copy of some states until the next step.
+    pub(crate) fn keep(&mut self, states: &[f64]) {
+        parallel::copy(&mut self.rows[..states.len()], states);
     }
 
-    pub(super) fn range(&self, phase: Phase) -> Bounds<S> {
-        self.ranges
-            .iter()
-            .find(|entry| entry.0 == phase)
-            .map_or(Bounds::at(S::zero()), |entry| entry.1)
+    pub(crate) fn kept(&self) -> &[f64] {
+        &self.rows
     }
 
-    /// Finds the traces of `cells` (or all) from the nodes.
-    pub(super) fn limit(
+    /// Finds the primitive variables of all cells, and their ranges.
+    pub(super) fn find_primitives(
         &mut self,
-        grid: &Grid<D>,
-        cells: Option<&[u32]>,
         equation: &(impl Equation<D, State = S> + ?Sized),
+        grid: &Grid<D>,
+        states: &[f64],
     ) {
-        let (nodes, primitives) = (&self.nodes[..], &self.primitives[..]);
-        let dampings = &self.dampings[..];
-        parallel::each_of(&mut self.traces, cells, |cell, traces| {
-            let Some(phase) = grid.phases[cell] else { return };
-            let (mean, function) = (primitives[cell], Interpolant::new(nodes, grid, cell));
-            let damping = equation.damping(function.bounds.low, function.bounds.high, phase);
-            dampings[cell].store((damping as f32).to_bits(), Relaxed);
-            let mut limiter = function.bounds.limiter::<D>(mean, function.offset_range());
-            if damping > 0.0 {
-                limiter = limiter.times(1.0 - damping);
+        self.rows.resize(grid.slots() * Self::ROW, 0.0);
+        let all = Mutex::new(Ranges::new());
+        parallel::blocks(&mut self.rows, Self::ROW, |first, rows| {
+            let (mut ranges, mut cell) = (Ranges::new(), first);
+            for run in grid.phases[first..first + rows.len() / Self::ROW].chunk_by(PartialEq::eq) {
+                if let Some(phase) = run[0] {
+                    let mut bounds =
+                        Bounds::at(equation.to_primitive(S::read(states, cell), phase));
+                    let rows = rows[(cell - first) * Self::ROW..].chunks_exact_mut(Self::ROW);
+                    for (row, state) in
+                        rows.zip(states[cell * S::WIDTH..].chunks_exact(S::WIDTH)).take(run.len())
+                    {
+                        let primitive = equation.to_primitive(S::read(state, 0), phase);
+                        bounds = bounds.union(Bounds::at(primitive));
+                        primitive.write(row, 0);
+                    }
+                    ranges.include(phase, bounds);
+                }
+                cell += run.len();
             }
-            for k in 0..D + 1 {
-                let offset = function.offsets[k].combine(limiter, |offset, factor| offset * factor);
-                traces[k] = equation.to_conserved(mean.plus(offset), phase);
-            }
+            all.lock().expect("nothing panics with the lock").absorb(ranges);
         });
+        self.ranges = all.into_inner().expect("nothing panics with the lock");
     }
 
-    /// The primitive variables that its group's function averages to in a cell.
-    pub(super) fn in_member(&self, grid: &Grid<D>, group: usize, cell: usize) -> S {
-        let slope = &self.groups[group];
-        slope.at(Interpolant::new(&self.nodes, grid, cell).level)
+    /// Turns the primitive variables of the sloped cells into their shifts.
+    pub(super) fn predict(
+        &mut self,
+        equation: &(impl Equation<D, State = S> + ?Sized),
+        space: &Space<S, D>,
+        time: f64,
+        dt: f64,
+    ) {
+        self.dampings.resize(space.grid.slots(), 0);
+        let (nodes, columns) =
+            (&self.nodes, (Rows(&mut self.rows, Self::ROW), &mut self.dampings[..]));
+        parallel::listed(
+            columns,
+            space.activity.cells(),
+            &|(Rows(rows, _), dampings), first, cells| {
+                with_simd(
+                    #[inline(always)]
+                    || {
+                        let mut batch = Prediction::new();
+                        for (phase, mut cells) in by_phase(&space.grid, cells) {
+                            cells.retain(|&cell| {
+                                space.activity.roles()[cell as usize] == Role::Sloped
+                            });
+                            for cells in cells.chunks(LANES) {
+                                let lanes = padded(cells);
+                                for (lane, cell) in
+                                    lanes.iter().map(|&cell| cell as usize).enumerate()
+                                {
+                                    let (mean, function) = (
+                                        S::read(&rows[(cell - first) * Self::ROW..], 0),
+                                        nodes.interpolant(&space.grid, cell),
+                                    );
+                                    let damping = equation.damping(
+                                        function.bounds.low,
+                                        function.bounds.high,
+                                        phase,
+                                    );
+                                    dampings[cell - first] = (255.0 * damping) as u8;
+                                    let limiter = function
+                                        .bounds
+                                        .limiter::<D>(mean, function.offset_range())
+                                        .times(1.0 - damping);
+                                    batch.means[lane] = mean;
+                                    for k in 0..D + 1 {
+                                        batch.offsets[k][lane] =
+                                            function.offsets[k].scaled(limiter);
+                                    }
+                                }
+                                batch.advance(equation, space, (phase, &lanes), time, dt);
+                                for (lane, cell) in
+                                    cells.iter().map(|&cell| cell as usize).enumerate()
+                                {
+                                    Self::set_shifts(
+                                        rows,
+                                        cell - first,
+                                        batch.shifts(&space.grid, cell, lane),
+                                    );
+                                }
+                            }
+                        }
+                    },
+                )
+            },
+        );
     }
 }
 
-impl<S: State> GroupSlope<S> {
-    fn at(&self, interpolant: S) -> S {
-        self.mean.plus(
-            interpolant.minus(self.level).combine(self.limiter, |offset, factor| offset * factor),
-        )
-    }
+/// A batch of cells on their way to the middle of the step, in primitive variables.
+struct Prediction<S, const D: usize> {
+    means: [S; LANES],
+    offsets: Simplex<[S; LANES], D>,
+    corners: Corners<D>,
+    /// Half the step over the volume.
+    reaches: [f64; LANES],
+    /// The change at a fixed place.
+    changes: [S; LANES],
 }
 
-/// The linear function through a cell's nodes.
-struct Interpolant<S, const D: usize> {
-    level: S,
-    /// On each facet, less the level.
-    offsets: Simplex<S, D>,
-    bounds: Bounds<S>,
-}
-
-impl<S: State, const D: usize> Interpolant<S, D> {
+impl<S: State, const D: usize> Prediction<S, D> {
     #[inline(always)]
-    fn new(nodes: &[Node<S>], grid: &Grid<D>, cell: usize) -> Self {
-        let own = Simplex::<_, D>::from_fn(|k| &nodes[grid.nodes[cell][k] as usize]);
-        let level = (1..D + 1)
-            .fold(own[0].value, |sum, k| sum.plus(own[k].value))
-            .times(1.0 / (D + 1) as f64);
-        let offsets = Simplex::from_fn(|k| level.minus(own[k].value).times(1.0 / D as f64));
+    fn new() -> Self {
+        let zeros = [S::zero(); LANES];
         Self {
-            level,
-            offsets,
-            bounds: (1..D + 1).fold(own[0].bounds, |all, k| all.union(own[k].bounds)),
+            means: zeros,
+            offsets: Simplex::splat(zeros),
+            corners: Corners::new(),
+            reaches: [0.0; LANES],
+            changes: zeros,
         }
     }
 
     #[inline(always)]
-    fn offset_range(&self) -> Bounds<S> {
-        Bounds {
-            low: self.offsets.fold(Arithmetic::least),
-            high: self.offsets.fold(Arithmetic::greatest),
+    fn advance(
+        &mut self,
+        equation: &(impl Equation<D, State = S> + ?Sized),
+        space: &Space<S, D>,
+        (phase, cells): (Phase, &[u32; LANES]),
+        time: f64,
+        dt: f64,
+    ) {
+        let Self { means, offsets, corners, reaches, changes } = self;
+        let mut outflows = [S::zero(); LANES];
+        for (lane, cell) in cells.iter().map(|&cell| cell as usize).enumerate() {
+            reaches[lane] = space.room(cell, dt);
+            if let Interior::Transport(transport) = &space.interior {
+                let trace =
+                    |k: usize| equation.to_conserved(means[lane].plus(offsets[k][lane]), phase);
+                outflows[lane] = transport.divergence(
+                    cell,
+                    equation.to_conserved(means[lane], phase),
+                    Simplex::from_fn(trace),
+                );
+            } else {
+                corners.set(lane, space.grid.corners(cell));
+            }
+        }
+        if let Interior::Riemann(_) = space.interior {
+            for k in 0..D + 1 {
+                let (corners, offsets) = (corners.facet(k), &offsets[k]);
+                for lane in 0..LANES {
+                    let (facet, trace) = (corners.get(lane, 0.0), means[lane].plus(offsets[lane]));
+                    let flux = equation.flux(
+                        equation.to_conserved(trace, phase),
+                        phase,
+                        &facet.face(time),
+                    );
+                    outflows[lane] = outflows[lane].plus_times(flux, facet.area);
+                }
+            }
+        }
+        for lane in 0..LANES {
+            reaches[lane] = 0.5 * dt / reaches[lane];
+            let later = equation
+                .to_conserved(means[lane], phase)
+                .plus_times(outflows[lane], -reaches[lane]);
+            changes[lane] = equation.to_primitive(later, phase).minus(means[lane]);
+        }
+    }
+
+    #[inline(always)]
+    fn shifts(&self, grid: &Grid<D>, cell: usize, lane: usize) -> Simplex<S, D> {
+        let offsets = Simplex::<_, D>::from_fn(
+            #[inline(always)]
+            |k| self.offsets[k][lane],
+        );
+        let mut shifts = Simplex::<_, D>::from_fn(
+            #[inline(always)]
+            |k| offsets[k].plus(self.changes[lane]),
+        );
+        if grid.is_in_band(cell) {
+            Gradient::of(grid, cell, offsets).times(self.reaches[lane]).follow(
+                grid,
+                cell,
+                &mut shifts,
+            );
+        }
+        shifts
+    }
+}
+
+/// The derivative of a state along each axis, times some factor.
+#[derive(Clone, Copy)]
+pub(super) struct Gradient<S, const D: usize>([S; D]);
+
+impl<S: State, const D: usize> Gradient<S, D> {
+    pub(super) fn zero() -> Self {
+        Self([S::zero(); D])
+    }
+
+    /// That of the function with these values on a cell's facets, times the cell's volume.
+    #[inline(always)]
+    pub(super) fn of(grid: &Grid<D>, cell: usize, values: Simplex<S, D>) -> Self {
+        let (corners, mut gradient) = (grid.corners(cell), Self::zero());
+        let normals = Simplex::<_, D>::from_fn(
+            #[inline(always)]
+            |k| area_vector(&corners.facet(k)),
+        );
+        for k in 0..D + 1 {
+            for axis in 0..D {
+                gradient.0[axis] = gradient.0[axis].plus_times(values[k], normals[k][axis]);
+            }
+        }
+        gradient
+    }
+
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self(std::array::from_fn(|axis| self.0[axis].plus(other.0[axis])))
+    }
+
+    #[inline(always)]
+    pub(super) fn times(mut self, factor: f64) -> Self {
+        (0..D).for_each(|axis| self.0[axis] = self.0[axis].times(factor));
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn along(&self, way: [f64; D]) -> S {
+        S::from_fn(|i| dot(State::from_fn(|axis| self.0[axis].component(i)), way))
+    }
+
+    /// Adds what each facet of a cell meets as it moves, if the factor is the time that it does so.
+    #[inline(always)]
+    pub(super) fn follow(&self, grid: &Grid<D>, cell: usize, shifts: &mut Simplex<S, D>) {
+        let velocities = grid.corner_velocities(cell);
+        let sum = velocities.fold(Arithmetic::plus);
+        for k in 0..D + 1 {
+            shifts[k] = shifts[k].plus(self.along(sum.minus(velocities[k]).times(1.0 / D as f64)));
         }
     }
 }
 
 impl<S: State, const D: usize> Space<S, D> {
-    /// Finds the traces of `cells` (or all), each on its own.
+    /// Finds the shifts of the sloped cells, each on its own, for the present paths of the interface.
     pub(crate) fn reconstruct(
         &self,
         out: &mut Reconstruction<S, D>,
         states: &[f64],
-        cells: Option<&[u32]>,
+        time: f64,
+        dt: f64,
     ) {
-        let (grid, zero) = (&self.grid, S::zero());
-        out.primitives.resize(grid.slots(), zero);
-        out.nodes.resize(grid.stars.len(), Node { value: zero, bounds: Bounds::at(zero) });
-        out.traces.resize(grid.slots(), Simplex::splat(zero));
-        out.dampings.resize_with(grid.slots(), AtomicU32::default);
-
-        self.problem.equation.find_primitives(&mut out.primitives, grid, states);
-        let (primitives, listed) = (&out.primitives[..], cells.map(|cells| grid.nodes_of(cells)));
-        parallel::each_of(&mut out.nodes, listed.as_deref(), |node, out| {
-            let Some((first, rest)) = self.weights.by_node[node].split_first() else { return };
-            // By differences, so that a constant is exact although the weights are rounded.
-            let base = primitives[first.cell as usize];
-            let (mut change, mut bounds) = (S::zero(), Bounds::at(base));
-            for entry in rest {
-                let state = primitives[entry.cell as usize];
-                change = change.plus_times(state.minus(base), f64::from(entry.weight));
-                bounds = bounds.union(Bounds::at(state));
-            }
-            *out = Node { value: base.plus(change), bounds };
-        });
-        self.widen_at_interface(out);
-        self.find_traces(out, cells);
-    }
-
-    /// The same from nodes that are known.
-    pub(crate) fn find_traces(&self, out: &mut Reconstruction<S, D>, cells: Option<&[u32]>) {
-        self.problem.equation.find_traces(out, &self.grid, cells);
-    }
-
-    /// Any slope towards the interface leads out of the range of the cells next to it. So there the
-    /// limiter allows the node's extrapolated value, as long as the phase has it elsewhere.
-    fn widen_at_interface(&self, out: &mut Reconstruction<S, D>) {
-        let vertices = &self.grid.interface.vertices;
-        if !vertices.is_empty() {
-            out.ranges = phase_ranges(&self.grid, &out.primitives);
-        }
-        for node in
-            vertices.iter().flat_map(|&vertex| [2 * vertex as usize, 2 * vertex as usize + 1])
-        {
-            let range = out.range(self.grid.phase(self.grid.stars[node][0] as usize));
-            let Node { value, bounds } = &mut out.nodes[node];
-            *bounds = bounds.widened(*value, range);
-        }
-    }
-
-    /// Gives the members of each group the traces of one linear function.
-    pub(crate) fn reconstruct_groups(
-        &self,
-        out: &mut Reconstruction<S, D>,
-        states: &[f64],
-        at_end: bool,
-    ) {
-        let equation = &self.problem.equation;
-        let function = |cell: usize| Interpolant::new(&out.nodes, &self.grid, cell);
-        out.groups = parallel::map(self.groups.len(), |group| {
-            let members = self.groups.members(group);
-            let phase = members.clone().map(|cell| self.grid.phase(cell)).next().unwrap_or(0);
-            let mean = self.group_average(group, at_end, |cell| S::read(states, cell));
-            let mean = equation.to_primitive(mean, phase);
-            let level = self.group_average(group, at_end, |cell| function(cell).level);
-            let (mut bounds, mut offsets) = (Bounds::at(mean), Bounds::at(S::zero()));
-            for function in members.map(function) {
-                let (own, shift) = (function.offset_range(), function.level.minus(level));
-                offsets =
-                    offsets.union(Bounds { low: own.low.plus(shift), high: own.high.plus(shift) });
-                bounds = bounds.union(function.bounds);
-            }
-            GroupSlope { bounds, mean, level, limiter: bounds.limiter::<D>(mean, offsets) }
-        });
-        for (group, slope) in out.groups.iter().enumerate() {
-            for cell in self.groups.members(group) {
-                let Interpolant { level, offsets, .. } = function(cell);
-                let trace = |k| {
-                    equation.to_conserved(slope.at(level.plus(offsets[k])), self.grid.phase(cell))
-                };
-                out.traces[cell] = Simplex::from_fn(trace);
-            }
-        }
-    }
-
-    /// The average over a group by the volumes at the step's start or end.
-    pub(super) fn group_average(
-        &self,
-        group: usize,
-        at_end: bool,
-        value: impl Fn(usize) -> S,
-    ) -> S {
-        let (mut sum, mut total) = (S::zero(), 0.0);
-        for cell in self.groups.members(group) {
-            let metric = &self.geometry.metrics[cell];
-            let volume = if at_end { metric.final_volume } else { metric.volume };
-            (sum, total) = (sum.plus_times(value(cell), volume), total + volume);
-        }
-        sum.times(1.0 / total)
+        self.problem.equation.find_primitives(out, &self.grid, states);
+        let rows = &out.rows[..];
+        let primitive = move |cell: usize| S::read(&rows[cell * Reconstruction::<S, D>::ROW..], 0);
+        out.nodes.find((&self.grid, &self.weights), self.activity.roles(), primitive);
+        out.nodes.widen_at_interface(&self.grid, &out.ranges);
+        self.problem.equation.predict(out, self, time, dt);
     }
 }

@@ -7,7 +7,7 @@
 use ipmm_geometry::{Matrix, Simplex, dot};
 
 use super::Space;
-use crate::grid::{Grid, IndexSet, Side, centroid, volume};
+use crate::grid::{IndexSet, Side, centroid, volume};
 use crate::state::{Arithmetic, State};
 use crate::{CellMesh, Phase, parallel};
 
@@ -15,18 +15,6 @@ use crate::{CellMesh, Phase, parallel};
 const RIDGE: f64 = 1e-6;
 
 impl<S: State, const D: usize> Space<S, D> {
-    /// Takes the centroids that samples refer to where a step has taken their cells.
-    pub(crate) fn move_centroids(&mut self, mut targets: Vec<[f64; D]>) {
-        let mut swap = |grid: &mut Grid<D>| {
-            for (&vertex, target) in grid.interface.vertices.iter().zip(&mut targets) {
-                std::mem::swap(&mut grid.positions[vertex as usize], target);
-            }
-        };
-        swap(&mut self.grid);
-        self.weights.find_centroids(&self.grid, &self.grid.band);
-        swap(&mut self.grid);
-    }
-
     /// Moves the `states` of one region's new cells towards what the `old` ones suggest.
     pub(crate) fn sharpen_region(
         &self,
@@ -95,22 +83,27 @@ impl<S: State, const D: usize> Space<S, D> {
             return Some(first);
         }
 
-        let offset = |cell: usize| self.weights.centroids[cell].minus(point);
-        let (mut count, mut sum, mut spread, mut nearest) =
-            (0.0, [0.0; D], Matrix::ZERO, (f64::INFINITY, 0));
-        around().for_each(|cell| {
-            let offset = offset(cell);
-            (count, sum) = (count + 1.0, sum.plus(offset));
+        let mut cells: Vec<_> = around().collect();
+        cells.sort_unstable();
+        cells.dedup();
+        // From where the step has taken them.
+        let offset =
+            |cell: usize| centroid(&self.grid.corners_after(cell, self.geometry.dt())).minus(point);
+        let offsets: Vec<_> = cells.into_iter().map(|cell| (cell, offset(cell))).collect();
+        let (count, mut sum, mut spread, mut nearest) =
+            (offsets.len() as f64, [0.0; D], Matrix::ZERO, offsets[0]);
+        for &(cell, offset) in &offsets {
+            sum = sum.plus(offset);
             spread.add_square(offset, 1.0);
-            if dot(offset, offset) < nearest.0 {
-                nearest = (dot(offset, offset), cell);
+            if dot(offset, offset) < dot(nearest.1, nearest.1) {
+                nearest = (cell, offset);
             }
-        });
+        }
         spread.add_square(sum, -1.0 / count);
-        let lever = spread.solve_damped(RIDGE * spread.trace(), offset(nearest.1).times(-1.0));
-        let (base, level) = (S::read(old, nearest.1), dot(lever, sum) / count);
-        let change = around().fold(S::zero(), |change, cell| {
-            change.plus_times(S::read(old, cell).minus(base), dot(lever, offset(cell)) - level)
+        let lever = spread.solve_damped(RIDGE * spread.trace(), nearest.1.times(-1.0));
+        let (base, level) = (S::read(old, nearest.0), dot(lever, sum) / count);
+        let change = offsets.iter().fold(S::zero(), |change, &(cell, offset)| {
+            change.plus_times(S::read(old, cell).minus(base), dot(lever, offset) - level)
         });
         Some(base.plus(change).least(high).greatest(low))
     }

@@ -6,10 +6,12 @@
 use ipmm_geometry::mean;
 
 use super::Space;
-use super::balance::Traces;
+use super::balance::{Stage, Traces};
+use super::interior::Interior;
+use super::kernels::is_good;
 use crate::grid::{Side, regular_volume};
-use crate::state::{State, greatest, least};
-use crate::{Error, Order, parallel};
+use crate::state::{Arithmetic, State, greatest, least};
+use crate::{Boundary, Error, parallel};
 
 /// A cell with less than this share of its regular volume is a sliver. It sets the time step as if
 /// it had that share, and is merged when the step is too long for it.
@@ -19,28 +21,22 @@ pub(super) const FLAT: f64 = 0.02;
 /// The band's rate grows with the step, by its cells' change of shape. It may overrun by this much.
 const BAND_ALLOWANCE: f64 = 2.0;
 
-#[derive(Default)]
-pub(super) struct CourantRates {
-    by_cell: Vec<f64>,
-    /// A rate that no cell outside the band exceeds.
-    fixed_bound: f64,
-}
+/// Half the waves through a cell's facets leave it.
+const LEAVING: f64 = 0.5;
 
 impl<S: State, const D: usize> Space<S, D> {
     pub(crate) fn stable_step(&mut self, states: &[f64], time: f64) -> Result<f64, Error> {
-        if self.needs_admissible_states() {
-            self.check_states(states)?;
-        }
-        let (positions, traces) = (self.interface_positions(), Traces::Averages(states));
+        self.select(states)?;
+        let (positions, traces) = (self.interface_positions(), Traces::of_averages(states));
         let velocities = self.interface_velocities(&positions, traces, time, 0.0)?;
-        self.sweep(&velocities, 0.0);
-        self.weigh_waves(states, time, None)?;
+        self.follow(&velocities, Stage { traces, curvatures: &[], time, dt: 0.0 }, false)?;
 
         // A rate is never below its bound, so few bounds have to be computed.
-        let greatest_bounds = parallel::map_blocks(self.grid.slots(), &|cells| {
+        let cells = self.activity.cells();
+        let greatest_bounds = parallel::map_blocks(cells.len(), &|range| {
             let mut most = 0.0;
-            for (cell, &rate) in cells.clone().zip(&self.rates.by_cell[cells]) {
-                if rate > most || rate.is_nan() {
+            for cell in cells[range].iter().map(|&cell| cell as usize) {
+                if !self.has_rate_within(cell, most) {
                     most = self.bounded_rate(cell)?.max(most);
                 }
             }
@@ -54,11 +50,16 @@ impl<S: State, const D: usize> Space<S, D> {
 
     /// The place, size and speed that have just set the stable step.
     pub(crate) fn step_limit(&self, states: &[f64], time: f64) -> Option<([f64; D], f64, f64)> {
-        let cells = (0..self.grid.slots()).filter(|&cell| self.grid.phases[cell].is_some());
+        let cells = self
+            .activity
+            .cells()
+            .iter()
+            .map(|&cell| cell as usize)
+            .filter(|&cell| self.grid.phases[cell].is_some());
         let rates = cells.filter_map(|cell| Some((self.bounded_rate(cell).ok()?, cell)));
         let (rate, cell) = rates.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let positions = self.interface_positions();
-        let (step, facet) = self.law_step(&positions, Traces::Averages(states), time);
+        let (step, facet) = self.law_step(&positions, Traces::of_averages(states), time);
         if step * rate < 1.0 {
             let corners = self.grid.interface.facets[facet].gather(&positions);
             let width = self.measure_interface(&positions).0[facet].width();
@@ -67,25 +68,41 @@ impl<S: State, const D: usize> Space<S, D> {
         let volume = self.geometry.metrics[cell].regular_volume;
         let unit_surface = if D == 2 { 3.0 } else { 3f64.sqrt() };
         let size = (volume / regular_volume::<D>(unit_surface)).powf(1.0 / D as f64);
-        let speed = self.demand(cell) / (self.margin() * unit_surface * size.powi(D as i32 - 1));
+        let speed = self.demand(cell) / (LEAVING * unit_surface * size.powi(D as i32 - 1));
         Some((self.grid.centroid(cell), size, speed))
     }
 
-    /// Brings the rates of `cells` (or all) up to date with the states.
-    pub(super) fn weigh_waves(
-        &mut self,
-        states: &[f64],
-        time: f64,
-        cells: Option<&[u32]>,
-    ) -> Result<(), Error> {
-        let cells = self.interior.weigh(
-            &self.problem,
-            &self.geometry,
-            &self.grid,
-            (states, time),
-            cells,
-        )?;
-        self.sum_rates(cells.as_deref());
+    /// Brings the waves of the band, or of all cells that are not quiet, up to date.
+    pub(super) fn weigh_waves(&mut self, stage: Stage<S, D>, only_band: bool) -> Result<(), Error> {
+        let cells = if only_band { &self.grid.band } else { self.activity.cells() };
+        self.interior.weigh(&*self.problem.equation, &self.grid, stage, cells);
+        if let Interior::Transport(_) = self.interior {
+            return Ok(());
+        }
+        let is_wanted =
+            |entry: &usize| !only_band || self.grid.is_in_band(self.grid.boundary[*entry].0.cell());
+        let inflow = |entry: usize| match self.condition(entry, stage.time) {
+            (Boundary::Inflow(state), face) => Some((entry, state, face)),
+            _ => None,
+        };
+        let inflows = parallel::map_blocks(self.grid.boundary.len(), &|entries| {
+            entries.filter(is_wanted).filter_map(inflow).collect::<Vec<_>>()
+        });
+        let (equation, Interior::Riemann(riemann)) = (&*self.problem.equation, &mut self.interior)
+        else {
+            return Ok(());
+        };
+        for (entry, state, face) in inflows.into_iter().flatten() {
+            let (side, facet) = &self.geometry.boundary[entry];
+            let phase = self.grid.phase(side.cell());
+            if !is_good(equation, state, phase) {
+                return Err(Error::Inadmissible {
+                    place: face.position.to_vec(),
+                    state: state.components(),
+                });
+            }
+            riemann.add_waves(equation, *side, (state, phase), &face, facet.area);
+        }
         Ok(())
     }
 
@@ -97,10 +114,7 @@ impl<S: State, const D: usize> Space<S, D> {
         time: f64,
         dt: f64,
     ) -> Result<(), Error> {
-        if self.needs_admissible_states() {
-            self.check_states(states)?;
-        }
-        let (longest, facet) = self.law_step(positions, Traces::Averages(states), time);
+        let (longest, facet) = self.law_step(positions, Traces::of_averages(states), time);
         if dt > longest {
             Err(self.too_long(self.grid.interface.facets[facet].inner.cell(), dt))
         } else {
@@ -108,49 +122,47 @@ impl<S: State, const D: usize> Space<S, D> {
         }
     }
 
-    fn sum_rates(&mut self, cells: Option<&[u32]>) {
-        let mut rates = std::mem::take(&mut self.rates.by_cell);
-        rates.resize(self.grid.slots(), 0.0);
-        parallel::each_of(&mut rates, cells, |cell, rate| {
-            let metric = &self.geometry.metrics[cell];
-            let room = metric.least_volume();
-            *rate = if room > FLAT * metric.regular_volume {
-                self.demand(cell) / room
-            } else {
-                f64::INFINITY
-            };
-        });
-        self.rates.fixed_bound = cells.map_or(f64::INFINITY, |cells| {
-            let fixed =
-                cells.iter().map(|&cell| cell as usize).filter(|&cell| !self.grid.is_in_band(cell));
-            fixed.fold(self.rates.fixed_bound, |bound, cell| {
-                bound.max(least(rates[cell], f64::INFINITY))
-            })
-        });
-        self.rates.by_cell = rates;
+    /// The Courant rate: infinite if the cell is flat, or the demand is not a number.
+    pub(super) fn rate(&self, cell: usize) -> f64 {
+        let room = self.geometry.least_volume(cell);
+        match room > FLAT * self.geometry.metrics[cell].regular_volume {
+            true => least(self.demand(cell) / room, f64::INFINITY),
+            false => f64::INFINITY,
+        }
     }
 
-    /// What a facet adds to the demand of each of its cells. Half the waves leave a cell,
-    /// and with slopes they may carry off `1 + 1/D` times the cell's own distance from a bound.
+    /// The same against a limit, without a division.
+    #[inline(always)]
+    fn has_rate_within(&self, cell: usize, limit: f64) -> bool {
+        let room = self.geometry.least_volume(cell);
+        (room > FLAT * self.geometry.metrics[cell].regular_volume)
+            & (self.demand(cell) <= limit * room)
+    }
+
+    /// What a facet adds to the demand of each of its cells.
     #[inline(always)]
     pub(super) fn exchange(&self, side: Side) -> f64 {
-        self.margin() * self.interior.waves(&self.grid, side)
-    }
-
-    #[inline(always)]
-    fn margin(&self) -> f64 {
-        match self.problem.order {
-            Order::First => 0.5,
-            Order::Second => 0.5 + 0.5 / D as f64,
-        }
+        LEAVING * self.interior.waves(self, side)
     }
 
     /// The volume that waves use up in a cell per time.
     #[inline(always)]
     pub(super) fn demand(&self, cell: usize) -> f64 {
+        LEAVING
+            * (greatest(0.0, -self.geometry.growth(cell)) + self.interior.throughput(self, cell))
+    }
+
+    /// The volume of a cell, or what it would need to take the step alone.
+    #[inline(always)]
+    pub(super) fn room(&self, cell: usize, dt: f64) -> f64 {
         let metric = &self.geometry.metrics[cell];
-        let shrinking = self.margin() * greatest(0.0, -metric.growth);
-        self.interior.add_waves(&self.grid, cell, shrinking, self.margin())
+        greatest(
+            greatest(
+                dt * LEAVING * self.interior.own_throughput(cell),
+                FLAT * metric.regular_volume,
+            ),
+            metric.volume,
+        )
     }
 
     /// The rate that a cell would have if it were no sliver, and on the interface not much smaller than
@@ -160,9 +172,10 @@ impl<S: State, const D: usize> Space<S, D> {
         let sides = (0..D + 1).map(|k| Side::new(cell, k));
         let partners =
             sides.filter(|&side| self.grid.is_in_band(cell) && self.grid.is_interior(side));
-        let volumes = partners.map(|side| metrics[self.grid.mirror(side).cell()].least_volume());
+        let volumes =
+            partners.map(|side| self.geometry.least_volume(self.grid.mirror(side).cell()));
         let usual = volumes.fold(metrics[cell].regular_volume, f64::max);
-        let rate = self.demand(cell) / metrics[cell].least_volume().max(SLIVER * usual);
+        let rate = self.demand(cell) / self.geometry.least_volume(cell).max(SLIVER * usual);
         let place = || self.grid.centroid(cell).to_vec();
         if rate.is_finite() {
             Ok(rate)
@@ -175,25 +188,19 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(super) fn overloaded_cells(&self, dt: f64) -> Result<Vec<u32>, Error> {
         // Rounding must not refuse the very step that `stable_step` gave.
         let limit = (1.0 + 4.0 * f64::EPSILON) / dt;
-        let band = &self.grid.band;
-        let only_band = self.rates.fixed_bound <= limit;
-        let blocks = parallel::map_blocks(
-            if only_band { band.len() } else { self.grid.slots() },
-            &|range| {
-                let (rates, mut overloaded) = (&self.rates.by_cell, Vec::new());
-                let cells = range.map(|i| if only_band { band[i] as usize } else { i });
-                for cell in cells.filter(|&cell| rates[cell] > limit || rates[cell].is_nan()) {
-                    let excess = self.bounded_rate(cell)? / limit;
-                    if excess > BAND_ALLOWANCE
-                        || excess > 1.0 && band.binary_search(&(cell as u32)).is_err()
-                    {
-                        return Err(self.too_long(cell, dt));
-                    }
-                    overloaded.push(cell as u32);
+        let cells = if self.fixed_rate <= limit { &self.grid.band } else { self.activity.cells() };
+        let blocks = parallel::map_blocks(cells.len(), &|range| {
+            let (cells, mut overloaded) =
+                (cells[range].iter().map(|&cell| cell as usize), Vec::new());
+            for cell in cells.filter(|&cell| !self.has_rate_within(cell, limit)) {
+                let allowance = if self.grid.is_in_band(cell) { BAND_ALLOWANCE } else { 1.0 };
+                if self.bounded_rate(cell)? > allowance * limit {
+                    return Err(self.too_long(cell, dt));
                 }
-                Ok(overloaded)
-            },
-        );
+                overloaded.push(cell as u32);
+            }
+            Ok(overloaded)
+        });
         Ok(blocks.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
     }
 

@@ -15,84 +15,69 @@ const FAINT_RIDGE: f64 = 1e-9;
 /// The one that keeps the amplification within its bound, at the cost of some of the slope.
 const FIRM_RIDGE: f64 = 0.25 / MAX_AMPLIFICATION;
 
-#[derive(Clone, Copy)]
-pub(super) struct Weighted {
-    pub(super) cell: u32,
-    pub(super) weight: f32,
-}
-
+/// By node, one for each cell of its star, and where those are too few for each cell [`beyond`].
 #[derive(Default)]
-pub(super) struct Weights<const D: usize> {
-    pub(super) centroids: Vec<[f64; D]>,
-    pub(super) by_node: Vec<Vec<Weighted>>,
+pub(super) struct Weights(Vec<Box<[f32]>>);
+
+/// The cells of a node's phase across the far facets of its star.
+pub(super) fn beyond<const D: usize>(grid: &Grid<D>, node: usize) -> impl Iterator<Item = usize> {
+    let far_side = move |&cell: &u32| {
+        Side::new(cell as usize, grid.nodes[cell as usize].place_of(node as u32).unwrap_or(D))
+    };
+    let sides = grid.stars[node].iter().map(far_side);
+    sides.filter(|&side| grid.is_interior(side)).map(|side| grid.mirror(side).cell())
 }
 
-impl<const D: usize> Weights<D> {
-    pub(super) fn find_centroids(&mut self, grid: &Grid<D>, cells: &[u32]) {
-        self.centroids.resize(grid.slots(), [0.0; D]);
-        parallel::each_listed(&mut self.centroids, cells, |cell, out| {
-            if grid.phases[cell].is_some() {
-                *out = grid.centroid(cell);
-            }
-        });
+impl Weights {
+    #[inline(always)]
+    pub(super) fn of(&self, node: usize) -> &[f32] {
+        &self.0[node]
     }
 
     /// Renews the weights of the nodes of `cells`, which must include the band.
-    pub(super) fn fit(&mut self, grid: &Grid<D>, cells: &[u32]) {
-        self.find_centroids(grid, cells);
-        self.by_node.resize_with(grid.stars.len(), Vec::new);
-        let centroids = &self.centroids[..];
-        parallel::each_listed(&mut self.by_node, &grid.nodes_of(cells), |node, stencil| {
-            let (star, origin) = (&grid.stars[node], grid.positions[node / 2]);
-            stencil.clear();
-            stencil.extend(star.iter().map(|&cell| Weighted { cell, weight: 0.0 }));
-            if weigh(stencil, centroids, origin, FAINT_RIDGE) {
-                return;
-            }
-            // Only on the interface: those nodes are renewed whenever anything near them changes.
-            if !grid.stars[node ^ 1].is_empty() {
-                let far_side = |&cell: &u32| {
-                    let corner = (0..D).find(|&k| grid.nodes[cell as usize][k] as usize == node);
-                    Side::new(cell as usize, corner.unwrap_or(D))
-                };
-                let beyond = star.iter().map(far_side).filter(|&side| grid.is_interior(side));
-                stencil.extend(
-                    beyond.map(|side| Weighted {
-                        cell: grid.mirror(side).cell() as u32,
-                        weight: 0.0,
-                    }),
-                );
-                if weigh(stencil, centroids, origin, FAINT_RIDGE) {
-                    return;
+    pub(super) fn fit<const D: usize>(&mut self, grid: &Grid<D>, cells: &[u32]) {
+        self.0.resize_with(grid.stars.len(), Box::default);
+        parallel::listed(&mut self.0[..], &grid.nodes_of(cells), &|rows, first, nodes| {
+            let mut offsets = Vec::new();
+            for node in nodes.iter().map(|&node| node as usize) {
+                let offset = |cell: usize| grid.centroid(cell).minus(grid.positions[node / 2]);
+                let weights = &mut rows[node - first];
+                offsets.clear();
+                offsets.extend(grid.stars[node].iter().map(|&cell| offset(cell as usize)));
+                if weigh(weights, &offsets, FAINT_RIDGE) {
+                    continue;
                 }
+                // Only on the interface: those nodes are renewed whenever anything near them changes.
+                if !grid.stars[node ^ 1].is_empty() {
+                    offsets.extend(beyond(grid, node).map(offset));
+                    if weigh(weights, &offsets, FAINT_RIDGE) {
+                        continue;
+                    }
+                }
+                weigh(weights, &offsets, FIRM_RIDGE);
             }
-            weigh(stencil, centroids, origin, FIRM_RIDGE);
         });
     }
 }
 
-/// Sets the weights, and says whether their amplification is within bounds.
-fn weigh<const D: usize>(
-    stencil: &mut [Weighted],
-    centroids: &[[f64; D]],
-    origin: [f64; D],
-    ridge: f64,
-) -> bool {
-    let share = 1.0 / stencil.len() as f64;
+/// Sets the weights of cells at `offsets` from the node, and says whether their amplification is within bounds.
+fn weigh<const D: usize>(weights: &mut Box<[f32]>, offsets: &[[f64; D]], ridge: f64) -> bool {
+    let share = 1.0 / offsets.len() as f64;
     let (mut sum, mut spread) = ([0.0; D], Matrix::ZERO);
-    for entry in stencil.iter() {
-        let offset = centroids[entry.cell as usize].minus(origin);
+    for &offset in offsets {
         sum = sum.plus(offset);
         spread.add_square(offset, 1.0);
     }
     let size = spread.trace();
     spread.add_square(sum, -share);
-    let (slope, centre) = (spread.solve_damped(ridge * size, sum), origin.plus_times(sum, share));
-    for entry in stencil {
-        let lever = dot(slope, centroids[entry.cell as usize].minus(centre));
-        entry.weight = (share * (1.0 - lever)) as f32;
+    let slope = spread.solve_damped(ridge * size, sum);
+    let amplification = dot(slope, sum) * share;
+    if weights.len() != offsets.len() {
+        *weights = vec![0.0; offsets.len()].into();
+    }
+    for (weight, &offset) in weights.iter_mut().zip(offsets) {
+        *weight = (share * (1.0 + amplification - dot(slope, offset))) as f32;
     }
     // A singular fit has no slope, although its cells lie to one side.
-    let amplification = dot(slope, sum) * share;
     amplification <= MAX_AMPLIFICATION && amplification >= 0.5 * dot(sum, sum) * share / size
 }

@@ -1,62 +1,76 @@
-//! The facets between cells of one phase. They have a numerical flux in general, and a fixed rate in
-//! steady transport. Nothing outside this folder knows which.
+//! The facets between cells of one phase. They have a numerical flux in general, and one rate each in
+//! transport by a given velocity.
 
 mod riemann;
 mod transport;
 
+use ipmm_geometry::Simplex;
+
 use self::riemann::Riemann;
 pub(super) use self::riemann::RiemannKernels;
 use self::transport::Transport;
-pub(super) use self::transport::TransportKernel;
+pub(super) use self::transport::TransportKernels;
+use super::Space;
+use super::activity::Activity;
 use super::balance::Stage;
 use super::geometry::Geometry;
 use super::kernels::Kernels;
-use crate::grid::{Grid, Side};
-use crate::state::State;
-use crate::{Error, Problem};
+use crate::grid::{Grid, Side, SweptFacet};
+use crate::state::{Arithmetic, State};
+use crate::{Order, Problem};
 
 type Equation<'a, S, const D: usize> = &'a dyn Kernels<D, State = S>;
 
-pub(super) enum Interior<S, const D: usize> {
-    Riemann(Riemann<S, D>),
+pub(super) enum Interior<const D: usize> {
+    Riemann(Riemann<D>),
     Transport(Transport<D>),
 }
 
-impl<S: State, const D: usize> Default for Interior<S, D> {
+impl<const D: usize> Default for Interior<D> {
     fn default() -> Self {
-        Self::Transport(Transport::default())
+        Self::Transport(Transport::new(true, false))
     }
 }
 
-impl<S: State, const D: usize> Interior<S, D> {
-    pub(super) fn new(equation: Equation<S, D>, grid: &Grid<D>) -> Self {
-        let any_cell = grid.phases.iter().position(Option::is_some);
-        match any_cell.and_then(|cell| equation.steady_velocity(grid.centroid(cell))) {
-            Some(_) => Self::Transport(Transport::default()),
-            None => Self::Riemann(Riemann::new()),
+impl<const D: usize> Interior<D> {
+    pub(super) fn new<S: State>(problem: &Problem<S, D>, grid: &Grid<D>) -> Self {
+        let Some(cell) = grid.phases.iter().position(Option::is_some) else {
+            return Self::default();
+        };
+        let is_steady = problem.equation.steady_velocity(grid.centroid(cell)).is_some();
+        if is_steady || problem.equation.transport_velocities(&[], 0.0, &mut []) {
+            Self::Transport(Transport::new(is_steady, problem.order == Order::Second))
+        } else {
+            Self::Riemann(Riemann::new(grid))
         }
     }
 
+    /// Whether waves outside the band change only with the cells.
+    pub(super) fn is_steady(&self) -> bool {
+        matches!(self, Self::Transport(transport) if transport.is_steady())
+    }
+
+    /// Whether a flux must not see an inadmissible state. Otherwise that shows in the result.
     pub(super) fn needs_admissible_states(&self) -> bool {
         matches!(self, Self::Riemann(_))
     }
 
-    /// Measures cells outside the band.
-    pub(super) fn measure_fixed(
-        &mut self,
+    /// Chooses the cells that a step from these states changes.
+    pub(super) fn select<S: State>(
+        &self,
         equation: Equation<S, D>,
-        geometry: &mut Geometry<D>,
+        activity: &mut Activity,
         grid: &Grid<D>,
-        cells: &[u32],
+        states: &[f64],
     ) {
-        self.measure(equation, geometry, grid, cells, 0.0);
-        if let Self::Transport(transport) = self {
-            transport.note_fixed(cells);
+        match self {
+            Self::Riemann(_) => equation.select(activity, grid, states),
+            Self::Transport(_) => activity.select_all(grid.slots()),
         }
     }
 
     /// Measures cells for a step of length `dt` at the grid's velocities.
-    pub(super) fn measure(
+    pub(super) fn measure<S: State>(
         &mut self,
         equation: Equation<S, D>,
         geometry: &mut Geometry<D>,
@@ -65,82 +79,101 @@ impl<S: State, const D: usize> Interior<S, D> {
         dt: f64,
     ) {
         match self {
-            Self::Riemann(riemann) => riemann.measure(geometry, grid, cells, dt),
-            Self::Transport(transport) => {
-                equation.measure_rates(transport, geometry, grid, cells, dt)
+            Self::Transport(transport) if transport.is_steady() => {
+                equation.measure_steady(transport, geometry, grid, cells, dt)
             }
+            _ => geometry.measure(grid, cells, dt, (), |_, _, _, _| ()),
         }
     }
 
-    /// Brings the waves of `cells` (or all) up to date, and gives the cells (or all) where they may
-    /// have changed.
-    pub(super) fn weigh(
-        &mut self,
-        problem: &Problem<S, D>,
-        geometry: &Geometry<D>,
-        grid: &Grid<D>,
-        (states, time): (&[f64], f64),
-        cells: Option<&[u32]>,
-    ) -> Result<Option<Vec<u32>>, Error> {
-        match self {
-            Self::Riemann(riemann) => riemann
-                .weigh(problem, geometry, grid, (states, time), cells)
-                .map(|()| cells.map(Vec::from)),
-            Self::Transport(transport) => Ok(Some(transport.take_measured(grid))),
-        }
-    }
-
-    /// The volume that waves carry through a facet per time.
-    #[inline(always)]
-    pub(super) fn waves(&self, grid: &Grid<D>, side: Side) -> f64 {
-        match self {
-            Self::Riemann(riemann) => riemann.waves(grid, side),
-            Self::Transport(transport) => transport.waves(side),
-        }
-    }
-
-    /// `base` plus `factor` times the same through all of a cell's facets.
-    #[inline(always)]
-    pub(super) fn add_waves(&self, grid: &Grid<D>, cell: usize, base: f64, factor: f64) -> f64 {
-        match self {
-            Self::Riemann(riemann) => (0..D + 1)
-                .fold(base, |sum, k| sum + factor * riemann.waves(grid, Side::new(cell, k))),
-            Self::Transport(transport) => base + factor * transport.throughput(cell),
-        }
-    }
-
-    /// Brings the fluxes of `cells` (or all) up to date.
-    pub(super) fn find_fluxes(
+    /// Brings the waves of some cells that have been measured up to date.
+    pub(super) fn weigh<S: State>(
         &mut self,
         equation: Equation<S, D>,
         grid: &Grid<D>,
         stage: Stage<S, D>,
-        cells: Option<&[u32]>,
+        cells: &[u32],
     ) {
-        if let Self::Riemann(riemann) = self {
-            equation.find_fluxes(riemann, grid, stage, cells);
-        }
-    }
-
-    /// What leaves one cell per time.
-    pub(super) fn outflow(&self, grid: &Grid<D>, stage: Stage<S, D>, cell: usize) -> S {
         match self {
-            Self::Riemann(riemann) => riemann.outflow(grid, cell),
-            Self::Transport(transport) => transport.outflow(stage, cell),
+            Self::Riemann(riemann) => equation.find_waves(riemann, grid, stage, cells),
+            Self::Transport(transport) if transport.is_steady() => {}
+            Self::Transport(transport) => {
+                let velocities = |at: &[_], out: &mut [_]| {
+                    _ = equation.transport_velocities(at, stage.time, out)
+                };
+                transport.measure_unsteady(&velocities, grid, cells, stage.dt)
+            }
         }
     }
 
-    /// Takes that from every cell.
-    pub(super) fn apply(
+    /// The volume that waves carry through a facet per time. Zero where a neighbour cannot share it.
+    #[inline(always)]
+    pub(super) fn waves<S: State>(&self, space: &Space<S, D>, side: Side) -> f64 {
+        match self {
+            Self::Riemann(riemann) => riemann.waves(space, side),
+            Self::Transport(transport) => transport.waves(side),
+        }
+    }
+
+    /// The same through all of a cell's facets.
+    #[inline(always)]
+    pub(super) fn throughput<S: State>(&self, space: &Space<S, D>, cell: usize) -> f64 {
+        match self {
+            Self::Riemann(riemann) => {
+                (0..D + 1).map(|k| riemann.waves(space, Side::new(cell, k))).sum()
+            }
+            Self::Transport(transport) => transport.throughput(cell),
+        }
+    }
+
+    /// At most that, without a look at the neighbours.
+    #[inline(always)]
+    pub(super) fn own_throughput(&self, cell: usize) -> f64 {
+        match self {
+            Self::Riemann(riemann) => riemann.own_throughput(cell),
+            Self::Transport(transport) => transport.throughput(cell),
+        }
+    }
+
+    /// The integral of the flux's divergence over a cell, from its average and its own traces.
+    pub(super) fn divergence<S: State>(
         &self,
-        geometry: &Geometry<D>,
+        equation: Equation<S, D>,
         grid: &Grid<D>,
+        cell: usize,
+        (state, traces): (S, Simplex<S, D>),
+        time: f64,
+    ) -> S {
+        if let Self::Transport(transport) = self {
+            return transport.divergence(cell, state, traces);
+        }
+        let corners = grid.corners(cell);
+        (0..D + 1).fold(S::zero(), |sum, k| {
+            let facet = SweptFacet::at(&corners.facet(k), 0.0);
+            sum.plus_times(
+                equation.flux(traces[k], grid.phase(cell), &facet.face(time)),
+                facet.area,
+            )
+        })
+    }
+
+    /// Writes to `out` what these facets make of `cells`, or of all that are not quiet. The members of
+    /// groups get their outflow per time instead.
+    pub(super) fn apply<S: State>(
+        &self,
+        space: &Space<S, D>,
         stage: Stage<S, D>,
+        cells: Option<&[u32]>,
         out: &mut [f64],
     ) {
         match self {
-            Self::Riemann(riemann) => riemann.apply(geometry, grid, stage, out),
-            Self::Transport(transport) => transport.apply(geometry, stage, out),
+            Self::Riemann(_) => space.problem.equation.apply_fluxes(
+                space,
+                stage,
+                cells.unwrap_or(space.activity.cells()),
+                out,
+            ),
+            Self::Transport(transport) => transport.apply(space, stage, cells, out),
         }
     }
 }

@@ -1,26 +1,43 @@
-//! Steady transport, in which each facet has one rate and one upwind side.
+//! Transport by a given velocity, in which each facet has one rate and one upwind side.
 
 use std::hint::select_unpredictable;
 
 use ipmm_geometry::{Simplex, dot};
 
 use crate::Equation;
-use crate::grid::{Grid, Side};
-use crate::space::balance::{Stage, Traces};
+use crate::grid::{Grid, Side, SweptFacet, area_vector};
+use crate::parallel;
+use crate::space::Space;
+use crate::space::balance::Stage;
+use crate::space::batch::Tile;
 use crate::space::geometry::Geometry;
+use crate::space::kernels::shifted;
 use crate::state::{Arithmetic, State};
 
-#[derive(Default)]
 pub(crate) struct Transport<const D: usize> {
+    is_steady: bool,
     upwindings: Vec<Upwinding<D>>,
     /// By cell, the volume that enters plus that which leaves per time.
     throughputs: Vec<f64>,
-    /// The cells outside the band that have been measured since the waves were last weighed.
-    measured: Vec<u32>,
+    /// At second order only.
+    drifts: Option<Vec<Drift<D>>>,
 }
 
-pub(crate) trait TransportKernel<const D: usize>: Equation<D> {
-    fn measure_rates(
+/// What the velocity does to a cell's own linear function.
+#[derive(Clone, Copy)]
+struct Drift<const D: usize> {
+    /// Its flow through the facets as they are at the start.
+    flows: Simplex<f64, D>,
+    /// The integral of its divergence.
+    expansion: f64,
+}
+
+/// The velocity at some positions.
+type Velocities<'a, const D: usize> = &'a (dyn Fn(&[[f64; D]], &mut [[f64; D]]) + Sync);
+
+pub(crate) trait TransportKernels<const D: usize>: Equation<D> {
+    /// Finds the rates in the same pass as the geometry.
+    fn measure_steady(
         &self,
         out: &mut Transport<D>,
         geometry: &mut Geometry<D>,
@@ -28,46 +45,131 @@ pub(crate) trait TransportKernel<const D: usize>: Equation<D> {
         cells: &[u32],
         dt: f64,
     ) {
-        out.upwindings.resize(grid.slots(), Upwinding::none());
-        out.throughputs.resize(grid.slots(), 0.0);
-        let columns = (&mut out.upwindings[..], &mut out.throughputs[..]);
         geometry.measure(
             grid,
             cells,
             dt,
-            columns,
-            |(upwindings, throughputs), row, cell, facets| {
-                (upwindings[row], throughputs[row]) =
-                    facets.map_or((Upwinding::none(), 0.0), |facets| {
-                        let rates = Simplex::<_, D>::from_fn(|k| {
-                            let velocity =
-                                self.steady_velocity(facets[k].centroid).unwrap_or([f64::NAN; D]);
-                            dot(velocity, facets[k].area_vector) - facets[k].sweep_rate
-                        });
-                        (
-                            Upwinding::new(grid, cell, rates),
-                            (0..D + 1).map(|k| rates[k].abs()).sum(),
-                        )
-                    });
+            out.columns(grid),
+            |((upwindings, throughputs), drifts), row, cell, facets| {
+                let Some(facets) = facets else {
+                    return (upwindings[row], throughputs[row]) = (Upwinding::none(), 0.0);
+                };
+                let velocities = Simplex::<_, D>::from_fn(|k| {
+                    self.steady_velocity(facets[k].centroid).unwrap_or([f64::NAN; D])
+                });
+                let flows = Simplex::<_, D>::from_fn(|k| dot(velocities[k], facets[k].area_vector));
+                let rates = Simplex::from_fn(|k| flows[k] - facets[k].sweep_rate);
+                (upwindings[row], throughputs[row]) = Upwinding::new(grid, cell, rates);
+                if let Some(drifts) = drifts {
+                    drifts[row] = Drift::new(grid, cell, flows, &velocities);
+                }
             },
         );
     }
+
+    /// Takes from every cell what leaves it. There is one loop for each order, and the closures own
+    /// their slices, so those stay in registers.
+    fn apply_rates(
+        &self,
+        transport: &Transport<D>,
+        space: &Space<Self::State, D>,
+        stage: Stage<Self::State, D>,
+        out: &mut [f64],
+    ) {
+        let (states, grid) = (stage.traces.averages, &space.grid);
+        match stage.traces.linear.map(|linear| linear.shifts()) {
+            None => transport.apply_to_all(&space.geometry, stage, out, move |side| {
+                State::read(states, side.cell())
+            }),
+            Some(shifts) => transport.apply_to_all(&space.geometry, stage, out, move |side| {
+                let phase = grid.phases.get(side.cell()).copied().flatten().unwrap_or(0);
+                shifted(self, State::read(states, side.cell()), shifts.at::<_, D>(side), phase)
+            }),
+        }
+    }
 }
 
-impl<E: Equation<D>, const D: usize> TransportKernel<D> for E {}
+impl<E: Equation<D>, const D: usize> TransportKernels<D> for E {}
+
+type Columns<'a, const D: usize> =
+    ((&'a mut [Upwinding<D>], &'a mut [f64]), Option<&'a mut [Drift<D>]>);
 
 impl<const D: usize> Transport<D> {
-    pub(super) fn note_fixed(&mut self, cells: &[u32]) {
-        self.measured.extend(cells);
+    pub(super) fn new(is_steady: bool, has_slopes: bool) -> Self {
+        Self {
+            is_steady,
+            upwindings: Vec::new(),
+            throughputs: Vec::new(),
+            drifts: has_slopes.then(Vec::new),
+        }
     }
 
-    /// Those and the band.
-    pub(super) fn take_measured(&mut self, grid: &Grid<D>) -> Vec<u32> {
-        if self.measured.is_empty() {
-            grid.band.clone()
-        } else {
-            grid.with_band(&std::mem::take(&mut self.measured))
-        }
+    pub(super) fn is_steady(&self) -> bool {
+        self.is_steady
+    }
+
+    fn columns(&mut self, grid: &Grid<D>) -> Columns<'_, D> {
+        self.upwindings.resize(grid.slots(), Upwinding::none());
+        self.throughputs.resize(grid.slots(), 0.0);
+        let drifts = self.drifts.as_mut().map(|drifts| {
+            drifts.resize(grid.slots(), Drift { flows: Simplex::splat(0.0), expansion: 0.0 });
+            &mut drifts[..]
+        });
+        ((&mut self.upwindings[..], &mut self.throughputs[..]), drifts)
+    }
+
+    /// Finds the rates of some cells, with one velocity for each facet.
+    pub(super) fn measure_unsteady(
+        &mut self,
+        velocities: Velocities<D>,
+        grid: &Grid<D>,
+        cells: &[u32],
+        dt: f64,
+    ) {
+        /// Points that fit the fastest cache, with what a formula needs for them.
+        const BATCH: usize = 256;
+        parallel::tiled(
+            self.columns(grid),
+            cells,
+            &|((upwindings, throughputs), mut drifts), first, cells| {
+                let is_live = |cell: &u32| grid.phases[*cell as usize].is_some();
+                let (tile, live) =
+                    (Tile::new(cells), Vec::from_iter(cells.iter().copied().filter(is_live)));
+                // By side, the flow, the sweep rate and the velocity.
+                let mut found = vec![Simplex::<_, D>::splat((0.0, 0.0, [0.0; D])); cells.len() + 1];
+                let (mut centroids, mut answers, mut shapes) =
+                    ([[0.0; D]; BATCH], [[0.0; D]; BATCH], [([0.0; D], 0.0); BATCH]);
+                for facets in tile.facets(grid, &live, false).chunks(BATCH) {
+                    for (i, sides) in facets.iter().enumerate() {
+                        let SweptFacet { centroid, area_vector, sweep_rate, .. } =
+                            grid.swept_facet(sides[0], dt);
+                        (centroids[i], shapes[i]) = (centroid, (area_vector, sweep_rate));
+                    }
+                    velocities(&centroids[..facets.len()], &mut answers[..facets.len()]);
+                    for ((&[low, high], &(area_vector, sweep_rate)), &velocity) in
+                        facets.iter().zip(&shapes).zip(&answers)
+                    {
+                        let flow = dot(velocity, area_vector);
+                        found[tile.place(high.cell())][high.corner()] =
+                            (-flow, -sweep_rate, velocity);
+                        found[tile.place(low.cell())][low.corner()] = (flow, sweep_rate, velocity);
+                    }
+                }
+                for (cell, found) in cells.iter().map(|&cell| cell as usize).zip(&found) {
+                    let rates = Simplex::from_fn(|k| found[k].0 - found[k].1);
+                    (upwindings[cell - first], throughputs[cell - first]) =
+                        Upwinding::new(grid, cell, rates);
+                    if let Some(drifts) = &mut drifts {
+                        drifts[cell - first] = Drift::new(
+                            grid,
+                            cell,
+                            Simplex::from_fn(|k| found[k].0),
+                            &Simplex::from_fn(|k| found[k].2),
+                        );
+                    }
+                }
+            },
+        );
     }
 
     /// Zero on the boundary and the interface, whose rates are not kept here.
@@ -81,30 +183,70 @@ impl<const D: usize> Transport<D> {
         self.throughputs[cell]
     }
 
-    pub(super) fn outflow<S: State>(&self, stage: Stage<S, D>, cell: usize) -> S {
-        self.upwindings[cell].outflow(|side| stage.traces.at(side))
+    #[inline(always)]
+    pub(crate) fn divergence<S: State>(&self, cell: usize, state: S, traces: Simplex<S, D>) -> S {
+        let Drift { flows, expansion } = self.drifts.as_ref().expect("only slopes drift")[cell];
+        (0..D + 1)
+            .fold(state.times(expansion), |sum, k| sum.plus_times(traces[k].minus(state), flows[k]))
     }
 
-    /// One loop for each kind of trace. The closures own their slices, so those stay in registers.
+    /// As [`Interior::apply`](super::Interior::apply).
     pub(super) fn apply<S: State>(
+        &self,
+        space: &Space<S, D>,
+        stage: Stage<S, D>,
+        cells: Option<&[u32]>,
+        out: &mut [f64],
+    ) {
+        if cells.is_none() {
+            space.problem.equation.apply_rates(self, space, stage, out);
+        }
+        for cell in cells.unwrap_or(space.groups.all_members()).iter().map(|&cell| cell as usize) {
+            let outflow = self.upwindings[cell].outflow(|side| space.trace(stage.traces, side));
+            space.after_outflow(stage, cell, outflow).write(out, cell);
+        }
+    }
+
+    fn apply_to_all<S: State>(
         &self,
         geometry: &Geometry<D>,
         stage: Stage<S, D>,
         out: &mut [f64],
+        trace: impl Fn(Side) -> S + Copy + Sync,
     ) {
-        match stage.traces {
-            Traces::Averages(states) => {
-                stage.apply(out, geometry, &self.upwindings, move |_, facets| {
-                    facets.outflow(|side| S::read(states, side.cell()))
-                })
+        parallel::blocks(out, S::WIDTH, |first, rows| {
+            let (trace, dt) = (trace, stage.dt);
+            let rows = rows
+                .chunks_exact_mut(S::WIDTH)
+                .zip(stage.traces.averages[first * S::WIDTH..].chunks_exact(S::WIDTH));
+            let cells = geometry.inverse_volumes[first..].iter().zip(&self.upwindings[first..]);
+            for ((row, start), (inverse_volume, facets)) in rows.zip(cells) {
+                S::read(start, 0)
+                    .plus_times(facets.outflow(trace), -dt * inverse_volume)
+                    .write(row, 0);
             }
-            Traces::Linear(linear) => {
-                let traces = &linear.traces[..];
-                stage.apply(out, geometry, &self.upwindings, move |_, facets| {
-                    facets.outflow(|side| traces[side.cell()][side.corner()])
-                });
-            }
+        });
+    }
+}
+
+impl<const D: usize> Drift<D> {
+    /// From the flows halfway through the step.
+    #[inline(always)]
+    fn new(
+        grid: &Grid<D>,
+        cell: usize,
+        mut flows: Simplex<f64, D>,
+        velocities: &Simplex<[f64; D], D>,
+    ) -> Self {
+        let expansion = flows.fold(|sum, flow| sum + flow);
+        if grid.is_in_band(cell) {
+            let corners = grid.corners(cell);
+            flows = Simplex::from_fn(
+                #[inline(always)]
+                |k| dot(velocities[k], area_vector(&corners.facet(k))),
+            );
         }
+        Self { flows, expansion }
     }
 }
 
@@ -123,15 +265,17 @@ impl<const D: usize> Upwinding<D> {
         Self { rates: Simplex::splat(0.0), sources: Simplex::splat(Side::new(0, 0)) }
     }
 
+    /// With the throughput.
     #[inline(always)]
-    fn new(grid: &Grid<D>, cell: usize, mut rates: Simplex<f64, D>) -> Self {
-        let mut sources = grid.mirrors[cell];
+    fn new(grid: &Grid<D>, cell: usize, mut rates: Simplex<f64, D>) -> (Self, f64) {
+        let (mut sources, throughput) =
+            (grid.mirrors[cell], (0..D + 1).map(|k| rates[k].abs()).sum());
         for k in 0..D + 1 {
             let side = Side::new(cell, k);
             rates[k] = select_unpredictable(grid.is_interior(side), rates[k], 0.0);
             sources[k] = select_unpredictable(rates[k] < 0.0, sources[k], side);
         }
-        Self { rates, sources }
+        (Self { rates, sources }, throughput)
     }
 
     /// What leaves the cell per time, given the state on each side of a facet.
