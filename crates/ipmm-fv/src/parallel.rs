@@ -119,6 +119,14 @@ pub(crate) fn map_blocks<T: Send>(
     results
 }
 
+/// Whether `longer` begins with the same bits.
+pub(crate) fn are_identical(items: &[f64], longer: &[f64]) -> bool {
+    let bits = |items| bytemuck::cast_slice::<f64, u64>(items);
+    map_blocks(items.len(), &|range| bits(&items[range.clone()]) == bits(&longer[range]))
+        .into_iter()
+        .all(|is_same| is_same)
+}
+
 pub(crate) fn copy(to: &mut [f64], from: &[f64]) {
     blocks(to, 1, |first, block| block.copy_from_slice(&from[first..first + block.len()]));
 }

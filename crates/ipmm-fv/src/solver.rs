@@ -5,7 +5,7 @@ use ipmm_geometry::Simplex;
 use crate::error::require;
 use crate::space::Space;
 use crate::state::State;
-use crate::time::Integrator;
+use crate::time::{Integrator, Kept};
 use crate::{CellMesh, Error, Order, Phase, Problem};
 
 /// Advances a [`Problem`] on a mesh whose interface vertices move.
@@ -19,14 +19,12 @@ use crate::{CellMesh, Error, Order, Phase, Problem};
 /// 3. move the mesh's vertices to the [`targets`](Self::targets), remesh and transfer the data;
 /// 4. [`update`](Self::update), or better [`update_transferred`](Self::update_transferred).
 ///
-/// The solver keeps nothing but geometry between steps. Its results are the same to the bit for any
+/// Nothing that the solver keeps between steps bears on its results. They are the same to the bit for any
 /// number of threads, and whether the mesh was loaded anew or updated.
 pub struct Solver<S: State, const D: usize> {
     space: Space<S, D>,
     integrator: Integrator<S, D>,
     targets: Vec<(usize, [f64; D])>,
-    /// Whether the integrator has the states after a step, on the grid as it is.
-    has_result: bool,
 }
 
 impl<S: State, const D: usize> Solver<S, D> {
@@ -34,12 +32,7 @@ impl<S: State, const D: usize> Solver<S, D> {
     pub fn new(problem: Problem<S, D>) -> Self {
         const { assert!(D == 2 || D == 3, "the solver works in two or three dimensions") };
 
-        Self {
-            space: Space::new(problem),
-            integrator: Integrator::new(),
-            targets: Vec::new(),
-            has_result: false,
-        }
+        Self { space: Space::new(problem), integrator: Integrator::new(), targets: Vec::new() }
     }
 
     /// The problem that is being solved.
@@ -64,7 +57,7 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn update(&mut self, mesh: &impl CellMesh<D>, changed: &[usize]) -> Result<(), Error> {
-        self.has_result = false;
+        self.integrator.forget();
         if mesh.cell_slots() < self.space.grid().slots() {
             self.space.unload();
         }
@@ -89,8 +82,8 @@ impl<S: State, const D: usize> Solver<S, D> {
         states: &[f64],
     ) -> Result<Vec<(usize, S)>, Error> {
         let mut estimates = Vec::new();
-        if self.has_result && !changed.is_empty() {
-            estimates = self.space.estimate(mesh, changed, self.integrator.result());
+        if let Some(old) = self.integrator.result().filter(|_| !changed.is_empty()) {
+            estimates = self.space.estimate(mesh, changed, old);
         }
         self.update(mesh, changed)?;
         self.check_input(states, 0.0)?;
@@ -106,8 +99,8 @@ impl<S: State, const D: usize> Solver<S, D> {
         cell: &(dyn Fn(usize) -> (Simplex<usize, D>, Simplex<[f64; D], D>) + Sync),
         states: &mut [f64],
     ) {
-        if self.has_result {
-            self.space.sharpen_region(phase, cell, self.integrator.result(), states);
+        if let Some(old) = self.integrator.result() {
+            self.space.sharpen_region(phase, cell, old, states);
         }
     }
 
@@ -117,7 +110,15 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// [`Error::DataLength`], [`Error::Inadmissible`] or [`Error::NotFinite`].
     pub fn stable_step(&mut self, states: &[f64], time: f64) -> Result<f64, Error> {
         self.check_input(states, time)?;
-        self.space.stable_step(states, time)
+        self.integrator.forget();
+        let step = self
+            .space
+            .stable_step(states, time)
+            .or_else(|error| self.space.check_states(states).and(Err(error)))?;
+        if self.space.has_lasting_waves(states) {
+            self.integrator.keep(states, Kept::Weighed);
+        }
+        Ok(step)
     }
 
     /// For `ipmm`, and no stable API: the centroid and the edge length of the cell or facet that sets
@@ -138,7 +139,7 @@ impl<S: State, const D: usize> Solver<S, D> {
     /// a panic in the problem's functions too.
     pub fn advance(&mut self, states: &mut [f64], time: f64, dt: f64) -> Result<(), Error> {
         self.targets.clear();
-        self.has_result = false;
+
         self.integrator.keep_start(states);
         self.check_input(states, time)?;
         require("the time step", dt, dt > 0.0, "positive")?;
@@ -146,8 +147,7 @@ impl<S: State, const D: usize> Solver<S, D> {
         let vertices = self.space.grid().interface.vertices.iter().map(|&vertex| vertex as usize);
         self.targets.extend(vertices.zip(targets.iter().copied()));
         if self.space.problem().order == Order::Second && !self.targets.is_empty() {
-            self.integrator.keep_result(states);
-            self.has_result = true;
+            self.integrator.keep(states, Kept::Result);
         }
         Ok(())
     }

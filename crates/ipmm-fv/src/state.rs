@@ -130,6 +130,15 @@ pub(crate) trait Arithmetic: State {
 
 impl<S: State> Arithmetic for S {}
 
+/// An `if` that is no branch.
+#[inline(always)]
+pub(crate) fn choose<S: State>(condition: bool, yes: S, no: S) -> S {
+    S::from_fn(
+        #[inline(always)]
+        |i| std::hint::select_unpredictable(condition, yes.component(i), no.component(i)),
+    )
+}
+
 /// One instruction, unlike `f64::min`. Gives `b` if either is NaN.
 #[inline(always)]
 pub(crate) fn least(a: f64, b: f64) -> f64 {

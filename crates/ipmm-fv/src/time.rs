@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::space::{Reconstruction, Space, Stage, Traces};
+use crate::space::{Extent, Reconstruction, Space, Stage, Traces};
 use crate::state::{Arithmetic, State};
 use crate::{Error, Order, parallel};
 
@@ -12,6 +12,18 @@ pub(crate) struct Integrator<S, const D: usize> {
     /// The entries of `start` that their groups' averages stand in for.
     averaged: Vec<(usize, S)>,
     linear: Reconstruction<S, D>,
+    kept: Kept,
+}
+
+/// Which states are kept between steps, of the grid as it is.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Kept {
+    #[default]
+    Nothing,
+    /// Those after a step.
+    Result,
+    /// Those whose waves are known.
+    Weighed,
 }
 
 /// The straight lines along which the interface's points move in a step.
@@ -37,7 +49,7 @@ impl<const D: usize> Paths<D> {
         space: &mut Space<S, D>,
         velocities: &[[f64; D]],
         states: &[f64],
-        only_band: bool,
+        extent: Extent,
     ) -> Result<(), Error> {
         let (starts, dt) = (self.starts.iter(), self.dt);
         self.targets =
@@ -47,7 +59,7 @@ impl<const D: usize> Paths<D> {
             .zip(&self.targets)
             .map(|(&start, end)| end.minus(start).map(|x| x / dt))
             .collect();
-        space.follow(&velocities, self.stage(Traces::of_averages(states)), only_band)
+        space.follow(&velocities, self.stage(Traces::of_averages(states)), extent)
     }
 
     fn stage<'a, S>(&self, traces: Traces<'a, S, D>) -> Stage<'a, S, D> {
@@ -57,7 +69,12 @@ impl<const D: usize> Paths<D> {
 
 impl<S: State, const D: usize> Integrator<S, D> {
     pub(crate) fn new() -> Self {
-        Self { start: Vec::new(), averaged: Vec::new(), linear: Reconstruction::new() }
+        Self {
+            start: Vec::new(),
+            averaged: Vec::new(),
+            linear: Reconstruction::new(),
+            kept: Kept::Nothing,
+        }
     }
 
     pub(crate) fn start(&self) -> &[f64] {
@@ -65,17 +82,24 @@ impl<S: State, const D: usize> Integrator<S, D> {
     }
 
     pub(crate) fn keep_start(&mut self, states: &[f64]) {
+        if self.kept == Kept::Result {
+            self.forget();
+        }
         self.start.resize(states.len(), 0.0);
         parallel::copy(&mut self.start, states);
     }
 
-    /// Keeps the result of a step of second order.
-    pub(crate) fn keep_result(&mut self, states: &[f64]) {
+    pub(crate) fn keep(&mut self, states: &[f64], kind: Kept) {
         self.linear.keep(states);
+        self.kept = kind;
     }
 
-    pub(crate) fn result(&self) -> &[f64] {
-        self.linear.kept()
+    pub(crate) fn forget(&mut self) {
+        self.kept = Kept::Nothing;
+    }
+
+    pub(crate) fn result(&self) -> Option<&[f64]> {
+        (self.kept == Kept::Result).then(|| self.linear.kept())
     }
 
     /// Advances `out` from the start that has been kept, or leaves it there. Gives the new positions
@@ -106,14 +130,21 @@ impl<S: State, const D: usize> Integrator<S, D> {
         paths: &mut Paths<D>,
         out: &mut [f64],
     ) -> Result<(), Error> {
-        let Self { start, averaged, linear } = self;
+        let Self { start, averaged, linear, kept } = self;
         let (time, dt, has_slopes) = (paths.time, paths.dt, space.problem().order == Order::Second);
         let middle = time + 0.5 * dt;
-        space.select(start)?;
+        // Mostly the step follows `stable_step` on the same states, and need not weigh them again.
+        let is_weighed =
+            std::mem::take(kept) == Kept::Weighed && parallel::are_identical(start, linear.kept());
+        let extent = if is_weighed {
+            Extent::Unsteady
+        } else {
+            space.select(start).map(|()| Extent::All)?
+        };
         space.check_step(&paths.starts, start, time, dt)?;
         let early =
             space.interface_velocities(&paths.starts, Traces::of_averages(start), time, dt)?;
-        paths.set(space, &early, start, false)?;
+        paths.set(space, &early, start, extent)?;
         if has_slopes {
             space.reconstruct(linear, start, middle, dt);
             // Those paths were a prediction, if the interface moves by the solution.
@@ -121,7 +152,7 @@ impl<S: State, const D: usize> Integrator<S, D> {
                 let traces = Traces { averages: start, linear: Some(linear) };
                 let velocities =
                     space.interface_velocities(&paths.halfway(), traces, middle, 0.0)?;
-                paths.set(space, &velocities, start, true)?;
+                paths.set(space, &velocities, start, Extent::Band)?;
             }
         }
         space.merge(paths.stage(Traces::of_averages(start)))?;

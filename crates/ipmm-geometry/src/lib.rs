@@ -9,6 +9,7 @@ mod matrix;
 mod measures;
 mod partition;
 mod precompiled;
+mod prefetch;
 mod simplex;
 mod spheres;
 mod vector;
@@ -24,6 +25,7 @@ pub use measures::{
 };
 pub use partition::Partition;
 pub use precompiled::same_type;
+pub use prefetch::{LOOKAHEAD, prefetch};
 pub use simplex::Simplex;
 pub use spheres::{circumsphere, minimum_covering_sphere};
 pub use vector::{Vector, cross, direction, distance, dot, length, mean, squared_distance};

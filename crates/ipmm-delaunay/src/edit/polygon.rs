@@ -2,8 +2,8 @@
 
 use crate::Triangulation;
 use crate::handles::{Link, Vertex};
-use crate::store::prefetch::prefetch;
 use ipmm_geometry::Simplex;
+use ipmm_geometry::prefetch;
 use ipmm_predicates::Sign;
 
 /// The work is quadratic in the number of corners, so larger holes are left to the general method.

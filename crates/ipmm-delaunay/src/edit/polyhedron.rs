@@ -7,7 +7,7 @@ use crate::Triangulation;
 use crate::edit::face_map::{FaceMap, sort};
 use crate::handles::{Cell, Link, Vertex};
 use crate::store::cells::Record;
-use crate::store::prefetch::prefetch;
+use ipmm_geometry::prefetch;
 use ipmm_geometry::{Simplex, cross, dot};
 use ipmm_predicates::Sign;
 

@@ -13,8 +13,8 @@ use crate::error::check_finite;
 use crate::handles::{Cell, Link, Vertex};
 use crate::motion::recheck::{Failures, Stencil, Task};
 use crate::store::cells::{DEAD, INFINITE, INVERTED};
-use crate::store::prefetch::prefetch;
 use crate::{Error, Triangulation};
+use ipmm_geometry::prefetch;
 
 /// A move that is made by removal and insertion: the vertex, its target, and a former neighbour.
 type Leap<const D: usize> = (Vertex, [f64; D], Option<Vertex>);

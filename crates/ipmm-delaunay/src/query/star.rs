@@ -3,7 +3,7 @@
 use crate::Triangulation;
 use crate::edit::face_map::GOLDEN;
 use crate::handles::{Cell, Facet, Link, Vertex};
-use crate::store::prefetch::prefetch;
+use ipmm_geometry::prefetch;
 use smallvec::SmallVec;
 use std::collections::HashSet;
 

@@ -1,8 +1,8 @@
 //! The cells' storage. Knows no coordinates.
 
 use crate::handles::{Cell, Link, Vertex};
-use crate::store::prefetch::{LOOKAHEAD, prefetch};
 use ipmm_geometry::Simplex;
+use ipmm_geometry::{LOOKAHEAD, prefetch};
 use std::ops::{Index, IndexMut};
 
 /// Cell flags. The last two are set only while an operation runs.

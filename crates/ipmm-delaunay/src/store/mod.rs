@@ -3,7 +3,6 @@
 pub(crate) mod cells;
 pub(crate) mod elementary;
 pub(crate) mod flat;
-pub(crate) mod prefetch;
 pub(crate) mod reorder;
 pub(crate) mod transaction;
 pub(crate) mod vertices;

@@ -5,7 +5,7 @@
 use crate::handles::{Cell, Vertex};
 use crate::motion::recheck::Stencil;
 use crate::store::cells::{self, Cells};
-use crate::store::prefetch::{LOOKAHEAD, prefetch};
+use ipmm_geometry::{LOOKAHEAD, prefetch};
 
 /// Vertex flags.
 const WATCHED: u8 = 1;

@@ -4,7 +4,7 @@ use ipmm_geometry::dot;
 
 use super::{Equation, Face, LEVEL, Primitive, StiffenedGas};
 use crate::error::require;
-use crate::state::{Arithmetic, State, greatest, least};
+use crate::state::{Arithmetic, State, choose, greatest, least};
 use crate::{Error, Phase};
 
 /// The ratio of the pressures around a cell at which its damping sets in. At twice that it is full.
@@ -111,19 +111,19 @@ impl<const D: usize> Equation<D> for Euler {
         let contact =
             speed_l + (r.pressure - l.pressure + mass_r * (speed_l - speed_r)) / (mass_l - mass_r);
 
-        let (state, pressure, speed, wave, mass, is_supersonic) = if contact >= face.speed {
-            (left, l.pressure, speed_l, slowest, mass_l, slowest >= face.speed)
-        } else {
-            (right, r.pressure, speed_r, fastest, mass_r, fastest <= face.speed)
-        };
+        // Choices of numbers in place of branches, so that a loop over facets becomes SIMD code.
+        let is_left = contact >= face.speed;
+        let (state, pressure) =
+            (choose(is_left, left, right), choose(is_left, l.pressure, r.pressure));
+        let (speed, wave) = (choose(is_left, speed_l, speed_r), choose(is_left, slowest, fastest));
+        let mass = choose(is_left, mass_l, mass_r);
+        let is_supersonic = (slowest >= face.speed) | (fastest <= face.speed);
         let push = Fluid::pressure_flux(pressure, face.normal, speed);
-        if is_supersonic {
-            return push.plus_times(state, speed - face.speed);
-        }
         let star_push =
             Fluid::pressure_flux(pressure + mass * (contact - speed), face.normal, contact);
         let inflow = star_push.minus(push).plus_times(state, wave - speed);
-        star_push.plus_times(inflow, (contact - face.speed) / (wave - contact))
+        let subsonic = star_push.plus_times(inflow, (contact - face.speed) / (wave - contact));
+        choose(is_supersonic, push.plus_times(state, speed - face.speed), subsonic)
     }
 
     /// The pressure that stops the flow: exact for a rarefaction, and for a shock as well.

@@ -11,7 +11,7 @@ pub use euler::{Euler, Fluid};
 pub(crate) use gas::Primitive;
 pub use gas::StiffenedGas;
 
-use crate::state::{Arithmetic, State};
+use crate::state::{Arithmetic, State, choose};
 use crate::{Error, Phase};
 
 /// A point of a facet, at which a flux or a speed is wanted.
@@ -68,17 +68,13 @@ pub trait Equation<const D: usize>: Send + Sync {
             (self.wave_speeds(left, phase, face), self.wave_speeds(right, phase, face));
         let slowest = on_left[0].min(on_right[0]) - face.speed;
         let fastest = on_left[1].max(on_right[1]) - face.speed;
-        let through = |state| moving_flux(self, state, phase, face);
-        if slowest >= 0.0 {
-            through(left)
-        } else if fastest <= 0.0 {
-            through(right)
-        } else {
-            let upwinded = through(left).times(fastest).plus_times(through(right), -slowest);
-            upwinded
-                .plus_times(right.minus(left), slowest * fastest)
-                .times(1.0 / (fastest - slowest))
-        }
+        let (from_left, from_right) =
+            (moving_flux(self, left, phase, face), moving_flux(self, right, phase, face));
+        let upwinded = from_left.times(fastest).plus_times(from_right, -slowest);
+        let between = upwinded
+            .plus_times(right.minus(left), slowest * fastest)
+            .times(1.0 / (fastest - slowest));
+        choose(slowest >= 0.0, from_left, choose(fastest <= 0.0, from_right, between))
     }
 
     /// The flux into a [wall](crate::Boundary::Wall). By default none.
@@ -149,7 +145,7 @@ pub trait Equation<const D: usize>: Send + Sync {
     }
 
     /// Whether two states differ by no more than rounding. The solver skips a cell while that holds
-    /// of all around it, so a flux that depends on position must keep the default, which is false.
+    /// of all around it, so a flux that depends on position or time must keep the default, which is false.
     #[inline]
     fn are_level(&self, _one: Self::State, _other: Self::State) -> bool {
         false

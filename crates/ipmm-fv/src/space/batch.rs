@@ -17,6 +17,22 @@ pub(super) fn with_simd<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)
 }
 
+/// `item` of each lane, which must be `#[inline(always)]`. The compiler vectorises this loop most
+/// surely in a function of its own, whose result nothing else can point to and starts as constant zeros.
+#[inline(always)]
+pub(super) fn in_lanes<T: Copy>(blank: impl Fn() -> T, item: impl Fn(usize) -> T) -> [T; LANES] {
+    with_simd(
+        #[inline(always)]
+        move || {
+            let mut items = [blank(); LANES];
+            for lane in 0..LANES {
+                items[lane] = item(lane);
+            }
+            items
+        },
+    )
+}
+
 /// The live ones of some cells, by phase.
 pub(super) fn by_phase<const D: usize>(grid: &Grid<D>, cells: &[u32]) -> Vec<(Phase, Vec<u32>)> {
     let (mut lists, mut rest) = (Vec::<(Phase, Vec<u32>)>::new(), cells);

@@ -93,7 +93,13 @@ pub(crate) trait Kernels<const D: usize>: RiemannKernels<D> + TransportKernels<D
             !(is_good(self, state, phase)
                 && (Self::State::WIDTH > 1 || nodes.is_none_or(is_bounded)))
         };
-        cells.iter().copied().filter(is_fault).collect()
+        let mut faults = Vec::new();
+        for cell in cells {
+            if is_fault(cell) {
+                faults.push(*cell);
+            }
+        }
+        faults
     }
 }
 

@@ -27,6 +27,7 @@ pub(crate) use self::kernels::Kernels;
 use self::merge::Groups;
 use self::nodes::Nodes;
 pub(crate) use self::reconstruct::Reconstruction;
+pub(crate) use self::stability::Extent;
 use self::weights::Weights;
 use crate::error::require;
 use crate::grid::Grid;
@@ -43,12 +44,24 @@ pub(crate) struct Space<S: State, const D: usize> {
     groups: Groups,
     /// A Courant rate that no cell outside the band exceeds.
     fixed_rate: f64,
+    /// The cells whose waves include those of an inflow.
+    inflow_cells: Vec<u32>,
 }
 
 impl<S: State, const D: usize> Space<S, D> {
     pub(crate) fn new(problem: Problem<S, D>) -> Self {
         let (grid, geometry, interior, weights, activity, groups) = Default::default();
-        Self { problem, grid, geometry, interior, weights, activity, groups, fixed_rate: 0.0 }
+        Self {
+            problem,
+            grid,
+            geometry,
+            interior,
+            weights,
+            activity,
+            groups,
+            fixed_rate: 0.0,
+            inflow_cells: Vec::new(),
+        }
     }
 
     pub(crate) fn problem(&self) -> &Problem<S, D> {
@@ -115,19 +128,23 @@ impl<S: State, const D: usize> Space<S, D> {
     /// Chooses the cells that a step from these states changes.
     pub(crate) fn select(&mut self, states: &[f64]) -> Result<(), Error> {
         self.interior.select(&*self.problem.equation, &mut self.activity, &self.grid, states);
-        if self.interior.needs_admissible_states() { self.check_states(states) } else { Ok(()) }
+        // The interface's law must not see a bad state. Elsewhere it shows in the waves or in the result.
+        if self.problem.law.has_fluxes() {
+            self.check_cells(states, &self.grid.band)
+        } else {
+            Ok(())
+        }
     }
 
-    /// Sets the paths of the interface for a step, and with them the geometry and the waves: of the
-    /// band only, if the others are known.
+    /// Sets the paths of the interface for a step, and with them the geometry and the waves.
     pub(crate) fn follow(
         &mut self,
         velocities: &[[f64; D]],
         stage: Stage<S, D>,
-        only_band: bool,
+        extent: Extent,
     ) -> Result<(), Error> {
         self.sweep(velocities, stage.dt);
-        self.weigh_waves(stage, only_band)
+        self.weigh_waves(stage, extent)
     }
 
     fn find_faults(&self, states: &[f64], cells: &[u32], nodes: Option<&Nodes<S>>) -> Vec<u32> {
@@ -150,7 +167,11 @@ impl<S: State, const D: usize> Space<S, D> {
 
     /// A quiet cell is as admissible as those that it is level with.
     pub(crate) fn check_states(&self, states: &[f64]) -> Result<(), Error> {
-        let fault = self.find_inadmissible(states, self.activity.cells());
+        self.check_cells(states, self.activity.cells())
+    }
+
+    fn check_cells(&self, states: &[f64], cells: &[u32]) -> Result<(), Error> {
+        let fault = self.find_inadmissible(states, cells);
         fault.map_or(Ok(()), |(place, state)| Err(Error::Inadmissible { place, state }))
     }
 }

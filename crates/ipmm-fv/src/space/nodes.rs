@@ -6,7 +6,7 @@
 
 use std::marker::PhantomData;
 
-use ipmm_geometry::Simplex;
+use ipmm_geometry::{Simplex, prefetch};
 
 use super::activity::Role;
 use super::batch::with_simd;
@@ -85,6 +85,14 @@ impl<S: State> Nodes<S> {
             let wide = bounds.widened(value, ranges.of(grid.phase(grid.stars[node][0] as usize)));
             wide.low.write(&mut self.rows[row..], 1);
             wide.high.write(&mut self.rows[row..], 2);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch<const D: usize>(&self, grid: &Grid<D>, cell: usize) {
+        for row in (0..D + 1).map(|k| self.row(grid.nodes[cell][k] as usize)) {
+            prefetch(&self.rows, row);
+            prefetch(&self.rows, row + 3 * S::WIDTH - 1);
         }
     }
 

@@ -4,11 +4,11 @@
 use std::sync::Mutex;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use ipmm_geometry::{Simplex, dot};
+use ipmm_geometry::{Simplex, dot, prefetch};
 
 use super::Space;
 use super::activity::Role;
-use super::batch::{Corners, LANES, by_phase, padded, with_simd};
+use super::batch::{Corners, LANES, by_phase, in_lanes, padded, with_simd};
 use super::bounds::{Bounds, Ranges};
 use super::group_slope::GroupSlope;
 use super::interior::Interior;
@@ -20,7 +20,7 @@ use crate::{Equation, Phase};
 
 pub(crate) struct Reconstruction<S, const D: usize> {
     /// The largest array, and so used in turn for each cell's primitive variables, for its
-    /// [`Shifts`], and for the step's result.
+    /// [`Shifts`], and for a copy of the states between steps.
     pub(super) rows: Vec<f64>,
     pub(super) nodes: Nodes<S>,
     pub(super) ranges: Ranges<S>,
@@ -37,8 +37,18 @@ pub(super) struct Shifts<'a>(&'a [f32]);
 
 impl Shifts<'_> {
     #[inline(always)]
+    fn start<S: State, const D: usize>(side: Side) -> usize {
+        2 * Reconstruction::<S, D>::ROW * side.cell() + S::WIDTH * side.corner()
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch<S: State, const D: usize>(self, side: Side) {
+        prefetch(self.0, Self::start::<S, D>(side));
+    }
+
+    #[inline(always)]
     pub(super) fn at<S: State, const D: usize>(self, side: Side) -> S {
-        let start = 2 * Reconstruction::<S, D>::ROW * side.cell() + S::WIDTH * side.corner();
+        let start = Self::start::<S, D>(side);
         let shift = &self.0[start..start + S::WIDTH];
         S::from_fn(|i| shift[i].into())
     }
@@ -69,6 +79,7 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
 
     /// Keeps a copy of some states until the next step.
     pub(crate) fn keep(&mut self, states: &[f64]) {
+        self.rows.resize(self.rows.len().max(states.len()), 0.0);
         parallel::copy(&mut self.rows[..states.len()], states);
     }
 
@@ -123,16 +134,20 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
             columns,
             space.activity.cells(),
             &|(Rows(rows, _), dampings), first, cells| {
-                with_simd(
-                    #[inline(always)]
-                    || {
-                        let mut batch = Prediction::new();
-                        for (phase, mut cells) in by_phase(&space.grid, cells) {
-                            cells.retain(|&cell| {
-                                space.activity.roles()[cell as usize] == Role::Sloped
-                            });
-                            for cells in cells.chunks(LANES) {
-                                let lanes = padded(cells);
+                let mut batch = Prediction::new();
+                for (phase, mut all) in by_phase(&space.grid, cells) {
+                    all.retain(|&cell| space.activity.roles()[cell as usize] == Role::Sloped);
+                    for (i, cells) in all.chunks(LANES).enumerate() {
+                        for cell in
+                            all.iter().skip((i + 1) * LANES).take(LANES).map(|&cell| cell as usize)
+                        {
+                            prefetch(rows, (cell - first) * Self::ROW);
+                            nodes.prefetch(&space.grid, cell);
+                        }
+                        let lanes = padded(cells);
+                        with_simd(
+                            #[inline(always)]
+                            || {
                                 for (lane, cell) in
                                     lanes.iter().map(|&cell| cell as usize).enumerate()
                                 {
@@ -156,20 +171,18 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
                                             function.offsets[k].scaled(limiter);
                                     }
                                 }
-                                batch.advance(equation, space, (phase, &lanes), time, dt);
-                                for (lane, cell) in
-                                    cells.iter().map(|&cell| cell as usize).enumerate()
-                                {
-                                    Self::set_shifts(
-                                        rows,
-                                        cell - first,
-                                        batch.shifts(&space.grid, cell, lane),
-                                    );
-                                }
-                            }
+                            },
+                        );
+                        batch.advance(equation, space, (phase, &lanes), time, dt);
+                        for (lane, cell) in cells.iter().map(|&cell| cell as usize).enumerate() {
+                            Self::set_shifts(
+                                rows,
+                                cell - first,
+                                batch.shifts(&space.grid, cell, lane),
+                            );
                         }
-                    },
-                )
+                    }
+                }
             },
         );
     }
@@ -211,7 +224,7 @@ impl<S: State, const D: usize> Prediction<S, D> {
         let Self { means, offsets, corners, reaches, changes } = self;
         let mut outflows = [S::zero(); LANES];
         for (lane, cell) in cells.iter().map(|&cell| cell as usize).enumerate() {
-            reaches[lane] = space.room(cell, dt);
+            reaches[lane] = 0.5 * dt / space.room(cell, dt);
             if let Interior::Transport(transport) = &space.interior {
                 let trace =
                     |k: usize| equation.to_conserved(means[lane].plus(offsets[k][lane]), phase);
@@ -224,27 +237,37 @@ impl<S: State, const D: usize> Prediction<S, D> {
                 corners.set(lane, space.grid.corners(cell));
             }
         }
+        let (means, reaches) = (&*means, &*reaches);
         if let Interior::Riemann(_) = space.interior {
             for k in 0..D + 1 {
-                let (corners, offsets) = (corners.facet(k), &offsets[k]);
-                for lane in 0..LANES {
-                    let (facet, trace) = (corners.get(lane, 0.0), means[lane].plus(offsets[lane]));
-                    let flux = equation.flux(
-                        equation.to_conserved(trace, phase),
-                        phase,
-                        &facet.face(time),
-                    );
-                    outflows[lane] = outflows[lane].plus_times(flux, facet.area);
-                }
+                let (corners, offsets, before) = (corners.facet(k), &offsets[k], &outflows);
+                outflows = in_lanes(
+                    S::zero,
+                    #[inline(always)]
+                    move |lane| {
+                        let (facet, trace) =
+                            (corners.get(lane, 0.0), means[lane].plus(offsets[lane]));
+                        let flux = equation.flux(
+                            equation.to_conserved(trace, phase),
+                            phase,
+                            &facet.face(time),
+                        );
+                        before[lane].plus_times(flux, facet.area)
+                    },
+                );
             }
         }
-        for lane in 0..LANES {
-            reaches[lane] = 0.5 * dt / reaches[lane];
-            let later = equation
-                .to_conserved(means[lane], phase)
-                .plus_times(outflows[lane], -reaches[lane]);
-            changes[lane] = equation.to_primitive(later, phase).minus(means[lane]);
-        }
+        let outflows = &outflows;
+        *changes = in_lanes(
+            S::zero,
+            #[inline(always)]
+            move |lane| {
+                let later = equation
+                    .to_conserved(means[lane], phase)
+                    .plus_times(outflows[lane], -reaches[lane]);
+                equation.to_primitive(later, phase).minus(means[lane])
+            },
+        );
     }
 
     #[inline(always)]

@@ -15,7 +15,8 @@ use crate::{Boundary, Error, parallel};
 
 /// A cell with less than this share of its regular volume is a sliver. It sets the time step as if
 /// it had that share, and is merged when the step is too long for it.
-const SLIVER: f64 = 0.6;
+/// In the band, whose cells are few and seldom regular, more of them may be.
+const SLIVER: [f64; 2] = [0.6, 0.9];
 /// Below this share a cell is merged whatever its rate, as dividing by its volume amplifies rounding.
 pub(super) const FLAT: f64 = 0.02;
 /// The band's rate grows with the step, by its cells' change of shape. It may overrun by this much.
@@ -24,19 +25,36 @@ const BAND_ALLOWANCE: f64 = 2.0;
 /// Half the waves through a cell's facets leave it.
 const LEAVING: f64 = 0.5;
 
+/// Which cells' waves are out of date.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// All that are not quiet.
+    All,
+    /// Those that depend on the time, if the flux does not.
+    Unsteady,
+    Band,
+}
+
 impl<S: State, const D: usize> Space<S, D> {
+    /// Whether the waves that `stable_step` finds for some states hold for a step from them.
+    pub(crate) fn has_lasting_waves(&self, states: &[f64]) -> bool {
+        let state = self.activity.cells().first().map(|&cell| S::read(states, cell as usize));
+        matches!(self.interior, Interior::Riemann(_))
+            && state.is_some_and(|state| self.problem.equation.are_level(state, state))
+    }
+
     pub(crate) fn stable_step(&mut self, states: &[f64], time: f64) -> Result<f64, Error> {
         self.select(states)?;
         let (positions, traces) = (self.interface_positions(), Traces::of_averages(states));
         let velocities = self.interface_velocities(&positions, traces, time, 0.0)?;
-        self.follow(&velocities, Stage { traces, curvatures: &[], time, dt: 0.0 }, false)?;
+        self.follow(&velocities, Stage { traces, curvatures: &[], time, dt: 0.0 }, Extent::All)?;
 
         // A rate is never below its bound, so few bounds have to be computed.
         let cells = self.activity.cells();
         let greatest_bounds = parallel::map_blocks(cells.len(), &|range| {
             let mut most = 0.0;
             for cell in cells[range].iter().map(|&cell| cell as usize) {
-                if !self.has_rate_within(cell, most) {
+                if !self.is_within(cell, self.own_demand(cell), most) {
                     most = self.bounded_rate(cell)?.max(most);
                 }
             }
@@ -68,13 +86,21 @@ impl<S: State, const D: usize> Space<S, D> {
         let volume = self.geometry.metrics[cell].regular_volume;
         let unit_surface = if D == 2 { 3.0 } else { 3f64.sqrt() };
         let size = (volume / regular_volume::<D>(unit_surface)).powf(1.0 / D as f64);
-        let speed = self.demand(cell) / (LEAVING * unit_surface * size.powi(D as i32 - 1));
+        let speed = self.own_demand(cell) / (LEAVING * unit_surface * size.powi(D as i32 - 1));
         Some((self.grid.centroid(cell), size, speed))
     }
 
-    /// Brings the waves of the band, or of all cells that are not quiet, up to date.
-    pub(super) fn weigh_waves(&mut self, stage: Stage<S, D>, only_band: bool) -> Result<(), Error> {
-        let cells = if only_band { &self.grid.band } else { self.activity.cells() };
+    /// Brings waves up to date.
+    pub(super) fn weigh_waves(&mut self, stage: Stage<S, D>, extent: Extent) -> Result<(), Error> {
+        let only_band = extent == Extent::Band;
+        let unsteady =
+            (extent == Extent::Unsteady).then(|| self.grid.with_band(&self.inflow_cells));
+        let cells = unsteady.as_deref().unwrap_or(if only_band {
+            &self.grid.band
+        } else {
+            self.activity.cells()
+        });
+        self.inflow_cells.clear();
         self.interior.weigh(&*self.problem.equation, &self.grid, stage, cells);
         if let Interior::Transport(_) = self.interior {
             return Ok(());
@@ -101,6 +127,7 @@ impl<S: State, const D: usize> Space<S, D> {
                     state: state.components(),
                 });
             }
+            self.inflow_cells.push(side.cell() as u32);
             riemann.add_waves(equation, *side, (state, phase), &face, facet.area);
         }
         Ok(())
@@ -133,10 +160,9 @@ impl<S: State, const D: usize> Space<S, D> {
 
     /// The same against a limit, without a division.
     #[inline(always)]
-    fn has_rate_within(&self, cell: usize, limit: f64) -> bool {
+    fn is_within(&self, cell: usize, demand: f64, limit: f64) -> bool {
         let room = self.geometry.least_volume(cell);
-        (room > FLAT * self.geometry.metrics[cell].regular_volume)
-            & (self.demand(cell) <= limit * room)
+        (room > FLAT * self.geometry.metrics[cell].regular_volume) & (demand <= limit * room)
     }
 
     /// What a facet adds to the demand of each of its cells.
@@ -150,6 +176,12 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(super) fn demand(&self, cell: usize) -> f64 {
         LEAVING
             * (greatest(0.0, -self.geometry.growth(cell)) + self.interior.throughput(self, cell))
+    }
+
+    /// The same by the cell's own waves. Those set the step, and faster ones from next door only merge it.
+    #[inline(always)]
+    fn own_demand(&self, cell: usize) -> f64 {
+        LEAVING * (greatest(0.0, -self.geometry.growth(cell)) + self.interior.own_throughput(cell))
     }
 
     /// The volume of a cell, or what it would need to take the step alone.
@@ -175,7 +207,8 @@ impl<S: State, const D: usize> Space<S, D> {
         let volumes =
             partners.map(|side| self.geometry.least_volume(self.grid.mirror(side).cell()));
         let usual = volumes.fold(metrics[cell].regular_volume, f64::max);
-        let rate = self.demand(cell) / self.geometry.least_volume(cell).max(SLIVER * usual);
+        let share = SLIVER[usize::from(self.grid.is_in_band(cell))];
+        let rate = self.own_demand(cell) / self.geometry.least_volume(cell).max(share * usual);
         let place = || self.grid.centroid(cell).to_vec();
         if rate.is_finite() {
             Ok(rate)
@@ -192,7 +225,7 @@ impl<S: State, const D: usize> Space<S, D> {
         let blocks = parallel::map_blocks(cells.len(), &|range| {
             let (cells, mut overloaded) =
                 (cells[range].iter().map(|&cell| cell as usize), Vec::new());
-            for cell in cells.filter(|&cell| !self.has_rate_within(cell, limit)) {
+            for cell in cells.filter(|&cell| !self.is_within(cell, self.demand(cell), limit)) {
                 let allowance = if self.grid.is_in_band(cell) { BAND_ALLOWANCE } else { 1.0 };
                 if self.bounded_rate(cell)? > allowance * limit {
                     return Err(self.too_long(cell, dt));

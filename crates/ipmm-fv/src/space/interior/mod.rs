@@ -50,11 +50,6 @@ impl<const D: usize> Interior<D> {
         matches!(self, Self::Transport(transport) if transport.is_steady())
     }
 
-    /// Whether a flux must not see an inadmissible state. Otherwise that shows in the result.
-    pub(super) fn needs_admissible_states(&self) -> bool {
-        matches!(self, Self::Riemann(_))
-    }
-
     /// Chooses the cells that a step from these states changes.
     pub(super) fn select<S: State>(
         &self,
@@ -119,9 +114,7 @@ impl<const D: usize> Interior<D> {
     #[inline(always)]
     pub(super) fn throughput<S: State>(&self, space: &Space<S, D>, cell: usize) -> f64 {
         match self {
-            Self::Riemann(riemann) => {
-                (0..D + 1).map(|k| riemann.waves(space, Side::new(cell, k))).sum()
-            }
+            Self::Riemann(riemann) => riemann.throughput(space, cell),
             Self::Transport(transport) => transport.throughput(cell),
         }
     }

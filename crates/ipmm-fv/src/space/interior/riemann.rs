@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use ipmm_geometry::Simplex;
+use ipmm_geometry::{Simplex, prefetch};
 
 use crate::equation::moving_flux;
 use crate::grid::{Grid, Side, SweptFacet};
@@ -10,13 +10,14 @@ use crate::parallel::{self, Rows};
 use crate::space::Space;
 use crate::space::activity::{Role, shows_slope};
 use crate::space::balance::Stage;
-use crate::space::batch::{Corners, LANES, Tile, Vectors, by_phase, padded, with_simd};
-use crate::space::kernels::shifted;
-use crate::state::{Arithmetic, State, greatest};
+use crate::space::batch::{Corners, LANES, Tile, Vectors, by_phase, in_lanes, padded};
+use crate::space::kernels::{is_good, shifted};
+use crate::state::{Arithmetic, State, choose, greatest};
 use crate::{Equation, Face, Phase};
 
 pub(crate) struct Riemann<const D: usize> {
-    /// Area times the cell's own fastest wave, relative to each facet. Not kept for quiet cells.
+    /// Area times the cell's own fastest wave, relative to each facet. Not kept for quiet cells, and
+    /// NaN for an inadmissible state.
     waves: Vec<Simplex<f32, D>>,
     /// Their unit of area: a power of two, so that no rounding depends on it.
     unit: f64,
@@ -34,19 +35,6 @@ fn fastest_wave<E: Equation<D> + ?Sized, const D: usize>(
     greatest(face.speed - slowest, fastest - face.speed)
 }
 
-#[cold]
-fn rusanov<E: Equation<D> + ?Sized, const D: usize>(
-    equation: &E,
-    states @ [left, right]: [E::State; 2],
-    phase: Phase,
-    face: &Face<D>,
-) -> E::State {
-    let [on_left, on_right] = states.map(|state| fastest_wave(equation, state, phase, face));
-    let sum =
-        moving_flux(equation, left, phase, face).plus(moving_flux(equation, right, phase, face));
-    sum.plus_times(left.minus(right), greatest(on_left, on_right)).times(0.5)
-}
-
 pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
     fn find_waves(
         &self,
@@ -58,50 +46,50 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
         let (states, scale) = (stage.traces.averages, out.scale());
         out.waves.resize(grid.slots(), Simplex::splat(0.0));
         parallel::listed(&mut out.waves[..], cells, &|out, first, cells| {
-            with_simd(
-                #[inline(always)]
-                || {
-                    let (mut corners, mut own) = (Corners::new(), [Self::State::zero(); LANES]);
-                    let mut waves = Simplex::<_, D>::splat([0.0; LANES]);
-                    for (phase, cells) in by_phase(grid, cells) {
-                        for cells in cells.chunks(LANES) {
-                            let mut sweep_rates = Simplex::<_, D>::splat([0.0; LANES]);
-                            for (lane, cell) in
-                                padded(cells).iter().map(|&cell| cell as usize).enumerate()
-                            {
-                                own[lane] = Self::State::read(states, cell);
-                                if grid.is_in_band(cell) {
-                                    let (halfway, rates) = moving_cell(grid, cell, stage.dt);
-                                    corners.set(lane, halfway);
-                                    (0..D + 1).for_each(|k| sweep_rates[k][lane] = rates[k]);
-                                } else {
-                                    corners.set(lane, grid.corners(cell));
-                                }
-                            }
-                            for lane in 0..LANES {
-                                let wave = Simplex::<_, D>::from_fn(
-                                    #[inline(always)]
-                                    |k| {
-                                        let facet =
-                                            corners.facet(k).get(lane, sweep_rates[k][lane]);
-                                        facet.area
+            let (mut corners, mut own) = (Corners::new(), [Self::State::zero(); LANES]);
+            for (phase, cells) in by_phase(grid, cells) {
+                for cells in cells.chunks(LANES) {
+                    let mut sweep_rates = Simplex::<_, D>::splat([0.0; LANES]);
+                    for (lane, cell) in padded(cells).iter().map(|&cell| cell as usize).enumerate()
+                    {
+                        own[lane] = Self::State::read(states, cell);
+                        if grid.is_in_band(cell) {
+                            let (halfway, rates) = moving_cell(grid, cell, stage.dt);
+                            corners.set(lane, halfway);
+                            (0..D + 1).for_each(|k| sweep_rates[k][lane] = rates[k]);
+                        } else {
+                            corners.set(lane, grid.corners(cell));
+                        }
+                    }
+                    let (corners, own, sweep_rates, time) =
+                        (&corners, &own, &sweep_rates, stage.time);
+                    let waves = in_lanes(
+                        || Simplex::splat(0.0),
+                        #[inline(always)]
+                        move |lane| {
+                            let scale = choose(is_good(self, own[lane], phase), scale, f64::NAN);
+                            Simplex::from_fn(
+                                #[inline(always)]
+                                |k| {
+                                    let facet = corners.facet(k).get(lane, sweep_rates[k][lane]);
+                                    (scale
+                                        * (facet.area
                                             * fastest_wave(
                                                 self,
                                                 own[lane],
                                                 phase,
-                                                &facet.face(stage.time),
-                                            )
-                                    },
-                                );
-                                (0..D + 1).for_each(|k| waves[k][lane] = (scale * wave[k]) as f32);
-                            }
-                            for (lane, &cell) in cells.iter().enumerate() {
-                                out[cell as usize - first] = Simplex::from_fn(|k| waves[k][lane]);
-                            }
-                        }
-                    }
-                },
-            )
+                                                &facet.face(time),
+                                            ))) as f32
+                                },
+                            )
+                        },
+                    );
+                    cells
+                        .iter()
+                        .zip(waves)
+                        .for_each(|(&cell, waves)| out[cell as usize - first] = waves);
+                }
+            }
         });
     }
 
@@ -116,28 +104,39 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
         parallel::tiled(Rows(out, Self::State::WIDTH), cells, &|Rows(out, _), first, cells| {
             let (tile, mut outflows) =
                 (Tile::new(cells), vec![Self::State::zero(); cells.len() + 1]);
-            with_simd(
-                #[inline(always)]
-                || {
-                    let mut batch = Fluxes::new();
-                    for (phase, cells) in by_phase(&space.grid, cells) {
-                        for facets in tile.facets(&space.grid, &cells, true).chunks(LANES) {
-                            batch.gather(space, stage, &padded(facets));
-                            batch.solve(self, phase, stage);
-                            for (&[left, right], &flux) in facets.iter().zip(&batch.fluxes) {
-                                let sum = &mut outflows[tile.place(left.cell())];
-                                *sum = sum.plus(flux);
-                                let sum = &mut outflows[tile.place(right.cell())];
-                                *sum = sum.minus(flux);
-                            }
-                        }
+            let mut batch = Facets::new();
+            for (phase, cells) in by_phase(&space.grid, cells) {
+                let all = tile.facets(&space.grid, &cells, true);
+                for (i, facets) in all.chunks(LANES).enumerate() {
+                    all.iter()
+                        .skip((i + 1) * LANES)
+                        .take(LANES)
+                        .for_each(|&sides| prefetch_facet(stage, sides));
+                    batch.gather(space, stage, &padded(facets));
+                    for (&[left, right], &flux) in
+                        facets.iter().zip(&batch.fluxes(self, phase, stage))
+                    {
+                        let sum = &mut outflows[tile.place(left.cell())];
+                        *sum = sum.plus(flux);
+                        let sum = &mut outflows[tile.place(right.cell())];
+                        *sum = sum.minus(flux);
                     }
-                    for (cell, &outflow) in cells.iter().map(|&cell| cell as usize).zip(&outflows) {
-                        space.after_outflow(stage, cell, outflow).write(out, cell - first);
-                    }
-                },
-            )
+                }
+            }
+            for (cell, &outflow) in cells.iter().map(|&cell| cell as usize).zip(&outflows) {
+                space.after_outflow(stage, cell, outflow).write(out, cell - first);
+            }
         });
+    }
+}
+
+#[inline(always)]
+fn prefetch_facet<S: State, const D: usize>(stage: Stage<S, D>, sides: [Side; 2]) {
+    for side in sides {
+        prefetch(stage.traces.averages, side.cell() * S::WIDTH);
+        if let Some(linear) = stage.traces.linear {
+            linear.shifts().prefetch::<S, D>(side);
+        }
     }
 }
 
@@ -155,7 +154,7 @@ fn moving_cell<const D: usize>(
 }
 
 /// A batch of facets.
-struct Fluxes<S, const D: usize> {
+struct Facets<S, const D: usize> {
     /// On the left and on the right.
     averages: [[S; LANES]; 2],
     shifts: [[S; LANES]; 2],
@@ -163,10 +162,9 @@ struct Fluxes<S, const D: usize> {
     centroids: Vectors<D>,
     area_vectors: Vectors<D>,
     sweep_rates: [f64; LANES],
-    fluxes: [S; LANES],
 }
 
-impl<S: State, const D: usize> Fluxes<S, D> {
+impl<S: State, const D: usize> Facets<S, D> {
     #[inline(always)]
     fn new() -> Self {
         let zeros = [S::zero(); LANES];
@@ -177,11 +175,9 @@ impl<S: State, const D: usize> Fluxes<S, D> {
             centroids: Vectors::ZERO,
             area_vectors: Vectors::ZERO,
             sweep_rates: [0.0; LANES],
-            fluxes: zeros,
         }
     }
 
-    #[inline(always)]
     fn gather(&mut self, space: &Space<S, D>, stage: Stage<S, D>, facets: &[[Side; 2]; LANES]) {
         for (lane, sides) in facets.iter().enumerate() {
             let facet = space.grid.swept_facet(sides[0], stage.dt);
@@ -222,42 +218,72 @@ impl<S: State, const D: usize> Fluxes<S, D> {
     }
 
     #[inline(always)]
-    fn solve(
-        &mut self,
+    fn fluxes(
+        &self,
         equation: &(impl Equation<D, State = S> + ?Sized),
         phase: Phase,
         stage: Stage<S, D>,
+    ) -> [S; LANES] {
+        let traces =
+            stage.traces.linear.map(|_| [0, 1].map(|side| self.traces(equation, phase, side)));
+        let (traces @ [lefts, rights], time) =
+            (traces.as_ref().unwrap_or(&self.averages), stage.time);
+        let mut fluxes = in_lanes(
+            S::zero,
+            #[inline(always)]
+            move |lane| {
+                let facet = self.facet(lane);
+                equation
+                    .numerical_flux(lefts[lane], rights[lane], phase, &facet.face(time))
+                    .times(facet.area)
+            },
+        );
+        if self.dampings != [0; LANES] {
+            self.damp(equation, (phase, time), traces, &mut fluxes);
+        }
+        fluxes
+    }
+
+    #[inline(always)]
+    fn traces(
+        &self,
+        equation: &(impl Equation<D, State = S> + ?Sized),
+        phase: Phase,
+        side: usize,
+    ) -> [S; LANES] {
+        let (states, shifts) = (&self.averages[side], &self.shifts[side]);
+        in_lanes(
+            S::zero,
+            #[inline(always)]
+            move |lane| {
+                let trace = shifted(equation, states[lane], shifts[lane], phase);
+                choose(equation.is_admissible(trace, phase), trace, states[lane])
+            },
+        )
+    }
+
+    /// Blends the fluxes with Rusanov's.
+    #[cold]
+    fn damp(
+        &self,
+        equation: &(impl Equation<D, State = S> + ?Sized),
+        (phase, time): (Phase, f64),
+        traces: &[[S; LANES]; 2],
+        fluxes: &mut [S; LANES],
     ) {
-        if stage.traces.linear.is_some() {
-            for (states, shifts) in self.averages.iter_mut().zip(&self.shifts) {
-                for lane in 0..LANES {
-                    let trace = shifted(equation, states[lane], shifts[lane], phase);
-                    let is_admissible = equation.is_admissible(trace, phase);
-                    states[lane] =
-                        trace.combine(
-                            states[lane],
-                            |trace, state| if is_admissible { trace } else { state },
-                        );
-                }
-            }
-        }
-        let [lefts, rights] = &self.averages;
-        for lane in 0..LANES {
-            let facet = self.facet(lane);
-            self.fluxes[lane] = equation
-                .numerical_flux(lefts[lane], rights[lane], phase, &facet.face(stage.time))
-                .times(facet.area);
-        }
-        if self.dampings == [0; LANES] {
-            return;
-        }
         for lane in (0..LANES).filter(|&lane| self.dampings[lane] > 0) {
-            let (facet, flux) = (self.facet(lane), self.fluxes[lane]);
-            let damped =
-                rusanov(equation, [lefts[lane], rights[lane]], phase, &facet.face(stage.time))
-                    .times(facet.area);
-            self.fluxes[lane] =
-                flux.plus_times(damped.minus(flux), f64::from(self.dampings[lane]) / 255.0);
+            let (facet, states @ [left, right]) =
+                (self.facet(lane), [traces[0][lane], traces[1][lane]]);
+            let face = &facet.face(time);
+            let [on_left, on_right] =
+                states.map(|state| fastest_wave(equation, state, phase, face));
+            let sum = moving_flux(equation, left, phase, face)
+                .plus(moving_flux(equation, right, phase, face));
+            let rusanov = sum
+                .plus_times(left.minus(right), greatest(on_left, on_right))
+                .times(0.5 * facet.area);
+            fluxes[lane] = fluxes[lane]
+                .plus_times(rusanov.minus(fluxes[lane]), f64::from(self.dampings[lane]) / 255.0);
         }
     }
 }
@@ -299,7 +325,21 @@ impl<const D: usize> Riemann<D> {
     }
 
     #[inline(always)]
+    pub(super) fn throughput<S: State>(&self, space: &Space<S, D>, cell: usize) -> f64 {
+        let (own, mirrors, roles) =
+            (&self.waves[cell], &space.grid.mirrors[cell], space.activity.roles());
+        let mut sum = 0.0;
+        for k in 0..D + 1 {
+            let other = self.waves[mirrors[k].cell()][mirrors[k].corner().min(D)];
+            let is_greater = (other > own[k]) & (roles[mirrors[k].cell()] != Role::Quiet);
+            sum += f64::from(select_unpredictable(is_greater, other, own[k]));
+        }
+        self.unit * sum
+    }
+
+    #[inline(always)]
     pub(super) fn own_throughput(&self, cell: usize) -> f64 {
-        self.unit * (0..D + 1).map(|k| f64::from(self.waves[cell][k])).sum::<f64>()
+        let own = &self.waves[cell];
+        self.unit * Simplex::<_, D>::from_fn(|k| f64::from(own[k])).fold(|sum, wave| sum + wave)
     }
 }

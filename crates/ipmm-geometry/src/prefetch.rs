@@ -1,13 +1,13 @@
-//! A hint to the cache. Searches through cells branch unpredictably, so that the processor cannot
+//! A hint to the cache. Loops over cells branch and jump about, so that the processor cannot
 //! overlap their cache misses by itself.
 #![allow(unsafe_code)]
 
 /// How many items ahead a loop asks for its data: enough to cover a trip to main memory.
-pub(crate) const LOOKAHEAD: usize = 8;
+pub const LOOKAHEAD: usize = 8;
 
 /// Starts to load `items[index]`, which need not exist.
 #[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+pub fn prefetch<T>(items: &[T], index: usize) {
     let _address = items.as_ptr().wrapping_add(index);
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
     // SAFETY: SSE is enabled, and a prefetch of any address has no effect but on timing.
