@@ -18,7 +18,7 @@ const PACKAGES: [&str; 5] =
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Measure speed, memory and accuracy, side by side with CGAL where it is installed
+    /// Measure speed, memory and accuracy, side by side with CGAL and Clawpack where they are installed
     Bench(bench::Arguments),
     /// Run random flows, shapes, resolutions and step sizes, validating after every step
     #[command(disable_help_flag = true)]

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::{Result, cargo, execute, output_of, root};
 
 /// Each version with its commit.
-const RELEASES: [(&str, &str); 1] = [("0.1.0", "5bb3544")];
+pub(crate) const RELEASES: [(&str, &str); 1] = [("0.1.0", "5bb3544")];
 
 pub(crate) fn run() -> Result<()> {
     output_of(&mut cargo(&["semver-checks", "--version"]))
@@ -38,7 +38,7 @@ pub(crate) fn run() -> Result<()> {
     Ok(())
 }
 
-fn unpack(commit: &str, scratch: &Path) -> Result<PathBuf> {
+pub(crate) fn unpack(commit: &str, scratch: &Path) -> Result<PathBuf> {
     let (tree, archive) = (scratch.join(commit), scratch.join("release.tar"));
     if !tree.exists() {
         let mut git = Command::new("git");

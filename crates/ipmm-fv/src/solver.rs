@@ -50,6 +50,13 @@ impl<S: State, const D: usize> Solver<S, D> {
         self.update(mesh, &[])
     }
 
+    /// For `ipmm`, and no stable API: frees the buffers that the next step fills anew, and with them the
+    /// [`previous_states`](Self::previous_states).
+    #[doc(hidden)]
+    pub fn free_buffers(&mut self) {
+        self.integrator = Integrator::new();
+    }
+
     /// Reads what has changed in the loaded mesh: the positions of the interface's vertices, and the
     /// `changed` slots, whose cells have come, gone, been replaced or changed their phase. Other
     /// vertices must not have moved.
@@ -150,6 +157,13 @@ impl<S: State, const D: usize> Solver<S, D> {
             self.integrator.keep(states, Kept::Result);
         }
         Ok(())
+    }
+
+    /// For `ipmm`, and no stable API: whether the interface goes with a flow that its flat facets
+    /// cannot follow, so that no constant state is kept next to it.
+    #[doc(hidden)]
+    pub fn bends_facets(&self, time: f64) -> bool {
+        self.space.bends_facets(time)
     }
 
     /// Each interface vertex, and where the last [`advance`](Self::advance) takes it.

@@ -10,6 +10,7 @@ mod measures;
 mod partition;
 mod precompiled;
 mod prefetch;
+mod simd;
 mod simplex;
 mod spheres;
 mod vector;
@@ -26,6 +27,7 @@ pub use measures::{
 pub use partition::Partition;
 pub use precompiled::same_type;
 pub use prefetch::{LOOKAHEAD, prefetch};
+pub use simd::with_simd;
 pub use simplex::Simplex;
 pub use spheres::{circumsphere, minimum_covering_sphere};
 pub use vector::{Vector, cross, direction, distance, dot, length, mean, squared_distance};

@@ -35,6 +35,8 @@ pub use checkpoint::Checkpoint;
 pub use error::{Error, ErrorKind, Place};
 pub use file::write_atomically;
 pub use formula::Formula;
+#[doc(hidden)]
+pub use formula::Program;
 pub use msh::{ElementBlock, FacetGroup, Msh, PhysicalGroup, write_msh, write_msh_with_groups};
 pub use picture::{Picture, Scene, plot, write_gif};
 pub use points::PointTable;

@@ -40,6 +40,10 @@ pub trait Dynamics<const D: usize>: Send {
     /// Drops what has been cached, because the mesh has been replaced or edited.
     fn forget(&mut self) {}
 
+    /// For `ipmm-case`, and no stable API: frees what the next step can cheaply make anew.
+    #[doc(hidden)]
+    fn free_buffers(&mut self) {}
+
     /// The solution, for output.
     fn fields(&self, _mesh: &MovingMesh<D>) -> Vec<Field> {
         Vec::new()

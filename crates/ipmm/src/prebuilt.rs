@@ -3,24 +3,34 @@
 #![allow(missing_docs, clippy::missing_errors_doc, reason = "no user reads these pages")]
 
 use ipmm_fv::{
-    Advection, Burgers, Carried, Contact, Equation, Euler, Fluid, InterfaceLaw, Problem, Shock,
-    State, Transparent,
+    Burgers, Carried, Contact, Equation, Euler, Fluid, InterfaceLaw, Problem, Shock, State,
+    Transparent,
 };
 use ipmm_geometry::precompiled;
 use ipmm_mesh::MovingMesh;
 
+use crate::flow::FieldAdvection;
 use crate::{Error, Flow, Simulation};
 
 pub type Velocity<const D: usize> = Box<dyn Fn([f64; D], f64) -> [f64; D] + Send + Sync>;
 /// A velocity that moves the interface in place of the law.
 type Motion<const D: usize> = Option<Velocity<D>>;
 
+/// A velocity that is cheaper at many points at once.
+pub trait VelocityField<const D: usize>: Send + Sync {
+    fn is_steady(&self) -> bool;
+    fn at(&self, position: [f64; D], time: f64) -> [f64; D];
+    fn at_many(&self, positions: &[[f64; D]], time: f64, velocities: &mut [[f64; D]]);
+}
+
 pub fn advection<const D: usize>(
-    equation: Advection<Velocity<D>>,
+    field: Box<dyn VelocityField<D>>,
     motion: Motion<D>,
 ) -> Problem<f64, D> {
-    precompiled!(problem, fn(Advection<Velocity<D>>, Carried, Motion<D>) -> Problem<f64, D>)(
-        equation, Carried, motion,
+    precompiled!(problem, fn(FieldAdvection<D>, Carried, Motion<D>) -> Problem<f64, D>)(
+        FieldAdvection(field),
+        Carried,
+        motion,
     )
 }
 

@@ -61,6 +61,12 @@ impl<const D: usize> Simulation<D> {
         &mut self.mesh
     }
 
+    /// For `ipmm-case`, and no stable API: makes room for output, which would otherwise set the peak of memory.
+    #[doc(hidden)]
+    pub fn free_buffers(&mut self) {
+        self.dynamics.free_buffers();
+    }
+
     /// The solution, for output.
     pub fn fields(&self) -> Vec<Field> {
         self.dynamics.fields(&self.mesh)

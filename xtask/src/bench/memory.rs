@@ -3,7 +3,7 @@
 use super::table::{Table, Target, number};
 use super::timer::{Figures, Timers};
 use crate::Result;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 pub(super) fn run(timers: &Timers) -> Result<String> {
@@ -55,6 +55,19 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
     let name = "resident during the last quarter of the steps, over the third".into();
     table.push([name, number(creep), Target::AtMost(1.02).judge(creep)]);
     Ok(table.to_string())
+}
+
+/// Runs a command, and gives the most bytes that it has held: NaN but on Linux.
+pub(super) fn peak_of(command: &mut Command) -> Result<f64> {
+    let (mut child, mut peak) = (command.spawn()?, None);
+    loop {
+        match child.try_wait()? {
+            Some(status) if status.success() => return Ok(peak.unwrap_or(f64::NAN)),
+            Some(status) => return Err(format!("{command:?} failed: {status}").into()),
+            None => peak = bytes(child.id(), "VmHWM:").or(peak),
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
 }
 
 fn bytes(process: u32, field: &str) -> Option<f64> {

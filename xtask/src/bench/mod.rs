@@ -1,6 +1,7 @@
 //! `cargo xtask bench`. Each measurement is a process of its own that prints one JSON line.
 
 mod accuracy;
+mod cases;
 mod convergence;
 mod docs;
 mod kernel;
@@ -46,12 +47,20 @@ enum Part {
     Scaling,
     /// The solver against a plain loop, and tracked against untracked
     Solver,
+    /// The time to Clawpack's error on an explosion
+    Clawpack,
+    /// Case files against the same cases with Rust closures
+    Formulas,
+    /// Euler's equations in 3D: threads, memory, and ten times the cells
+    Euler3d,
     /// Two threads against one
     Threads,
     /// The peak and the creep of memory, with output on
     Memory,
     /// The paper's plots of time per step (not run by default, like those below)
     Stars,
+    /// The solver against that of the first release, which it builds
+    Release,
     /// The order of the volume's error through merges and splits
     Fronts,
     /// A thousand spheres that grow together, against a hundred
@@ -85,6 +94,10 @@ impl Part {
             Self::StarMoves => moves::run(timers, &moves::STARS),
             Self::Scaling => scaling::sizes(timers),
             Self::Solver => solver::speed(timers),
+            Self::Clawpack => cases::against_clawpack(timers),
+            Self::Formulas => cases::against_closures(timers),
+            Self::Euler3d => cases::scaling(timers),
+            Self::Release => cases::against_release(timers),
             Self::Threads => scaling::threads(timers, is_for_docs),
             Self::Memory => memory::run(timers),
             Self::Stars => stars::run(timers, is_for_docs),

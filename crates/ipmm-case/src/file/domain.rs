@@ -13,7 +13,7 @@ pub(super) struct Domain<'a> {
 
 impl<'a> Domain<'a> {
     pub(super) fn read(table: Entry<'a>) -> Result<Self> {
-        table.allow(&["min", "max", "h", "file"])?;
+        table.allow(&["min", "max", "h", "file", "clearance"])?;
         for key in ["min", "max", "h"] {
             table.one_of(&["file", key])?;
         }

@@ -2,7 +2,8 @@
 
 use ipmm::SurfacePoint;
 use ipmm::fv::State;
-use ipmm_io::Formula;
+use ipmm::prebuilt::VelocityField;
+use ipmm_io::{Formula, Program};
 
 use super::document::Entry;
 use crate::error::Result;
@@ -15,40 +16,42 @@ pub(super) fn is_variable(name: &str) -> bool {
     [&AXES[..], &NORMAL, &CURVATURE, &["t"]].concat().contains(&name)
 }
 
-/// A formula in position and time.
-#[derive(Clone)]
-pub(super) struct Scalar<const D: usize>(Formula);
+fn in_place_and_time<const D: usize>(entry: &Entry) -> Result<Formula> {
+    entry.formula(&[&AXES[..D], &["t"]].concat())
+}
 
-impl<const D: usize> Scalar<D> {
-    pub(super) fn read(entry: &Entry) -> Result<Self> {
-        entry.formula(&[&AXES[..D], &["t"]].concat()).map(Self)
-    }
-
-    pub(super) fn at(&self, position: [f64; D], time: f64) -> f64 {
-        let mut values = [time; 4];
-        values[..D].copy_from_slice(&position);
-        self.0.eval(&values)
-    }
+fn place_and_time<const D: usize>(position: [f64; D], time: f64) -> [f64; 4] {
+    let mut values = [time; 4];
+    values[..D].copy_from_slice(&position);
+    values
 }
 
 #[derive(Clone)]
-pub(super) struct Velocity<const D: usize>([Scalar<D>; D]);
+pub(super) struct Velocity<const D: usize>(Program);
 
 impl<const D: usize> Velocity<D> {
     pub(super) fn read(entry: &Entry) -> Result<Self> {
-        entry.vector(Scalar::read).map(Self)
+        Ok(Self(Program::of(&entry.vector::<_, D>(in_place_and_time::<D>)?)))
     }
 
     pub(super) fn boxed(self) -> ipmm::prebuilt::Velocity<D> {
         Box::new(move |position, time| self.at(position, time))
     }
+}
 
-    pub(super) fn is_steady(&self) -> bool {
-        !self.0.iter().any(|component| component.0.uses(D))
+impl<const D: usize> VelocityField<D> for Velocity<D> {
+    fn is_steady(&self) -> bool {
+        !self.0.uses(D)
     }
 
-    pub(super) fn at(&self, position: [f64; D], time: f64) -> [f64; D] {
-        self.0.each_ref().map(|component| component.at(position, time))
+    fn at(&self, position: [f64; D], time: f64) -> [f64; D] {
+        let mut velocity = [0.0; D];
+        self.0.eval(&place_and_time(position, time), &mut velocity);
+        velocity
+    }
+
+    fn at_many(&self, positions: &[[f64; D]], time: f64, velocities: &mut [[f64; D]]) {
+        self.0.eval_many(positions.as_flattened(), D, &[time; 4], velocities.as_flattened_mut());
     }
 }
 
@@ -76,7 +79,7 @@ impl<const D: usize> NormalSpeed<D> {
 
 /// One formula for each primitive variable.
 #[derive(Clone)]
-pub(super) struct StateFormulas<const D: usize>(Vec<Scalar<D>>);
+pub(super) struct StateFormulas<const D: usize>(Vec<Formula>);
 
 impl<const D: usize> StateFormulas<D> {
     pub(super) fn read(
@@ -94,14 +97,14 @@ impl<const D: usize> StateFormulas<D> {
         let mut formulas = Vec::new();
         for &(name, width) in fields {
             match (table.require(name)?, width) {
-                (entry, 1) => formulas.push(Scalar::read(&entry)?),
-                (entry, _) => formulas.extend(entry.vector::<_, D>(Scalar::read)?),
+                (entry, 1) => formulas.push(in_place_and_time::<D>(&entry)?),
+                (entry, _) => formulas.extend(entry.vector::<_, D>(in_place_and_time::<D>)?),
             }
         }
         Ok(Self(formulas))
     }
 
     pub(super) fn at<S: State>(&self, position: [f64; D], time: f64) -> S {
-        S::from_fn(|component| self.0[component].at(position, time))
+        S::from_fn(|component| self.0[component].eval(&place_and_time(position, time)))
     }
 }

@@ -144,6 +144,9 @@ fn build<const D: usize>(
     }
     // The shortest edges would set the solver's step for all cells.
     settings.adaptive &= !has_solver;
+    settings.clearance = root
+        .get("domain")
+        .map_or(Ok(None), |domain| domain.optional("clearance", Entry::positive))?;
     // The paper's percentile rule would take a part's smallest details for the resolution wanted.
     settings.edge_length = edge_length;
     let meshed = |shape: &Shape<D>| {

@@ -1,6 +1,7 @@
 //! What moves the interface: `[motion]`, `[solver]`, or both.
 
 use ipmm::mesh::MovingMesh;
+use ipmm::prebuilt::VelocityField;
 use ipmm::{Advected, Corners, NormalMotion, Simulation};
 use ipmm_scenarios::Method;
 

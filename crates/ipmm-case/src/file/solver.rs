@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use ipmm::Simulation;
 use ipmm::fv::{
-    Advection, Boundary, Burgers, Contact, Equation, Euler, Face, Fluid, Order, Problem, State,
-    StiffenedGas,
+    Boundary, Burgers, Contact, Equation, Euler, Face, Fluid, Order, Problem, State, StiffenedGas,
 };
 use ipmm::mesh::{MovingMesh, Phase};
 use ipmm::prebuilt::{self, Solvable};
@@ -61,13 +60,12 @@ impl<'a, const D: usize> Solver<'a, D> {
         Ok(match kind {
             Kind::Advection => {
                 let velocity = Velocity::read(&table.require("velocity")?)?;
-                let is_steady = velocity.is_steady();
-                let equation = Advection::new(velocity.boxed()).with_steadiness(is_steady);
+
                 Self::Scalar(Setup::read(
                     root,
                     method,
                     groups,
-                    prebuilt::advection(equation, motion),
+                    prebuilt::advection(Box::new(velocity), motion),
                     &[],
                     |u| u,
                 )?)

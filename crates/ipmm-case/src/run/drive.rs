@@ -170,6 +170,7 @@ impl<'a, const D: usize> Run<'a, D> {
     }
 
     fn save(&mut self) -> Result<()> {
+        self.case.simulation.free_buffers();
         self.update_record();
         self.as_output(|run| {
             // What the checkpoint counts must outlast a power cut as well.
@@ -184,7 +185,8 @@ impl<'a, const D: usize> Run<'a, D> {
         Ok(())
     }
 
-    fn write_state(&self, [bulk, interface, picture]: [&str; 3]) -> Result<()> {
+    fn write_state(&mut self, [bulk, interface, picture]: [&str; 3]) -> Result<()> {
+        self.case.simulation.free_buffers();
         let snapshot = Snapshot::of(&self.case.simulation);
         let [bulk, interface, picture] =
             [bulk, interface, picture].map(|name| self.folder.file(name));

@@ -50,8 +50,10 @@ impl<const D: usize> Triangulation<D> {
         Ok(())
     }
 
-    /// Each slot's new number, by a counting sort. Empty slots go to the end.
-    fn sorted_slots(&self) -> Vec<u32> {
+    /// For `ipmm-mesh`, and no stable API: each slot's number after [`sort_cells`](Self::sort_cells), by a
+    /// counting sort. Empty slots go to the end.
+    #[doc(hidden)]
+    pub fn sorted_slots(&self) -> Vec<u32> {
         let last = self.vertex_slots() as u32;
         let slots = self.cells.records.iter().zip(&self.cells.flags);
         let keys = slots.map(|(record, flags)| match flags & !(WATCHED | STALE) {

@@ -19,13 +19,6 @@ impl<F> Advection<F> {
         Self { velocity, is_steady: false }
     }
 
-    /// For `ipmm-case`, and no stable API: says whether the velocity ignores the time.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_steadiness(self, is_steady: bool) -> Self {
-        Self { is_steady, ..self }
-    }
-
     pub(crate) fn velocity<const D: usize>(&self, position: [f64; D], time: f64) -> [f64; D]
     where
         F: Fn([f64; D], f64) -> [f64; D],

@@ -51,7 +51,7 @@ impl<S: State, const D: usize> Space<S, D> {
         self.other_outflows(stage, &is_wanted, |cell, outflow| {
             let factor = match self.groups.of(cell) {
                 Some(_) => 1.0,
-                None => -stage.dt * self.geometry.inverse_volumes[cell],
+                None => -stage.dt / self.geometry.final_volume(cell),
             };
             S::read(out, cell).plus_times(outflow, factor).write(out, cell)
         });
@@ -75,7 +75,7 @@ impl<S: State, const D: usize> Space<S, D> {
         match self.groups.of(cell) {
             Some(_) => outflow,
             None => S::read(stage.traces.averages, cell)
-                .plus_times(outflow, -stage.dt * self.geometry.inverse_volumes[cell]),
+                .plus_times(outflow, -stage.dt / self.geometry.final_volume(cell)),
         }
     }
 

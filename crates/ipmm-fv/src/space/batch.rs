@@ -1,8 +1,6 @@
 //! Cells and facets in batches, over which the compiler makes SIMD loops.
-//!
-//! Rust neither fuses nor reorders floating-point operations, so every instruction set gives the same bits.
 
-use ipmm_geometry::Simplex;
+use ipmm_geometry::{Simplex, with_simd};
 
 use crate::Phase;
 use crate::grid::{Grid, Side, SweptFacet};
@@ -10,12 +8,6 @@ use crate::parallel::TILE;
 use crate::state::State;
 
 pub(super) const LANES: usize = 32;
-
-/// Does `work`, which must be `#[inline(always)]`, with the widest instructions that the processor has.
-#[inline(always)]
-pub(super) fn with_simd<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
-}
 
 /// `item` of each lane, which must be `#[inline(always)]`. The compiler vectorises this loop most
 /// surely in a function of its own, whose result nothing else can point to and starts as constant zeros.

@@ -56,16 +56,24 @@ impl<S: State> Bounds<S> {
     }
 
     /// The greatest factor up to one by which each component's `offsets` on the facets may be
-    /// scaled, so that `mean` stays in bounds plus them and minus `D` times them. In a simplex the
-    /// second is the value at a corner.
+    /// scaled, so that `mean` stays in bounds plus and minus them. A scalar, which has a maximum principle
+    /// to keep, also does minus `D` times them: in a simplex that is the value at a corner.
     #[inline(always)]
     pub(super) fn limiter<const D: usize>(&self, mean: S, offsets: Self) -> S {
         S::from_fn(|i| {
             let (down, up) = (-offsets.low.component(i), offsets.high.component(i));
-            let (rise, fall) = (greatest(up, D as f64 * down), greatest(down, D as f64 * up));
-            let above = (self.high.component(i) - mean.component(i)) / rise;
-            let below = (mean.component(i) - self.low.component(i)) / fall;
-            greatest(0.0, least(below, least(above, 1.0)))
+            let reach = if S::WIDTH == 1 { D as f64 } else { 1.0 };
+            let (rise, fall) = (greatest(up, reach * down), greatest(down, reach * up));
+            let (above, below) = (
+                self.high.component(i) - mean.component(i),
+                mean.component(i) - self.low.component(i),
+            );
+            let most = if S::WIDTH == 1 {
+                least(below / fall, least(above / rise, 1.0))
+            } else {
+                least(least(above, below) / rise, 1.0)
+            };
+            greatest(0.0, most)
         })
     }
 }

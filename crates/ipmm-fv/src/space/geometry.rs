@@ -35,13 +35,16 @@ impl Metric {
         }
         Self { volume, growth, regular_volume }
     }
+
+    #[inline(always)]
+    fn final_volume(&self, dt: f64) -> f64 {
+        self.volume + dt * self.growth
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Geometry<const D: usize> {
     pub(super) metrics: Vec<Metric>,
-    /// One over the final volume.
-    pub(super) inverse_volumes: Vec<f64>,
 
     pub(super) boundary: Vec<(Side, SweptFacet<D>)>,
     /// The entries of `boundary` whose cells are in the band.
@@ -62,7 +65,7 @@ impl<const D: usize> Geometry<D> {
 
     #[inline(always)]
     pub(super) fn final_volume(&self, cell: usize) -> f64 {
-        self.metrics[cell].volume + self.dt * self.growth(cell)
+        self.metrics[cell].final_volume(self.dt)
     }
 
     #[inline(always)]
@@ -73,7 +76,7 @@ impl<const D: usize> Geometry<D> {
     /// Makes room for the grid's cells, and follows its boundary where cells have been `touched`.
     pub(super) fn resize(&mut self, grid: &Grid<D>, touched: &[u32]) {
         self.metrics.resize(grid.slots(), Metric::EMPTY);
-        self.inverse_volumes.resize(grid.slots(), 1.0);
+
         let had = |&cell: &u32| {
             self.boundary.binary_search_by_key(&(cell as usize), |(side, _)| side.cell()).is_ok()
         };
@@ -92,7 +95,7 @@ impl<const D: usize> Geometry<D> {
     }
 
     /// Measures `cells` for a step of length `dt` at the grid's velocities. `keep` gets each cell's row
-    /// of the caller's `columns`, its slot and its facets. That is one pass, since the band's rows are
+    /// of the caller's `columns`, its slot, its facets and its final volume. That is one pass, since the band's rows are
     /// scattered over the arrays.
     #[inline]
     pub(super) fn measure<C: Columns>(
@@ -101,21 +104,20 @@ impl<const D: usize> Geometry<D> {
         cells: &[u32],
         dt: f64,
         columns: C,
-        keep: impl Fn(&mut C, usize, usize, Option<&Simplex<SweptFacet<D>, D>>) + Sync,
+        keep: impl Fn(&mut C, usize, usize, Option<(&Simplex<SweptFacet<D>, D>, f64)>) + Sync,
     ) {
         self.dt = dt;
-        let all = ((&mut self.metrics[..], &mut self.inverse_volumes[..]), columns);
-        parallel::listed(all, cells, &|((metrics, inverse_volumes), mut columns), first, cells| {
+        let all = (&mut self.metrics[..], columns);
+        parallel::listed(all, cells, &|(metrics, mut columns), first, cells| {
             for (cell, row) in cells.iter().map(|&cell| (cell as usize, cell as usize - first)) {
                 if grid.phases[cell].is_some() {
                     let facets = grid.swept_facets(cell, dt);
                     metrics[row] = Metric::new(grid, cell, &facets);
-                    keep(&mut columns, row, cell, Some(&facets));
+                    keep(&mut columns, row, cell, Some((&facets, metrics[row].final_volume(dt))));
                 } else {
                     metrics[row] = Metric::EMPTY;
                     keep(&mut columns, row, cell, None);
                 }
-                inverse_volumes[row] = 1.0 / (metrics[row].volume + dt * metrics[row].growth);
             }
         });
     }

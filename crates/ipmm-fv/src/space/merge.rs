@@ -146,7 +146,7 @@ impl<S: State, const D: usize> Space<S, D> {
             .for_each(|cell| self.activity.wake_around(&self.grid, cell, &mut woken));
         if !woken.is_empty() {
             woken.sort_unstable();
-            self.interior.weigh(&*self.problem.equation, &self.grid, stage, &woken);
+            self.interior.weigh(&*self.problem.equation, &self.geometry, &self.grid, stage, &woken);
         }
     }
 

@@ -1,6 +1,6 @@
 //! From the interface law's answers to the vertices' velocities and the facets' fluxes.
 
-use ipmm_geometry::{Matrix, direction, dot, mean};
+use ipmm_geometry::{Matrix, direction, distance, dot, length, mean};
 
 use super::Space;
 use super::balance::{Stage, Traces};
@@ -48,6 +48,22 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(crate) fn is_motion_known(&self, positions: &[[f64; D]], time: f64) -> bool {
         let known = |&position| self.problem.law.known_velocity(position, time);
         positions.first().is_none_or(|position| known(position).is_some())
+    }
+
+    /// Whether a known velocity that nothing crosses would curve a flat facet.
+    pub(crate) fn bends_facets(&self, time: f64) -> bool {
+        /// Of the velocities' differences across the facet, and for rounding of the velocity itself.
+        const STRAIGHT: [f64; 2] = [1e-4, 1e-12];
+        let (law, positions) = (&self.problem.law, self.interface_positions());
+        let velocity = |position| law.known_velocity(position, time).unwrap_or([0.0; D]);
+        let is_bent = |facet: &InterfaceFacet<D>| {
+            let corners = facet.gather(&positions);
+            let (velocities, at_centroid) = (corners.map(velocity), velocity(mean(&corners)));
+            let spread: f64 = velocities.iter().map(|&own| distance(own, at_centroid)).sum();
+            distance(mean(&velocities), at_centroid)
+                > STRAIGHT[0] * spread + STRAIGHT[1] * length(at_centroid)
+        };
+        !law.has_fluxes() && self.grid.interface.facets.iter().any(is_bent)
     }
 
     /// The velocities of the interface's points at `time`; if they are known, their means over `dt`.

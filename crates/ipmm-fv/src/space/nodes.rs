@@ -6,10 +6,10 @@
 
 use std::marker::PhantomData;
 
-use ipmm_geometry::{Simplex, prefetch};
+use ipmm_geometry::{Simplex, prefetch, with_simd};
 
 use super::activity::Role;
-use super::batch::with_simd;
+
 use super::bounds::{Bounds, Ranges};
 use super::weights::{Weights, beyond};
 use crate::grid::Grid;

@@ -88,11 +88,11 @@ impl<S: State, const D: usize> Space<S, D> {
         let ([from, to], geometry) = (cells, &self.geometry);
         if S::WIDTH == 1 {
             let [from, to] = if amount.component(0) > 0.0 { [from, to] } else { [to, from] };
-            let spare = (out[from] - low) / geometry.inverse_volumes[from];
-            let most = spare.min((high - out[to]) / geometry.inverse_volumes[to]).max(0.0);
+            let spare = (out[from] - low) * geometry.final_volume(from);
+            let most = spare.min((high - out[to]) * geometry.final_volume(to)).max(0.0);
             amount = S::from_fn(|_| amount.component(0).max(-most).min(most));
         }
-        S::read(out, from).plus_times(amount, -geometry.inverse_volumes[from]).write(out, from);
-        S::read(out, to).plus_times(amount, geometry.inverse_volumes[to]).write(out, to);
+        S::read(out, from).plus_times(amount, -1.0 / geometry.final_volume(from)).write(out, from);
+        S::read(out, to).plus_times(amount, 1.0 / geometry.final_volume(to)).write(out, to);
     }
 }

@@ -4,11 +4,11 @@
 use std::sync::Mutex;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use ipmm_geometry::{Simplex, dot, prefetch};
+use ipmm_geometry::{Simplex, dot, prefetch, with_simd};
 
 use super::Space;
 use super::activity::Role;
-use super::batch::{Corners, LANES, by_phase, in_lanes, padded, with_simd};
+use super::batch::{Corners, LANES, by_phase, in_lanes, padded};
 use super::bounds::{Bounds, Ranges};
 use super::group_slope::GroupSlope;
 use super::interior::Interior;
@@ -35,7 +35,7 @@ pub(crate) struct Reconstruction<S, const D: usize> {
 #[derive(Clone, Copy)]
 pub(super) struct Shifts<'a>(&'a [f32]);
 
-impl Shifts<'_> {
+impl<'a> Shifts<'a> {
     #[inline(always)]
     fn start<S: State, const D: usize>(side: Side) -> usize {
         2 * Reconstruction::<S, D>::ROW * side.cell() + S::WIDTH * side.corner()
@@ -43,13 +43,17 @@ impl Shifts<'_> {
 
     #[inline(always)]
     pub(super) fn prefetch<S: State, const D: usize>(self, side: Side) {
-        prefetch(self.0, Self::start::<S, D>(side));
+        [0, S::WIDTH - 1].into_iter().for_each(|i| prefetch(self.0, Self::start::<S, D>(side) + i));
+    }
+
+    #[inline(always)]
+    pub(super) fn raw<S: State, const D: usize>(self, side: Side) -> &'a [f32] {
+        &self.0[Self::start::<S, D>(side)..][..S::WIDTH]
     }
 
     #[inline(always)]
     pub(super) fn at<S: State, const D: usize>(self, side: Side) -> S {
-        let start = Self::start::<S, D>(side);
-        let shift = &self.0[start..start + S::WIDTH];
+        let shift = self.raw::<S, D>(side);
         S::from_fn(|i| shift[i].into())
     }
 }

@@ -101,7 +101,7 @@ impl<S: State, const D: usize> Space<S, D> {
             self.activity.cells()
         });
         self.inflow_cells.clear();
-        self.interior.weigh(&*self.problem.equation, &self.grid, stage, cells);
+        self.interior.weigh(&*self.problem.equation, &self.geometry, &self.grid, stage, cells);
         if let Interior::Transport(_) = self.interior {
             return Ok(());
         }

@@ -2,8 +2,11 @@
 
 mod operation;
 mod parser;
+mod program;
+mod sine;
 
 use self::operation::Operation;
+pub use self::program::Program;
 use crate::Error;
 
 /// A formula, compiled for fast evaluation from any thread.
@@ -22,9 +25,8 @@ use crate::Error;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Formula {
-    /// In postfix order.
-    program: Vec<Operation>,
-    stack_size: usize,
+    postfix: Vec<Operation>,
+    program: Program,
 }
 
 impl Formula {
@@ -37,29 +39,19 @@ impl Formula {
     /// [`Malformed`](crate::ErrorKind::Malformed) with the character at fault, or
     /// [`TooLarge`](crate::ErrorKind::TooLarge) beyond [`MAX_NESTING`](Self::MAX_NESTING).
     pub fn parse(text: &str, variables: &[&str], constants: &[(&str, f64)]) -> Result<Self, Error> {
-        let program = parser::compile(text, variables, constants)?;
-        let heights = program.iter().scan(0, |height, operation| {
-            *height = *height + 1 - operation.operands();
-            Some(*height)
-        });
-        Ok(Self { stack_size: heights.max().unwrap_or(0), program })
+        let postfix = parser::compile(text, variables, constants)?;
+        Ok(Self { program: Program::new(&postfix), postfix })
     }
 
     /// The value for `values` of the variables, in their order. A missing value counts as NaN.
     pub fn eval(&self, values: &[f64]) -> f64 {
-        /// Enough for any formula that a person writes.
-        const USUAL_STACK: usize = 16;
-        if self.stack_size <= USUAL_STACK {
-            operation::run(&self.program, values, &mut [0.0; USUAL_STACK])
-        } else {
-            operation::run(&self.program, values, &mut vec![0.0; self.stack_size])
-        }
+        let mut result = [0.0];
+        self.program.eval(values, &mut result);
+        result[0]
     }
 
     /// Whether the variable with this position in the list occurs.
     pub fn uses(&self, variable: usize) -> bool {
-        self.program
-            .iter()
-            .any(|operation| matches!(*operation, Operation::Variable(v) if v == variable))
+        self.program.uses(variable)
     }
 }

@@ -1,9 +1,19 @@
-//! The operations of a formula, and the stack machine that runs them.
+//! The operations of a formula.
+
+use super::sine;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Operation {
     Number(f64),
     Variable(usize),
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Negate,
+    Power,
+    /// Of the operand plus so many quarter turns.
+    Sine(u64),
     Unary(fn(f64) -> f64),
     Binary(fn(f64, f64) -> f64),
     /// Takes two or more arguments, pair by pair.
@@ -11,7 +21,9 @@ pub(super) enum Operation {
     If,
 }
 
-use Operation::{Binary, Fold, If, Number, Unary, Variable};
+use Operation::{
+    Add, Binary, Divide, Fold, If, Multiply, Negate, Number, Power, Sine, Subtract, Unary, Variable,
+};
 
 /// With how tightly each binds. Longer symbols come before their prefixes.
 pub(super) const OPERATORS: [(&str, u8, Operation); 12] = [
@@ -23,19 +35,16 @@ pub(super) const OPERATORS: [(&str, u8, Operation); 12] = [
     ("!=", COMPARISON, Binary(|a, b| truth(a, b, a != b))),
     ("<", COMPARISON, Binary(|a, b| truth(a, b, a < b))),
     (">", COMPARISON, Binary(|a, b| truth(a, b, a > b))),
-    ("+", 4, Binary(|a, b| a + b)),
-    ("-", 4, Binary(|a, b| a - b)),
-    ("*", 5, Binary(|a, b| a * b)),
-    ("/", 5, Binary(|a, b| a / b)),
+    ("+", 4, Add),
+    ("-", 4, Subtract),
+    ("*", 5, Multiply),
+    ("/", 5, Divide),
 ];
 pub(super) const COMPARISON: u8 = 3;
-pub(super) const NEGATE: Operation = Unary(|a| -a);
-pub(super) const POWER: Operation =
-    Binary(|a, b| if b == 2.0 { a * a } else { unless_nan(a, b, a.powf(b)) });
 
 pub(super) const FUNCTIONS: [(&str, Operation); 27] = [
-    ("sin", Unary(f64::sin)),
-    ("cos", Unary(f64::cos)),
+    ("sin", Sine(0)),
+    ("cos", Sine(1)),
     ("tan", Unary(f64::tan)),
     ("asin", Unary(f64::asin)),
     ("acos", Unary(f64::acos)),
@@ -55,7 +64,7 @@ pub(super) const FUNCTIONS: [(&str, Operation); 27] = [
     ("floor", Unary(f64::floor)),
     ("ceil", Unary(f64::ceil)),
     ("round", Unary(f64::round)),
-    ("pow", POWER),
+    ("pow", Power),
     ("mod", Binary(f64::rem_euclid)),
     ("hypot", Fold(|a, b| unless_nan(a, b, a.hypot(b)))),
     ("min", Fold(|a, b| unless_nan(a, b, a.min(b)))),
@@ -76,26 +85,43 @@ impl Operation {
     pub(super) fn operands(self) -> usize {
         match self {
             Number(_) | Variable(_) => 0,
-            Unary(_) => 1,
-            Binary(_) | Fold(_) => 2,
+            Negate | Sine(_) | Unary(_) => 1,
+            Add | Subtract | Multiply | Divide | Power | Binary(_) | Fold(_) => 2,
             If => 3,
         }
     }
-}
 
-pub(super) fn run(program: &[Operation], values: &[f64], stack: &mut [f64]) -> f64 {
-    let mut height = 0;
-    for &operation in program {
-        let at = height - operation.operands();
-        stack[at] = match operation {
+    /// What tells it from others of its kind.
+    pub(super) fn detail(self) -> u64 {
+        match self {
+            Number(value) => value.to_bits(),
+            Variable(variable) => variable as u64,
+            Sine(quarters) => quarters,
+            Unary(function) => function as usize as u64,
+            Binary(function) | Fold(function) => function as usize as u64,
+            _ => 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn apply(self, operand: impl Fn(usize) -> f64, values: &[f64]) -> f64 {
+        let (a, b) = (operand(0), operand(1));
+        match self {
             Number(value) => value,
             Variable(variable) => values.get(variable).copied().unwrap_or(f64::NAN),
-            Unary(function) => function(stack[at]),
-            Binary(function) | Fold(function) => function(stack[at], stack[at + 1]),
-            If if stack[at].is_nan() => f64::NAN,
-            If => stack[if stack[at] != 0.0 { at + 1 } else { at + 2 }],
-        };
-        height = at + 1;
+            Add => a + b,
+            Subtract => a - b,
+            Multiply => a * b,
+            Divide => a / b,
+            Negate => -a,
+            Power if b == 2.0 => a * a,
+            Power => unless_nan(a, b, a.powf(b)),
+            Sine(quarters) => sine::of_any(a, quarters),
+            Unary(function) => function(a),
+            Binary(function) | Fold(function) => function(a, b),
+            If if a.is_nan() => f64::NAN,
+            If if a != 0.0 => b,
+            If => operand(2),
+        }
     }
-    stack[0]
 }

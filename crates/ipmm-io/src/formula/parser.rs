@@ -3,7 +3,7 @@
 use std::f64::consts::{E, PI};
 
 use super::Formula;
-use super::operation::{self, COMPARISON, FUNCTIONS, NEGATE, OPERATORS, Operation, POWER};
+use super::operation::{COMPARISON, FUNCTIONS, OPERATORS, Operation};
 use crate::error::quoted;
 use crate::{Error, ErrorKind, Place, likely_name, text};
 
@@ -69,14 +69,14 @@ impl<'a> Parser<'a> {
         self.nesting += 1;
         if self.accept("-") {
             self.signed()?;
-            self.emit(NEGATE);
+            self.emit(Operation::Negate);
         } else if self.accept("+") {
             self.signed()?;
         } else {
             self.operand()?;
             if self.accept("^") || self.accept("**") {
                 self.signed()?;
-                self.emit(POWER);
+                self.emit(Operation::Power);
             }
         }
         self.nesting -= 1;
@@ -185,16 +185,8 @@ impl<'a> Parser<'a> {
         if self.accept(")") { Ok(()) } else { Err(self.unexpected("an operator or `)`")) }
     }
 
-    /// An operation on numbers alone is done at once.
     fn emit(&mut self, operation: Operation) {
-        let start = self.program.len() - operation.operands();
-        let is_constant =
-            self.program[start..].iter().all(|operand| matches!(operand, Operation::Number(_)));
         self.program.push(operation);
-        if is_constant && operation.operands() > 0 {
-            let value = operation::run(&self.program[start..], &[], &mut [0.0; 3]);
-            self.program.splice(start.., [Operation::Number(value)]);
-        }
     }
 
     fn leading(&self, belongs: impl Fn(char) -> bool) -> &'a str {

@@ -86,3 +86,35 @@ fn nesting_is_limited_but_length_is_not() {
     }
     assert_eq!(parse(&("x+".repeat(100_000) + "x")).unwrap().eval(&[1.0]), 100_001.0);
 }
+
+#[test]
+fn sines_are_within_two_units_in_the_last_place() {
+    let (sine, cosine) = (parse("sin(x)").unwrap(), parse("cos(x)").unwrap());
+    let spread = (-20_000..20_000).map(|k| (f64::from(k) * 1e-3).sinh());
+    let near_zeros = (-2000..2000).map(|k| f64::from(k * k * k / 100) * PI / 2.0);
+    for x in spread.chain(near_zeros) {
+        for (found, exact) in [(sine.eval(&[x]), x.sin()), (cosine.eval(&[x]), x.cos())] {
+            assert!(
+                (found - exact).abs() <= 2.0 * f64::EPSILON * exact.abs(),
+                "{x}: {found}, {exact}"
+            );
+        }
+    }
+    assert!(sine.eval(&[f64::INFINITY]).is_nan() && cosine.eval(&[f64::NAN]).is_nan());
+}
+
+#[test]
+fn formulas_have_the_same_bits_together_and_in_batches() {
+    let extra = ["sin(y*x)^2 - cos(y)*sin(y*x)", "cos(1e5*x)", "sqrt(x) + 2", "y", "4"];
+    let texts = VALUES.iter().map(|entry| entry.0).chain(extra);
+    let formulas: Vec<_> = texts.map(|text| parse(text).unwrap()).collect();
+    let xs: Vec<_> = (0..150).map(|k| 0.1 * f64::from(k) - 1.0).collect();
+    let mut results = vec![0.0; xs.len() * formulas.len()];
+    ipmm_io::Program::of(&formulas).eval_many(&xs, 1, &[0.0, 4.0], &mut results);
+    for (&x, row) in xs.iter().zip(results.chunks(formulas.len())) {
+        for (formula, &found) in formulas.iter().zip(row) {
+            let alone = formula.eval(&[x, 4.0]);
+            assert!(found == alone || found.is_nan() && alone.is_nan(), "{x}: {found}, {alone}");
+        }
+    }
+}

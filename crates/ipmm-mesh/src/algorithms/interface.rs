@@ -22,6 +22,9 @@ pub enum Sweep<'a> {
     Flat,
     /// The same, where content passes through the interface, so that a phase may be used up.
     Permeable,
+    /// The same, in a flow that bends them. They miss about what remeshing adds, so to give that back
+    /// would only take the points off the true surface.
+    Bent,
     /// So much more, outwards, for each facet.
     Curved(&'a [f64]),
     /// The motion is that of a smooth surface through the points, and the polyhedron's volume is
@@ -209,7 +212,7 @@ impl<const D: usize> Transaction<'_, D> {
         let is_front = matches!(step.sweep, Sweep::PointsOnly);
         let ignores_volume = is_front && !self.has_cell_data();
         let is_flow = match step.sweep {
-            Sweep::Flat | Sweep::Permeable => self.has_cell_data(),
+            Sweep::Flat | Sweep::Permeable | Sweep::Bent => self.has_cell_data(),
             Sweep::Curved(volumes) => {
                 self.surface.add_defects(volumes);
                 true
@@ -231,6 +234,8 @@ impl<const D: usize> Transaction<'_, D> {
                 _ => LastBody::Vanishes,
             },
         };
+        self.events_if_bent =
+            matches!(step.sweep, Sweep::Bent).then(|| self.surface.events().len());
         self.surface.aim(targets);
         if self.surface.has_met_wall() {
             self.look_for_wall(0.0);
@@ -259,7 +264,7 @@ impl<const D: usize> Transaction<'_, D> {
             }
             self.conform(mode)?;
         }
-        if ignores_volume {
+        if ignores_volume || self.is_only_bent() {
             self.surface.body_defects_mut().fill(0.0);
         }
         self.commit(OldPositions::Interface(step.targets), step.transfer)

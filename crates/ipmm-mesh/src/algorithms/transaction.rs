@@ -39,6 +39,8 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) cells_checked: usize,
     /// Whether a piece of the surface has gone since the last round of remeshing.
     pub(super) needs_round: bool,
+    /// How many events there were before a step that bends the facets.
+    pub(super) events_if_bent: Option<usize>,
     fields: &'a mut Fields<D>,
     is_committed: bool,
 }
@@ -63,6 +65,7 @@ impl<const D: usize> Parts<'_, D> {
             wall_reach,
             cells_checked: 0,
             needs_round,
+            events_if_bent: None,
             fields,
             is_committed: false,
         }
@@ -72,6 +75,11 @@ impl<const D: usize> Parts<'_, D> {
 impl<const D: usize> Transaction<'_, D> {
     pub(super) fn has_cell_data(&self) -> bool {
         self.fields.width() > 0
+    }
+
+    /// Whether all volume that such a step has moved is remeshing's, and none a relabelling's or a cut's.
+    pub(super) fn is_only_bent(&self) -> bool {
+        self.events_if_bent == Some(self.surface.events().len()) && !self.surface.has_met_wall()
     }
 
     /// By cell, as they were when it began.

@@ -84,7 +84,7 @@ impl<const D: usize> Embedding<D> {
         facets
     }
 
-    pub(super) fn map_all_facets(
+    pub(crate) fn map_all_facets(
         &mut self,
         surface: &Surface<D>,
         triangulation: &Triangulation<D>,

@@ -66,15 +66,31 @@ impl<const D: usize> MovingMesh<D> {
 
     /// The integral of each component of the cell data over a phase.
     pub fn integrals(&self, phase: Phase) -> Vec<f64> {
+        /// The slots that one thread sums, whatever their number.
+        const BLOCK: usize = 8192;
         // Compensated, or the sum over millions of cells would hide what it is meant to check.
-        let mut sums = vec![(0.0, 0.0); self.cell_data_width()];
-        for cell in self.cells().filter(|&cell| self.phase(cell) == phase) {
-            let volume = self.cell_volume(cell);
-            for ((sum, lost), value) in sums.iter_mut().zip(self.cell_values(cell)) {
-                let term = volume * value - *lost;
-                let next = *sum + term;
-                (*sum, *lost) = (next, (next - *sum) - term);
+        let add = |(sum, lost): &mut (f64, f64), value: f64| {
+            let term = value - *lost;
+            let next = *sum + term;
+            (*sum, *lost) = (next, (next - *sum) - term);
+        };
+        let (phases, zeros, mut blocks) =
+            (self.fields.phases(), vec![(0.0, 0.0); self.cell_data_width()], Vec::new());
+        ipmm_threads::fill(&mut blocks, phases.len().div_ceil(BLOCK), 1, |block| {
+            let (slots, mut sums) =
+                (block * BLOCK..phases.len().min((block + 1) * BLOCK), zeros.clone());
+            let cells = slots.filter(|&slot| phases[slot] == phase).map(Cell::from_index);
+            for cell in cells.filter(|&cell| self.contains_cell(cell)) {
+                let volume = self.cell_volume(cell);
+                sums.iter_mut()
+                    .zip(self.cell_values(cell))
+                    .for_each(|(sum, value)| add(sum, volume * value));
             }
+            sums
+        });
+        let mut sums = zeros;
+        for block in blocks {
+            sums.iter_mut().zip(block).for_each(|(sum, (part, lost))| add(sum, part - lost));
         }
         sums.into_iter().map(|(sum, _)| sum).collect()
     }

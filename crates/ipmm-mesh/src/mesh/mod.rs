@@ -88,9 +88,18 @@ impl<const D: usize> MovingMesh<D> {
             costs: Costs::default(),
         };
         algorithms::embed(mesh.parts())?;
-        // That was no change, and its buffers are far larger than a step's.
-        mesh.fields =
-            Fields::new(mesh.triangulation(), mesh.fields.phases().to_vec(), Vec::new(), 0);
+        // That was no change, and it has left far more empty slots and larger buffers than a step needs.
+        let mut phases = vec![0; mesh.triangulation().cell_slots()];
+        for (&slot, &phase) in mesh.triangulation().sorted_slots().iter().zip(mesh.fields.phases())
+        {
+            phases[slot as usize] = phase;
+        }
+        mesh.bulk.triangulation_mut().sort_cells()?;
+        let (Interface { surface, embedding, .. }, triangulation) =
+            (&mut mesh.interface, mesh.bulk.triangulation());
+        phases.truncate(triangulation.cell_slots());
+        embedding.map_all_facets(surface, triangulation);
+        mesh.fields = Fields::new(triangulation, phases, Vec::new(), 0);
         if mesh.interface.surface.has_met_wall() {
             mesh.interface.surface.forget_past();
         }
@@ -128,6 +137,7 @@ impl<const D: usize> MovingMesh<D> {
     }
 
     /// The volume of a live, finite cell.
+    #[inline]
     pub fn cell_volume(&self, cell: Cell) -> f64 {
         let vertices = self.triangulation().cell_vertices(cell);
         signed_volume(&Simplex::<_, D>::from_fn(|k| {

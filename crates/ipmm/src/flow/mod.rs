@@ -1,5 +1,6 @@
 //! The finite-volume solver, coupled to the moving mesh.
 
+mod advection;
 mod cells;
 mod remap;
 
@@ -11,6 +12,7 @@ use crate::collapse::StepMonitor;
 use crate::dynamics::or_undo;
 use crate::progress::timed;
 use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit};
+pub(crate) use advection::FieldAdvection;
 use cells::Cells;
 use remap::WithSlopes;
 
@@ -135,8 +137,13 @@ impl<S: State, const D: usize> Flow<S, D> {
             }
         }
         let transfer = WithSlopes { base: &*mesh.transfer(), solver: &self.solver };
-        let sweep =
-            if self.solver.problem().is_permeable() { Sweep::Permeable } else { Sweep::Flat };
+        let sweep = if self.solver.problem().is_permeable() {
+            Sweep::Permeable
+        } else if mesh.settings().keep_volume && self.solver.bends_facets(time) {
+            Sweep::Bent
+        } else {
+            Sweep::Flat
+        };
         let motion = |mesh: &mut MovingMesh<D>| {
             let moved = timed(&mut seconds.mesh, || {
                 mesh.move_interface_with(&targets, sweep, Some(&transfer))
@@ -222,6 +229,10 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
 
     fn forget(&mut self) {
         self.loaded = Loaded::None;
+    }
+
+    fn free_buffers(&mut self) {
+        self.solver.free_buffers();
     }
 
     fn fields(&self, mesh: &MovingMesh<D>) -> Vec<Field> {

@@ -1,6 +1,7 @@
 //! The facets between cells of one phase. They have a numerical flux in general, and one rate each in
 //! transport by a given velocity.
 
+mod facets;
 mod riemann;
 mod transport;
 
@@ -85,6 +86,7 @@ impl<const D: usize> Interior<D> {
     pub(super) fn weigh<S: State>(
         &mut self,
         equation: Equation<S, D>,
+        geometry: &Geometry<D>,
         grid: &Grid<D>,
         stage: Stage<S, D>,
         cells: &[u32],
@@ -96,7 +98,7 @@ impl<const D: usize> Interior<D> {
                 let velocities = |at: &[_], out: &mut [_]| {
                     _ = equation.transport_velocities(at, stage.time, out)
                 };
-                transport.measure_unsteady(&velocities, grid, cells, stage.dt)
+                transport.measure_unsteady(&velocities, geometry, grid, cells, stage.dt)
             }
         }
     }

@@ -2,16 +2,16 @@
 
 use std::hint::select_unpredictable;
 
-use ipmm_geometry::{Simplex, prefetch};
+use ipmm_geometry::Simplex;
 
-use crate::equation::moving_flux;
-use crate::grid::{Grid, Side, SweptFacet};
+use super::facets::Facets;
+use crate::grid::{Grid, Side};
 use crate::parallel::{self, Rows};
 use crate::space::Space;
-use crate::space::activity::{Role, shows_slope};
+use crate::space::activity::Role;
 use crate::space::balance::Stage;
-use crate::space::batch::{Corners, LANES, Tile, Vectors, by_phase, in_lanes, padded};
-use crate::space::kernels::{is_good, shifted};
+use crate::space::batch::{Corners, LANES, Tile, by_phase, in_lanes, padded};
+use crate::space::kernels::is_good;
 use crate::state::{Arithmetic, State, choose, greatest};
 use crate::{Equation, Face, Phase};
 
@@ -25,7 +25,7 @@ pub(crate) struct Riemann<const D: usize> {
 
 /// The fastest wave of a state, relative to the face.
 #[inline(always)]
-fn fastest_wave<E: Equation<D> + ?Sized, const D: usize>(
+pub(super) fn fastest_wave<E: Equation<D> + ?Sized, const D: usize>(
     equation: &E,
     state: E::State,
     phase: Phase,
@@ -111,7 +111,7 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
                     all.iter()
                         .skip((i + 1) * LANES)
                         .take(LANES)
-                        .for_each(|&sides| prefetch_facet(stage, sides));
+                        .for_each(|&sides| Facets::prefetch(&space.grid, stage, sides));
                     batch.gather(space, stage, &padded(facets));
                     for (&[left, right], &flux) in
                         facets.iter().zip(&batch.fluxes(self, phase, stage))
@@ -130,16 +130,6 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
     }
 }
 
-#[inline(always)]
-fn prefetch_facet<S: State, const D: usize>(stage: Stage<S, D>, sides: [Side; 2]) {
-    for side in sides {
-        prefetch(stage.traces.averages, side.cell() * S::WIDTH);
-        if let Some(linear) = stage.traces.linear {
-            linear.shifts().prefetch::<S, D>(side);
-        }
-    }
-}
-
 impl<E: Equation<D>, const D: usize> RiemannKernels<D> for E {}
 
 /// A cell's corners halfway through a step, and its facets' sweep rates.
@@ -151,141 +141,6 @@ fn moving_cell<const D: usize>(
 ) -> (Simplex<[f64; D], D>, Simplex<f64, D>) {
     let facets = grid.swept_facets(cell, dt);
     (grid.corners_after(cell, 0.5 * dt), Simplex::from_fn(|k| facets[k].sweep_rate))
-}
-
-/// A batch of facets.
-struct Facets<S, const D: usize> {
-    /// On the left and on the right.
-    averages: [[S; LANES]; 2],
-    shifts: [[S; LANES]; 2],
-    dampings: [u8; LANES],
-    centroids: Vectors<D>,
-    area_vectors: Vectors<D>,
-    sweep_rates: [f64; LANES],
-}
-
-impl<S: State, const D: usize> Facets<S, D> {
-    #[inline(always)]
-    fn new() -> Self {
-        let zeros = [S::zero(); LANES];
-        Self {
-            averages: [zeros; 2],
-            shifts: [zeros; 2],
-            dampings: [0; LANES],
-            centroids: Vectors::ZERO,
-            area_vectors: Vectors::ZERO,
-            sweep_rates: [0.0; LANES],
-        }
-    }
-
-    fn gather(&mut self, space: &Space<S, D>, stage: Stage<S, D>, facets: &[[Side; 2]; LANES]) {
-        for (lane, sides) in facets.iter().enumerate() {
-            let facet = space.grid.swept_facet(sides[0], stage.dt);
-            self.centroids.set(lane, facet.centroid);
-            self.area_vectors.set(lane, facet.area_vector);
-            self.sweep_rates[lane] = facet.sweep_rate;
-            for i in 0..2 {
-                self.averages[i][lane] = S::read(stage.traces.averages, sides[i].cell());
-            }
-        }
-        let Some(linear) = stage.traces.linear else { return };
-        let (roles, shifts, dampings) =
-            (space.activity.roles(), linear.shifts(), &linear.dampings[..]);
-        for (lane, sides) in facets.iter().enumerate() {
-            let (roles, mut damping) = ([roles[sides[0].cell()], roles[sides[1].cell()]], 0);
-            for i in 0..2 {
-                if shows_slope(roles[i], roles[1 - i]) {
-                    self.shifts[i][lane] = shifts.at::<S, D>(sides[i]);
-                    damping = damping.max(dampings[sides[i].cell()]);
-                } else {
-                    self.shifts[i][lane] = S::zero();
-                    // Rusanov's flux is the one that is sure to keep states admissible.
-                    damping =
-                        if S::WIDTH > 1 && roles[i] == Role::Troubled { u8::MAX } else { damping };
-                }
-            }
-            self.dampings[lane] = damping;
-        }
-    }
-
-    #[inline(always)]
-    fn facet(&self, lane: usize) -> SweptFacet<D> {
-        SweptFacet::with_area_vector(
-            self.centroids.get(lane),
-            self.area_vectors.get(lane),
-            self.sweep_rates[lane],
-        )
-    }
-
-    #[inline(always)]
-    fn fluxes(
-        &self,
-        equation: &(impl Equation<D, State = S> + ?Sized),
-        phase: Phase,
-        stage: Stage<S, D>,
-    ) -> [S; LANES] {
-        let traces =
-            stage.traces.linear.map(|_| [0, 1].map(|side| self.traces(equation, phase, side)));
-        let (traces @ [lefts, rights], time) =
-            (traces.as_ref().unwrap_or(&self.averages), stage.time);
-        let mut fluxes = in_lanes(
-            S::zero,
-            #[inline(always)]
-            move |lane| {
-                let facet = self.facet(lane);
-                equation
-                    .numerical_flux(lefts[lane], rights[lane], phase, &facet.face(time))
-                    .times(facet.area)
-            },
-        );
-        if self.dampings != [0; LANES] {
-            self.damp(equation, (phase, time), traces, &mut fluxes);
-        }
-        fluxes
-    }
-
-    #[inline(always)]
-    fn traces(
-        &self,
-        equation: &(impl Equation<D, State = S> + ?Sized),
-        phase: Phase,
-        side: usize,
-    ) -> [S; LANES] {
-        let (states, shifts) = (&self.averages[side], &self.shifts[side]);
-        in_lanes(
-            S::zero,
-            #[inline(always)]
-            move |lane| {
-                let trace = shifted(equation, states[lane], shifts[lane], phase);
-                choose(equation.is_admissible(trace, phase), trace, states[lane])
-            },
-        )
-    }
-
-    /// Blends the fluxes with Rusanov's.
-    #[cold]
-    fn damp(
-        &self,
-        equation: &(impl Equation<D, State = S> + ?Sized),
-        (phase, time): (Phase, f64),
-        traces: &[[S; LANES]; 2],
-        fluxes: &mut [S; LANES],
-    ) {
-        for lane in (0..LANES).filter(|&lane| self.dampings[lane] > 0) {
-            let (facet, states @ [left, right]) =
-                (self.facet(lane), [traces[0][lane], traces[1][lane]]);
-            let face = &facet.face(time);
-            let [on_left, on_right] =
-                states.map(|state| fastest_wave(equation, state, phase, face));
-            let sum = moving_flux(equation, left, phase, face)
-                .plus(moving_flux(equation, right, phase, face));
-            let rusanov = sum
-                .plus_times(left.minus(right), greatest(on_left, on_right))
-                .times(0.5 * facet.area);
-            fluxes[lane] = fluxes[lane]
-                .plus_times(rusanov.minus(fluxes[lane]), f64::from(self.dampings[lane]) / 255.0);
-        }
-    }
 }
 
 impl<const D: usize> Riemann<D> {

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use ipmm_geometry::{Simplex, dot};
 
 use crate::Equation;
-use crate::grid::{Grid, Side, SweptFacet, area_vector};
+use crate::grid::{Grid, Side, area_vector};
 use crate::parallel;
 use crate::space::Space;
 use crate::space::balance::Stage;
@@ -51,7 +51,7 @@ pub(crate) trait TransportKernels<const D: usize>: Equation<D> {
             dt,
             out.columns(grid),
             |((upwindings, throughputs), drifts), row, cell, facets| {
-                let Some(facets) = facets else {
+                let Some((facets, final_volume)) = facets else {
                     return (upwindings[row], throughputs[row]) = (Upwinding::none(), 0.0);
                 };
                 let velocities = Simplex::<_, D>::from_fn(|k| {
@@ -59,9 +59,16 @@ pub(crate) trait TransportKernels<const D: usize>: Equation<D> {
                 });
                 let flows = Simplex::<_, D>::from_fn(|k| dot(velocities[k], facets[k].area_vector));
                 let rates = Simplex::from_fn(|k| flows[k] - facets[k].sweep_rate);
-                (upwindings[row], throughputs[row]) = Upwinding::new(grid, cell, rates);
+                (upwindings[row], throughputs[row]) =
+                    (Upwinding::new(grid, cell, rates, final_volume), throughput(rates));
                 if let Some(drifts) = drifts {
-                    drifts[row] = Drift::new(grid, cell, flows, &velocities);
+                    let corners = grid.corners(cell);
+                    let early = Simplex::from_fn(
+                        #[inline(always)]
+                        |k| dot(velocities[k], area_vector(&corners.facet(k))),
+                    );
+                    drifts[row] =
+                        Drift { flows: early, expansion: flows.fold(|sum, flow| sum + flow) };
                 }
             },
         );
@@ -78,10 +85,10 @@ pub(crate) trait TransportKernels<const D: usize>: Equation<D> {
     ) {
         let (states, grid) = (stage.traces.averages, &space.grid);
         match stage.traces.linear.map(|linear| linear.shifts()) {
-            None => transport.apply_to_all(&space.geometry, stage, out, move |side| {
-                State::read(states, side.cell())
-            }),
-            Some(shifts) => transport.apply_to_all(&space.geometry, stage, out, move |side| {
+            None => {
+                transport.apply_to_all(stage, out, move |side| State::read(states, side.cell()))
+            }
+            Some(shifts) => transport.apply_to_all(stage, out, move |side| {
                 let phase = grid.phases.get(side.cell()).copied().flatten().unwrap_or(0);
                 shifted(self, State::read(states, side.cell()), shifts.at::<_, D>(side), phase)
             }),
@@ -122,6 +129,7 @@ impl<const D: usize> Transport<D> {
     pub(super) fn measure_unsteady(
         &mut self,
         velocities: Velocities<D>,
+        geometry: &Geometry<D>,
         grid: &Grid<D>,
         cells: &[u32],
         dt: f64,
@@ -135,37 +143,51 @@ impl<const D: usize> Transport<D> {
                 let is_live = |cell: &u32| grid.phases[*cell as usize].is_some();
                 let (tile, live) =
                     (Tile::new(cells), Vec::from_iter(cells.iter().copied().filter(is_live)));
-                // By side, the flow, the sweep rate and the velocity.
-                let mut found = vec![Simplex::<_, D>::splat((0.0, 0.0, [0.0; D])); cells.len() + 1];
+                // By side, the flow halfway, the same less the sweep, and the flow at the start.
+                let mut found = vec![Simplex::<_, D>::splat([0.0; 3]); cells.len() + 1];
                 let (mut centroids, mut answers, mut shapes) =
                     ([[0.0; D]; BATCH], [[0.0; D]; BATCH], [([0.0; D], 0.0); BATCH]);
                 for facets in tile.facets(grid, &live, false).chunks(BATCH) {
-                    for (i, sides) in facets.iter().enumerate() {
-                        let SweptFacet { centroid, area_vector, sweep_rate, .. } =
-                            grid.swept_facet(sides[0], dt);
-                        (centroids[i], shapes[i]) = (centroid, (area_vector, sweep_rate));
+                    for ((sides, centroid), shape) in
+                        facets.iter().zip(&mut centroids).zip(&mut shapes)
+                    {
+                        let facet = grid.swept_facet(sides[0], dt);
+                        (*centroid, *shape) =
+                            (facet.centroid, (facet.area_vector, facet.sweep_rate));
                     }
                     velocities(&centroids[..facets.len()], &mut answers[..facets.len()]);
-                    for ((&[low, high], &(area_vector, sweep_rate)), &velocity) in
+                    for ((&[low, high], &(halfway, sweep_rate)), &velocity) in
                         facets.iter().zip(&shapes).zip(&answers)
                     {
-                        let flow = dot(velocity, area_vector);
-                        found[tile.place(high.cell())][high.corner()] =
-                            (-flow, -sweep_rate, velocity);
-                        found[tile.place(low.cell())][low.corner()] = (flow, sweep_rate, velocity);
+                        let flow = dot(velocity, halfway);
+                        let early = match dt > 0.0 && grid.is_in_band(low.cell()) {
+                            true => dot(
+                                velocity,
+                                area_vector(&grid.corners(low.cell()).facet(low.corner())),
+                            ),
+                            false => flow,
+                        };
+                        let flows = [flow, flow - sweep_rate, early];
+                        found[tile.place(high.cell())][high.corner()] = flows.times(-1.0);
+                        found[tile.place(low.cell())][low.corner()] = flows;
                     }
                 }
                 for (cell, found) in cells.iter().map(|&cell| cell as usize).zip(&found) {
-                    let rates = Simplex::from_fn(|k| found[k].0 - found[k].1);
-                    (upwindings[cell - first], throughputs[cell - first]) =
-                        Upwinding::new(grid, cell, rates);
+                    let column = |i: usize| Simplex::<_, D>::from_fn(|k| found[k][i]);
+                    // Without a step, only its length is asked for.
+                    if dt == 0.0 {
+                        throughputs[cell - first] = throughput(column(1));
+                        continue;
+                    }
+                    (upwindings[cell - first], throughputs[cell - first]) = (
+                        Upwinding::new(grid, cell, column(1), geometry.final_volume(cell)),
+                        throughput(column(1)),
+                    );
                     if let Some(drifts) = &mut drifts {
-                        drifts[cell - first] = Drift::new(
-                            grid,
-                            cell,
-                            Simplex::from_fn(|k| found[k].0),
-                            &Simplex::from_fn(|k| found[k].2),
-                        );
+                        drifts[cell - first] = Drift {
+                            flows: column(2),
+                            expansion: column(0).fold(|sum, flow| sum + flow),
+                        };
                     }
                 }
             },
@@ -209,7 +231,6 @@ impl<const D: usize> Transport<D> {
 
     fn apply_to_all<S: State>(
         &self,
-        geometry: &Geometry<D>,
         stage: Stage<S, D>,
         out: &mut [f64],
         trace: impl Fn(Side) -> S + Copy + Sync,
@@ -219,35 +240,18 @@ impl<const D: usize> Transport<D> {
             let rows = rows
                 .chunks_exact_mut(S::WIDTH)
                 .zip(stage.traces.averages[first * S::WIDTH..].chunks_exact(S::WIDTH));
-            let cells = geometry.inverse_volumes[first..].iter().zip(&self.upwindings[first..]);
-            for ((row, start), (inverse_volume, facets)) in rows.zip(cells) {
+            for ((row, start), facets) in rows.zip(&self.upwindings[first..]) {
                 S::read(start, 0)
-                    .plus_times(facets.outflow(trace), -dt * inverse_volume)
+                    .plus_times(facets.outflow(trace), -dt * facets.inverse_volume)
                     .write(row, 0);
             }
         });
     }
 }
 
-impl<const D: usize> Drift<D> {
-    /// From the flows halfway through the step.
-    #[inline(always)]
-    fn new(
-        grid: &Grid<D>,
-        cell: usize,
-        mut flows: Simplex<f64, D>,
-        velocities: &Simplex<[f64; D], D>,
-    ) -> Self {
-        let expansion = flows.fold(|sum, flow| sum + flow);
-        if grid.is_in_band(cell) {
-            let corners = grid.corners(cell);
-            flows = Simplex::from_fn(
-                #[inline(always)]
-                |k| dot(velocities[k], area_vector(&corners.facet(k))),
-            );
-        }
-        Self { flows, expansion }
-    }
+#[inline(always)]
+fn throughput<const D: usize>(rates: Simplex<f64, D>) -> f64 {
+    (1..D + 1).fold(rates[0].abs(), |sum, k| sum + rates[k].abs())
 }
 
 /// The facets of one cell.
@@ -258,24 +262,32 @@ struct Upwinding<const D: usize> {
     rates: Simplex<f64, D>,
     /// The side from which it comes.
     sources: Simplex<Side, D>,
+    /// One over the final volume, here so that a step reads nothing else.
+    inverse_volume: f64,
 }
 
 impl<const D: usize> Upwinding<D> {
     fn none() -> Self {
-        Self { rates: Simplex::splat(0.0), sources: Simplex::splat(Side::new(0, 0)) }
+        Self {
+            rates: Simplex::splat(0.0),
+            sources: Simplex::splat(Side::new(0, 0)),
+            inverse_volume: 0.0,
+        }
     }
 
-    /// With the throughput.
     #[inline(always)]
-    fn new(grid: &Grid<D>, cell: usize, mut rates: Simplex<f64, D>) -> (Self, f64) {
-        let (mut sources, throughput) =
-            (grid.mirrors[cell], (0..D + 1).map(|k| rates[k].abs()).sum());
+    fn new(grid: &Grid<D>, cell: usize, mut rates: Simplex<f64, D>, final_volume: f64) -> Self {
+        let (mut sources, is_in_band) = (grid.mirrors[cell], grid.is_in_band(cell));
         for k in 0..D + 1 {
             let side = Side::new(cell, k);
-            rates[k] = select_unpredictable(grid.is_interior(side), rates[k], 0.0);
+            rates[k] = select_unpredictable(
+                if is_in_band { grid.is_interior(side) } else { sources[k] != side },
+                rates[k],
+                0.0,
+            );
             sources[k] = select_unpredictable(rates[k] < 0.0, sources[k], side);
         }
-        (Self { rates, sources }, throughput)
+        Self { rates, sources, inverse_volume: 1.0 / final_volume }
     }
 
     /// What leaves the cell per time, given the state on each side of a facet.
