@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use crate::grid::Slots;
 use crate::space::{Extent, Reconstruction, Space, Stage, Traces};
 use crate::state::{Arithmetic, State};
 use crate::{Error, Order, parallel};
@@ -85,7 +86,7 @@ impl<S: State, const D: usize> Integrator<S, D> {
         if self.kept == Kept::Result {
             self.forget();
         }
-        self.start.resize(states.len(), 0.0);
+        self.start.fit(states.len(), 0.0);
         parallel::copy(&mut self.start, states);
     }
 

@@ -7,12 +7,14 @@ mod index_set;
 mod interface;
 mod patch;
 mod simplex;
+mod slots;
 
 pub(crate) use index_set::IndexSet;
 pub(crate) use interface::{FacetShape, Interface, InterfaceFacet};
 pub(crate) use simplex::{
     SweptFacet, area_vector, centroid, needle_volume, regular_volume, volume,
 };
+pub(crate) use slots::Slots;
 
 use ipmm_geometry::Simplex;
 

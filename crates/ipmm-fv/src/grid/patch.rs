@@ -2,7 +2,8 @@
 
 use ipmm_geometry::Simplex;
 
-use super::{Grid, IndexSet, Side};
+use super::{Grid, IndexSet, Side, Slots};
+
 use crate::state::Arithmetic;
 use crate::{CellMesh, Error};
 
@@ -56,9 +57,10 @@ impl<const D: usize> Grid<D> {
                 fault: "is beyond the 2^30 that the solver can index",
             });
         }
-        self.mirrors.extend((self.slots()..slots).map(unlinked));
-        self.nodes.resize(slots, Simplex::splat(0));
-        self.phases.resize(slots, None);
+        self.mirrors.fit(slots, unlinked(0));
+        (self.slots()..slots).for_each(|cell| self.mirrors[cell] = unlinked(cell));
+        self.nodes.fit(slots, Simplex::splat(0));
+        self.phases.fit(slots, None);
         self.band_members.grow(slots);
         Ok(())
     }
@@ -102,8 +104,8 @@ impl<const D: usize> Grid<D> {
                 });
             }
             if vertex >= self.positions.len() {
-                self.positions.resize(vertex + 1, [0.0; D]);
-                self.velocities.resize(vertex + 1, [0.0; D]);
+                self.positions.fit(vertex + 1, [0.0; D]);
+                self.velocities.fit(vertex + 1, [0.0; D]);
                 self.stars.resize_with(2 * vertex + 2, Vec::new);
             }
             self.read_position(mesh, vertex, cell)?;

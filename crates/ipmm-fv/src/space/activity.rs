@@ -1,6 +1,6 @@
 //! Which cells a step changes, and to which order.
 
-use crate::grid::{Grid, IndexSet, Side};
+use crate::grid::{Grid, IndexSet, Side, Slots};
 use crate::state::State;
 use crate::{Equation, parallel};
 
@@ -44,7 +44,7 @@ impl Activity {
     /// Gives every slot a slope.
     pub(super) fn select_all(&mut self, slots: usize) {
         self.troubled.drain(..).for_each(|cell| self.roles[cell as usize] = Role::Sloped);
-        self.roles.resize(slots, Role::Sloped);
+        self.roles.fit(slots, Role::Sloped);
         self.cells.extend(self.cells.len() as u32..slots as u32);
     }
 
@@ -55,7 +55,7 @@ impl Activity {
         grid: &Grid<D>,
         states: &[f64],
     ) {
-        self.is_uneven.resize(grid.slots(), false);
+        self.is_uneven.fit(grid.slots(), false);
         parallel::blocks(&mut self.is_uneven, 1, |first, block| {
             for (cell, is_uneven) in (first..).zip(block) {
                 let (own, mirrors) = (E::State::read(states, cell), &grid.mirrors[cell]);
@@ -73,7 +73,7 @@ impl Activity {
     fn add_neighbours<const D: usize>(&mut self, grid: &Grid<D>) {
         let is_uneven = &self.is_uneven[..];
         self.troubled.clear();
-        self.roles.resize(grid.slots(), Role::Quiet);
+        self.roles.fit(grid.slots(), Role::Quiet);
         parallel::blocks(&mut self.roles, 1, |first, roles| {
             for (cell, role) in (first..).zip(roles) {
                 let is_next = || {
@@ -91,7 +91,7 @@ impl Activity {
 
     fn list_cells(&mut self) {
         self.has_woken = false;
-        self.cells.resize(self.roles.len(), 0);
+        self.cells.fit(self.roles.len(), 0);
         let (cells, mut count) = (&mut self.cells[..], 0);
         for (cell, &role) in (0..).zip(&self.roles) {
             cells[count] = cell;
@@ -115,12 +115,9 @@ impl Activity {
         }
     }
 
-    /// Takes the slopes of some cells, and wakes those around. The list of cells then has all that have been woken.
-    pub(super) fn flatten<const D: usize>(&mut self, grid: &Grid<D>, cells: &[u32]) {
-        for &cell in cells {
-            self.roles[cell as usize] = Role::Level;
-            self.wake_around(grid, cell as usize, &mut Vec::new());
-        }
+    /// Takes the slopes of some cells. The list of cells then has all that have been woken.
+    pub(super) fn flatten(&mut self, cells: &[u32]) {
+        cells.iter().for_each(|&cell| self.roles[cell as usize] = Role::Level);
         if self.has_woken {
             self.list_cells();
         }

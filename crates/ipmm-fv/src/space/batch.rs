@@ -86,23 +86,13 @@ impl<const D: usize> Corners<D> {
         }
     }
 
-    /// The corners of one facet.
     #[inline(always)]
-    pub(super) fn facet(&self, opposite: usize) -> FacetCorners<'_, D> {
-        FacetCorners(Simplex::<_, D>::from_fn(|k| &self.0[k]).facet(opposite))
-    }
-}
-
-pub(super) struct FacetCorners<'a, const D: usize>([&'a Vectors<D>; D]);
-
-impl<const D: usize> FacetCorners<'_, D> {
-    #[inline(always)]
-    pub(super) fn get(&self, lane: usize, sweep_rate: f64) -> SweptFacet<D> {
-        let mut corners = [[0.0; D]; D];
-        for i in 0..D {
-            corners[i] = self.0[i].get(lane);
-        }
-        SweptFacet::at(&corners, sweep_rate)
+    pub(super) fn facet(&self, opposite: usize, lane: usize, sweep_rate: f64) -> SweptFacet<D> {
+        let corners = Simplex::<_, D>::from_fn(
+            #[inline(always)]
+            |k| self.0[k].get(lane),
+        );
+        SweptFacet::at(&corners.facet(opposite), sweep_rate)
     }
 }
 

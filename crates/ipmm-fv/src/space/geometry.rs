@@ -1,6 +1,6 @@
 //! Volumes and facets: computed once for cells that stay put.
 
-use crate::grid::{Grid, Side, SweptFacet, needle_volume, regular_volume, volume};
+use crate::grid::{Grid, Side, Slots, SweptFacet, needle_volume, regular_volume, volume};
 use crate::parallel::{self, Columns};
 use crate::state::least;
 use ipmm_geometry::Simplex;
@@ -75,7 +75,7 @@ impl<const D: usize> Geometry<D> {
 
     /// Makes room for the grid's cells, and follows its boundary where cells have been `touched`.
     pub(super) fn resize(&mut self, grid: &Grid<D>, touched: &[u32]) {
-        self.metrics.resize(grid.slots(), Metric::EMPTY);
+        self.metrics.fit(grid.slots(), Metric::EMPTY);
 
         let had = |&cell: &u32| {
             self.boundary.binary_search_by_key(&(cell as usize), |(side, _)| side.cell()).is_ok()

@@ -1,11 +1,13 @@
 //! Virtual merging: a cell that is too small for the step shares it with neighbours of its phase.
 
+use std::collections::VecDeque;
+
 use super::Space;
 use super::activity::Role;
 use super::balance::Stage;
 use super::stability::FLAT;
 use crate::Error;
-use crate::grid::Side;
+use crate::grid::{Side, Slots};
 use crate::state::State;
 
 /// A group this large smears the solution: a shorter step is better.
@@ -66,7 +68,7 @@ impl Groups {
     fn clear(&mut self, slots: usize) {
         self.members.drain(..).for_each(|cell| self.by_cell[cell as usize] = ALONE);
         self.ends.clear();
-        self.by_cell.resize(slots, ALONE);
+        self.by_cell.fit(slots, ALONE);
     }
 
     /// Moves the group with the cell, or the cell alone, into the last group.
@@ -110,7 +112,8 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(crate) fn merge(&mut self, stage: Stage<S, D>) -> Result<(), Error> {
         let dt = stage.dt;
         self.groups.clear(self.grid.slots());
-        for seed in self.overloaded_cells(dt)?.into_iter().map(|cell| cell as usize) {
+        let mut seeds = VecDeque::from(self.overloaded_cells(dt)?);
+        while let Some(seed) = seeds.pop_front().map(|cell| cell as usize) {
             if self.groups.of(seed).is_some() {
                 continue;
             }
@@ -118,7 +121,7 @@ impl<S: State, const D: usize> Space<S, D> {
             self.groups.ends.push(self.groups.members.len() as u32);
             self.groups.absorb(seed);
             while !self.is_stable(group, dt) {
-                self.wake_around(group, stage);
+                seeds.extend(self.wake_around(group, stage)?);
                 match self.best_neighbour(group, dt) {
                     Some(cell) if self.groups.range(group).len() < MAX_MEMBERS => {
                         self.groups.absorb(cell)
@@ -126,20 +129,22 @@ impl<S: State, const D: usize> Space<S, D> {
                     _ => return Err(self.too_long(seed, dt)),
                 }
             }
+            // The group's average differs from its members' states, which may disturb quiet cells.
+            seeds.extend(self.wake_around(group, stage)?);
         }
         self.groups.compact();
-        // Where a member has no slope, the group has none, and its average may disturb quiet cells.
+        // Where a member has no slope, the group has none.
         let is_sloped = |cell: usize| self.activity.roles()[cell] == Role::Sloped;
         let flat =
             (0..self.groups.len()).filter(|&group| !self.groups.members(group).all(is_sloped));
         let flat: Vec<_> =
             flat.flat_map(|group| self.groups.members(group)).map(|cell| cell as u32).collect();
-        self.activity.flatten(&self.grid, &flat);
+        self.activity.flatten(&flat);
         Ok(())
     }
 
-    /// Finds the waves of the quiet cells that a group may take.
-    fn wake_around(&mut self, group: usize, stage: Stage<S, D>) {
+    /// Finds the waves of the quiet cells next to a group, and gives those that are overloaded.
+    fn wake_around(&mut self, group: usize, stage: Stage<S, D>) -> Result<Vec<u32>, Error> {
         let mut woken = Vec::new();
         self.groups
             .members(group)
@@ -148,6 +153,7 @@ impl<S: State, const D: usize> Space<S, D> {
             woken.sort_unstable();
             self.interior.weigh(&*self.problem.equation, &self.geometry, &self.grid, stage, &woken);
         }
+        self.overloaded_among(&woken, stage.dt)
     }
 
     fn is_stable(&self, group: usize, dt: f64) -> bool {

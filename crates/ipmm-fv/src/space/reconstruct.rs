@@ -13,7 +13,7 @@ use super::bounds::{Bounds, Ranges};
 use super::group_slope::GroupSlope;
 use super::interior::Interior;
 use super::nodes::Nodes;
-use crate::grid::{Grid, Side, area_vector};
+use crate::grid::{Grid, Side, Slots, area_vector};
 use crate::parallel::{self, Rows};
 use crate::state::{Arithmetic, State};
 use crate::{Equation, Phase};
@@ -35,7 +35,7 @@ pub(crate) struct Reconstruction<S, const D: usize> {
 #[derive(Clone, Copy)]
 pub(super) struct Shifts<'a>(&'a [f32]);
 
-impl<'a> Shifts<'a> {
+impl Shifts<'_> {
     #[inline(always)]
     fn start<S: State, const D: usize>(side: Side) -> usize {
         2 * Reconstruction::<S, D>::ROW * side.cell() + S::WIDTH * side.corner()
@@ -47,13 +47,8 @@ impl<'a> Shifts<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn raw<S: State, const D: usize>(self, side: Side) -> &'a [f32] {
-        &self.0[Self::start::<S, D>(side)..][..S::WIDTH]
-    }
-
-    #[inline(always)]
     pub(super) fn at<S: State, const D: usize>(self, side: Side) -> S {
-        let shift = self.raw::<S, D>(side);
+        let shift = &self.0[Self::start::<S, D>(side)..][..S::WIDTH];
         S::from_fn(|i| shift[i].into())
     }
 }
@@ -83,7 +78,7 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
 
     /// Keeps a copy of some states until the next step.
     pub(crate) fn keep(&mut self, states: &[f64]) {
-        self.rows.resize(self.rows.len().max(states.len()), 0.0);
+        self.rows.fit(self.rows.len().max(states.len()), 0.0);
         parallel::copy(&mut self.rows[..states.len()], states);
     }
 
@@ -98,7 +93,7 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
         grid: &Grid<D>,
         states: &[f64],
     ) {
-        self.rows.resize(grid.slots() * Self::ROW, 0.0);
+        self.rows.fit(grid.slots() * Self::ROW, 0.0);
         let all = Mutex::new(Ranges::new());
         parallel::blocks(&mut self.rows, Self::ROW, |first, rows| {
             let (mut ranges, mut cell) = (Ranges::new(), first);
@@ -131,7 +126,7 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
         time: f64,
         dt: f64,
     ) {
-        self.dampings.resize(space.grid.slots(), 0);
+        self.dampings.fit(space.grid.slots(), 0);
         let (nodes, columns) =
             (&self.nodes, (Rows(&mut self.rows, Self::ROW), &mut self.dampings[..]));
         parallel::listed(
@@ -226,50 +221,46 @@ impl<S: State, const D: usize> Prediction<S, D> {
         dt: f64,
     ) {
         let Self { means, offsets, corners, reaches, changes } = self;
-        let mut outflows = [S::zero(); LANES];
-        for (lane, cell) in cells.iter().map(|&cell| cell as usize).enumerate() {
-            reaches[lane] = 0.5 * dt / space.room(cell, dt);
-            if let Interior::Transport(transport) = &space.interior {
-                let trace =
-                    |k: usize| equation.to_conserved(means[lane].plus(offsets[k][lane]), phase);
-                outflows[lane] = transport.divergence(
-                    cell,
-                    equation.to_conserved(means[lane], phase),
-                    Simplex::from_fn(trace),
-                );
-            } else {
-                corners.set(lane, space.grid.corners(cell));
-            }
+        for (reach, &cell) in reaches.iter_mut().zip(cells) {
+            *reach = 0.5 * dt / space.room(cell as usize, dt);
         }
-        let (means, reaches) = (&*means, &*reaches);
-        if let Interior::Riemann(_) = space.interior {
-            for k in 0..D + 1 {
-                let (corners, offsets, before) = (corners.facet(k), &offsets[k], &outflows);
-                outflows = in_lanes(
-                    S::zero,
-                    #[inline(always)]
-                    move |lane| {
-                        let (facet, trace) =
-                            (corners.get(lane, 0.0), means[lane].plus(offsets[lane]));
-                        let flux = equation.flux(
-                            equation.to_conserved(trace, phase),
-                            phase,
-                            &facet.face(time),
-                        );
-                        before[lane].plus_times(flux, facet.area)
-                    },
-                );
+        let (means, offsets, reaches) = (&*means, &*offsets, &*reaches);
+        if let Interior::Transport(transport) = &space.interior {
+            for (lane, &cell) in cells.iter().enumerate() {
+                let (mean, state) = (means[lane], equation.to_conserved(means[lane], phase));
+                let traces =
+                    Simplex::from_fn(|k| equation.to_conserved(mean.plus(offsets[k][lane]), phase));
+                let outflow = transport.divergence(cell as usize, state, traces);
+                changes[lane] = equation
+                    .to_primitive(state.plus_times(outflow, -reaches[lane]), phase)
+                    .minus(mean);
             }
+            return;
         }
-        let outflows = &outflows;
+        cells
+            .iter()
+            .enumerate()
+            .for_each(|(lane, &cell)| corners.set(lane, space.grid.corners(cell as usize)));
+        let corners = &*corners;
         *changes = in_lanes(
             S::zero,
             #[inline(always)]
             move |lane| {
+                let mean = means[lane];
+                let outflows = Simplex::<_, D>::from_fn(
+                    #[inline(always)]
+                    |k| {
+                        let (facet, trace) = (
+                            corners.facet(k, lane, 0.0),
+                            equation.to_conserved(mean.plus(offsets[k][lane]), phase),
+                        );
+                        equation.flux(trace, phase, &facet.face(time)).times(facet.area)
+                    },
+                );
                 let later = equation
-                    .to_conserved(means[lane], phase)
-                    .plus_times(outflows[lane], -reaches[lane]);
-                equation.to_primitive(later, phase).minus(means[lane])
+                    .to_conserved(mean, phase)
+                    .plus_times(outflows.fold(Arithmetic::plus), -reaches[lane]);
+                equation.to_primitive(later, phase).minus(mean)
             },
         );
     }

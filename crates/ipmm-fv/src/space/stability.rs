@@ -25,6 +25,11 @@ const BAND_ALLOWANCE: f64 = 2.0;
 /// Half the waves through a cell's facets leave it.
 const LEAVING: f64 = 0.5;
 
+/// Rounding must not refuse the very step that `stable_step` gave.
+fn bearable_rate(dt: f64) -> f64 {
+    (1.0 + 4.0 * f64::EPSILON) / dt
+}
+
 /// Which cells' waves are out of date.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Extent {
@@ -219,22 +224,28 @@ impl<S: State, const D: usize> Space<S, D> {
 
     /// The cells for which `dt` is too long.
     pub(super) fn overloaded_cells(&self, dt: f64) -> Result<Vec<u32>, Error> {
-        // Rounding must not refuse the very step that `stable_step` gave.
-        let limit = (1.0 + 4.0 * f64::EPSILON) / dt;
-        let cells = if self.fixed_rate <= limit { &self.grid.band } else { self.activity.cells() };
-        let blocks = parallel::map_blocks(cells.len(), &|range| {
-            let (cells, mut overloaded) =
-                (cells[range].iter().map(|&cell| cell as usize), Vec::new());
-            for cell in cells.filter(|&cell| !self.is_within(cell, self.demand(cell), limit)) {
+        let cells = if self.fixed_rate <= bearable_rate(dt) {
+            &self.grid.band
+        } else {
+            self.activity.cells()
+        };
+        let blocks =
+            parallel::map_blocks(cells.len(), &|range| self.overloaded_among(&cells[range], dt));
+        Ok(blocks.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    pub(super) fn overloaded_among(&self, cells: &[u32], dt: f64) -> Result<Vec<u32>, Error> {
+        let (limit, mut overloaded) = (bearable_rate(dt), Vec::new());
+        for cell in cells.iter().map(|&cell| cell as usize) {
+            if !self.is_within(cell, self.demand(cell), limit) {
                 let allowance = if self.grid.is_in_band(cell) { BAND_ALLOWANCE } else { 1.0 };
                 if self.bounded_rate(cell)? > allowance * limit {
                     return Err(self.too_long(cell, dt));
                 }
                 overloaded.push(cell as u32);
             }
-            Ok(overloaded)
-        });
-        Ok(blocks.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+        }
+        Ok(overloaded)
     }
 
     pub(super) fn too_long(&self, cell: usize, dt: f64) -> Error {

@@ -3,7 +3,7 @@
 
 use ipmm_geometry::{Matrix, dot};
 
-use crate::grid::{Grid, Side};
+use crate::grid::{Grid, Side, Slots};
 use crate::parallel;
 use crate::state::Arithmetic;
 
@@ -36,7 +36,7 @@ impl Weights {
 
     /// Renews the weights of the nodes of `cells`, which must include the band.
     pub(super) fn fit<const D: usize>(&mut self, grid: &Grid<D>, cells: &[u32]) {
-        self.0.resize_with(grid.stars.len(), Box::default);
+        self.0.fit(grid.stars.len(), Box::default());
         parallel::listed(&mut self.0[..], &grid.nodes_of(cells), &|rows, first, nodes| {
             let mut offsets = Vec::new();
             for node in nodes.iter().map(|&node| node as usize) {

@@ -91,7 +91,7 @@ fn nesting_is_limited_but_length_is_not() {
 fn sines_are_within_two_units_in_the_last_place() {
     let (sine, cosine) = (parse("sin(x)").unwrap(), parse("cos(x)").unwrap());
     let spread = (-20_000..20_000).map(|k| (f64::from(k) * 1e-3).sinh());
-    let near_zeros = (-2000..2000).map(|k| f64::from(k * k * k / 100) * PI / 2.0);
+    let near_zeros = (-2000..2000).map(|k| f64::from(k * k / 100 * k) * PI / 2.0);
     for x in spread.chain(near_zeros) {
         for (found, exact) in [(sine.eval(&[x]), x.sin()), (cosine.eval(&[x]), x.cos())] {
             assert!(

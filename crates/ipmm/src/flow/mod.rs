@@ -137,14 +137,14 @@ impl<S: State, const D: usize> Flow<S, D> {
             }
         }
         let transfer = WithSlopes { base: &*mesh.transfer(), solver: &self.solver };
-        let sweep = if self.solver.problem().is_permeable() {
-            Sweep::Permeable
-        } else if mesh.settings().keep_volume && self.solver.bends_facets(time) {
-            Sweep::Bent
-        } else {
-            Sweep::Flat
-        };
         let motion = |mesh: &mut MovingMesh<D>| {
+            let sweep = if self.solver.problem().is_permeable() {
+                Sweep::Permeable
+            } else if mesh.settings().keep_volume && self.solver.bends_facets(time) {
+                Sweep::Bent
+            } else {
+                Sweep::Flat
+            };
             let moved = timed(&mut seconds.mesh, || {
                 mesh.move_interface_with(&targets, sweep, Some(&transfer))
             });

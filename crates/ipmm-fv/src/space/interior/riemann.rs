@@ -2,10 +2,10 @@
 
 use std::hint::select_unpredictable;
 
-use ipmm_geometry::Simplex;
+use ipmm_geometry::{Simplex, with_simd};
 
 use super::facets::Facets;
-use crate::grid::{Grid, Side};
+use crate::grid::{Grid, Side, Slots};
 use crate::parallel::{self, Rows};
 use crate::space::Space;
 use crate::space::activity::Role;
@@ -44,7 +44,7 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
         cells: &[u32],
     ) {
         let (states, scale) = (stage.traces.averages, out.scale());
-        out.waves.resize(grid.slots(), Simplex::splat(0.0));
+        out.waves.fit(grid.slots(), Simplex::splat(0.0));
         parallel::listed(&mut out.waves[..], cells, &|out, first, cells| {
             let (mut corners, mut own) = (Corners::new(), [Self::State::zero(); LANES]);
             for (phase, cells) in by_phase(grid, cells) {
@@ -71,7 +71,7 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
                             Simplex::from_fn(
                                 #[inline(always)]
                                 |k| {
-                                    let facet = corners.facet(k).get(lane, sweep_rates[k][lane]);
+                                    let facet = corners.facet(k, lane, sweep_rates[k][lane]);
                                     (scale
                                         * (facet.area
                                             * fastest_wave(
@@ -112,7 +112,10 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
                         .skip((i + 1) * LANES)
                         .take(LANES)
                         .for_each(|&sides| Facets::prefetch(&space.grid, stage, sides));
-                    batch.gather(space, stage, &padded(facets));
+                    with_simd(
+                        #[inline(always)]
+                        || batch.gather(space, stage, &padded(facets)),
+                    );
                     for (&[left, right], &flux) in
                         facets.iter().zip(&batch.fluxes(self, phase, stage))
                     {

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use ipmm_geometry::{Simplex, dot};
 
 use crate::Equation;
-use crate::grid::{Grid, Side, area_vector};
+use crate::grid::{Grid, Side, Slots, area_vector};
 use crate::parallel;
 use crate::space::Space;
 use crate::space::balance::Stage;
@@ -116,10 +116,10 @@ impl<const D: usize> Transport<D> {
     }
 
     fn columns(&mut self, grid: &Grid<D>) -> Columns<'_, D> {
-        self.upwindings.resize(grid.slots(), Upwinding::none());
-        self.throughputs.resize(grid.slots(), 0.0);
+        self.upwindings.fit(grid.slots(), Upwinding::none());
+        self.throughputs.fit(grid.slots(), 0.0);
         let drifts = self.drifts.as_mut().map(|drifts| {
-            drifts.resize(grid.slots(), Drift { flows: Simplex::splat(0.0), expansion: 0.0 });
+            drifts.fit(grid.slots(), Drift { flows: Simplex::splat(0.0), expansion: 0.0 });
             &mut drifts[..]
         });
         ((&mut self.upwindings[..], &mut self.throughputs[..]), drifts)
