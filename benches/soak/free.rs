@@ -10,7 +10,7 @@ use ipmm::{Advected, Integrator, NormalMotion, Simulation, SurfacePoint};
 use super::bodies::Body;
 use super::draw::{Flow, Random, dot};
 
-use super::watch::{Outcome, Watch};
+use super::watch::{Outcome, Watch, told};
 
 /// Nothing gets further from the origin along an axis.
 const WALL: f64 = 1.0;
@@ -22,11 +22,7 @@ const MEAN_OFFSET_ERROR: f64 = 0.06;
 
 /// Runs a case and describes it, or says what went wrong. `coarseness` scales all edge lengths.
 pub(crate) fn run<const D: usize>(seed: u64, coarseness: f64) -> Result<String, String> {
-    let mut story = format!("{D}D free seed {seed:3}");
-    match attempt::<D>(seed, coarseness, &mut story) {
-        Ok(()) => Ok(story),
-        Err(error) => Err(format!("{story}: {error}")),
-    }
+    told(format!("{D}D free seed {seed:3}"), |story| attempt::<D>(seed, coarseness, story))
 }
 
 fn attempt<const D: usize>(seed: u64, coarseness: f64, story: &mut String) -> Outcome {

@@ -85,8 +85,7 @@ mod tests {
     #[test]
     fn small_cases_in_concave_domains_hold() {
         (1000..1016).for_each(|seed| _ = super::walls::run::<2>(seed, 1.3).unwrap());
-        // Curvature flow and the solver can take minutes at sharp edges in 3D, and are left to the soak.
-        (1000..1002).for_each(|seed| _ = super::walls::run::<3>(seed, 1.2).unwrap());
+        (1000..1004).for_each(|seed| _ = super::walls::run::<3>(seed, 1.2).unwrap());
     }
 
     #[test]

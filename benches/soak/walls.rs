@@ -8,15 +8,11 @@ use ipmm::{Advected, Integrator, NormalMotion, Simulation, SurfacePoint};
 use super::bodies::Body;
 use super::domain::Domain;
 use super::draw::{Flow, Random};
-use super::watch::{DOMAIN_ERROR, Outcome, Watch};
+use super::watch::{DOMAIN_ERROR, Outcome, Watch, told};
 
 /// Runs a case and describes it, or says what went wrong. `coarseness` scales all edge lengths.
 pub(crate) fn run<const D: usize>(seed: u64, coarseness: f64) -> Result<String, String> {
-    let mut story = format!("{D}D wall seed {seed:3}");
-    match attempt::<D>(seed, coarseness, &mut story) {
-        Ok(()) => Ok(story),
-        Err(error) => Err(format!("{story}: {error}")),
-    }
+    told(format!("{D}D wall seed {seed:3}"), |story| attempt::<D>(seed, coarseness, story))
 }
 
 fn attempt<const D: usize>(seed: u64, coarseness: f64, story: &mut String) -> Outcome {

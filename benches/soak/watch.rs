@@ -16,6 +16,17 @@ pub(super) struct Watch {
     steps: u64,
 }
 
+/// Runs a case, which adds to its story, and gives that with what went wrong.
+pub(super) fn told(
+    mut story: String,
+    case: impl FnOnce(&mut String) -> Outcome,
+) -> Result<String, String> {
+    match case(&mut story) {
+        Ok(()) => Ok(story),
+        Err(error) => Err(format!("{story}: {error}")),
+    }
+}
+
 fn domain_volume<const D: usize>(mesh: &MovingMesh<D>) -> f64 {
     mesh.cells().map(|cell| mesh.cell_volume(cell)).sum()
 }

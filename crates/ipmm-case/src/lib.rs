@@ -19,6 +19,8 @@ mod request;
 mod run;
 
 pub use error::{Error, ErrorKind};
-pub use file::{scenarios, template};
+#[doc(hidden)]
+pub use file::scenarios;
+pub use file::template;
 pub use request::{Export, MAX_FRAMES, METHODS, OutputOptions, Request};
 pub use run::{Observer, Summary, resume, start};

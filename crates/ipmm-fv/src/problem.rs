@@ -103,7 +103,8 @@ pub(crate) trait BoundLaw<S, const D: usize>: Send + Sync {
     fn has_fluxes(&self) -> bool;
     fn is_permeable(&self) -> bool;
     fn contact_angle(&self) -> f64;
-    fn stable_step(&self, jump: &Jump<S, D>, width: f64) -> f64;
+    /// The stable and the accurate one.
+    fn steps(&self, jump: &Jump<S, D>, width: f64) -> [f64; 2];
     fn known_velocity(&self, position: [f64; D], time: f64) -> Option<[f64; D]>;
     fn check(&self) -> Result<(), Error>;
 }
@@ -129,8 +130,8 @@ impl<E: Equation<D>, L: InterfaceLaw<E, D>, const D: usize> BoundLaw<E::State, D
         self.0.contact_angle()
     }
 
-    fn stable_step(&self, jump: &Jump<E::State, D>, width: f64) -> f64 {
-        self.0.stable_step(&self.1, jump, width)
+    fn steps(&self, jump: &Jump<E::State, D>, width: f64) -> [f64; 2] {
+        [self.0.stable_step(&self.1, jump, width), self.0.accurate_step(&self.1, jump, width)]
     }
 
     fn known_velocity(&self, position: [f64; D], time: f64) -> Option<[f64; D]> {

@@ -33,6 +33,11 @@ impl<const D: usize> WallPlanes<D> {
         self.normals.into_iter().filter(|&normal| normal != Vector::ZERO)
     }
 
+    /// Whether a facet with this normal is on none of the planes.
+    pub fn is_new(&self, normal: Vector<D>) -> bool {
+        self.normals().all(|own| own.dot(&normal) <= WALL_EDGE)
+    }
+
     /// The shortest vector that goes so far along each normal.
     pub fn reaching(&self, heights: [f64; D]) -> Vector<D> {
         let (mut axes, mut sum) = ([Vector::ZERO; D], Vector::ZERO);

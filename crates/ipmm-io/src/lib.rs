@@ -37,7 +37,9 @@ pub use file::write_atomically;
 pub use formula::Formula;
 #[doc(hidden)]
 pub use formula::Program;
-pub use msh::{ElementBlock, FacetGroup, Msh, PhysicalGroup, write_msh, write_msh_with_groups};
+pub use msh::{ElementBlock, Msh, PhysicalGroup, write_msh};
+#[doc(hidden)]
+pub use msh::{FacetGroup, write_msh_with_groups};
 pub use picture::{Picture, Scene, plot, write_gif};
 pub use points::PointTable;
 pub use surface::{Polylines, Surface, SurfaceFormat, write_obj, write_stl};

@@ -66,13 +66,19 @@ impl CaseFile {
     }
 
     /// The case at time zero.
-    pub(crate) fn build(&self, options: &Options) -> Result<(AnyCase, OutputOptions)> {
+    pub(crate) fn build(
+        &self,
+        options: &Options,
+        warn: &mut dyn FnMut(&str),
+    ) -> Result<(AnyCase, OutputOptions)> {
         let document = self.document()?;
         let root = document.root();
         let domain = Domain::read(root.require("domain")?)?;
         match domain.dimension()? {
-            2 => build(&root, &domain, options).map(|(case, output)| (AnyCase::D2(case), output)),
-            _ => build(&root, &domain, options).map(|(case, output)| (AnyCase::D3(case), output)),
+            2 => build(&root, &domain, options, warn)
+                .map(|(case, output)| (AnyCase::D2(case), output)),
+            _ => build(&root, &domain, options, warn)
+                .map(|(case, output)| (AnyCase::D3(case), output)),
         }
     }
 
@@ -106,6 +112,7 @@ fn build<const D: usize>(
     root: &Entry,
     domain: &Domain,
     options: &Options,
+    warn: &mut dyn FnMut(&str),
 ) -> Result<(Case<D>, OutputOptions)> {
     // All that is quick to check comes before the geometry, which can be slow.
     let bodies = root.get("interface");
@@ -149,11 +156,16 @@ fn build<const D: usize>(
         .map_or(Ok(None), |domain| domain.optional("clearance", Entry::positive))?;
     // The paper's percentile rule would take a part's smallest details for the resolution wanted.
     settings.edge_length = edge_length;
-    let meshed = |shape: &Shape<D>| {
+    let mut meshed = |shape: &Shape<D>| {
         let mesh = match MovingMesh::new(&background, shape, settings.clone()) {
             // A convex domain can do without a wall, as long as nothing touches it.
             Err(cause @ MeshError::BadWall { .. }) => match domain.hull(root, &groups) {
-                Some(hull) => MovingMesh::new(&hull, shape, settings.clone()),
+                Some(hull) => {
+                    warn(&format!(
+                        "{cause}; the domain is its convex hull, which the interface must not touch"
+                    ));
+                    MovingMesh::new(&hull, shape, settings.clone())
+                }
                 None => return Err(with_mesh_remedy(root.require("domain")?.fail(&cause), &cause)),
             },
             outcome => outcome,

@@ -44,7 +44,7 @@ pub fn start(request: &Request, observer: &mut dyn Observer) -> Result<Summary> 
         Source::Scenario(name) => (build_scenario(name, &options)?, OutputOptions::default()),
         Source::CaseFile(file) => {
             options.method = request.method.or(file.method()?).unwrap_or(options.method);
-            file.build(&options)?
+            file.build(&options, &mut |text| observer.warn(text))?
         }
     };
     let (dimension, end, is_cut) = match &case {

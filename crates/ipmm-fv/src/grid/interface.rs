@@ -80,8 +80,10 @@ impl<const D: usize> FacetShape<D> {
 }
 
 impl<const D: usize> Interface<D> {
-    pub(super) fn has_vertex(&self, vertex: usize) -> bool {
-        self.points.get(vertex).is_some_and(Option::is_some)
+    /// The place of a vertex among those of the interface.
+    #[inline(always)]
+    pub(crate) fn point_at(&self, vertex: usize) -> Option<usize> {
+        self.points.get(vertex).copied().flatten().map(|point| point as usize)
     }
 
     /// Takes the new `vertices`, and finds anew the facets of the `touched` cells, which are given

@@ -197,7 +197,7 @@ impl<const D: usize> Grid<D> {
             let (one, other) = (&self.stars[2 * vertex], &self.stars[2 * vertex + 1]);
             let is_on_interface = !one.is_empty() && !other.is_empty();
             vertices.set(vertex, is_on_interface);
-            if is_on_interface != self.interface.has_vertex(vertex) {
+            if is_on_interface != self.interface.point_at(vertex).is_some() {
                 touched.extend(one);
                 touched.extend(other);
             }

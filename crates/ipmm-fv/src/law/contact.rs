@@ -141,6 +141,23 @@ impl<const D: usize> InterfaceLaw<Euler, D> for Contact {
         both * width * width / (2.0 * (D - 1) as f64 * self.surface_tension.abs())
     }
 
+    /// While a strong jump in pressure resolves, long steps merge cells unevenly along the interface,
+    /// and the vorticity that this leaves wrinkles it for good.
+    fn accurate_step(&self, euler: &Euler, jump: &Jump<Fluid<D>, D>, width: f64) -> f64 {
+        /// The Mach number that a weak jump drives.
+        const WEAK: f64 = 0.05;
+        /// In widths, how far the speed beyond that may go in a step.
+        const TRAVEL: f64 = 0.03;
+        let (inner, outer) = (
+            euler.material(jump.inner_phase).primitive(jump.inner),
+            euler.material(jump.outer_phase).primitive(jump.outer),
+        );
+        let excess = inner.pressure - outer.pressure - self.surface_tension * jump.curvature;
+        let speed =
+            excess.abs() / (inner.density * inner.sound_speed + outer.density * outer.sound_speed);
+        TRAVEL * width / (speed - WEAK * inner.sound_speed.max(outer.sound_speed)).max(0.0)
+    }
+
     fn check(&self) -> Result<(), Error> {
         let angle = self.contact_angle.unwrap_or(FRAC_PI_2);
         require("the contact angle", angle, angle > 0.0 && angle < PI, "between 0 and π")?;

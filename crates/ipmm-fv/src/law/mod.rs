@@ -72,6 +72,11 @@ pub trait InterfaceLaw<E: Equation<D>, const D: usize>: Send + Sync {
         f64::INFINITY
     }
 
+    /// The longest automatic step at second order, where accuracy asks for less than stability does.
+    fn accurate_step(&self, _equation: &E, _jump: &Jump<E::State, D>, _width: f64) -> f64 {
+        f64::INFINITY
+    }
+
     /// If [`velocity`](Self::velocity) depends on position and time alone, that velocity; else
     /// `None` everywhere. It is what the fit would give, so the solver skips the fit.
     fn known_velocity(&self, _equation: &E, _position: [f64; D], _time: f64) -> Option<[f64; D]> {

@@ -49,9 +49,9 @@ impl<S: State, const D: usize> Space<S, D> {
         let is_wanted = |cell: usize| only.is_none_or(|cells| cells.contains(cell));
         self.interior.apply(self, stage, only.map(IndexSet::to_list).as_deref(), out);
         self.other_outflows(stage, &is_wanted, |cell, outflow| {
-            let factor = match self.groups.of(cell) {
-                Some(_) => 1.0,
-                None => -stage.dt / self.geometry.final_volume(cell),
+            let factor = match self.groups.contains(cell) {
+                true => 1.0,
+                false => -stage.dt / self.geometry.final_volume(cell),
             };
             S::read(out, cell).plus_times(outflow, factor).write(out, cell)
         });
@@ -72,9 +72,9 @@ impl<S: State, const D: usize> Space<S, D> {
     /// A cell's state after its outflow through the interior facets, or in a group that outflow.
     #[inline(always)]
     pub(super) fn after_outflow(&self, stage: Stage<S, D>, cell: usize, outflow: S) -> S {
-        match self.groups.of(cell) {
-            Some(_) => outflow,
-            None => S::read(stage.traces.averages, cell)
+        match self.groups.contains(cell) {
+            true => outflow,
+            false => S::read(stage.traces.averages, cell)
                 .plus_times(outflow, -stage.dt / self.geometry.final_volume(cell)),
         }
     }

@@ -1,18 +1,17 @@
 //! Virtual merging: a cell that is too small for the step shares it with neighbours of its phase.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
 use super::Space;
 use super::activity::Role;
 use super::balance::Stage;
 use super::stability::FLAT;
 use crate::Error;
-use crate::grid::{Side, Slots};
+use crate::grid::{IndexSet, Side};
 use crate::state::State;
 
 /// A group this large smears the solution: a shorter step is better.
 const MAX_MEMBERS: usize = 64;
-const ALONE: u32 = u32::MAX;
 
 /// The groups of one step. Each acts as one cell.
 #[derive(Default)]
@@ -20,7 +19,9 @@ pub(super) struct Groups {
     members: Vec<u32>,
     /// Where each group's members end.
     ends: Vec<u32>,
-    by_cell: Vec<u32>,
+    is_member: IndexSet,
+    /// Of the members.
+    by_cell: HashMap<u32, u32>,
 }
 
 impl Groups {
@@ -42,9 +43,14 @@ impl Groups {
         self.members[self.range(group)].iter().map(|&cell| cell as usize)
     }
 
+    #[inline(always)]
+    pub(super) fn contains(&self, cell: usize) -> bool {
+        self.is_member.contains(cell)
+    }
+
     #[inline]
     pub(super) fn of(&self, cell: usize) -> Option<usize> {
-        (!self.ends.is_empty() && self.by_cell[cell] != ALONE).then(|| self.by_cell[cell] as usize)
+        self.contains(cell).then(|| self.by_cell[&(cell as u32)] as usize)
     }
 
     /// The cells of a cell's group, or that alone.
@@ -66,9 +72,10 @@ impl Groups {
     }
 
     fn clear(&mut self, slots: usize) {
-        self.members.drain(..).for_each(|cell| self.by_cell[cell as usize] = ALONE);
+        self.members.clear();
         self.ends.clear();
-        self.by_cell.fit(slots, ALONE);
+        self.by_cell.clear();
+        self.is_member = IndexSet::new(slots);
     }
 
     /// Moves the group with the cell, or the cell alone, into the last group.
@@ -84,9 +91,8 @@ impl Groups {
             self.members.extend_from_within(old)
         }
         let last = self.len() - 1;
-        self.members[first_new..]
-            .iter()
-            .for_each(|&member| self.by_cell[member as usize] = last as u32);
+        self.is_member.insert(cell);
+        self.by_cell.extend(self.members[first_new..].iter().map(|&member| (member, last as u32)));
         self.ends[last] = self.members.len() as u32;
     }
 
@@ -95,10 +101,10 @@ impl Groups {
         let (mut members, mut ends) = (Vec::with_capacity(self.members.len()), Vec::new());
         for group in 0..self.len() {
             let range = self.range(group);
-            if self.by_cell[self.members[range.start] as usize] == group as u32 {
-                self.members[range.clone()]
-                    .iter()
-                    .for_each(|&cell| self.by_cell[cell as usize] = ends.len() as u32);
+            if self.by_cell[&self.members[range.start]] == group as u32 {
+                self.by_cell.extend(
+                    self.members[range.clone()].iter().map(|&cell| (cell, ends.len() as u32)),
+                );
                 members.extend_from_slice(&self.members[range]);
                 ends.push(members.len() as u32);
             }
@@ -114,7 +120,7 @@ impl<S: State, const D: usize> Space<S, D> {
         self.groups.clear(self.grid.slots());
         let mut seeds = VecDeque::from(self.overloaded_cells(dt)?);
         while let Some(seed) = seeds.pop_front().map(|cell| cell as usize) {
-            if self.groups.of(seed).is_some() {
+            if self.groups.contains(seed) {
                 continue;
             }
             let group = self.groups.len();

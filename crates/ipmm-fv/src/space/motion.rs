@@ -170,12 +170,13 @@ impl<S: State, const D: usize> Space<S, D> {
         }
     }
 
-    /// The longest step that the law allows, and the facet that sets it.
+    /// The longest step that the law allows, and the facet that sets it. Accuracy may ask for no less than `floor`.
     pub(super) fn law_step(
         &self,
         positions: &[[f64; D]],
         traces: Traces<S, D>,
         time: f64,
+        floor: f64,
     ) -> (f64, usize) {
         const UNLIMITED: (f64, usize) = (f64::INFINITY, 0);
         if self.is_motion_known(positions, time) {
@@ -186,7 +187,8 @@ impl<S: State, const D: usize> Space<S, D> {
             let facet = &self.grid.interface.facets[f];
             let face = Face { time, ..Face::new(mean(&facet.gather(positions)), shapes[f].normal) };
             let jump = self.jump(facet, traces, face, facet.mean(&curvatures));
-            self.problem.law.stable_step(&jump, shapes[f].width())
+            let [stable, accurate] = self.problem.law.steps(&jump, shapes[f].width());
+            stable.min(accurate.max(floor))
         });
         steps
             .into_iter()

@@ -12,31 +12,30 @@ use super::activity::Role;
 
 use super::bounds::{Bounds, Ranges};
 use super::weights::{Weights, beyond};
-use crate::grid::Grid;
+use crate::grid::{Grid, Slots};
 use crate::parallel;
 use crate::state::{Arithmetic, State};
 
 pub(crate) struct Nodes<S> {
-    /// Value, low and high of each vertex's first node, and then of its second. Few have one, and
-    /// the pages that nothing is written to take no memory.
+    /// Value, low and high at each vertex, and then at the odd node of each vertex of the interface.
     rows: Vec<f64>,
-    vertices: usize,
     state: PhantomData<S>,
 }
 
 impl<S: State> Nodes<S> {
     pub(super) fn new() -> Self {
-        Self { rows: Vec::new(), vertices: 0, state: PhantomData }
+        Self { rows: Vec::new(), state: PhantomData }
     }
 
     #[inline(always)]
-    fn row(&self, node: usize) -> usize {
-        (node % 2 * self.vertices + node / 2) * 3 * S::WIDTH
+    fn row<const D: usize>(grid: &Grid<D>, node: usize) -> usize {
+        let point = if node % 2 == 1 { grid.interface.point_at(node / 2) } else { None };
+        3 * S::WIDTH * point.map_or(node / 2, |point| grid.positions.len() + point)
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, node: usize) -> (S, Bounds<S>) {
-        let row = &self.rows[self.row(node)..][..3 * S::WIDTH];
+    fn get<const D: usize>(&self, grid: &Grid<D>, node: usize) -> (S, Bounds<S>) {
+        let row = &self.rows[Self::row(grid, node)..][..3 * S::WIDTH];
         (S::read(row, 0), Bounds { low: S::read(row, 1), high: S::read(row, 2) })
     }
 
@@ -48,28 +47,26 @@ impl<S: State> Nodes<S> {
         primitive: impl Fn(usize) -> S + Sync + Copy,
     ) {
         let (count, width) = (grid.positions.len(), 3 * S::WIDTH);
-        if count > self.vertices {
-            self.vertices = count + count / 8;
-            self.rows = vec![0.0; 2 * self.vertices * width];
-        }
-        for (side, rows) in self.rows.chunks_mut((self.vertices * width).max(1)).enumerate() {
-            parallel::blocks(&mut rows[..count * width], width, |first, rows| {
-                with_simd(
-                    #[inline(always)]
-                    || {
-                        for (vertex, row) in (first..).zip(rows.chunks_exact_mut(3 * S::WIDTH)) {
-                            let node = 2 * vertex + side;
-                            if grid.stars[node]
-                                .iter()
-                                .any(|&cell| roles[cell as usize] != Role::Quiet)
-                            {
-                                fit(row, grid, node, weights.of(node), primitive);
-                            }
+        let node_of = |row: usize| match row.checked_sub(count) {
+            Some(point) => 2 * grid.interface.vertices[point] as usize + 1,
+            None => 2 * row + usize::from(grid.stars[2 * row].is_empty()),
+        };
+        self.rows.fit((count + grid.interface.vertices.len()) * width, 0.0);
+        parallel::blocks(&mut self.rows, width, |first, rows| {
+            with_simd(
+                #[inline(always)]
+                || {
+                    for (row, node) in
+                        rows.chunks_exact_mut(3 * S::WIDTH).zip((first..).map(node_of))
+                    {
+                        if grid.stars[node].iter().any(|&cell| roles[cell as usize] != Role::Quiet)
+                        {
+                            fit(row, grid, node, weights.of(node), primitive);
                         }
-                    },
-                )
-            });
-        }
+                    }
+                },
+            )
+        });
     }
 
     /// Any slope towards the interface leads out of the range of the cells next to it. So there the
@@ -81,7 +78,7 @@ impl<S: State> Nodes<S> {
     ) {
         let vertices = grid.interface.vertices.iter().map(|&vertex| vertex as usize);
         for node in vertices.flat_map(|vertex| [2 * vertex, 2 * vertex + 1]) {
-            let ((value, bounds), row) = (self.get(node), self.row(node));
+            let ((value, bounds), row) = (self.get(grid, node), Self::row(grid, node));
             let wide = bounds.widened(value, ranges.of(grid.phase(grid.stars[node][0] as usize)));
             wide.low.write(&mut self.rows[row..], 1);
             wide.high.write(&mut self.rows[row..], 2);
@@ -90,7 +87,7 @@ impl<S: State> Nodes<S> {
 
     #[inline(always)]
     pub(super) fn prefetch<const D: usize>(&self, grid: &Grid<D>, cell: usize) {
-        for row in (0..D + 1).map(|k| self.row(grid.nodes[cell][k] as usize)) {
+        for row in (0..D + 1).map(|k| Self::row(grid, grid.nodes[cell][k] as usize)) {
             prefetch(&self.rows, row);
             prefetch(&self.rows, row + 3 * S::WIDTH - 1);
         }
@@ -104,7 +101,7 @@ impl<S: State> Nodes<S> {
     ) -> Interpolant<S, D> {
         let own = Simplex::<_, D>::from_fn(
             #[inline(always)]
-            |k| self.get(grid.nodes[cell][k] as usize),
+            |k| self.get(grid, grid.nodes[cell][k] as usize),
         );
         let values = Simplex::<_, D>::from_fn(
             #[inline(always)]

@@ -40,7 +40,7 @@ impl<S: State, const D: usize> Space<S, D> {
             for side in (0..D + 1).map(|k| Side::new(cell, k)) {
                 let other = self.grid.mirror(side).cell();
                 if self.grid.is_interior(side)
-                    && self.groups.of(other).is_none()
+                    && !self.groups.contains(other)
                     && self.activity.roles()[other] == Role::Sloped
                 {
                     self.hand_over(out, [cell, other], amounts[side.corner()], [range.1, range.2]);
@@ -58,8 +58,7 @@ impl<S: State, const D: usize> Space<S, D> {
     ) -> Option<Simplex<S, D>> {
         let shifts = Simplex::<S, D>::from_fn(|k| linear.shifts().at::<S, D>(Side::new(cell, k)));
         let is_level = (1..D + 1).all(|k| shifts[k].equals(shifts[0]));
-        if is_level || self.groups.of(cell).is_some() || self.activity.roles()[cell] != Role::Sloped
-        {
+        if is_level || self.groups.contains(cell) || self.activity.roles()[cell] != Role::Sloped {
             return None;
         }
         let traces = self.problem.equation.traces(

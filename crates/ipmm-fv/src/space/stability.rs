@@ -11,7 +11,7 @@ use super::interior::Interior;
 use super::kernels::is_good;
 use crate::grid::{Side, regular_volume};
 use crate::state::{Arithmetic, State, greatest, least};
-use crate::{Boundary, Error, parallel};
+use crate::{Boundary, Error, Order, parallel};
 
 /// A cell with less than this share of its regular volume is a sliver. It sets the time step as if
 /// it had that share, and is merged when the step is too long for it.
@@ -22,6 +22,8 @@ pub(super) const FLAT: f64 = 0.02;
 /// The band's rate grows with the step, by its cells' change of shape. It may overrun by this much.
 const BAND_ALLOWANCE: f64 = 2.0;
 
+/// The share of the stable step that is left, whatever the interface law asks for accuracy.
+const LEAST_FOR_ACCURACY: f64 = 0.125;
 /// Half the waves through a cell's facets leave it.
 const LEAVING: f64 = 0.5;
 
@@ -68,7 +70,13 @@ impl<S: State, const D: usize> Space<S, D> {
         let rate = greatest_bounds
             .into_iter()
             .try_fold(0.0, |most, rate| rate.map(|rate| rate.max(most)))?;
-        Ok(self.problem.courant * (1.0 / rate).min(self.law_step(&positions, traces, time).0))
+        let floor = if self.problem.order == Order::Second {
+            LEAST_FOR_ACCURACY / rate
+        } else {
+            f64::INFINITY
+        };
+        Ok(self.problem.courant
+            * (1.0 / rate).min(self.law_step(&positions, traces, time, floor).0))
     }
 
     /// The place, size and speed that have just set the stable step.
@@ -82,7 +90,8 @@ impl<S: State, const D: usize> Space<S, D> {
         let rates = cells.filter_map(|cell| Some((self.bounded_rate(cell).ok()?, cell)));
         let (rate, cell) = rates.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let positions = self.interface_positions();
-        let (step, facet) = self.law_step(&positions, Traces::of_averages(states), time);
+        let (step, facet) =
+            self.law_step(&positions, Traces::of_averages(states), time, f64::INFINITY);
         if step * rate < 1.0 {
             let corners = self.grid.interface.facets[facet].gather(&positions);
             let width = self.measure_interface(&positions).0[facet].width();
@@ -146,7 +155,8 @@ impl<S: State, const D: usize> Space<S, D> {
         time: f64,
         dt: f64,
     ) -> Result<(), Error> {
-        let (longest, facet) = self.law_step(positions, Traces::of_averages(states), time);
+        let (longest, facet) =
+            self.law_step(positions, Traces::of_averages(states), time, f64::INFINITY);
         if dt > longest {
             Err(self.too_long(self.grid.interface.facets[facet].inner.cell(), dt))
         } else {

@@ -6,3 +6,4 @@ mod lattice;
 mod moving;
 mod orders;
 mod reproducible;
+mod shortcuts;

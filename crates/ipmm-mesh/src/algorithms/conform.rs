@@ -123,9 +123,16 @@ impl<const D: usize> Transaction<'_, D> {
             if self.embedding.missing().is_empty() {
                 continue;
             }
-            if (TUNING.rounds_to_cut..TUNING.rounds).contains(&round)
+            // Where the surface grazes the wall, splitting goes on to ever smaller facets.
+            let size = if round < TUNING.rounds_to_cut {
+                TUNING.smallest_split_at_wall
+            } else {
+                f64::INFINITY
+            };
+            if round < TUNING.rounds
+                && round > 0
                 && round % 2 == 0
-                && self.drop_missing_at_wall()
+                && self.drop_missing_at_wall(size)
             {
                 continue;
             }

@@ -64,13 +64,24 @@ impl<const D: usize> Transaction<'_, D> {
         Some(place)
     }
 
-    /// The last resort for missing facets next to the wall: they are cut off. Says whether there were any.
-    pub(super) fn drop_missing_at_wall(&mut self) -> bool {
+    /// Cuts off the missing facets next to the wall whose edges are all shorter than `size` nominal ones.
+    /// Says whether there were any.
+    pub(super) fn drop_missing_at_wall(&mut self, size: f64) -> bool {
         let Some(wall) = self.bulk.wall().filter(|_| self.surface.has_met_wall()) else {
             return false;
         };
         let reach = TUNING.snap_to_edge * self.remesher.edge_length();
-        let points = self.embedding.missing().iter().flat_map(|&facet| self.surface.facet(facet));
+        let is_small = |facet: &[Point; D]| {
+            self.surface.length(self.surface.longest_edge(*facet))
+                < size * self.remesher.edge_length()
+        };
+        let points = self
+            .embedding
+            .missing()
+            .iter()
+            .map(|&facet| self.surface.facet(facet))
+            .filter(is_small)
+            .flatten();
         let lost: Vec<_> = points
             .filter(|&point| wall.foot_within(self.surface.at(point), reach).is_some())
             .collect();
@@ -156,8 +167,7 @@ impl<const D: usize> Transaction<'_, D> {
         let corners = self.embedding.domain(self.surface, self.bulk).corners(cell);
         let is_apart = |place: &Vector<D>| {
             let distances = corners.iter().map(|corner| (corner - place).norm());
-            distances.fold(f64::MAX, f64::min)
-                > 0.01 * TUNING.touching * self.remesher.edge_length()
+            distances.fold(f64::MAX, f64::min) > TUNING.steiner_gap * self.remesher.edge_length()
         };
         let crossings = |ends @ [from, to]: [Vector<D>; 2]| {
             let shares =

@@ -140,9 +140,18 @@ impl<const D: usize> Wall<D> {
         })
     }
 
-    /// Whether a point lies on a face of the wall that has about this normal there.
+    /// The same on a face that has about this normal there.
+    pub(crate) fn foot_on_face(
+        &self,
+        point: Vector<D>,
+        normal: Vector<D>,
+        reach: f64,
+    ) -> Option<Foot<D>> {
+        self.foot_where(point, reach, &|own| own.dot(&normal) > WALL_EDGE)
+    }
+
     pub(crate) fn is_on_face(&self, point: Vector<D>, normal: Vector<D>, reach: f64) -> bool {
-        self.foot_where(point, reach, &|own| own.dot(&normal) > WALL_EDGE).is_some()
+        self.foot_on_face(point, normal, reach).is_some()
     }
 
     /// A point of the nearest edge of a foot's face, and the two planes that meet there.
@@ -172,9 +181,9 @@ impl<const D: usize> Wall<D> {
     pub(crate) fn off_corners(&self, point: Vector<D>, gap: f64) -> Vector<D> {
         let (mut planes, mut last) = (WallPlanes::default(), Vector::ZERO);
         for count in 1..=D {
-            let is_new =
-                |normal: Vector<D>| planes.normals().all(|own| own.dot(&normal) <= WALL_EDGE);
-            let Some(foot) = self.foot_where(point, gap, &is_new) else { return point };
+            let Some(foot) = self.foot_where(point, gap, &|normal| planes.is_new(normal)) else {
+                return point;
+            };
             last = foot.normal;
             if count < D {
                 planes.add(last);

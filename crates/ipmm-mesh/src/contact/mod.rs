@@ -6,6 +6,7 @@ mod films;
 mod gaps;
 mod inside;
 mod labels;
+mod rim;
 mod sheets;
 #[cfg(test)]
 mod tests;
@@ -15,4 +16,5 @@ pub(crate) use crossings::{crossing_pairs, find_crossings, untangle};
 pub(crate) use films::{Film, find_films};
 pub(crate) use gaps::{Apexes, Pinch, open_pinches};
 pub(crate) use labels::{Labels, Obstacle};
-pub(crate) use walls::{Trimming, planes_at};
+pub(crate) use rim::planes_at;
+pub(crate) use walls::Trimming;

@@ -74,11 +74,13 @@ impl<const D: usize> Domain<'_, D> {
         if vertices.iter().all(|&vertex| self.is_inner(vertex)) {
             return Vec::new();
         }
-        let (corners, is_behind) = (self.corners(cell), self.is_behind_wall(cell));
-        let size = Bounds::around(corners.iter().copied()).diagonal();
-        if is_behind && self.is_flat(&corners) {
+        let (corners, is_shallow) =
+            (self.corners(cell), !vertices.iter().any(|&vertex| self.is_inner(vertex)));
+        if is_shallow && self.is_flat(&corners) {
             return Vec::new();
         }
+        let is_behind = is_shallow && !wall.surrounds(centroid(&corners));
+        let size = Bounds::around(corners.iter().copied()).diagonal();
         let edges = (0..=D).flat_map(|i| (0..i).map(move |j| [j, i]));
         let breaches = edges.filter_map(|edge| {
             let (ends, are_inner) =
@@ -89,7 +91,7 @@ impl<const D: usize> Domain<'_, D> {
                 is_behind,
                 are_inner == [false; 2],
                 (TUNING.breach[0] * length)
-                    .max(0.5 * TUNING.touching * edge_length.min(4.0 * length)),
+                    .max((TUNING.blunting[0] * edge_length).min(TUNING.blunting[1] * length)),
             )?;
             let foot = wall.foot(stray);
             let is_on_face = |k: usize| {

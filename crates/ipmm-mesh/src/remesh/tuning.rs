@@ -150,6 +150,14 @@ pub(crate) struct Tuning {
     pub(crate) snap_to_edge: f64,
     /// From this round of recovery on, every other one cuts off what is still missing at the wall.
     pub(crate) rounds_to_cut: usize,
+    /// Before that it cuts off only facets below this size, whose splitting would leave specks.
+    pub(crate) smallest_split_at_wall: f64,
+    /// How much of its gap to a corner a point has left when it turns there.  No point waits that close.
+    pub(crate) turning_gap: f64,
+    /// An edge of the mesh may go this deep through the wall, or as much as this of its own length if it is short.
+    pub(crate) blunting: [f64; 2],
+    /// The least distance of a new vertex of the wall from the others.
+    pub(crate) steiner_gap: f64,
     /// The size up to which an open body may be a cap that is about to vanish.
     pub(crate) largest_cap: f64,
     /// The size and the thickness below which it goes, unless it is the last body.
@@ -224,6 +232,10 @@ pub(crate) const TUNING: Tuning = Tuning {
     on_edge: 0.01,
     snap_to_edge: 0.25,
     rounds_to_cut: 16,
+    smallest_split_at_wall: 0.25,
+    turning_gap: 0.7,
+    blunting: [0.005, 0.02],
+    steiner_gap: 1e-4,
     largest_cap: 2.0,
     smallest_cap: 0.4,
     thinnest_cap: 0.08,

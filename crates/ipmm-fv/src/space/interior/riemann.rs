@@ -18,9 +18,29 @@ use crate::{Equation, Face, Phase};
 pub(crate) struct Riemann<const D: usize> {
     /// Area times the cell's own fastest wave, relative to each facet. Not kept for quiet cells, and
     /// NaN for an inadmissible state.
-    waves: Vec<Simplex<f32, D>>,
+    waves: Vec<Simplex<Wave, D>>,
     /// Their unit of area: a power of two, so that no rounding depends on it.
     unit: f64,
+}
+
+/// The upper half of an `f32`, rounded up: a bound needs no more than three digits.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Wave(u16);
+
+impl Wave {
+    /// The absolute value. They are then ordered as their bits are, and NaN is the greatest.
+    #[inline(always)]
+    fn above(value: f32) -> Self {
+        Self(
+            (value.abs().to_bits() >> 16).min(0x7ffe) as u16
+                + u16::from(value.is_finite() & (value != 0.0)),
+        )
+    }
+
+    #[inline(always)]
+    fn value(self) -> f32 {
+        f32::from_bits(u32::from(self.0) << 16)
+    }
 }
 
 /// The fastest wave of a state, relative to the face.
@@ -43,8 +63,8 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
         stage: Stage<Self::State, D>,
         cells: &[u32],
     ) {
-        let (states, scale) = (stage.traces.averages, out.scale());
-        out.waves.fit(grid.slots(), Simplex::splat(0.0));
+        let (states, scale) = (stage.traces.averages, 1.0 / out.unit);
+        out.waves.fit(grid.slots(), Simplex::splat(Wave(0)));
         parallel::listed(&mut out.waves[..], cells, &|out, first, cells| {
             let (mut corners, mut own) = (Corners::new(), [Self::State::zero(); LANES]);
             for (phase, cells) in by_phase(grid, cells) {
@@ -63,7 +83,7 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
                     }
                     let (corners, own, sweep_rates, time) =
                         (&corners, &own, &sweep_rates, stage.time);
-                    let waves = in_lanes(
+                    let waves: [Simplex<f32, D>; LANES] = in_lanes(
                         || Simplex::splat(0.0),
                         #[inline(always)]
                         move |lane| {
@@ -84,10 +104,9 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
                             )
                         },
                     );
-                    cells
-                        .iter()
-                        .zip(waves)
-                        .for_each(|(&cell, waves)| out[cell as usize - first] = waves);
+                    cells.iter().zip(waves).for_each(|(&cell, waves)| {
+                        out[cell as usize - first] = Simplex::from_fn(|k| Wave::above(waves[k]))
+                    });
                 }
             }
         });
@@ -153,11 +172,6 @@ impl<const D: usize> Riemann<D> {
         Self { waves: Vec::new(), unit: 2f64.powi(area.log2() as i32) }
     }
 
-    /// From a wave to what is kept of it, with a margin for the rounding.
-    fn scale(&self) -> f64 {
-        (1.0 + f64::from(f32::EPSILON)) / self.unit
-    }
-
     /// Counts the waves of a state outside a facet too.
     pub(crate) fn add_waves<S: State>(
         &mut self,
@@ -167,19 +181,19 @@ impl<const D: usize> Riemann<D> {
         face: &Face<D>,
         area: f64,
     ) {
-        let wave = (self.scale() * (area * fastest_wave(equation, state, phase, face))) as f32;
+        let wave = area * fastest_wave(equation, state, phase, face) / self.unit;
         let own = &mut self.waves[side.cell()][side.corner()];
-        *own = if wave > *own { wave } else { *own };
+        *own = Wave::above(wave as f32).max(*own);
     }
 
     /// The greater of both sides'. A quiet cell is level with its neighbours, and has theirs.
     #[inline(always)]
     pub(super) fn waves<S: State>(&self, space: &Space<S, D>, side: Side) -> f64 {
-        let (other, wave) = (space.grid.mirror(side), |side: Side| {
-            f64::from(self.waves[side.cell()][side.corner()])
-        });
+        let (other, wave) =
+            (space.grid.mirror(side), |side: Side| self.waves[side.cell()][side.corner()]);
         let is_quiet = space.activity.roles()[other.cell()] == Role::Quiet;
-        self.unit * greatest(wave(select_unpredictable(is_quiet, side, other)), wave(side))
+        self.unit
+            * f64::from(wave(select_unpredictable(is_quiet, side, other)).max(wave(side)).value())
     }
 
     #[inline(always)]
@@ -190,7 +204,7 @@ impl<const D: usize> Riemann<D> {
         for k in 0..D + 1 {
             let other = self.waves[mirrors[k].cell()][mirrors[k].corner().min(D)];
             let is_greater = (other > own[k]) & (roles[mirrors[k].cell()] != Role::Quiet);
-            sum += f64::from(select_unpredictable(is_greater, other, own[k]));
+            sum += f64::from(select_unpredictable(is_greater, other, own[k]).value());
         }
         self.unit * sum
     }
@@ -198,6 +212,7 @@ impl<const D: usize> Riemann<D> {
     #[inline(always)]
     pub(super) fn own_throughput(&self, cell: usize) -> f64 {
         let own = &self.waves[cell];
-        self.unit * Simplex::<_, D>::from_fn(|k| f64::from(own[k])).fold(|sum, wave| sum + wave)
+        self.unit
+            * Simplex::<_, D>::from_fn(|k| f64::from(own[k].value())).fold(|sum, wave| sum + wave)
     }
 }
