@@ -27,14 +27,14 @@ impl<const D: usize> Grid<D> {
             rim.extend(across.filter(|side| !touched.contains(side.cell())));
             self.detach(cell);
         }
+        if self.stars.is_empty() {
+            self.reserve_stars(mesh);
+        }
         let mut suspects = self.interface.vertices.clone();
         for &cell in &replaced {
             self.attach(mesh, cell as usize, &mut suspects)?;
         }
-        if replaced.len() == self.slots() {
-            // Copies have no spare room, and lie in the order in which they are read.
-            self.stars = self.stars.clone();
-        }
+
         let kept = self.boundary.len();
         for &cell in &replaced {
             self.link(mesh, cell as usize, &mut touched)?;
@@ -63,6 +63,29 @@ impl<const D: usize> Grid<D> {
         self.phases.fit(slots, None);
         self.band_members.grow(slots);
         Ok(())
+    }
+
+    /// Stars that grew cell by cell would take twice the room, and lie scattered.
+    fn reserve_stars(&mut self, mesh: &impl CellMesh<D>) {
+        let mut counts = Vec::<u8>::new();
+        let cells = (0..self.slots()).filter(|&cell| mesh.phase(cell).is_some());
+        let vertices = cells.flat_map(|cell| (0..=D).map(move |corner| mesh.vertex(cell, corner)));
+        for vertex in vertices.filter(|&vertex| vertex < Side::MAX_CELLS) {
+            counts.resize(counts.len().max(vertex + 1), 0);
+            counts[vertex] = counts[vertex].saturating_add(1);
+        }
+        self.fit_vertices(counts.len());
+        self.stars
+            .iter_mut()
+            .step_by(2)
+            .zip(counts)
+            .for_each(|(star, count)| star.reserve_exact(count.into()));
+    }
+
+    fn fit_vertices(&mut self, count: usize) {
+        self.positions.fit(count, [0.0; D]);
+        self.velocities.fit(count, [0.0; D]);
+        self.stars.fit(2 * count, Vec::new());
     }
 
     fn in_order(&self, cells: &[usize]) -> Result<Vec<u32>, Error> {
@@ -104,9 +127,7 @@ impl<const D: usize> Grid<D> {
                 });
             }
             if vertex >= self.positions.len() {
-                self.positions.fit(vertex + 1, [0.0; D]);
-                self.velocities.fit(vertex + 1, [0.0; D]);
-                self.stars.resize_with(2 * vertex + 2, Vec::new);
+                self.fit_vertices(vertex + 1);
             }
             self.read_position(mesh, vertex, cell)?;
             let pair = [2 * vertex, 2 * vertex + 1];

@@ -7,17 +7,24 @@ use ipmm_geometry::Simplex;
 
 /// A cell over one step.
 #[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
 pub(super) struct Metric {
     /// Signed, at the start.
     pub(super) volume: f64,
     /// The volume swept in all, over the step's length.
     growth: f64,
-    /// What the volume would be if the cell were regular, with the same surface; more for a needle.
-    pub(super) regular_volume: f64,
+    /// The upper half of the bits of [`Self::regular_volume`], which only serves as a scale.
+    regular: u32,
 }
 
 impl Metric {
-    const EMPTY: Self = Self { volume: 1.0, growth: 0.0, regular_volume: 1.0 };
+    const EMPTY: Self = Self { volume: 1.0, growth: 0.0, regular: (1f64.to_bits() >> 32) as u32 };
+
+    /// What the volume would be if the cell were regular, with the same surface; more for a needle.
+    #[inline(always)]
+    pub(super) fn regular_volume(&self) -> f64 {
+        f64::from_bits(u64::from(self.regular) << 32)
+    }
 
     #[inline(always)]
     fn new<const D: usize>(
@@ -33,7 +40,7 @@ impl Metric {
         if D == 3 && !grid.is_in_band(cell) {
             regular_volume = regular_volume.max(needle_volume(&grid.corners(cell), surface));
         }
-        Self { volume, growth, regular_volume }
+        Self { volume, growth, regular: (regular_volume.to_bits() >> 32) as u32 }
     }
 
     #[inline(always)]

@@ -168,7 +168,7 @@ impl<S: State, const D: usize> Space<S, D> {
             let metric = &self.geometry.metrics[cell];
             volume += metric.volume;
             final_volume += self.geometry.final_volume(cell);
-            regular = regular.max(metric.regular_volume);
+            regular = regular.max(metric.regular_volume());
             demand += self.demand(cell);
             for side in (0..D + 1).map(|k| Side::new(cell, k)) {
                 let other = self.grid.mirror(side);

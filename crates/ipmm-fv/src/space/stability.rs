@@ -97,7 +97,7 @@ impl<S: State, const D: usize> Space<S, D> {
             let width = self.measure_interface(&positions).0[facet].width();
             return Some((mean(&corners), width, width / step));
         }
-        let volume = self.geometry.metrics[cell].regular_volume;
+        let volume = self.geometry.metrics[cell].regular_volume();
         let unit_surface = if D == 2 { 3.0 } else { 3f64.sqrt() };
         let size = (volume / regular_volume::<D>(unit_surface)).powf(1.0 / D as f64);
         let speed = self.own_demand(cell) / (LEAVING * unit_surface * size.powi(D as i32 - 1));
@@ -167,7 +167,7 @@ impl<S: State, const D: usize> Space<S, D> {
     /// The Courant rate: infinite if the cell is flat, or the demand is not a number.
     pub(super) fn rate(&self, cell: usize) -> f64 {
         let room = self.geometry.least_volume(cell);
-        match room > FLAT * self.geometry.metrics[cell].regular_volume {
+        match room > FLAT * self.geometry.metrics[cell].regular_volume() {
             true => least(self.demand(cell) / room, f64::INFINITY),
             false => f64::INFINITY,
         }
@@ -177,7 +177,7 @@ impl<S: State, const D: usize> Space<S, D> {
     #[inline(always)]
     fn is_within(&self, cell: usize, demand: f64, limit: f64) -> bool {
         let room = self.geometry.least_volume(cell);
-        (room > FLAT * self.geometry.metrics[cell].regular_volume) & (demand <= limit * room)
+        (room > FLAT * self.geometry.metrics[cell].regular_volume()) & (demand <= limit * room)
     }
 
     /// What a facet adds to the demand of each of its cells.
@@ -206,7 +206,7 @@ impl<S: State, const D: usize> Space<S, D> {
         greatest(
             greatest(
                 dt * LEAVING * self.interior.own_throughput(cell),
-                FLAT * metric.regular_volume,
+                FLAT * metric.regular_volume(),
             ),
             metric.volume,
         )
@@ -221,7 +221,7 @@ impl<S: State, const D: usize> Space<S, D> {
             sides.filter(|&side| self.grid.is_in_band(cell) && self.grid.is_interior(side));
         let volumes =
             partners.map(|side| self.geometry.least_volume(self.grid.mirror(side).cell()));
-        let usual = volumes.fold(metrics[cell].regular_volume, f64::max);
+        let usual = volumes.fold(metrics[cell].regular_volume(), f64::max);
         let share = SLIVER[usize::from(self.grid.is_in_band(cell))];
         let rate = self.own_demand(cell) / self.geometry.least_volume(cell).max(share * usual);
         let place = || self.grid.centroid(cell).to_vec();

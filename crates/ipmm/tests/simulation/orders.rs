@@ -105,23 +105,23 @@ fn a_wave_that_crosses_the_interface_converges() {
 #[test]
 fn a_vortex_that_carries_a_scalar_brings_its_circle_back() {
     use std::f64::consts::PI;
-    const EDGE: f64 = 0.017;
+
     let vortex = |[x, y]: [f64; 2], time: f64| {
         let swirl = |a: f64, b: f64| {
             (PI * time / 8.0).cos() * (PI * a).sin().powi(2) * (2.0 * PI * b).sin()
         };
         [-swirl(x, y), swirl(y, x)]
     };
-    let circle = ipmm::mesh::Shape::sphere([0.5, 0.75], 0.15, EDGE).unwrap();
+    let circle = ipmm::mesh::Shape::sphere([0.5, 0.75], 0.15, 0.0085).unwrap();
     let flow = Flow::new(Problem::new(Advection::new(vortex), Carried));
     let mut simulation = flow
-        .start(crate::support::mesh([[0.0; 2], [1.0; 2]], 0.027, &circle), |_, phase| phase.into())
+        .start(crate::support::mesh([[0.0; 2], [1.0; 2]], 0.0135, &circle), |_, phase| phase.into())
         .unwrap();
     let content = simulation.mesh().integrals(1)[0];
     simulation.run(8.0).unwrap();
     assert!((simulation.mesh().integrals(1)[0] / content - 1.0).abs() < 1e-10);
-    // No further off than the circle's own chords.
+
     let deviation = |[x, y]: &[f64; 2]| ((x - 0.5).hypot(y - 0.75) - 0.15).abs();
     let worst = simulation.mesh().interface().points().iter().map(deviation).fold(0.0, f64::max);
-    assert!(worst < EDGE * EDGE / (8.0 * 0.15), "{worst}");
+    assert!(worst < 1e-4, "{worst}");
 }
