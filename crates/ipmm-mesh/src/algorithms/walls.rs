@@ -45,7 +45,7 @@ impl<const D: usize> Transaction<'_, D> {
         }
     }
 
-    /// Cuts off the facets that have no cell of the domain on one side. Gives the place of one.
+    /// Cuts off the facets that have no cell of the domain on one side, or pinch it. Gives the place of one.
     pub(super) fn drop_facets_on_wall(&mut self) -> Option<Vector<D>> {
         let (surface, domain) = (&*self.surface, self.embedding.domain(self.surface, self.bulk));
         let is_on_wall = |facet: &Facet| {
@@ -58,7 +58,10 @@ impl<const D: usize> Transaction<'_, D> {
         };
         let facets =
             surface.rim().flat_map(|point| surface.star(point)).copied().filter(is_on_wall);
-        let lost: Vec<_> = facets.flat_map(|facet| surface.facet(facet)).collect();
+        let mut lost: Vec<_> = facets.flat_map(|facet| surface.facet(facet)).collect();
+        let phase =
+            |cell: Cell| self.phases().get(cell.index()).filter(|&&phase| phase <= BEHIND_WALL);
+        lost.extend(domain.find_pinches(&|cell| phase(cell).map(|&phase| phase == BEHIND_WALL)));
         let place = self.surface.at(*lost.first()?);
         self.trim_with(0.0, false, lost);
         Some(place)

@@ -1,11 +1,14 @@
 //! Which cells are behind the wall.
 
+use std::collections::BTreeSet;
+
 use ipmm_delaunay::{Cell, Vertex};
 use ipmm_geometry::{Bounds, Simplex, Vector, centroid};
 
-use super::Embedded;
+use super::{Embedded, Side};
 use crate::bulk::{Bulk, Foot};
 use crate::remesh::TUNING;
+use crate::surface::Point;
 
 /// A mesh with its wall, if it has one.
 #[derive(Clone, Copy)]
@@ -57,6 +60,40 @@ impl<const D: usize> Domain<'_, D> {
                 .all(|&corner| wall.is_on_face(corner, foot.normal, TUNING.on_wall * size))
         };
         wall.foot_within(centroid(corners), TUNING.flat_at_wall * size).is_some_and(lies_on)
+    }
+
+    /// The points of the rim on new cells at which more than two facets of the boundary share a ridge. The
+    /// bluntness that an edge of the wall is allowed can do that. Old cells are `known` to be behind it or not.
+    pub(crate) fn find_pinches(&self, known: &dyn Fn(Cell) -> Option<bool>) -> Vec<Point> {
+        let Embedded { triangulation, embedding, surface } = self.mesh;
+        if !surface.has_met_wall() || self.bulk.wall().is_none_or(|wall| wall.outline().is_box) {
+            return Vec::new();
+        }
+        let cells =
+            triangulation.created_cells().iter().filter(|&&cell| triangulation.contains_cell(cell));
+        let points = cells
+            .flat_map(|&cell| triangulation.cell_vertices(cell))
+            .filter_map(|&vertex| embedding.point(vertex));
+        let rim: BTreeSet<_> = points.filter(|&point| surface.is_on_rim(point)).collect();
+        let is_behind = |cell: Cell| known(cell).unwrap_or_else(|| self.is_behind_wall(cell));
+        let is_pinched = |vertex: Vertex| {
+            let (mut behind, mut others) = (Vec::new(), Vec::new());
+            triangulation.star(vertex, &mut behind);
+            behind.retain(|&cell| is_behind(cell));
+            for facet in
+                behind.iter().flat_map(|&cell| (0..=D).map(move |opposite| Side { cell, opposite }))
+            {
+                let vertices = triangulation.facet_vertices(facet);
+                if vertices.contains(&vertex) && !behind.contains(&triangulation.mirror(facet).cell)
+                {
+                    others.extend(vertices.into_iter().filter(|&other| other != vertex));
+                }
+            }
+            // In space each of them spans a ridge with the vertex. In the plane that is a ridge itself.
+            others.sort_unstable();
+            others.chunk_by(|a, b| D == 2 || a == b).any(|facets| facets.len() > 2)
+        };
+        rim.into_iter().filter(|&point| embedding.vertex(point).is_some_and(is_pinched)).collect()
     }
 
     /// The edges of a cell that show that the mesh has lost the wall's shape, those from inner vertices first.
