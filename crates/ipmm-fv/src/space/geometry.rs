@@ -11,14 +11,13 @@ use ipmm_geometry::Simplex;
 pub(super) struct Metric {
     /// Signed, at the start.
     pub(super) volume: f64,
-    /// The volume swept in all, over the step's length.
-    growth: f64,
+
     /// The upper half of the bits of [`Self::regular_volume`], which only serves as a scale.
     regular: u32,
 }
 
 impl Metric {
-    const EMPTY: Self = Self { volume: 1.0, growth: 0.0, regular: (1f64.to_bits() >> 32) as u32 };
+    const EMPTY: Self = Self { volume: 1.0, regular: (1f64.to_bits() >> 32) as u32 };
 
     /// What the volume would be if the cell were regular, with the same surface; more for a needle.
     #[inline(always)]
@@ -33,25 +32,23 @@ impl Metric {
         facets: &Simplex<SweptFacet<D>, D>,
     ) -> Self {
         let volume = volume(&grid.corners(cell));
-        let growth = (0..D + 1).map(|k| facets[k].sweep_rate).sum();
+
         let surface = (0..D + 1).map(|k| facets[k].area).sum();
         let mut regular_volume = regular_volume::<D>(surface);
         // In the band the interface moves with the step, so its thin cells do limit it.
         if D == 3 && !grid.is_in_band(cell) {
             regular_volume = regular_volume.max(needle_volume(&grid.corners(cell), surface));
         }
-        Self { volume, growth, regular: (regular_volume.to_bits() >> 32) as u32 }
-    }
-
-    #[inline(always)]
-    fn final_volume(&self, dt: f64) -> f64 {
-        self.volume + dt * self.growth
+        Self { volume, regular: (regular_volume.to_bits() >> 32) as u32 }
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Geometry<const D: usize> {
     pub(super) metrics: Vec<Metric>,
+    /// The volume that each cell sweeps in all, over the step's length. Only the band's are ever written, so
+    /// most pages take no memory.
+    growths: Vec<f64>,
 
     pub(super) boundary: Vec<(Side, SweptFacet<D>)>,
     /// The entries of `boundary` whose cells are in the band.
@@ -67,12 +64,12 @@ impl<const D: usize> Geometry<D> {
 
     #[inline(always)]
     pub(super) fn growth(&self, cell: usize) -> f64 {
-        self.metrics[cell].growth
+        self.growths[cell]
     }
 
     #[inline(always)]
     pub(super) fn final_volume(&self, cell: usize) -> f64 {
-        self.metrics[cell].final_volume(self.dt)
+        self.metrics[cell].volume + self.dt * self.growths[cell]
     }
 
     #[inline(always)]
@@ -84,6 +81,10 @@ impl<const D: usize> Geometry<D> {
     pub(super) fn resize(&mut self, grid: &Grid<D>, touched: &[u32]) {
         self.metrics.fit(grid.slots(), Metric::EMPTY);
 
+        if self.growths.len() < grid.slots() {
+            // Each step measures the band anew, so nothing is lost.
+            self.growths = vec![0.0; self.metrics.capacity()];
+        }
         let had = |&cell: &u32| {
             self.boundary.binary_search_by_key(&(cell as usize), |(side, _)| side.cell()).is_ok()
         };
@@ -114,16 +115,26 @@ impl<const D: usize> Geometry<D> {
         keep: impl Fn(&mut C, usize, usize, Option<(&Simplex<SweptFacet<D>, D>, f64)>) + Sync,
     ) {
         self.dt = dt;
-        let all = (&mut self.metrics[..], columns);
-        parallel::listed(all, cells, &|(metrics, mut columns), first, cells| {
+        let all = ((&mut self.metrics[..], &mut self.growths[..]), columns);
+        parallel::listed(all, cells, &|((metrics, growths), mut columns), first, cells| {
             for (cell, row) in cells.iter().map(|&cell| (cell as usize, cell as usize - first)) {
+                let mut growth = 0.0;
                 if grid.phases[cell].is_some() {
                     let facets = grid.swept_facets(cell, dt);
+                    growth = (0..D + 1).map(|k| facets[k].sweep_rate).sum();
                     metrics[row] = Metric::new(grid, cell, &facets);
-                    keep(&mut columns, row, cell, Some((&facets, metrics[row].final_volume(dt))));
+                    keep(
+                        &mut columns,
+                        row,
+                        cell,
+                        Some((&facets, metrics[row].volume + dt * growth)),
+                    );
                 } else {
                     metrics[row] = Metric::EMPTY;
                     keep(&mut columns, row, cell, None);
+                }
+                if growths[row] != growth {
+                    growths[row] = growth;
                 }
             }
         });
