@@ -68,11 +68,7 @@ impl<S: State, const D: usize> Solver<S, D> {
         if mesh.cell_slots() < self.space.grid().slots() {
             self.space.unload();
         }
-        let result = match self.space.grid().slots() {
-            0 => self.space.update(mesh, &Vec::from_iter(0..mesh.cell_slots())),
-            _ => self.space.update(mesh, changed),
-        };
-        result.inspect_err(|_| self.space.unload())
+        self.space.update(mesh, changed).inspect_err(|_| self.space.unload())
     }
 
     /// As [`update`](Self::update), right after a step and the transfer of its result to the new

@@ -134,17 +134,34 @@ impl<const D: usize> Grid<D> {
             .map_or(&[], Vec::as_slice)
     }
 
-    /// The nodes of some cells.
-    pub(crate) fn nodes_of(&self, cells: &[u32]) -> Vec<u32> {
-        let mut nodes = IndexSet::new(self.stars.len());
+    /// Arrays by node have a row for each vertex, and then one for the odd node of each vertex of the interface.
+    #[inline(always)]
+    pub(crate) fn row(&self, node: usize) -> usize {
+        let point = if node % 2 == 1 { self.interface.point_at(node / 2) } else { None };
+        point.map_or(node / 2, |point| self.positions.len() + point)
+    }
+
+    pub(crate) fn row_count(&self) -> usize {
+        self.positions.len() + self.interface.vertices.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn node_in(&self, row: usize) -> usize {
+        match row.checked_sub(self.positions.len()) {
+            Some(point) => 2 * self.interface.vertices[point] as usize + 1,
+            None => 2 * row + usize::from(self.stars[2 * row].is_empty()),
+        }
+    }
+
+    /// The rows of the nodes of some cells.
+    pub(crate) fn rows_of(&self, cells: &[u32]) -> Vec<u32> {
+        let mut rows = IndexSet::new(self.row_count());
         for cell in
             cells.iter().map(|&cell| cell as usize).filter(|&cell| self.phases[cell].is_some())
         {
-            for corner in 0..D + 1 {
-                nodes.insert(self.nodes[cell][corner] as usize);
-            }
+            (0..D + 1).for_each(|corner| rows.insert(self.row(self.nodes[cell][corner] as usize)));
         }
-        nodes.to_list()
+        rows.to_list()
     }
 
     /// The velocities of a cell's corners.

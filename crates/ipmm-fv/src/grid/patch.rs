@@ -8,15 +8,17 @@ use crate::state::Arithmetic;
 use crate::{CellMesh, Error};
 
 impl<const D: usize> Grid<D> {
-    /// Reads the `changed` cells and the interface's positions anew. Gives the cells that have been
+    /// Reads the `changed` cells, or all for the first time, and the interface's positions anew. Gives the cells that have been
     /// replaced or emptied, have new neighbours, or have joined or left the band.
     pub(crate) fn patch(
         &mut self,
         mesh: &impl CellMesh<D>,
         changed: &[usize],
     ) -> Result<Vec<u32>, Error> {
+        let is_first = self.slots() == 0;
         self.grow(mesh.cell_slots())?;
-        let replaced = self.in_order(changed)?;
+        let replaced =
+            if is_first { (0..self.slots() as u32).collect() } else { self.in_order(changed)? };
         let mut touched = IndexSet::new(self.slots());
         touched.extend(&replaced);
         self.boundary.retain(|(side, _)| !touched.contains(side.cell()));
@@ -84,7 +86,10 @@ impl<const D: usize> Grid<D> {
 
     fn fit_vertices(&mut self, count: usize) {
         self.positions.fit(count, [0.0; D]);
-        self.velocities.fit(count, [0.0; D]);
+        if self.velocities.len() < count {
+            // Each step sets the interface's anew. The other pages are never written, and take no memory.
+            self.velocities = vec![[0.0; D]; self.positions.capacity()];
+        }
         self.stars.fit(2 * count, Vec::new());
     }
 

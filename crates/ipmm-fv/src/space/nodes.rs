@@ -17,7 +17,7 @@ use crate::parallel;
 use crate::state::{Arithmetic, State};
 
 pub(crate) struct Nodes<S> {
-    /// Value, low and high at each vertex, and then at the odd node of each vertex of the interface.
+    /// Value, low and high in [each node's row](Grid::row).
     rows: Vec<f64>,
     state: PhantomData<S>,
 }
@@ -29,8 +29,7 @@ impl<S: State> Nodes<S> {
 
     #[inline(always)]
     fn row<const D: usize>(grid: &Grid<D>, node: usize) -> usize {
-        let point = if node % 2 == 1 { grid.interface.point_at(node / 2) } else { None };
-        3 * S::WIDTH * point.map_or(node / 2, |point| grid.positions.len() + point)
+        3 * S::WIDTH * grid.row(node)
     }
 
     #[inline(always)]
@@ -46,22 +45,17 @@ impl<S: State> Nodes<S> {
         roles: &[Role],
         primitive: impl Fn(usize) -> S + Sync + Copy,
     ) {
-        let (count, width) = (grid.positions.len(), 3 * S::WIDTH);
-        let node_of = |row: usize| match row.checked_sub(count) {
-            Some(point) => 2 * grid.interface.vertices[point] as usize + 1,
-            None => 2 * row + usize::from(grid.stars[2 * row].is_empty()),
-        };
-        self.rows.fit((count + grid.interface.vertices.len()) * width, 0.0);
+        let width = 3 * S::WIDTH;
+        self.rows.fit(grid.row_count() * width, 0.0);
         parallel::blocks(&mut self.rows, width, |first, rows| {
             with_simd(
                 #[inline(always)]
                 || {
-                    for (row, node) in
-                        rows.chunks_exact_mut(3 * S::WIDTH).zip((first..).map(node_of))
-                    {
+                    for (row, index) in rows.chunks_exact_mut(3 * S::WIDTH).zip(first..) {
+                        let node = grid.node_in(index);
                         if grid.stars[node].iter().any(|&cell| roles[cell as usize] != Role::Quiet)
                         {
-                            fit(row, grid, node, weights.of(node), primitive);
+                            fit(row, grid, node, weights.in_row(index), primitive);
                         }
                     }
                 },

@@ -15,7 +15,7 @@ const FAINT_RIDGE: f64 = 1e-9;
 /// The one that keeps the amplification within its bound, at the cost of some of the slope.
 const FIRM_RIDGE: f64 = 0.25 / MAX_AMPLIFICATION;
 
-/// By node, one for each cell of its star, and where those are too few for each cell [`beyond`].
+/// By [row of a node](Grid::row), one for each cell of its star, and where those are too few for each cell [`beyond`].
 #[derive(Default)]
 pub(super) struct Weights(Vec<Box<[f32]>>);
 
@@ -30,18 +30,18 @@ pub(super) fn beyond<const D: usize>(grid: &Grid<D>, node: usize) -> impl Iterat
 
 impl Weights {
     #[inline(always)]
-    pub(super) fn of(&self, node: usize) -> &[f32] {
-        &self.0[node]
+    pub(super) fn in_row(&self, row: usize) -> &[f32] {
+        &self.0[row]
     }
 
     /// Renews the weights of the nodes of `cells`, which must include the band.
     pub(super) fn fit<const D: usize>(&mut self, grid: &Grid<D>, cells: &[u32]) {
-        self.0.fit(grid.stars.len(), Box::default());
-        parallel::listed(&mut self.0[..], &grid.nodes_of(cells), &|rows, first, nodes| {
+        self.0.fit(grid.row_count(), Box::default());
+        parallel::listed(&mut self.0[..], &grid.rows_of(cells), &|all, first, rows| {
             let mut offsets = Vec::new();
-            for node in nodes.iter().map(|&node| node as usize) {
+            for (row, node) in rows.iter().map(|&row| (row as usize, grid.node_in(row as usize))) {
                 let offset = |cell: usize| grid.centroid(cell).minus(grid.positions[node / 2]);
-                let weights = &mut rows[node - first];
+                let weights = &mut all[row - first];
                 offsets.clear();
                 offsets.extend(grid.stars[node].iter().map(|&cell| offset(cell as usize)));
                 if weigh(weights, &offsets, FAINT_RIDGE) {

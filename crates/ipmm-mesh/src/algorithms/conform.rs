@@ -100,7 +100,7 @@ impl<const D: usize> Transaction<'_, D> {
             self.sync_vertices()?;
             let mut edited = self.recover_wall()?;
             if edited.is_none() && !self.find_missing_facets() {
-                edited = self.drop_facets_on_wall();
+                edited = self.drop_facets_on_wall(round);
             }
             match edited {
                 Some(place) if round >= TUNING.rounds => {

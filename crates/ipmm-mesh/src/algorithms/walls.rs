@@ -46,7 +46,7 @@ impl<const D: usize> Transaction<'_, D> {
     }
 
     /// Cuts off the facets that have no cell of the domain on one side, or pinch it. Gives the place of one.
-    pub(super) fn drop_facets_on_wall(&mut self) -> Option<Vector<D>> {
+    pub(super) fn drop_facets_on_wall(&mut self, round: usize) -> Option<Vector<D>> {
         let (surface, domain) = (&*self.surface, self.embedding.domain(self.surface, self.bulk));
         let is_on_wall = |facet: &Facet| {
             surface.facet(*facet).iter().all(|&point| surface.is_on_rim(point))
@@ -61,7 +61,13 @@ impl<const D: usize> Transaction<'_, D> {
         let mut lost: Vec<_> = facets.flat_map(|facet| surface.facet(facet)).collect();
         let phase =
             |cell: Cell| self.phases().get(cell.index()).filter(|&&phase| phase <= BEHIND_WALL);
-        lost.extend(domain.find_pinches(&|cell| phase(cell).map(|&phase| phase == BEHIND_WALL)));
+        let known = |cell| phase(cell).map(|&phase| phase == BEHIND_WALL);
+        // A pinch harms no cell, so one that cuts do not mend is no reason to fail.
+        if round < TUNING.rounds / 2 {
+            lost.extend(
+                domain.find_pinches(&known, TUNING.snap_to_edge * self.remesher.edge_length()),
+            );
+        }
         let place = self.surface.at(*lost.first()?);
         self.trim_with(0.0, false, lost);
         Some(place)

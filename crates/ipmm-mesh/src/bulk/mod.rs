@@ -91,10 +91,12 @@ impl<const D: usize> Bulk<D> {
         }
     }
 
+    #[cfg(feature = "serde")]
     pub(crate) fn with_steiner_vertices(self, vertices: Vec<Vertex>) -> Self {
         Self { steiner: [vertices, Vec::new()], ..self }
     }
 
+    #[cfg(feature = "serde")]
     pub(crate) fn steiner_vertices(&self) -> &[Vertex] {
         &self.steiner[0]
     }

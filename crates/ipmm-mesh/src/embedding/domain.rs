@@ -62,20 +62,28 @@ impl<const D: usize> Domain<'_, D> {
         wall.foot_within(centroid(corners), TUNING.flat_at_wall * size).is_some_and(lies_on)
     }
 
-    /// The points of the rim on new cells at which more than two facets of the boundary share a ridge. The
-    /// bluntness that an edge of the wall is allowed can do that. Old cells are `known` to be behind it or not.
-    pub(crate) fn find_pinches(&self, known: &dyn Fn(Cell) -> Option<bool>) -> Vec<Point> {
-        let Embedded { triangulation, embedding, surface } = self.mesh;
+    /// The points of the rim within `reach` of those vertices of new cells at which more than two facets of the
+    /// boundary share a ridge. The bluntness that an edge of the wall is allowed can do that. Old cells are
+    /// `known` to be behind it or not.
+    pub(crate) fn find_pinches(
+        &self,
+        known: &dyn Fn(Cell) -> Option<bool>,
+        reach: f64,
+    ) -> Vec<Point> {
+        let Embedded { triangulation, surface, .. } = self.mesh;
         if !surface.has_met_wall() || self.bulk.wall().is_none_or(|wall| wall.outline().is_box) {
             return Vec::new();
         }
-        let cells =
-            triangulation.created_cells().iter().filter(|&&cell| triangulation.contains_cell(cell));
-        let points = cells
-            .flat_map(|&cell| triangulation.cell_vertices(cell))
-            .filter_map(|&vertex| embedding.point(vertex));
-        let rim: BTreeSet<_> = points.filter(|&point| surface.is_on_rim(point)).collect();
         let is_behind = |cell: Cell| known(cell).unwrap_or_else(|| self.is_behind_wall(cell));
+        let cells = triangulation
+            .created_cells()
+            .iter()
+            .filter(|&&cell| triangulation.contains_cell(cell) && !triangulation.is_infinite(cell));
+        let vertices = cells
+            .filter(|&&cell| !is_behind(cell))
+            .flat_map(|&cell| triangulation.cell_vertices(cell))
+            .copied();
+        let on_wall: BTreeSet<_> = vertices.filter(|&vertex| !self.is_inner(vertex)).collect();
         let is_pinched = |vertex: Vertex| {
             let (mut behind, mut others) = (Vec::new(), Vec::new());
             triangulation.star(vertex, &mut behind);
@@ -93,7 +101,18 @@ impl<const D: usize> Domain<'_, D> {
             others.sort_unstable();
             others.chunk_by(|a, b| D == 2 || a == b).any(|facets| facets.len() > 2)
         };
-        rim.into_iter().filter(|&point| embedding.vertex(point).is_some_and(is_pinched)).collect()
+        let nearest = |vertex: Vertex| {
+            let distance =
+                |point: Point| (surface.at(point) - Vector(triangulation.position(vertex))).norm();
+            surface
+                .rim()
+                .filter(|&point| distance(point) < reach)
+                .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+        };
+        on_wall
+            .into_iter()
+            .filter_map(|vertex| nearest(vertex).filter(|_| is_pinched(vertex)))
+            .collect()
     }
 
     /// The edges of a cell that show that the mesh has lost the wall's shape, those from inner vertices first.
