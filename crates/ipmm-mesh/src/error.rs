@@ -63,6 +63,14 @@ pub enum Error {
         /// The limit in force.
         limit: usize,
     },
+    /// Grading or a sizing field asks for more cells than [`Background::MAX_CELLS`](crate::Background::MAX_CELLS).
+    #[error(
+        "the mesh would have more than {limit} vertices; choose larger sizes or a steeper grading"
+    )]
+    TooManyVertices {
+        /// The limit in force.
+        limit: usize,
+    },
     /// The vertex does not exist, or belongs to the interface or the wall.
     #[error("only bulk vertices inside the domain can be moved or removed")]
     NotABulkVertex,

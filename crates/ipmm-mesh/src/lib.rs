@@ -27,6 +27,8 @@ mod algorithms;
 
 mod fields;
 
+mod resolution;
+
 mod contact;
 
 mod embedding;
@@ -52,4 +54,5 @@ pub use ipmm_delaunay::{self as delaunay, Cell, Facet, Triangulation, Vertex, Ve
 pub use ipmm_shape::{Phase, Shape, ShapeError};
 pub use mesh::{CellInfo, Fault, Interface, MovingMesh, Report};
 pub use remesh::{Indicator, Route, Settings, Surroundings, Thresholds, Topology};
+pub use resolution::Quality;
 pub use surface::{Event, EventKind};

@@ -1,6 +1,6 @@
 //! `[domain]`: a box or a Gmsh mesh.
 
-use ipmm::mesh::Background;
+use ipmm::mesh::{Background, Settings};
 
 use super::document::Entry;
 use super::gmsh::{GmshFile, WallGroups};
@@ -13,7 +13,7 @@ pub(super) struct Domain<'a> {
 
 impl<'a> Domain<'a> {
     pub(super) fn read(table: Entry<'a>) -> Result<Self> {
-        table.allow(&["min", "max", "h", "file", "clearance"])?;
+        table.allow(&["min", "max", "h", "file", "clearance", "grading", "min_angle"])?;
         for key in ["min", "max", "h"] {
             table.one_of(&["file", key])?;
         }
@@ -31,6 +31,14 @@ impl<'a> Domain<'a> {
         let error =
             self.table.require(key)?.fail(format_args!("the domain has dimension {dimension}"));
         Err(error.help("case files are for 2 or 3 dimensions"))
+    }
+
+    /// Enters what the table says of remeshing.
+    pub(super) fn adjust(&self, settings: &mut Settings) -> Result<()> {
+        settings.clearance = self.table.optional("clearance", Entry::positive)?;
+        settings.grading = self.table.optional("grading", Entry::number)?;
+        settings.min_angle = self.table.optional("min_angle", Entry::number)?;
+        Ok(())
     }
 
     pub(super) fn wall_groups(&self, root: &Entry) -> WallGroups {

@@ -151,9 +151,7 @@ fn build<const D: usize>(
     }
     // The shortest edges would set the solver's step for all cells.
     settings.adaptive &= !has_solver;
-    settings.clearance = root
-        .get("domain")
-        .map_or(Ok(None), |domain| domain.optional("clearance", Entry::positive))?;
+    domain.adjust(&mut settings)?;
     // The paper's percentile rule would take a part's smallest details for the resolution wanted.
     settings.edge_length = edge_length;
     let mut meshed = |shape: &Shape<D>| {
@@ -168,6 +166,11 @@ fn build<const D: usize>(
                 }
                 None => return Err(with_mesh_remedy(root.require("domain")?.fail(&cause), &cause)),
             },
+            Err(
+                cause @ MeshError::InvalidSetting { name: key @ ("grading" | "min_angle"), .. },
+            ) => {
+                return Err(root.require("domain")?.require(key)?.fail(cause));
+            }
             outcome => outcome,
         };
         mesh.map_err(|cause| with_mesh_remedy(bodies.as_ref().unwrap_or(root).fail(&cause), &cause))

@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use ipmm::mesh::{Event, MovingMesh};
+use ipmm::mesh::{Event, MovingMesh, Quality};
 use ipmm_geometry::Brief;
 use serde_json::{Value, json};
 
@@ -65,6 +65,9 @@ impl Summary {
                 "total": seconds.total,
             },
         });
+        if let Some(Quality { least_angle, exempt_cells, missed_cells, .. }) = mesh.quality() {
+            json["quality"] = json!({ "least_angle": least_angle, "exempt_cells": exempt_cells, "missed_cells": missed_cells });
+        }
         for &(name, value) in &figures {
             json[name] = value.into();
         }
@@ -89,6 +92,15 @@ impl fmt::Display for Summary {
         let [cells, vertices] = ["/cells_mean", "/interface_vertices_max"].map(number);
         writeln!(f, "t = {} after {steps} steps in {seconds:.2} s", Brief(time))?;
         writeln!(f, "{cells:.0} cells, up to {vertices} interface vertices")?;
+        if self.json.get("quality").is_some() {
+            let [angle, exempt, missed] =
+                ["/quality/least_angle", "/quality/exempt_cells", "/quality/missed_cells"]
+                    .map(number);
+            writeln!(
+                f,
+                "least angle {angle:.2}°; below min_angle at one time: {exempt} exempt cells, {missed} others"
+            )?;
+        }
         let mut counts = BTreeMap::<_, usize>::new();
         for event in self.json["events"].as_array().into_iter().flatten() {
             *counts.entry(event["kind"].as_str().unwrap_or_default()).or_default() += 1;

@@ -89,6 +89,13 @@ impl<const D: usize> Triangulation<D> {
         Ok(zone)
     }
 
+    /// For `ipmm-mesh`, and no stable API: whether a live cell is in that zone.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_in_conflict(&self, cell: Cell, point: &[f64; D]) -> bool {
+        self.conflicts(cell, point)
+    }
+
     /// Crosses facets that `point` lies beyond. In a Delaunay triangulation this cannot cycle.
     #[inline(never)]
     pub(crate) fn walk(&self, point: &[f64; D], start: Cell) -> Location {

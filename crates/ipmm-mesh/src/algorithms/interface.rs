@@ -135,7 +135,9 @@ fn edit_interface<const D: usize>(
     mesh.remesher.choose_scales(mesh.surface);
     edit(&mut mesh)?;
     mesh.ensure_interface()?;
+    let round = mesh.coarsen_bulk()?;
     mesh.conform(RecoveryMode::Strict)?;
+    mesh.refine_bulk(round, RecoveryMode::Strict)?;
     mesh.commit(OldPositions::Unmoved, None)
 }
 
@@ -255,14 +257,18 @@ impl<const D: usize> Transaction<'_, D> {
                 // A front overruns its own corners, and remeshing would take the loops for shapes.
                 self.recover_facets(mode)?;
             }
+            self.resolution.add_travel(distance * share);
+            let mut round = None;
             if self.remesher.is_due_after(distance / count as f64)
                 | std::mem::take(&mut self.needs_round)
                 || is_front
             {
                 self.remesh(!ignores_volume)?;
                 self.clear_covered()?;
+                round = self.coarsen_bulk()?;
             }
             self.conform(mode)?;
+            self.refine_bulk(round, mode)?;
         }
         if ignores_volume || self.is_only_bent() {
             self.surface.body_defects_mut().fill(0.0);
@@ -271,7 +277,7 @@ impl<const D: usize> Transaction<'_, D> {
     }
 
     /// Measures the normals, the bending and the gaps.
-    fn survey(&mut self) -> Vec<Pinch> {
+    pub(super) fn survey(&mut self) -> Vec<Pinch> {
         let mesh = self.embedding.of(self.surface, self.bulk.triangulation());
         let (apexes, ()) = join(
             self.surface.points().len(),

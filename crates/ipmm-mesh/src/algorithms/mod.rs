@@ -3,6 +3,7 @@
 mod conform;
 mod costs;
 mod interface;
+mod resolution;
 mod topology;
 mod transaction;
 mod vertex;
@@ -13,5 +14,6 @@ pub use self::interface::Sweep;
 pub(crate) use self::interface::{
     Step, coarsen_interface, embed, move_interface, open_corners, refine_interface,
 };
+pub(crate) use self::resolution::resize;
 pub(crate) use self::transaction::Parts;
 pub(crate) use self::vertex::{insert_vertex, move_vertex, remove_vertex};

@@ -144,15 +144,18 @@ impl<const D: usize> Transaction<'_, D> {
             };
             let layers =
                 &[Layer::Inner, Layer::Wall][..1 + usize::from(self.surface.has_met_wall())];
-            let find = |&vertex| {
-                layers
-                    .iter()
-                    .find_map(|&layer| Some((layer, self.bulk.layer(layer).at_vertex(vertex)?)))
+            let is_movable = |&vertex: &_| {
+                self.bulk.layer_of(vertex).is_some_and(|layer| layers.contains(&layer))
             };
-            let Some(movable) = vertices.iter().map(find).collect::<Option<Vec<_>>>() else {
+            if !vertices.iter().all(is_movable) {
                 break;
-            };
-            movable.into_iter().try_for_each(|(layer, vertex)| self.bulk.hide(layer, vertex))?;
+            }
+            for vertex in vertices {
+                // The list may have repeats.
+                if self.bulk.layer_of(vertex).is_some() {
+                    self.bulk.take_out(vertex)?;
+                }
+            }
             self.find_missing_facets();
         }
         Ok(Vec::new())

@@ -11,6 +11,7 @@ use crate::bulk::Bulk;
 use crate::embedding::Embedding;
 use crate::fields::{Fields, OldPositions, Transfer};
 use crate::remesh::Remesher;
+use crate::resolution::Resolution;
 use crate::surface::Surface;
 
 /// The parts of a mesh, lent to an algorithm.
@@ -19,6 +20,7 @@ pub(crate) struct Parts<'a, const D: usize> {
     pub(crate) bulk: &'a mut Bulk<D>,
     pub(crate) remesher: &'a mut Remesher<D>,
     pub(crate) embedding: &'a mut Embedding<D>,
+    pub(crate) resolution: &'a mut Resolution<D>,
     pub(crate) fields: &'a mut Fields<D>,
     pub(crate) costs: &'a mut Costs,
 }
@@ -29,6 +31,7 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) bulk: &'a mut Bulk<D>,
     pub(super) remesher: &'a mut Remesher<D>,
     pub(super) embedding: &'a mut Embedding<D>,
+    pub(super) resolution: &'a mut Resolution<D>,
     pub(super) watch: Stopwatch<'a>,
     pub(super) relabelling: Relabelling,
     /// The phases that are gone, each with the one that takes its content.
@@ -47,18 +50,20 @@ pub(super) struct Transaction<'a, const D: usize> {
 
 impl<const D: usize> Parts<'_, D> {
     pub(super) fn begin(&mut self) -> Transaction<'_, D> {
-        let Self { surface, bulk, remesher, embedding, fields, costs } = self;
+        let Self { surface, bulk, remesher, embedding, resolution, fields, costs } = self;
         let watch = Stopwatch::start(costs);
         surface.begin();
         bulk.begin();
         remesher.begin();
         embedding.begin();
+        resolution.begin();
         let (relabelling, absorbed, wall_reach, needs_round) = Default::default();
         Transaction {
             surface,
             bulk,
             remesher,
             embedding,
+            resolution,
             watch,
             relabelling,
             absorbed,
@@ -119,6 +124,7 @@ impl<const D: usize> Drop for Transaction<'_, D> {
             self.surface.rollback();
             self.bulk.rollback();
             self.remesher.rollback();
+            self.resolution.rollback();
             self.embedding.rollback(self.surface, self.bulk.triangulation());
             self.fields.rollback(self.bulk.triangulation().cell_slots());
         }

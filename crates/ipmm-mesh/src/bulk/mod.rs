@@ -1,5 +1,6 @@
 //! The triangulation, the wall, and the background vertices that step aside and come back.
 
+mod added;
 mod background;
 mod clearance;
 mod grid;
@@ -8,12 +9,14 @@ mod tests;
 mod vertices;
 mod wall;
 
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use ipmm_delaunay::{Triangulation, Vertex};
 use ipmm_geometry::{Bounds, Vector, centroid, circumsphere};
 use ipmm_predicates::{Sign, in_gabriel_sphere};
 
+pub(crate) use self::added::{Added, AddedVertices};
 pub use self::background::{Background, BackgroundError};
 pub(crate) use self::vertices::{BackgroundVertex, BackgroundVertices, State};
 pub(crate) use self::wall::{Foot, Outline, Wall};
@@ -24,6 +27,7 @@ pub(crate) struct Bulk<const D: usize> {
     triangulation: Triangulation<D>,
     /// Those inside the domain and those on its wall, in the order of [`Layer`].
     layers: [BackgroundVertices<D>; 2],
+    added: AddedVertices,
     wall: Option<Arc<Wall<D>>>,
     /// The vertices that hold the wall in the mesh while the interface is close: now, and when the
     /// transaction began.
@@ -32,7 +36,7 @@ pub(crate) struct Bulk<const D: usize> {
 }
 
 /// Where background vertices are. Those of the wall step aside only for an interface that ends on it.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Layer {
     Inner,
     Wall,
@@ -85,6 +89,7 @@ impl<const D: usize> Bulk<D> {
         Self {
             triangulation,
             layers,
+            added: AddedVertices::default(),
             wall: wall.map(Arc::new),
             steiner: Default::default(),
             newcomer: None,
@@ -141,7 +146,61 @@ impl<const D: usize> Bulk<D> {
 
     /// Whether a vertex that is not the interface's is off the wall.
     pub(crate) fn is_inner(&self, vertex: Vertex) -> bool {
-        self.background().at_vertex(vertex).is_some() || self.newcomer == Some(vertex)
+        self.background().at_vertex(vertex).is_some()
+            || self.added.get(vertex).is_some_and(|added| added.layer == Layer::Inner)
+            || self.newcomer == Some(vertex)
+    }
+
+    #[inline]
+    pub(crate) fn added(&self) -> &AddedVertices {
+        &self.added
+    }
+
+    pub(crate) fn added_mut(&mut self) -> &mut AddedVertices {
+        &mut self.added
+    }
+
+    /// The layer of a vertex that can be taken out.
+    pub(crate) fn layer_of(&self, vertex: Vertex) -> Option<Layer> {
+        let holds = |layer: &Layer| self.layer(*layer).at_vertex(vertex).is_some();
+        let added = self.added.get(vertex).map(|added| added.layer);
+        added.or_else(|| [Layer::Inner, Layer::Wall].into_iter().find(holds))
+    }
+
+    /// Removes a vertex that was added, and sets one of the background aside.
+    pub(crate) fn take_out(&mut self, vertex: Vertex) -> Result<(), Error> {
+        self.triangulation.remove(vertex)?;
+        self.forget(vertex, State::Hidden);
+        Ok(())
+    }
+
+    /// Notes that a vertex has left its place. One of the background gets this state.
+    pub(crate) fn forget(&mut self, vertex: Vertex, state: State) {
+        if self.added.get(vertex).is_some() {
+            self.added.set(vertex, None);
+        }
+        for layer in &mut self.layers {
+            if let Some(own) = layer.at_vertex(vertex) {
+                layer.set_state(own, state);
+            }
+        }
+    }
+
+    /// Takes the vertices that it has now for the background. None may be an interface's.
+    pub(crate) fn settled(&self) -> Result<Self, Error> {
+        let bits = |triangulation: &Triangulation<D>, vertex| {
+            triangulation.position(vertex).map(f64::to_bits)
+        };
+        let vertices = self.triangulation.vertices();
+        let layers: HashMap<_, _> = vertices
+            .clone()
+            .map(|vertex| (bits(&self.triangulation, vertex), self.layer_of(vertex)))
+            .collect();
+        let points: Vec<_> = vertices.map(|vertex| self.triangulation.position(vertex)).collect();
+        let wall = self.wall().map(|wall| Wall::new(wall.outline().clone()));
+        Self::of_points(&points, wall, &|triangulation, vertex| {
+            layers[&bits(triangulation, vertex)]
+        })
     }
 
     /// Notes a vertex that the user is putting in, for this transaction.
@@ -173,11 +232,13 @@ impl<const D: usize> Bulk<D> {
 
     pub(crate) fn commit(&mut self) {
         self.triangulation.commit();
+        self.added.commit();
         self.layers.iter_mut().for_each(BackgroundVertices::commit);
     }
 
     pub(crate) fn rollback(&mut self) {
         self.triangulation.rollback();
+        self.added.rollback();
         self.steiner.swap(0, 1);
         self.layers.iter_mut().for_each(BackgroundVertices::rollback);
     }
@@ -213,10 +274,33 @@ impl<const D: usize> Bulk<D> {
         let mut intruders = self.layer(layer).present_around(centre, radius);
         intruders.retain(|&vertex| is_in_the_way(self.layer(layer).position(vertex)));
         intruders.iter().try_for_each(|&vertex| self.hide(layer, vertex))?;
-        Ok(!intruders.is_empty())
+        let mut added = self.added_around(layer, centre, radius);
+        added.retain(|&vertex| is_in_the_way(self.triangulation.position(vertex)));
+        added.iter().try_for_each(|&vertex| self.take_out(vertex))?;
+        Ok(!intruders.is_empty() || !added.is_empty())
     }
 
-    pub(crate) fn hide(&mut self, layer: Layer, own: BackgroundVertex) -> Result<(), Error> {
+    /// Those in a ball, ascending. The vertices in a ball are connected by Delaunay edges.
+    fn added_around(&self, layer: Layer, centre: Vector<D>, radius: f64) -> Vec<Vertex> {
+        if self.added.count(layer) == 0 {
+            return Vec::new();
+        }
+        let is_inside = |vertex: &Vertex| {
+            (Vector(self.triangulation.position(*vertex)) - centre).norm() <= radius
+        };
+        let nearest = self.triangulation.nearest_vertex(centre.0, None).ok().flatten();
+        let mut open: Vec<_> = nearest.into_iter().filter(is_inside).collect();
+        let mut found = BTreeSet::from_iter(open.clone());
+        while let Some(vertex) = open.pop() {
+            let neighbours = self.triangulation.neighbours(vertex).into_iter().filter(is_inside);
+            open.extend(neighbours.filter(|&other| found.insert(other)));
+        }
+        let is_added =
+            |vertex: &Vertex| self.added.get(*vertex).is_some_and(|added| added.layer == layer);
+        found.into_iter().filter(is_added).collect()
+    }
+
+    fn hide(&mut self, layer: Layer, own: BackgroundVertex) -> Result<(), Error> {
         let (triangulation, vertices) = self.parts_mut(layer);
         if let State::Present(vertex) = vertices.state(own) {
             triangulation.remove(vertex)?;

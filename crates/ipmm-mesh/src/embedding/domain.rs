@@ -18,6 +18,7 @@ pub(crate) struct Domain<'a, const D: usize> {
 }
 
 impl<const D: usize> Domain<'_, D> {
+    #[inline]
     pub(crate) fn corners(&self, cell: Cell) -> Simplex<Vector<D>, D> {
         let triangulation = self.mesh.triangulation;
         Simplex::from_fn(|k| Vector(triangulation.position(triangulation.cell_vertices(cell)[k])))
@@ -47,8 +48,14 @@ impl<const D: usize> Domain<'_, D> {
         !wall.surrounds(centroid(&corners)) || self.is_flat(&corners)
     }
 
+    /// Whether a live cell is infinite or behind the wall.
+    #[inline]
+    pub(crate) fn is_outside(&self, cell: Cell) -> bool {
+        self.mesh.triangulation.is_infinite(cell) || self.is_behind_wall(cell)
+    }
+
     /// Whether all corners are on one face of the wall.
-    fn is_flat(&self, corners: &[Vector<D>]) -> bool {
+    pub(crate) fn is_flat(&self, corners: &[Vector<D>]) -> bool {
         let (Some(wall), size) =
             (self.bulk.wall(), Bounds::around(corners.iter().copied()).diagonal())
         else {

@@ -59,33 +59,8 @@ impl<const D: usize> Recovery<'_, D> {
             || (may_smooth && wrinkles::smooth_facet(self.surface, points, wrinkles::is_wrinkled))
             || (is_fine && yields && self.remesher.collapse_in_facet(self.surface, points))
             || at_floor;
-        if is_done { Ok(()) } else { self.bisect(longest) }
-    }
-
-    /// Splits an edge, and first any longer ones of the facets on it. Cutting each facet at its
-    /// longest edge keeps its angles from shrinking (Rivara, 1984).
-    fn bisect(&mut self, edge: [Point; 2]) -> Result<(), Error> {
         let may_curve = self.round < TUNING.rounds_of_curved_splits || Surface::<D>::HAS_SLIVERS;
-        let (surface, mut path) = (&mut *self.surface, vec![edge]);
-        while let Some(&edge) = path.last() {
-            let length = surface.length(edge);
-            let longer = (surface.facets_with(&edge))
-                .map(|facet| surface.longest_edge(surface.facet(facet)))
-                .find(|&other| surface.length(other) > TUNING.longer * length);
-            if let Some(longer) = longer {
-                path.push(longer);
-                continue;
-            }
-            path.pop();
-            if surface.has_face(&edge) {
-                for point in [edge[0], edge[1], self.remesher.split_edge(surface, edge, may_curve)?]
-                {
-                    let sizes = surface.sizes_mut(point);
-                    sizes.needed = sizes.needed.min(0.25 * length);
-                }
-            }
-        }
-        Ok(())
+        if is_done { Ok(()) } else { self.remesher.bisect(self.surface, longest, may_curve) }
     }
 
     /// Flips if that leaves fewer facets missing, or as many and a more Delaunay surface.

@@ -105,7 +105,10 @@ impl<const D: usize> MovingMesh<D> {
         self.revise(|parts| algorithms::move_vertex(parts, vertex, position))
     }
 
-    fn revise<T>(&mut self, algorithm: impl FnOnce(Parts<D>) -> Outcome<T>) -> Outcome<T> {
+    pub(super) fn revise<T>(
+        &mut self,
+        algorithm: impl FnOnce(Parts<D>) -> Outcome<T>,
+    ) -> Outcome<T> {
         let revision = self.revision as f64;
         self.interface.surface.set_times(self.step_times.unwrap_or([revision, revision + 1.0]));
         algorithm(self.parts()).inspect(|_| {

@@ -3,6 +3,7 @@
 mod changes;
 mod data;
 mod interface;
+mod resolution;
 #[cfg(feature = "serde")]
 mod storage;
 mod validate;
@@ -23,6 +24,7 @@ use crate::bulk::{Background, Bulk};
 use crate::embedding::Embedding;
 use crate::fields::{BEHIND_WALL, Change, Fields, Transfer};
 use crate::remesh::{Indicator, Remesher, Settings, Thresholds};
+use crate::resolution::Resolution;
 use crate::surface::{self, Event, Surface};
 
 /// A Delaunay mesh whose facets always contain a moving interface, with a phase and any amount of
@@ -36,6 +38,7 @@ pub struct MovingMesh<const D: usize> {
     interface: Interface<D>,
     bulk: Bulk<D>,
     remesher: Remesher<D>,
+    resolution: Resolution<D>,
     fields: Fields<D>,
     revision: u64,
     step_times: Option<[f64; 2]>,
@@ -67,27 +70,26 @@ impl<const D: usize> MovingMesh<D> {
         settings: Settings,
     ) -> Result<Self, Error> {
         settings.check(D)?;
-        let bulk = match background.wall() {
+        let mut bulk = match background.wall() {
             Some(wall) if !wall.is_box => walls::enclose(background, wall)?,
             _ => Bulk::of(background)?,
         };
-        let (surface, embedding) = (Surface::of(shape), Embedding::default());
-        let (domain, triangulation) = (embedding.domain(&surface, &bulk), bulk.triangulation());
-        let is_behind = |cell| triangulation.contains_cell(cell) && domain.is_behind_wall(cell);
-        let cells = (0..triangulation.cell_slots()).map(Cell::from_index);
-        let phases = cells.map(|cell| if is_behind(cell) { BEHIND_WALL } else { 0 }).collect();
+        let surface = Surface::of(shape);
         let thresholds = Thresholds::derive(&settings, bulk.triangulation(), &surface);
-        let mut mesh = Self {
-            interface: Interface { surface, embedding, enclosed: None },
-            // The first step remeshes, however short it is.
-            remesher: Remesher::new(settings, thresholds, thresholds.slack()),
-            fields: Fields::new(triangulation, phases, Vec::new(), 0),
-            bulk,
-            revision: 0,
-            step_times: None,
-            costs: Costs::default(),
-        };
+        if settings.min_angle.is_some() {
+            // Repairs that the background needs by itself are made for good.
+            let settings = Settings { grading: None, ..settings.clone() };
+            let mut alone =
+                Self::of_parts(Surface::of(&Shape::empty()), bulk, settings, thresholds);
+            algorithms::resize(alone.parts(), None)?;
+            let is_changed = !alone.last_change().created().is_empty();
+            bulk = if is_changed { alone.bulk.settled()? } else { alone.bulk };
+        }
+        let mut mesh = Self::of_parts(surface, bulk, settings, thresholds);
         algorithms::embed(mesh.parts())?;
+        if mesh.settings().adapts_bulk() {
+            algorithms::resize(mesh.parts(), None)?;
+        }
         // That was no change, and it has left far more empty slots and larger buffers than a step needs.
         let mut phases = vec![0; mesh.triangulation().cell_slots()];
         for (&slot, &phase) in mesh.triangulation().sorted_slots().iter().zip(mesh.fields.phases())
@@ -104,7 +106,33 @@ impl<const D: usize> MovingMesh<D> {
             mesh.interface.surface.forget_past();
         }
         mesh.measure_enclosed();
+        mesh.list_poor_cells();
         Ok(Self { costs: Costs::default(), ..mesh })
+    }
+
+    /// The surface is not in the mesh yet.
+    fn of_parts(
+        surface: Surface<D>,
+        bulk: Bulk<D>,
+        settings: Settings,
+        thresholds: Thresholds,
+    ) -> Self {
+        let embedding = Embedding::default();
+        let (domain, triangulation) = (embedding.domain(&surface, &bulk), bulk.triangulation());
+        let is_behind = |cell| triangulation.contains_cell(cell) && domain.is_behind_wall(cell);
+        let cells = (0..triangulation.cell_slots()).map(Cell::from_index);
+        let phases = cells.map(|cell| if is_behind(cell) { BEHIND_WALL } else { 0 }).collect();
+        Self {
+            interface: Interface { surface, embedding, enclosed: None },
+            // The first step remeshes, however short it is.
+            remesher: Remesher::new(settings, thresholds, thresholds.slack()),
+            resolution: Resolution::default(),
+            fields: Fields::new(triangulation, phases, Vec::new(), 0),
+            bulk,
+            revision: 0,
+            step_times: None,
+            costs: Costs::default(),
+        }
     }
 
     fn parts(&mut self) -> Parts<'_, D> {
@@ -112,11 +140,12 @@ impl<const D: usize> MovingMesh<D> {
             interface: Interface { surface, embedding, .. },
             bulk,
             remesher,
+            resolution,
             fields,
             costs,
             ..
         } = self;
-        Parts { surface, bulk, remesher, embedding, fields, costs }
+        Parts { surface, bulk, remesher, embedding, resolution, fields, costs }
     }
 
     /// The Delaunay triangulation of all vertices, bulk and interface.

@@ -7,10 +7,11 @@ use ipmm_shape::complex::Complex;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{Interface, MovingMesh};
-use crate::bulk::{BackgroundVertices, Bulk, Layer, Outline, State, Wall};
+use crate::bulk::{Added, BackgroundVertices, Bulk, Layer, Outline, State, Wall};
 use crate::embedding::Embedding;
 use crate::fields::Fields;
 use crate::remesh::{Remesher, Route, Settings, Thresholds, Topology};
+use crate::resolution::{Angle, Record, Resolution};
 use crate::stored::{Stored, format1, format2};
 use crate::surface::{Event, EventKind, FacetData, Feature, Sizes, Surface};
 
@@ -64,12 +65,45 @@ impl<const D: usize> MovingMesh<D> {
         format2::Mesh {
             base: self.to_format1(),
             wall,
+            resolution: self.stored_resolution(),
             is_topology_free: self.remesher.is_topology_free(),
             rupture_thickness: self.settings().rupture_thickness,
             body_ids: self.bodies_as_loaded().map(|body| surface.bodies().id(body)).collect(),
             next_body_id: surface.bodies().next_id(),
             events: self.events().iter().cloned().map(event).collect(),
         }
+    }
+
+    fn stored_resolution(&self) -> format2::Resolution {
+        let (&Settings { grading, min_angle, .. }, added) = (self.settings(), self.bulk.added());
+        let stored = |vertex: Vertex| {
+            added
+                .get(vertex)
+                .map(|Added { layer, due }| (vertex.index() as u32, layer == Layer::Wall, due))
+        };
+        let Record { travel, least, counts, .. } = *self.resolution.record();
+        let added = added.due_by(f64::INFINITY).into_iter().filter_map(stored).collect();
+        format2::Resolution { grading, min_angle, added, travel, least_versine: least.0, counts }
+    }
+
+    /// Says whether they are vertices that nothing else owns.
+    fn load_added(&mut self, added: &[(u32, bool, f64)]) -> bool {
+        for &(index, is_on_wall, due) in added {
+            let vertex = Vertex::from_index(index as usize);
+            let is_owned =
+                self.interface_index(vertex).is_some() || self.bulk.layer_of(vertex).is_some();
+            if is_owned
+                || self.triangulation().id(vertex).is_none()
+                || !due.is_finite()
+                || due.is_sign_negative()
+            {
+                return false;
+            }
+            let layer = if is_on_wall { Layer::Wall } else { Layer::Inner };
+            self.bulk.added_mut().set(vertex, Some(Added { layer, due }));
+        }
+        self.bulk.added_mut().commit();
+        true
     }
 
     /// Loading numbers them anew, in the order of their first points.
@@ -148,6 +182,8 @@ impl<const D: usize> MovingMesh<D> {
             next_body_id,
             events,
             wall,
+            resolution:
+                format2::Resolution { grading, min_angle, added, travel, least_versine, counts },
         } = stored;
         stored.check()?;
         let triangulation = stored.triangulation.into_owned();
@@ -222,6 +258,8 @@ impl<const D: usize> MovingMesh<D> {
             route,
             topology: if is_topology_free { Topology::Free } else { Topology::Fixed },
             rupture_thickness,
+            grading,
+            min_angle,
         };
         settings.check(D).map_err(|error| error.to_string())?;
         let [clearance, min_edge, max_edge] = stored.thresholds;
@@ -266,14 +304,31 @@ impl<const D: usize> MovingMesh<D> {
                 Thresholds { clearance, min_edge, max_edge },
                 stored.travel,
             ),
+            resolution: Resolution::new(Record {
+                travel,
+                least: Angle(least_versine),
+                counts,
+                poor: Vec::new(),
+            }),
 
             revision: stored.revision,
             step_times: None,
             costs: Default::default(),
         };
+        if !(mesh.load_added(&added)
+            && travel.is_finite()
+            && travel.is_sign_positive()
+            && (0.0..=1.0).contains(&least_versine))
+        {
+            return Err("its graded vertices are not whole".into());
+        }
         mesh.measure_enclosed();
         let report = mesh.validate();
-        if report.is_valid() { Ok(mesh) } else { Err(report.to_string()) }
+        if !report.is_valid() {
+            return Err(report.to_string());
+        }
+        mesh.list_poor_cells();
+        Ok(mesh)
     }
 }
 

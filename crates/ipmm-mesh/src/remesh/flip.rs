@@ -25,16 +25,18 @@ impl<const D: usize> Remesher<D> {
             } else if !surface.facet_lives(facet) {
                 continue;
             }
-            let limit = self.shift_limit(surface, &surface.facet(facet));
-            let found = (0..D).filter(|&k| may_improve(surface, facet, k)).find_map(|k| {
-                let flip = surface.flip_across(facet, k)?;
-                (surface.flip_shift(&flip)? <= limit && flip_improves(surface, &flip))
-                    .then_some(flip)
-            });
-            if let Some(flip) = found {
-                surface.flip(&flip);
-            }
+            self.flip_if_better(surface, facet);
         }
+    }
+
+    /// Says whether a flip at this facet has made the surface more Delaunay.
+    pub(crate) fn flip_if_better(&self, surface: &mut Surface<D>, facet: Facet) -> bool {
+        let limit = self.shift_limit(surface, &surface.facet(facet));
+        let found = (0..D).filter(|&k| D > 2 && may_improve(surface, facet, k)).find_map(|k| {
+            let flip = surface.flip_across(facet, k)?;
+            (surface.flip_shift(&flip)? <= limit && flip_improves(surface, &flip)).then_some(flip)
+        });
+        found.map(|flip| surface.flip(&flip)).is_some()
     }
 }
 

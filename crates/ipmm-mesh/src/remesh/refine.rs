@@ -56,6 +56,35 @@ impl<const D: usize> Remesher<D> {
         Ok(())
     }
 
+    /// Splits an edge, and first any longer ones of the facets on it. Cutting each facet at its
+    /// longest edge keeps its angles from shrinking (Rivara, 1984). The halves are needed for a while.
+    pub(crate) fn bisect(
+        &self,
+        surface: &mut Surface<D>,
+        edge: [Point; 2],
+        may_curve: bool,
+    ) -> Result<(), Error> {
+        let mut path = vec![edge];
+        while let Some(&edge) = path.last() {
+            let length = surface.length(edge);
+            let longer = (surface.facets_with(&edge))
+                .map(|facet| surface.longest_edge(surface.facet(facet)))
+                .find(|&other| surface.length(other) > TUNING.longer * length);
+            if let Some(longer) = longer {
+                path.push(longer);
+                continue;
+            }
+            path.pop();
+            if surface.has_face(&edge) {
+                for point in [edge[0], edge[1], self.split_edge(surface, edge, may_curve)?] {
+                    let sizes = surface.sizes_mut(point);
+                    sizes.needed = sizes.needed.min(0.25 * length);
+                }
+            }
+        }
+        Ok(())
+    }
+
     #[inline]
     pub(super) fn is_too_long(&self, surface: &Surface<D>, [a, b]: [Point; 2]) -> bool {
         let limit = self.thresholds.max_edge * scale_of(surface, [a, b]);

@@ -17,7 +17,8 @@ pub struct Settings {
     /// percentile rule.
     pub edge_length: Option<f64>,
     /// How close a background vertex may be to an interface vertex. `None` is the paper's choice,
-    /// 0.9 times the first percentile of the background's edge lengths.
+    /// 0.9 times the first percentile of the background's edge lengths. With `grading` or `min_angle` it is
+    /// at most the interface's edge length.
     pub clearance: Option<f64>,
     /// Put new points on the curve that the normals suggest, not on the chord.
     pub curved: bool,
@@ -38,6 +39,13 @@ pub struct Settings {
     /// With free topology, a film, neck or body goes when it is thinner than this and still
     /// thinning. `None` is half the edge length that is wanted there.
     pub rupture_thickness: Option<f64>,
+    /// The background gets finer towards the interface and follows it: edges grow from the
+    /// interface's by this much per unit of distance, up to the background's. From 0.01 to 1, in 2D
+    /// and 3D.
+    pub grading: Option<f64>,
+    /// After every step no cell has a smaller angle than this, in degrees, wherever the geometry
+    /// allows: see [`Quality`](crate::Quality). In 3D it is the dihedral angle. Up to 25 in 2D and 12 in 3D.
+    pub min_angle: Option<f64>,
 }
 
 /// What happens where the interface meets itself.
@@ -81,7 +89,13 @@ impl Settings {
             route: Route::InPlace,
             topology: Topology::Fixed,
             rupture_thickness: None,
+            grading: None,
+            min_angle: None,
         }
+    }
+
+    pub(crate) fn adapts_bulk(&self) -> bool {
+        self.grading.is_some() || self.min_angle.is_some()
     }
 
     pub(crate) fn check(&self, dimension: usize) -> Result<(), Error> {
@@ -92,6 +106,19 @@ impl Settings {
                 expected,
                 value: dimension as f64,
             });
+        }
+        let none = (1.0..=0.0, "left out unless the dimension is 2 or 3");
+        let ranges = match dimension {
+            2 => [(0.01..=1.0, "from 0.01 to 1"), (1.0..=25.0, "from 1 to 25 degrees in 2D")],
+            3 => [(0.01..=1.0, "from 0.01 to 1"), (1.0..=12.0, "from 1 to 12 degrees in 3D")],
+            _ => [none.clone(), none],
+        };
+        for ((name, value), (range, expected)) in
+            [("grading", self.grading), ("min_angle", self.min_angle)].into_iter().zip(ranges)
+        {
+            if let Some(value) = value.filter(|value| !range.contains(value)) {
+                return Err(Error::InvalidSetting { name, expected, value });
+            }
         }
         let lengths = [
             ("edge_length", self.edge_length),
@@ -146,8 +173,12 @@ impl Thresholds {
     ) -> Self {
         // A film is found by its cells, which must have no background vertex.
         let film = settings.rupture_thickness.filter(|_| settings.topology == Topology::Free);
-        let clearance = (settings.clearance)
-            .unwrap_or_else(|| f64::max(0.9 * shortest_bulk_edge(background), film.unwrap_or(0.0)));
+        let at_most = |most: f64| {
+            let usual =
+                || (0.9 * shortest_bulk_edge(background)).min(most).max(film.unwrap_or(0.0));
+            settings.clearance.unwrap_or_else(usual)
+        };
+        let clearance = at_most(f64::INFINITY);
         let (min_edge, max_edge) = match settings.edge_length {
             Some(length) => (0.5 * length, 1.5 * length),
             None if surface.facets().is_empty() => (0.5 * clearance, 1.5 * clearance),
@@ -156,6 +187,10 @@ impl Thresholds {
                 let mut lengths: Vec<f64> = all.map(|edge| surface.length(edge)).collect();
                 edge_range(percentile(&mut lengths, 1), percentile(&mut lengths, 99))
             }
+        };
+        let clearance = match settings.adapts_bulk() {
+            true => at_most(TUNING.adapted_clearance * 0.5 * (min_edge + max_edge)),
+            false => clearance,
         };
         Self { clearance, min_edge, max_edge }
     }

@@ -163,6 +163,42 @@ pub(crate) struct Tuning {
     /// The size and the thickness below which it goes, unless it is the last body.
     pub(crate) smallest_cap: f64,
     pub(crate) thinnest_cap: f64,
+
+    // Grading and the least angle. A size is the edge length that is wanted at a place.
+    /// The most clearance, so that the cells on the interface are about as high as wide.
+    pub(crate) adapted_clearance: f64,
+    /// The size at a point of the interface, in the mean length of its edges, if that is below the nominal one.
+    pub(crate) size_at_point: f64,
+    /// A cell with a larger circumradius, in sizes, gets a vertex. Edges are then one size long on average.
+    pub(crate) largest_radius: f64,
+    /// An added vertex goes if another is nearer than the first, in sizes, and below the second if the
+    /// cells allow. A new one is further than the second.
+    pub(crate) spacing: [f64; 2],
+    /// It goes if a point of the interface is nearer than this, in the sizes of that point.
+    pub(crate) added_clearance: f64,
+    /// It is looked at again when the interface may have come this share of the way to it.
+    pub(crate) approach: f64,
+    /// A place this near to the wall or to an edge of it, in the distance to the next vertex, goes there.
+    pub(crate) snap_to_wall: f64,
+    /// The least angle, in degrees, that grading alone strives for in 2D and 3D. Less would set a solver's step.
+    pub(crate) usual_angle: [f64; 2],
+    /// The search for a place ends at one that gives so many times the least angle, which lasts for some steps.
+    pub(crate) ample_angle: f64,
+    /// The places tried for one vertex.
+    pub(crate) places: usize,
+    /// Above this ratio of circumradius to shortest edge, a vertex in the sphere makes no shorter edge,
+    /// so such insertions end (Ruppert, 1995).
+    pub(crate) skinny: f64,
+    /// A repair keeps this far from other vertices, in the cell's shortest edge and in sizes.
+    pub(crate) repair_spacing: [f64; 2],
+    /// No edge of the interface below this many sizes is split for the sake of an angle.
+    pub(crate) shortest_for_angle: f64,
+    /// The budget of repairs, for each cell that was looked at.
+    pub(crate) repairs_per_cell: usize,
+    /// How often a step repairs cells, and lets the interface and the wall answer.
+    pub(crate) angle_rounds: usize,
+    /// Contact angles below this (45°) may force small angles on cells.
+    pub(crate) small_contact: f64,
 }
 
 pub(crate) const TUNING: Tuning = Tuning {
@@ -239,4 +275,20 @@ pub(crate) const TUNING: Tuning = Tuning {
     largest_cap: 2.0,
     smallest_cap: 0.4,
     thinnest_cap: 0.08,
+    adapted_clearance: 0.9,
+    size_at_point: 1.5,
+    largest_radius: 0.8,
+    spacing: [0.35, 0.55],
+    added_clearance: 0.5,
+    approach: 0.3,
+    snap_to_wall: 0.45,
+    usual_angle: [15.0, 6.0],
+    ample_angle: 1.4,
+    places: 16,
+    skinny: 1.45,
+    repair_spacing: [0.4, 0.1],
+    shortest_for_angle: 0.4,
+    repairs_per_cell: 4,
+    angle_rounds: 12,
+    small_contact: std::f64::consts::FRAC_1_SQRT_2,
 };

@@ -1,4 +1,4 @@
-//! Format 2: all of format 1, and what free topology and walls add.
+//! Format 2: all of format 1, and what free topology, walls, grading and the least angle add.
 
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,20 @@ pub(crate) struct Mesh<'a, const D: usize> {
     pub(crate) next_body_id: u64,
     pub(crate) events: Vec<Event>,
     pub(crate) wall: Option<Wall>,
+    pub(crate) resolution: Resolution,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Resolution {
+    pub(crate) grading: Option<f64>,
+    pub(crate) min_angle: Option<f64>,
+    /// Each vertex, whether it is on the wall, and the travel at which it is due.
+    pub(crate) added: Vec<(u32, bool, f64)>,
+    pub(crate) travel: f64,
+    /// One minus the cosine of the least angle.
+    pub(crate) least_versine: f64,
+    /// Of exempt and of missed cells.
+    pub(crate) counts: [usize; 2],
 }
 
 #[derive(Serialize, Deserialize)]
@@ -75,6 +89,7 @@ impl<'a, const D: usize> From<format1::Mesh<'a, D>> for Mesh<'a, D> {
             next_body_id,
             events: Vec::new(),
             wall: None,
+            resolution: Resolution::default(),
         }
     }
 }

@@ -2,8 +2,18 @@ use std::fs;
 use std::path::Path;
 
 /// From the top down.
-const PARTS: [&str; 9] =
-    ["mesh", "algorithms", "fields", "contact", "embedding", "remesh", "bulk", "surface", "stored"];
+const PARTS: [&str; 10] = [
+    "mesh",
+    "algorithms",
+    "fields",
+    "resolution",
+    "contact",
+    "embedding",
+    "remesh",
+    "bulk",
+    "surface",
+    "stored",
+];
 
 fn sources(folder: &Path) -> Vec<(String, String)> {
     let read = |entry: std::io::Result<fs::DirEntry>| match entry.unwrap().path() {
