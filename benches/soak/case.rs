@@ -7,6 +7,7 @@ use ipmm::mesh::{Background, MovingMesh, Settings, Shape};
 use ipmm::{Advected, Integrator, Simulation};
 
 use super::draw::{Flow, Random, shape};
+use super::resolution;
 
 /// The interface has run away if it has this many times the points that its measure calls for.
 const RUNAWAY: f64 = 12.0;
@@ -35,7 +36,7 @@ fn attempt<const D: usize>(
     let (shape, name) = shape::<D>(random, length)?;
     let (excursion, [min, max]) = preview(&flow, &shape, stretch, 2.0 * h.max(length));
     let end = PI * excursion;
-    let (settings, method) = match random.below(4) {
+    let (mut settings, method) = match random.below(4) {
         0 => (Settings::paper(), "paper"),
         _ => (Settings::accurate(), "accurate"),
     };
@@ -46,6 +47,7 @@ fn attempt<const D: usize>(
     let data = if has_data { ", data" } else { "" };
     *story += &format!(" ({name}, {method}{data}, h {h:.3}, l {length:.3}, step {step})");
 
+    resolution::draw::<D>(seed, &mut settings, story);
     let mut mesh = MovingMesh::new(&Background::in_box(min, max, h)?, &shape, settings)?;
     if has_data {
         mesh.set_cell_data(2, |cell, row| {
@@ -63,6 +65,7 @@ fn attempt<const D: usize>(
         simulation.step(end)?;
         let (mesh, progress) = (simulation.mesh(), simulation.progress());
         let fault = |what: String| Err(format!("at t = {} of {end}: {what}", progress.time).into());
+        resolution::check(mesh)?;
         let (report, points) = (mesh.validate(), mesh.interface().points().len());
         if report != start {
             return fault(format!(

@@ -10,6 +10,7 @@ use ipmm::{Advected, Integrator, NormalMotion, Simulation, SurfacePoint};
 use super::bodies::Body;
 use super::draw::{Flow, Random, dot};
 
+use super::resolution;
 use super::watch::{Outcome, Watch, told};
 
 /// Nothing gets further from the origin along an axis.
@@ -36,6 +37,7 @@ fn attempt<const D: usize>(seed: u64, coarseness: f64, story: &mut String) -> Ou
         bodies.iter().try_fold(Shape::empty(), |all, body| all.union(body.shape(length)?))?;
     let mut settings = Settings::accurate();
     (settings.topology, settings.edge_length) = (Topology::Free, Some(length));
+    resolution::draw::<D>(seed, &mut settings, story);
     let mesh = MovingMesh::new(&Background::in_box([-WALL; D], [WALL; D], h)?, &shape, settings)?;
     *story += &format!(" ({} bodies, h {h:.3}, l {length:.3})", bodies.len());
 

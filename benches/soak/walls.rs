@@ -8,6 +8,7 @@ use ipmm::{Advected, Integrator, NormalMotion, Simulation, SurfacePoint};
 use super::bodies::Body;
 use super::domain::Domain;
 use super::draw::{Flow, Random};
+use super::resolution;
 use super::watch::{DOMAIN_ERROR, Outcome, Watch, told};
 
 /// Runs a case and describes it, or says what went wrong. `coarseness` scales all edge lengths.
@@ -33,6 +34,7 @@ fn attempt<const D: usize>(seed: u64, coarseness: f64, story: &mut String) -> Ou
     let mut settings = Settings::accurate();
     (settings.topology, settings.edge_length, settings.adaptive) =
         (Topology::Free, Some(length), !has_solver);
+    resolution::draw::<D>(seed, &mut settings, story);
     let background = Background::walled_mesh(&domain.points, &domain.cells, |_| 0)?;
     let mesh = MovingMesh::new(&background, &shape, settings)?;
 

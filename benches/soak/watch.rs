@@ -68,7 +68,7 @@ impl Watch {
             "the domain is pinched".into()
         } else {
             self.last = report;
-            return Ok(());
+            return super::resolution::check(mesh);
         };
         Err(format!("at step {}: {fault}", self.steps).into())
     }

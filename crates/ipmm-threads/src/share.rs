@@ -114,25 +114,30 @@ mod tests {
         });
     }
 
-    /// A thread that waits awake is on a core, or ready for one, all the time.
+    /// A thread that waits awake never gives up its core of its own accord, however busy the machine is.
     #[test]
     #[cfg(target_os = "linux")]
     fn an_owned_pool_waits_asleep() {
-        let awake = || -> Option<Duration> {
-            let times = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
-            times.split(' ').take(2).map(|time| time.parse().ok().map(Duration::from_nanos)).sum()
+        let sleeps = || -> Option<u64> {
+            let status = std::fs::read_to_string("/proc/thread-self/status").ok()?;
+            status
+                .lines()
+                .find_map(|line| line.strip_prefix("voluntary_ctxt_switches:"))?
+                .trim()
+                .parse()
+                .ok()
         };
         let wait = || {
             let has_begun = std::sync::Barrier::new(2);
             let helper = || {
                 has_begun.wait();
-                std::thread::sleep(AWAKE);
+                std::thread::sleep(AWAKE / 2);
             };
-            let before: Duration = join(|| (has_begun.wait(), awake()).1, helper)?;
-            Some(awake()? - before)
+            let before = join(|| (has_begun.wait(), sleeps()).1, helper)?;
+            Some(sleeps()? - before)
         };
-        let least = crate::Pool::new(Some(2)).unwrap().install(|| (0..20).map(|_| wait()).min());
-        assert!(least.flatten().is_none_or(|least| least < AWAKE / 2), "{least:?}");
+        let has_slept = || (0..1000).any(|_| wait().is_none_or(|sleeps| sleeps > 0));
+        assert!(crate::Pool::new(Some(2)).unwrap().install(has_slept));
     }
 
     #[test]

@@ -85,16 +85,22 @@ impl<const D: usize> Transaction<'_, D> {
     /// Only a least angle that the user has asked for may change the interface.
     fn repair(&mut self, mut cells: Vec<Cell>, mode: RecoveryMode) -> Result<(), Error> {
         let is_asked_for = self.remesher.settings().min_angle.is_some();
-        for _ in 0..TUNING.angle_rounds {
+        for round in 0..TUNING.angle_rounds {
             let obstacles = self.adaptation().repair(std::mem::take(&mut cells))?;
             let created = self.bulk.triangulation().created_cells().len();
             let edits = |mesh: &Self| [mesh.surface.facets().len(), mesh.surface.shifted().len()];
             let before = edits(self);
             for facet in obstacles.into_iter().filter(|_| is_asked_for) {
                 if self.surface.facet_lives(facet)
-                    && !self.remesher.flip_if_better(self.surface, facet)
+                    && !(round < TUNING.rounds_of_angle_flips
+                        && self.remesher.flip_if_better(self.surface, facet))
                     && self.adaptation().may_split(facet)
                 {
+                    // The new point must not land beside a vertex (Chew, 1993).
+                    self.bulk.ensure_gabriel(
+                        Layer::Inner,
+                        self.surface.corners(self.surface.facet(facet)),
+                    )?;
                     let longest = self.surface.longest_edge(self.surface.facet(facet));
                     self.remesher.bisect(self.surface, longest, true)?;
                 }

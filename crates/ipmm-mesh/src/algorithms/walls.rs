@@ -204,7 +204,18 @@ impl<const D: usize> Transaction<'_, D> {
     /// Sets aside the vertices of the wall that the rim is about to run into.
     pub(super) fn clear_rim(&mut self) -> Result<(), Error> {
         let radius = TUNING.clearance_on_wall[0] * self.remesher.thresholds().clearance;
-        for centre in self.surface.rim().map(|point| self.surface.at(point)) {
+        for point in self.surface.rim() {
+            let (centre, ring) = (self.surface.at(point), self.surface.ring(point));
+            let shortest = ring
+                .into_iter()
+                .map(|other| self.surface.length([point, other]))
+                .fold(radius, f64::min);
+            self.bulk.remove_added_around(
+                Layer::Wall,
+                centre,
+                TUNING.added_clearance_on_wall * shortest,
+                &|_| true,
+            )?;
             self.bulk.hide_around(Layer::Wall, centre, radius, &|point| {
                 (Vector(point) - centre).norm() < radius
             })?;

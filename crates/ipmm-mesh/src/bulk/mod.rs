@@ -257,10 +257,12 @@ impl<const D: usize> Bulk<D> {
         facet: [Vector<D>; D],
     ) -> Result<bool, Error> {
         let (centre, radius) = capped_gabriel_sphere(&facet);
-        self.hide_around(layer, centre, radius, &|point| {
+        let is_inside = |point| {
             (Vector(point) - centre).norm() < 2.0 * radius
                 && in_gabriel_sphere(&facet.map(|corner| corner.0), &point) != Sign::Negative
-        })
+        };
+        Ok(self.hide_around(layer, centre, radius, &is_inside)?
+            | self.remove_added_around(layer, centre, radius, &is_inside)?)
     }
 
     /// The same for those in or near a ball that are in the way.
@@ -274,17 +276,31 @@ impl<const D: usize> Bulk<D> {
         let mut intruders = self.layer(layer).present_around(centre, radius);
         intruders.retain(|&vertex| is_in_the_way(self.layer(layer).position(vertex)));
         intruders.iter().try_for_each(|&vertex| self.hide(layer, vertex))?;
-        let mut added = self.added_around(layer, centre, radius);
-        added.retain(|&vertex| is_in_the_way(self.triangulation.position(vertex)));
-        added.iter().try_for_each(|&vertex| self.take_out(vertex))?;
-        Ok(!intruders.is_empty() || !added.is_empty())
+        Ok(!intruders.is_empty())
     }
 
-    /// Those in a ball, ascending. The vertices in a ball are connected by Delaunay edges.
-    fn added_around(&self, layer: Layer, centre: Vector<D>, radius: f64) -> Vec<Vertex> {
+    /// The same for those that were added.
+    pub(crate) fn remove_added_around(
+        &mut self,
+        layer: Layer,
+        centre: Vector<D>,
+        radius: f64,
+        is_in_the_way: &dyn Fn([f64; D]) -> bool,
+    ) -> Result<bool, Error> {
         if self.added.count(layer) == 0 {
-            return Vec::new();
+            return Ok(false);
         }
+        let mut intruders = self.vertices_around(centre, radius);
+        intruders.retain(|&vertex| {
+            self.added.get(vertex).is_some_and(|added| added.layer == layer)
+                && is_in_the_way(self.triangulation.position(vertex))
+        });
+        intruders.iter().try_for_each(|&vertex| self.take_out(vertex))?;
+        Ok(!intruders.is_empty())
+    }
+
+    /// All in a ball, which Delaunay edges connect.
+    pub(crate) fn vertices_around(&self, centre: Vector<D>, radius: f64) -> BTreeSet<Vertex> {
         let is_inside = |vertex: &Vertex| {
             (Vector(self.triangulation.position(*vertex)) - centre).norm() <= radius
         };
@@ -295,9 +311,7 @@ impl<const D: usize> Bulk<D> {
             let neighbours = self.triangulation.neighbours(vertex).into_iter().filter(is_inside);
             open.extend(neighbours.filter(|&other| found.insert(other)));
         }
-        let is_added =
-            |vertex: &Vertex| self.added.get(*vertex).is_some_and(|added| added.layer == layer);
-        found.into_iter().filter(is_added).collect()
+        found
     }
 
     fn hide(&mut self, layer: Layer, own: BackgroundVertex) -> Result<(), Error> {

@@ -176,6 +176,8 @@ pub(crate) struct Tuning {
     pub(crate) spacing: [f64; 2],
     /// It goes if a point of the interface is nearer than this, in the sizes of that point.
     pub(crate) added_clearance: f64,
+    /// The same between rounds for one on the wall, in the shortest edges at the rim. A repair keeps further off.
+    pub(crate) added_clearance_on_wall: f64,
     /// It is looked at again when the interface may have come this share of the way to it.
     pub(crate) approach: f64,
     /// A place this near to the wall or to an edge of it, in the distance to the next vertex, goes there.
@@ -184,15 +186,24 @@ pub(crate) struct Tuning {
     pub(crate) usual_angle: [f64; 2],
     /// The search for a place ends at one that gives so many times the least angle, which lasts for some steps.
     pub(crate) ample_angle: f64,
-    /// The places tried for one vertex.
+    /// The places tried for one vertex: at first, and before a repair gives up.
     pub(crate) places: usize,
-    /// Above this ratio of circumradius to shortest edge, a vertex in the sphere makes no shorter edge,
-    /// so such insertions end (Ruppert, 1995).
+    pub(crate) more_places: usize,
+    /// Above this ratio of circumradius to shortest edge, a cell gets a vertex that makes no shorter edge
+    /// whatever angles that gives (Ruppert, 1995). Below it, one that improves them comes first.
     pub(crate) skinny: f64,
-    /// A repair keeps this far from other vertices, in the cell's shortest edge and in sizes.
+    /// A repair keeps this far from other vertices, in the cell's shortest edge: if it is whole, and if
+    /// more must follow, which would else go to ever smaller cells.
     pub(crate) repair_spacing: [f64; 2],
-    /// No edge of the interface below this many sizes is split for the sake of an angle.
-    pub(crate) shortest_for_angle: f64,
+    /// In sizes, the distance below which no repair makes a shorter edge than the cell has.
+    pub(crate) least_spacing: f64,
+    /// No shorter edge of the interface is split for the sake of an angle: anywhere, and where the geometry may force it.
+    pub(crate) shortest_for_angle: [f64; 2],
+    /// A point is a sharp feature to the cells if its facets turn by more than this (75°), or if it has a shorter edge than this.
+    pub(crate) kink: f64,
+    pub(crate) speck_for_angle: f64,
+    /// The rounds in which a flip comes before such a split. Recovery may undo it.
+    pub(crate) rounds_of_angle_flips: usize,
     /// The budget of repairs, for each cell that was looked at.
     pub(crate) repairs_per_cell: usize,
     /// How often a step repairs cells, and lets the interface and the wall answer.
@@ -280,14 +291,20 @@ pub(crate) const TUNING: Tuning = Tuning {
     largest_radius: 0.8,
     spacing: [0.35, 0.55],
     added_clearance: 0.5,
+    added_clearance_on_wall: 0.2,
     approach: 0.3,
     snap_to_wall: 0.45,
     usual_angle: [15.0, 6.0],
     ample_angle: 1.4,
     places: 16,
+    more_places: 96,
     skinny: 1.45,
-    repair_spacing: [0.4, 0.1],
-    shortest_for_angle: 0.4,
+    repair_spacing: [0.45, 0.8],
+    least_spacing: 0.2,
+    shortest_for_angle: [0.04, 0.8],
+    kink: 0.26,
+    speck_for_angle: 0.03,
+    rounds_of_angle_flips: 2,
     repairs_per_cell: 4,
     angle_rounds: 12,
     small_contact: std::f64::consts::FRAC_1_SQRT_2,

@@ -43,6 +43,7 @@ impl<const D: usize> Adaptation<'_, D> {
         let (triangulation, place, nominal) =
             (self.bulk.triangulation(), self.position(vertex), self.remesher.edge_length());
         let others = star.iter().flat_map(|&cell| triangulation.cell_vertices(cell));
+        let points = others.clone().filter_map(|&other| self.embedding.point(other));
         let (mut nearest, mut nearest_point) = (f64::INFINITY, (f64::INFINITY, None));
         for &other in others.filter(|&&other| other != vertex && other != Vertex::INFINITE) {
             let square = (self.position(other) - place).norm_squared();
@@ -54,8 +55,11 @@ impl<const D: usize> Adaptation<'_, D> {
             }
         }
         let is_in_the_way = |point| {
-            nearest_point.0.sqrt()
-                < TUNING.added_clearance * size_at_point(self.surface, point, nominal)
+            let offset = self.surface.at(point) - place;
+            let mut opposite =
+                points.clone().filter(|&other| (self.surface.at(other) - place).dot(&offset) < 0.0);
+            offset.norm() < TUNING.added_clearance * size_at_point(self.surface, point, nominal)
+                || opposite.any(|other| self.is_thin_gap([point, other]))
         };
         let [crowded, close] = TUNING.spacing.map(|share| nearest.sqrt() < share * size);
         if nearest_point.1.is_some_and(is_in_the_way) || (crowded && !self.holds_wall(vertex)?) {
@@ -109,12 +113,13 @@ impl<const D: usize> Adaptation<'_, D> {
             if radius <= TUNING.largest_radius * size {
                 continue;
             }
-            let spacing = TUNING.spacing[1] * size;
+            let spacing = [TUNING.spacing[1] * size; 2];
             let search = Search {
                 cells: &[(Angle::NONE, cell)],
                 centre,
                 radius,
                 spacing,
+                places: TUNING.places,
                 to_beat: Angle::NONE,
             };
             if let Some(plan) = self.plan_insertion(search) {

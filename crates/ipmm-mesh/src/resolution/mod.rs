@@ -1,6 +1,7 @@
 //! Bulk vertices that come and go, so that cells have the size that is wanted and no small angle.
 
 mod angle;
+mod exemption;
 mod grading;
 mod plan;
 mod quality;
@@ -190,12 +191,11 @@ impl<const D: usize> Adaptation<'_, D> {
 
     /// Whether a facet may be split for the sake of an angle.
     pub(crate) fn may_split(&self, facet: Facet) -> bool {
-        let (surface, nominal) = (self.surface, self.remesher.edge_length());
-        let points = surface.facet(facet);
-        let size = points.iter().fold(nominal, |size, &point| {
-            size.min(nominal * surface.sizes(point).scale).min(surface.sizes(point).detail)
-        });
-        surface.length(surface.longest_edge(points)) > TUNING.shortest_for_angle * size
-            && !points.iter().any(|&point| self.is_excused(point))
+        let points = self.surface.facet(facet);
+        let is_forced = |&point: &_| {
+            self.embedding.vertex(point).is_none_or(|vertex| self.forces_angles(vertex))
+        };
+        let floor = TUNING.shortest_for_angle[usize::from(points.iter().any(is_forced))];
+        self.surface.length(self.surface.longest_edge(points)) > floor * self.remesher.edge_length()
     }
 }

@@ -1,7 +1,7 @@
 //! Trying out where a vertex should go, and whether one can leave. Only the chosen plan changes the mesh.
 
 use ipmm_delaunay::{Cell, Vertex};
-use ipmm_geometry::{Simplex, Vector};
+use ipmm_geometry::{Simplex, Vector, circumsphere};
 
 use super::{Adaptation, Angle};
 use crate::Error;
@@ -27,8 +27,9 @@ pub(super) struct Search<'a, const D: usize> {
     pub(super) centre: Vector<D>,
     /// About the distance from there to the next vertex.
     pub(super) radius: f64,
-    /// The least distance from all vertices.
-    pub(super) spacing: f64,
+    /// The least distance from all vertices: if no small angle is left, and otherwise.
+    pub(super) spacing: [f64; 2],
+    pub(super) places: usize,
     /// A plan must do better than this.
     pub(super) to_beat: Angle,
 }
@@ -41,21 +42,21 @@ enum Refusal {
 }
 
 /// The points of a sequence that fills the cube evenly (Roberts, 2018), ever further from its centre.
-fn offset<const D: usize>(index: usize) -> Vector<D> {
+fn offset<const D: usize>(index: usize, count: usize) -> Vector<D> {
     /// The roots of x³ = x + 1 and x⁴ = x + 1.
     const ROOTS: [f64; 2] = [1.324_717_957_244_746, 1.220_744_084_605_759_5];
     let root = ROOTS[usize::from(D > 2)];
     let unit =
         Vector::from_fn(|k| 2.0 * ((index + 1) as f64 / root.powi(k as i32 + 1)).fract() - 1.0);
-    unit * (0.1 + 0.5 * index as f64 / TUNING.places as f64)
+    unit * (0.1 + 0.5 * index as f64 / count as f64)
 }
 
 impl<const D: usize> Adaptation<'_, D> {
     /// The best of some places. Notes a facet of the interface that was in the way of one.
     pub(super) fn plan_insertion(&mut self, search: Search<D>) -> Option<Plan<D>> {
         let (mut best, mut search) = (None, search);
-        for index in 0..TUNING.places {
-            let place = search.centre + offset(index) * search.radius;
+        for index in 0..search.places {
+            let place = search.centre + offset(index, search.places) * search.radius;
             let reach = TUNING.snap_to_wall * search.radius;
             let mut insertion = self.on_wall(place, reach, reach).unwrap_or((place, Layer::Inner));
             let mut outcome = self.try_place(insertion, &search);
@@ -100,7 +101,8 @@ impl<const D: usize> Adaptation<'_, D> {
         }
         cavity.clear();
         cavity.push(search.cells[0].1);
-        let (mut least, mut next) = (Angle::RIGHT, 0);
+        let (mut least, mut nearest, mut encroached, mut next) =
+            (Angle::RIGHT, f64::INFINITY, None, 0);
         while let Some(&cell) = cavity.get(next) {
             next += 1;
             for side in (0..=D).map(|opposite| Side { cell, opposite }) {
@@ -121,10 +123,10 @@ impl<const D: usize> Adaptation<'_, D> {
                 }
                 let base =
                     triangulation.facet_vertices(side).map(|v| Vector(triangulation.position(v)));
-                if base
+                nearest = base
                     .iter()
-                    .any(|corner| (corner - place).norm_squared() < search.spacing * search.spacing)
-                {
+                    .fold(nearest, |nearest, corner| nearest.min((corner - place).norm_squared()));
+                if nearest < search.spacing[0].powi(2) {
                     return Err(Refusal::Other);
                 }
                 let corners = Simplex::<_, D>::from_fn(|k| if k < D { base[k] } else { place });
@@ -134,15 +136,32 @@ impl<const D: usize> Adaptation<'_, D> {
                 {
                     continue;
                 }
+                if angle < self.least
+                    && let Some(facet) = domain.mesh.facet_at(side)
+                    && circumsphere(&base)
+                        .is_some_and(|(centre, radius)| (place - centre).norm() < radius)
+                {
+                    encroached = Some(facet);
+                }
                 least = least.min(angle);
                 if least <= search.to_beat {
                     return Err(Refusal::Other);
                 }
             }
         }
+        // Mending that cell would take a split right beside the vertex.
+        if let Some(facet) = encroached {
+            return Err(Refusal::Interface(facet));
+        }
         let left = search.cells.iter().filter(|(_, cell)| !cavity.contains(cell));
         let least = left.fold(least, |least, &(angle, _)| least.min(angle));
-        if least > search.to_beat { Ok(least) } else { Err(Refusal::Other) }
+        let is_apart = least >= self.least || nearest >= search.spacing[1].powi(2);
+        let is_in_gap = || self.cavity.iter().any(|&cell| self.spans_thin_gap(cell));
+        if least > search.to_beat && is_apart && !is_in_gap() {
+            Ok(least)
+        } else {
+            Err(Refusal::Other)
+        }
     }
 
     /// Looks at the cells that would fill the place of a vertex, the worst first. `None` if the wall

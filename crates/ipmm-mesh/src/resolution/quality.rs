@@ -1,11 +1,9 @@
-//! The angles that a mesh has had, and the cells whose geometry excuses a small one.
+//! The angles that a mesh has had.
 
-use ipmm_delaunay::{Cell, Vertex};
+use ipmm_delaunay::Cell;
 
 use super::sizes::size_at_point;
 use super::{Adaptation, Angle};
-use crate::remesh::TUNING;
-use crate::surface::Point;
 
 /// How well [`Settings::min_angle`](crate::Settings::min_angle) has been kept, over all changes so far.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,8 +11,8 @@ use crate::surface::Point;
 pub struct Quality {
     /// Of any cell, in degrees.
     pub least_angle: f64,
-    /// The most cells at one time that were below `min_angle` where the geometry forces that: in a gap
-    /// thinner than an edge, at a sharp feature, or at a small contact angle.
+    /// The most cells at one time that were below `min_angle` where the geometry forces that: within an
+    /// edge of a gap thinner than an edge, of a sharp feature, or of a small contact angle.
     pub exempt_cells: usize,
     /// The same for cells without such a reason, whose repair has failed.
     pub missed_cells: usize,
@@ -52,6 +50,54 @@ impl<const D: usize> Adaptation<'_, D> {
             angle < self.least
         });
         let exempt = poor.iter().filter(|&&cell| self.is_exempt(cell)).count();
+        if std::env::var("DBG").is_ok() {
+            for &cell in poor.iter().filter(|&&c| !self.is_exempt(c)).take(3) {
+                let c = self.domain().corners(cell);
+                let h = self.remesher.edge_length();
+                let kinds: String = self
+                    .bulk
+                    .triangulation()
+                    .cell_vertices(cell)
+                    .iter()
+                    .map(|&v| {
+                        match (
+                            self.embedding.point(v),
+                            self.bulk.added().get(v).is_some(),
+                            self.bulk.layer_of(v),
+                        ) {
+                            (Some(p), _, _) => {
+                                if self.surface.is_on_rim(p) {
+                                    'R'
+                                } else {
+                                    'I'
+                                }
+                            }
+                            (_, true, Some(crate::bulk::Layer::Inner)) => 'a',
+                            (_, true, _) => 'w',
+                            (_, _, Some(crate::bulk::Layer::Inner)) => 'b',
+                            (_, _, Some(_)) => 'W',
+                            _ => 'C',
+                        }
+                    })
+                    .collect();
+                let e: Vec<_> =
+                    (1..=D).flat_map(|i| (0..i).map(move |j| (c[i] - c[j]).norm() / h)).collect();
+                let f = (0..=D)
+                    .filter(|&opposite| {
+                        self.domain()
+                            .mesh
+                            .facet_at(crate::embedding::Side { cell, opposite })
+                            .is_some()
+                    })
+                    .count();
+                eprintln!(
+                    "MISS {kinds} f{f} {:.1} e{e:.2?} R{:.2} at {:.3?}",
+                    self.angle(cell).unwrap().degrees(),
+                    ipmm_geometry::circumsphere(&c).map_or(0.0, |s| s.1 / h),
+                    c[0].0
+                );
+            }
+        } //DBG
         let record = &mut self.resolution.record;
         record.counts = [record.counts[0].max(exempt), record.counts[1].max(poor.len() - exempt)];
         (record.least, record.poor) = (least, poor);
@@ -68,60 +114,5 @@ impl<const D: usize> Adaptation<'_, D> {
         points
             .map(|point| size_at_point(self.surface, point, self.remesher.edge_length()))
             .fold(self.remesher.thresholds().clearance, f64::min)
-    }
-
-    fn has_thin_gap(&self, point: Point) -> bool {
-        self.surface.sizes(point).gap < self.remesher.edge_length()
-    }
-
-    /// Whether a cell spans such a gap, in which no vertex may be.
-    pub(super) fn is_in_thin_gap(&self, cell: Cell) -> bool {
-        let mut points = self
-            .bulk
-            .triangulation()
-            .cell_vertices(cell)
-            .iter()
-            .map(|&vertex| self.embedding.point(vertex));
-        points.clone().all(|point| point.is_some())
-            && points.any(|point| point.is_some_and(|point| self.has_thin_gap(point)))
-    }
-
-    fn is_exempt(&self, cell: Cell) -> bool {
-        let is_excused = |&vertex: &Vertex| match self.embedding.point(vertex) {
-            Some(point) => self.is_excused(point),
-            None => self.is_at_sharp_wall(vertex),
-        };
-        self.bulk.triangulation().cell_vertices(cell).iter().any(is_excused)
-    }
-
-    /// Whether refining the interface at a point might never end.
-    pub(crate) fn is_excused(&self, point: Point) -> bool {
-        let (surface, length) = (self.surface, self.remesher.edge_length());
-        let foot = self
-            .bulk
-            .wall()
-            .and_then(|wall| Some((wall, wall.foot_within(surface.at(point), length)?)));
-        let is_grazing = foot.is_some_and(|(wall, foot)| {
-            let mut normals = surface
-                .star(point)
-                .iter()
-                .map(|&facet| surface.normal_of(surface.facet(facet)).direction());
-            normals.any(|normal| normal.dot(&foot.normal).abs() > TUNING.small_contact)
-                || wall.edge_near(&foot, length).is_some()
-        });
-        self.has_thin_gap(point)
-            || is_grazing
-            || (surface.is_sharp(point) && !surface.is_on_rim(point))
-    }
-
-    /// A hull that is no wall takes no vertices, so all of it counts.
-    fn is_at_sharp_wall(&self, vertex: Vertex) -> bool {
-        let Some(wall) = self.bulk.wall() else {
-            return self.bulk.triangulation().is_on_hull(vertex);
-        };
-        let reach = TUNING.on_wall * wall.bounds().diagonal();
-        let foot =
-            wall.foot_within(self.position(vertex), reach).filter(|_| !wall.outline().is_box);
-        foot.is_some_and(|foot| wall.edge_near(&foot, reach).is_some())
     }
 }

@@ -18,7 +18,7 @@ impl<const D: usize> Adaptation<'_, D> {
     /// interface that stand in the way of a repair.
     pub(crate) fn repair(&mut self, mut cells: Vec<Cell>) -> Result<Vec<Facet>, Error> {
         let (mut queue, mut stuck) = (BinaryHeap::new(), Vec::new());
-        let mut budget = TUNING.repairs_per_cell * cells.len();
+        let mut budget = TUNING.repairs_per_cell * (cells.len() + self.surface.points().len());
         loop {
             for cell in cells.drain(..) {
                 if let Some(angle) = self.measure(cell).filter(|&angle| angle < self.least) {
@@ -28,13 +28,18 @@ impl<const D: usize> Adaptation<'_, D> {
             let Some(Reverse((bits, cell))) = queue.pop() else { break };
             if budget == 0
                 || !self.bulk.triangulation().contains_cell(cell)
-                || self.is_in_thin_gap(cell)
+                || self.spans_thin_gap(cell)
             {
                 continue;
             }
-            (budget, self.obstacle) = (budget - 1, None);
-            match self.plan_repair(cell, Angle(f64::from_bits(bits)))? {
+            let angle = Angle(f64::from_bits(bits));
+            let mut plan = self.plan_repair(cell, angle, TUNING.places)?;
+            if plan.is_none() && !self.is_forced(cell) {
+                plan = self.plan_repair(cell, angle, TUNING.more_places)?;
+            }
+            match plan {
                 Some(plan) => {
+                    budget -= 1;
                     let first = self.bulk.triangulation().created_cells().len();
                     self.carry_out(plan, self.bulk.triangulation().cell_vertices(cell)[0])?;
                     cells.extend(&self.bulk.triangulation().created_cells()[first..]);
@@ -49,39 +54,54 @@ impl<const D: usize> Adaptation<'_, D> {
             .collect())
     }
 
-    fn plan_repair(&mut self, cell: Cell, angle: Angle) -> Result<Option<Plan<D>>, Error> {
+    /// The shortest and the longest.
+    fn edge_range(&self, cell: Cell) -> [f64; 2] {
         let corners = self.domain().corners(cell);
         let edges = (1..=D).flat_map(|i| (0..i).map(move |j| (corners[i] - corners[j]).norm()));
-        let [shortest, longest] = edges
-            .fold([f64::INFINITY, 0.0], |[least, most], edge| [edge.min(least), edge.max(most)]);
-        let floor = TUNING.repair_spacing[1] * self.least_size(cell);
-        let spacing = (TUNING.repair_spacing[0] * shortest).max(floor);
-        let Some((centre, radius)) = self.free_ball(cell, longest.min(3.0 * shortest)) else {
+        edges.fold([f64::INFINITY, 0.0], |[least, most], edge| [edge.min(least), edge.max(most)])
+    }
+
+    fn plan_repair(
+        &mut self,
+        cell: Cell,
+        angle: Angle,
+        places: usize,
+    ) -> Result<Option<Plan<D>>, Error> {
+        self.obstacle = None;
+        let [shortest, longest] = self.edge_range(cell);
+        let floor = shortest.min(TUNING.least_spacing * self.least_size(cell));
+        let spacing = TUNING.repair_spacing.map(|share| floor.max(share * shortest));
+        let Some((centre, radius)) = self.free_ball(cell, longest.min(2.0 * shortest)) else {
             return Ok(None);
         };
-        let search = Search { cells: &[(angle, cell)], centre, radius, spacing, to_beat: angle };
+        let search =
+            Search { cells: &[(angle, cell)], centre, radius, spacing, places, to_beat: angle };
         let mut best = self.plan_insertion(search);
         let obstacle = self.obstacle;
         for k in 0..=D {
-            let to_beat = best.map_or(angle, |plan| plan.angle);
-            if to_beat >= self.least {
-                return Ok(best);
-            }
-            let vertex = self.bulk.triangulation().cell_vertices(cell)[k];
-            if self.may_take_out(vertex, cell) {
-                best =
-                    self.plan_move(vertex, 0.5 * (shortest + longest), spacing, to_beat)?.or(best);
+            let (vertex, to_beat) = (
+                self.bulk.triangulation().cell_vertices(cell)[k],
+                best.map_or(angle, |plan| plan.angle),
+            );
+            if to_beat < self.least && self.may_take_out(vertex, cell) {
+                best = self
+                    .plan_move(
+                        vertex,
+                        Search { radius: 0.5 * (shortest + longest), to_beat, ..search },
+                    )?
+                    .or(best);
             }
         }
         self.obstacle = obstacle;
-        if best.is_some_and(|plan| plan.angle >= self.least) || radius < TUNING.skinny * shortest {
+        if best.is_some_and(|plan| plan.angle >= self.least) {
+            return Ok(best);
+        } else if self.is_forced(cell) {
+            return Ok(None);
+        } else if best.is_some() && radius < TUNING.skinny * shortest {
             return Ok(best);
         }
-        let onwards = self.plan_insertion(Search {
-            spacing: shortest.max(floor),
-            to_beat: Angle::NONE,
-            ..search
-        });
+        let onwards =
+            self.plan_insertion(Search { spacing: [shortest; 2], to_beat: Angle::NONE, ..search });
         Ok(onwards.or(best))
     }
 
@@ -97,20 +117,14 @@ impl<const D: usize> Adaptation<'_, D> {
     }
 
     /// To another place, or to none.
-    fn plan_move(
-        &mut self,
-        vertex: Vertex,
-        radius: f64,
-        spacing: f64,
-        to_beat: Angle,
-    ) -> Result<Option<Plan<D>>, Error> {
+    fn plan_move(&mut self, vertex: Vertex, search: Search<D>) -> Result<Option<Plan<D>>, Error> {
         let centre = self.position(vertex);
         let plan = self.without(vertex, |mesh, cells| {
             let angle = cells.first()?.0;
             if angle >= mesh.least {
                 return Some(Plan { removal: None, insertion: None, angle });
             }
-            mesh.plan_insertion(Search { cells, centre, radius, spacing, to_beat })
+            mesh.plan_insertion(Search { cells, centre, ..search })
         })?;
         Ok(plan.flatten().map(|plan| Plan { removal: Some(vertex), ..plan }))
     }
@@ -130,13 +144,14 @@ impl<const D: usize> Adaptation<'_, D> {
         Some((middle + (centre - middle).direction() * most, most))
     }
 
-    /// The facet that was in the way, or else one that the cell has.
+    /// The longest of the facet that was in the way and the cell's own. To split its shortest edge would be no help.
     fn facet_to_blame(&self, cell: Cell, obstacle: Option<Facet>) -> Option<Facet> {
         let mesh = self.domain().mesh;
         let own = (0..=D).filter_map(|opposite| mesh.facet_at(Side { cell, opposite }));
         let length = |&facet: &Facet| {
             self.surface.length(self.surface.longest_edge(self.surface.facet(facet)))
         };
-        own.chain(obstacle).max_by(|a, b| length(a).total_cmp(&length(b)))
+        let is_long = |facet: &Facet| length(facet) > TUNING.longer * self.edge_range(cell)[0];
+        own.chain(obstacle).max_by(|a, b| length(a).total_cmp(&length(b))).filter(is_long)
     }
 }
