@@ -66,6 +66,7 @@ fn attempt<const D: usize>(
         let (mesh, progress) = (simulation.mesh(), simulation.progress());
         let fault = |what: String| Err(format!("at t = {} of {end}: {what}", progress.time).into());
         resolution::check(mesh)?;
+
         let (report, points) = (mesh.validate(), mesh.interface().points().len());
         if report != start {
             return fault(format!(

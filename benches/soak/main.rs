@@ -51,8 +51,6 @@ fn main() -> ipmm_benches::Result<()> {
         (arguments.wall_spatial, walls::run::<3>),
     ];
     let cases = kinds.iter().flat_map(|&(count, case)| (0..count).map(move |k| (case, k)));
-    let cases =
-        cases.filter(|c| std::env::var("KEYS").is_err() || (arguments.seed + c.1) / 4 % 4 == 3); //DBG
     let outcomes = cases.par_bridge().map(|(case, k)| {
         let outcome = case(arguments.seed.wrapping_add(k), 1.0);
         match &outcome {

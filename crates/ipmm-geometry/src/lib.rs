@@ -22,7 +22,7 @@ pub use facets::{CellFacet, cell_facets};
 pub use matrix::Matrix;
 pub use measures::{
     area_normal, centroid, corners_of, distance_to_simplex, factorial, foot_on_simplex, is_odd,
-    signed_volume, squared_spokes,
+    revolution, signed_volume, squared_spokes, with_hoop_curvature,
 };
 pub use partition::Partition;
 pub use precompiled::same_type;

@@ -36,6 +36,22 @@ pub fn signed_volume<const D: usize>(simplex: &[Vector<D>]) -> f64 {
     Matrix(std::array::from_fn(|i| simplex[i + 1] - simplex[0])).determinant() / factorial(D)
 }
 
+/// What the measure of a simplex is multiplied by if its plane turns about the x axis (Pappus), and else one.
+#[inline]
+pub fn revolution<const D: usize>(is_axisymmetric: bool, corners: &[Vector<D>]) -> f64 {
+    if D == 2 && is_axisymmetric { std::f64::consts::TAU * centroid(corners)[1] } else { 1.0 }
+}
+
+/// The sum of the principal curvatures of a curve that turns about the x axis. On that, both are equal.
+#[inline]
+pub fn with_hoop_curvature<const D: usize>(
+    planar: f64,
+    normal: [f64; D],
+    position: [f64; D],
+) -> f64 {
+    planar + if position[1] > 0.0 { normal[1] / position[1] } else { planar }
+}
+
 #[inline]
 pub fn factorial(n: usize) -> f64 {
     (1..=n).product::<usize>() as f64

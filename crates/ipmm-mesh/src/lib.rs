@@ -21,6 +21,8 @@
 //! [`MovingMesh`] under the same names.
 
 // From the top down: no part imports one above it.
+mod named;
+
 mod mesh;
 
 mod algorithms;
@@ -53,6 +55,7 @@ pub use fields::{Average, BEHIND_WALL, Change, Projection, Simplices, Stencil, T
 pub use ipmm_delaunay::{self as delaunay, Cell, Facet, Triangulation, Vertex, VertexId};
 pub use ipmm_shape::{Phase, Shape, ShapeError};
 pub use mesh::{CellInfo, Fault, Interface, MovingMesh, Report};
+pub use named::{CompactMesh, FieldError, FieldKind, FieldMesh};
 pub use remesh::{Indicator, Route, Settings, Surroundings, Thresholds, Topology};
 pub use resolution::Quality;
 pub use surface::{Event, EventKind};

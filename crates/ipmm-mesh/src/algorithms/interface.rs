@@ -137,7 +137,7 @@ fn edit_interface<const D: usize>(
     mesh.ensure_interface()?;
     let round = mesh.coarsen_bulk()?;
     mesh.conform(RecoveryMode::Strict)?;
-    mesh.refine_bulk(round, RecoveryMode::Strict)?;
+    mesh.refine_bulk(round, RecoveryMode::Strict, true)?;
     mesh.commit(OldPositions::Unmoved, None)
 }
 
@@ -268,7 +268,7 @@ impl<const D: usize> Transaction<'_, D> {
                 round = self.coarsen_bulk()?;
             }
             self.conform(mode)?;
-            self.refine_bulk(round, mode)?;
+            self.refine_bulk(round, mode, done + 1 == count)?;
         }
         if ignores_volume || self.is_only_bent() {
             self.surface.body_defects_mut().fill(0.0);

@@ -1,5 +1,7 @@
 //! The steps that grading, a sizing field and a least angle add.
 
+use std::collections::HashSet;
+
 use ipmm_delaunay::{Cell, Vertex};
 
 use super::transaction::{Parts, Transaction};
@@ -60,13 +62,15 @@ impl<const D: usize> Transaction<'_, D> {
         Ok(Some(Coarsened { sizes, kept }))
     }
 
-    /// Ends a round, or without one keeps the least angle. The mesh conforms to the interface before and after.
+    /// Ends a round, and in the last part of a step keeps the least angle. The mesh conforms to the interface before and after.
     pub(super) fn refine_bulk(
         &mut self,
         round: Option<Coarsened<D>>,
         mode: RecoveryMode,
+        is_last: bool,
     ) -> Result<(), Error> {
-        if round.is_none() && self.remesher.settings().min_angle.is_none() {
+        let keeps_angle = is_last && self.remesher.settings().min_angle.is_some();
+        if round.is_none() && !keeps_angle {
             return Ok(());
         }
         self.watch.lap(|costs| &mut costs.move_interface);
@@ -77,20 +81,30 @@ impl<const D: usize> Transaction<'_, D> {
             adaptation.refine(&round.sizes, cells.clone())?;
             cells.extend(&self.bulk.triangulation().created_cells()[first..]);
         }
-        self.repair(cells, mode)?;
+        if is_last {
+            self.repair(cells, mode)?;
+        } else {
+            self.conform(mode)?;
+        }
         self.watch.lap(|costs| &mut costs.refine_bulk);
         Ok(())
     }
 
     /// Only a least angle that the user has asked for may change the interface.
     fn repair(&mut self, mut cells: Vec<Cell>, mode: RecoveryMode) -> Result<(), Error> {
-        let is_asked_for = self.remesher.settings().min_angle.is_some();
+        // A step that has failed once is not burdened with more facets.
+        let is_asked_for =
+            self.remesher.settings().min_angle.is_some() && mode != RecoveryMode::Yielding;
+        let mut given_up = HashSet::new();
         for round in 0..TUNING.angle_rounds {
-            let obstacles = self.adaptation().repair(std::mem::take(&mut cells))?;
+            let obstacles = self.adaptation().repair(std::mem::take(&mut cells), &mut given_up)?;
             let created = self.bulk.triangulation().created_cells().len();
+
             let edits = |mesh: &Self| [mesh.surface.facets().len(), mesh.surface.shifted().len()];
             let before = edits(self);
-            for facet in obstacles.into_iter().filter(|_| is_asked_for) {
+            // The cells of a split need another round.
+            let may_split = is_asked_for && round + 1 < TUNING.angle_rounds;
+            for facet in obstacles.into_iter().filter(|_| may_split) {
                 if self.surface.facet_lives(facet)
                     && !(round < TUNING.rounds_of_angle_flips
                         && self.remesher.flip_if_better(self.surface, facet))
@@ -117,16 +131,16 @@ impl<const D: usize> Transaction<'_, D> {
                 break;
             }
         }
-        self.record_angles(&cells);
+        self.record_angles(&cells, &given_up);
         Ok(())
     }
 
     /// Enters the cells that repairs have seen, and some more, in the mesh's quality.
-    pub(super) fn record_angles(&mut self, cells: &[Cell]) {
+    pub(super) fn record_angles(&mut self, cells: &[Cell], given_up: &HashSet<Cell>) {
         if self.remesher.settings().min_angle.is_some() {
             let mut adaptation = self.adaptation();
             cells.iter().for_each(|&cell| _ = adaptation.measure(cell));
-            adaptation.update_record();
+            adaptation.update_record(given_up);
         }
     }
 }

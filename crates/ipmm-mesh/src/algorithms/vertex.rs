@@ -58,7 +58,7 @@ impl<const D: usize> Transaction<'_, D> {
     /// The cells that the user has made are measured, but not repaired.
     fn commit_vertex(mut self, old: OldPositions<D>) -> Result<(), Error> {
         let created = self.bulk.triangulation().created_cells().to_vec();
-        self.record_angles(&created);
+        self.record_angles(&created, &Default::default());
         self.commit(old, None)
     }
 

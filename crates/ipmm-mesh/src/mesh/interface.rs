@@ -1,7 +1,7 @@
 //! The interface, as users read it.
 
 use ipmm_delaunay::Vertex;
-use ipmm_geometry::{Vector, area_normal, precompiled};
+use ipmm_geometry::{Vector, area_normal, precompiled, with_hoop_curvature};
 use ipmm_shape::Phase;
 
 use crate::Error;
@@ -85,7 +85,23 @@ impl<const D: usize> Interface<D> {
             ipmm_shape::normals_and_curvature,
             fn(&[[f64; D]], &[[u32; D]], &[bool]) -> (Vec<[f64; D]>, Vec<f64>)
         );
-        fit(positions, self.facets(), &(0..positions.len()).map(is_sharp).collect::<Vec<_>>())
+        let (mut normals, mut curvatures) =
+            fit(positions, self.facets(), &(0..positions.len()).map(is_sharp).collect::<Vec<_>>());
+        for point in (0..positions.len()).filter(|_| self.surface.is_axisymmetric()) {
+            if positions[point][1] == 0.0 {
+                normals[point] =
+                    Vector::from_fn(|k| if k == 0 { normals[point][0].signum() } else { 0.0 }).0;
+            }
+            curvatures[point] =
+                with_hoop_curvature(curvatures[point], normals[point], positions[point]);
+        }
+        (normals, curvatures)
+    }
+
+    /// For `ipmm`, and no stable API: as in the mesh's settings.
+    #[doc(hidden)]
+    pub fn is_axisymmetric(&self) -> bool {
+        self.surface.is_axisymmetric()
     }
 
     /// The outward normal of a facet, as long as the facet's measure.
@@ -99,7 +115,11 @@ impl<const D: usize> Interface<D> {
     }
 
     pub(super) fn measures(&self) -> impl Iterator<Item = f64> {
-        (0..self.facets().len()).map(|facet| Vector(self.area_normal(facet)).norm())
+        let facets = self
+            .surface
+            .facets_from(0)
+            .map(|facet| self.surface.corners(self.surface.facet(facet)));
+        facets.map(|corners| area_normal(&corners).norm() * self.surface.revolution(&corners))
     }
 
     /// The volume of all phases but the outside.
@@ -113,7 +133,8 @@ impl<const D: usize> Interface<D> {
         let apex = self.points().first().copied().map_or(Vector::ZERO, Vector);
         self.surface.facets_from(0).zip(self.sides()).map(move |(facet, &[inner, outer])| {
             let corners = self.surface.corners(self.surface.facet(facet));
-            let weight = f64::from(inner != 0) - f64::from(outer != 0);
+            let weight = (f64::from(inner != 0) - f64::from(outer != 0))
+                * self.surface.revolution(&[corners[0], corners[1], apex]);
             (weight * area_normal(&corners).dot(&(corners[0] - apex)), corners)
         })
     }

@@ -70,6 +70,15 @@ impl<const D: usize> MovingMesh<D> {
         settings: Settings,
     ) -> Result<Self, Error> {
         settings.check(D)?;
+        if let Some(&below) =
+            background.points().iter().find(|point| settings.axisymmetric && point[1] < 0.0)
+        {
+            return Err(Error::InvalidSetting {
+                name: "axisymmetric",
+                expected: "of a domain whose y is at least 0",
+                value: below[1],
+            });
+        }
         let mut bulk = match background.wall() {
             Some(wall) if !wall.is_box => walls::enclose(background, wall)?,
             _ => Bulk::of(background)?,
@@ -117,6 +126,7 @@ impl<const D: usize> MovingMesh<D> {
         settings: Settings,
         thresholds: Thresholds,
     ) -> Self {
+        let surface = surface.with_axisymmetry(settings.axisymmetric);
         let embedding = Embedding::default();
         let (domain, triangulation) = (embedding.domain(&surface, &bulk), bulk.triangulation());
         let is_behind = |cell| triangulation.contains_cell(cell) && domain.is_behind_wall(cell);
@@ -169,9 +179,14 @@ impl<const D: usize> MovingMesh<D> {
     #[inline]
     pub fn cell_volume(&self, cell: Cell) -> f64 {
         let vertices = self.triangulation().cell_vertices(cell);
-        signed_volume(&Simplex::<_, D>::from_fn(|k| {
+        self.volume_of(&Simplex::<_, D>::from_fn(|k| {
             Vector(self.triangulation().position(vertices[k]))
         }))
+    }
+
+    #[inline]
+    pub(crate) fn volume_of(&self, corners: &[Vector<D>]) -> f64 {
+        signed_volume(corners) * self.interface.surface.revolution(corners)
     }
 
     /// Which point of the interface a live vertex is, if any.

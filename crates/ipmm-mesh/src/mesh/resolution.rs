@@ -49,11 +49,11 @@ impl<const D: usize> MovingMesh<D> {
     /// A field for [`set_sizing`](Self::set_sizing) from a solution: it has at most `size(cell)` at the
     /// centre of each present cell, and grows from there by `growth` per unit of distance. A cell without
     /// a wish gives `None`.
-    pub fn sizing_from_cells<F: Fn(Cell) -> Option<f64>>(
+    pub fn sizing_from_cells(
         &self,
         growth: f64,
-        size: F,
-    ) -> impl Fn([f64; D]) -> f64 + Send + Sync + use<D, F> {
+        size: &dyn Fn(Cell) -> Option<f64>,
+    ) -> impl Fn([f64; D]) -> f64 + Send + Sync + use<D> {
         let domain = self.interface.embedding.domain(&self.interface.surface, &self.bulk);
         let source = |cell| Some((centroid(&domain.corners(cell)), size(cell)?));
         let sources: Vec<_> = self.cells().filter_map(source).collect();

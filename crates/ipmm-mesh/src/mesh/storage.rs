@@ -66,6 +66,7 @@ impl<const D: usize> MovingMesh<D> {
             base: self.to_format1(),
             wall,
             resolution: self.stored_resolution(),
+            is_axisymmetric: self.settings().axisymmetric,
             is_topology_free: self.remesher.is_topology_free(),
             rupture_thickness: self.settings().rupture_thickness,
             body_ids: self.bodies_as_loaded().map(|body| surface.bodies().id(body)).collect(),
@@ -184,6 +185,7 @@ impl<const D: usize> MovingMesh<D> {
             wall,
             resolution:
                 format2::Resolution { grading, min_angle, added, travel, least_versine, counts },
+            is_axisymmetric,
         } = stored;
         stored.check()?;
         let triangulation = stored.triangulation.into_owned();
@@ -210,7 +212,8 @@ impl<const D: usize> MovingMesh<D> {
             stored.facets.as_chunks().0.to_vec(),
             &stored.sharp_edges,
         );
-        let mut surface = Surface::new(complex, sizes.collect(), stored.sides.into_owned());
+        let mut surface = Surface::new(complex, sizes.collect(), stored.sides.into_owned())
+            .with_axisymmetry(is_axisymmetric);
         surface.set_data(FacetData::new(stored.amounts.into_owned(), stored.interface_width));
         if stored.debts.len() != surface.body_defects().len()
             || stored.debts.iter().any(|x| !x.is_finite())
@@ -260,6 +263,7 @@ impl<const D: usize> MovingMesh<D> {
             rupture_thickness,
             grading,
             min_angle,
+            axisymmetric: is_axisymmetric,
         };
         settings.check(D).map_err(|error| error.to_string())?;
         let [clearance, min_edge, max_edge] = stored.thresholds;

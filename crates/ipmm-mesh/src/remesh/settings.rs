@@ -18,7 +18,7 @@ pub struct Settings {
     pub edge_length: Option<f64>,
     /// How close a background vertex may be to an interface vertex. `None` is the paper's choice,
     /// 0.9 times the first percentile of the background's edge lengths. With `grading` or `min_angle` it is
-    /// at most the interface's edge length.
+    /// at most two thirds of the interface's edge length.
     pub clearance: Option<f64>,
     /// Put new points on the curve that the normals suggest, not on the chord.
     pub curved: bool,
@@ -46,6 +46,9 @@ pub struct Settings {
     /// After every step no cell has a smaller angle than this, in degrees, wherever the geometry
     /// allows: see [`Quality`](crate::Quality). In 3D it is the dihedral angle. Up to 25 in 2D and 12 in 3D.
     pub min_angle: Option<f64>,
+    /// The plane turns about the x axis, and lies at y ≥ 0. Volumes, areas, integrals and curvatures are then
+    /// those of the body of revolution, and remeshing and solvers conserve these. In 2D.
+    pub axisymmetric: bool,
 }
 
 /// What happens where the interface meets itself.
@@ -91,6 +94,7 @@ impl Settings {
             rupture_thickness: None,
             grading: None,
             min_angle: None,
+            axisymmetric: false,
         }
     }
 
@@ -104,6 +108,13 @@ impl Settings {
             return Err(Error::InvalidSetting {
                 name: "topology",
                 expected,
+                value: dimension as f64,
+            });
+        }
+        if self.axisymmetric && dimension != 2 {
+            return Err(Error::InvalidSetting {
+                name: "axisymmetric",
+                expected: "of a domain with dimension 2",
                 value: dimension as f64,
             });
         }

@@ -55,7 +55,7 @@ impl<const D: usize> Survey<D> {
             let corners = surface.corners(points);
             let normal = area_normal(&corners);
             self.facet_normals[facet] = normal.direction();
-            let share = normal * (D as f64).recip();
+            let share = normal * ((D as f64).recip() * surface.revolution(&corners));
             for k in 0..D {
                 self.gradients[points[k]] += share;
                 self.normals[points[k]] += normal * squared_spokes(&corners, k).recip();

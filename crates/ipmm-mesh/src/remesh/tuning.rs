@@ -165,7 +165,7 @@ pub(crate) struct Tuning {
     pub(crate) thinnest_cap: f64,
 
     // Grading and the least angle. A size is the edge length that is wanted at a place.
-    /// The most clearance, so that the cells on the interface are about as high as wide.
+    /// The most clearance, with which the fewest cells on the interface need repair.
     pub(crate) adapted_clearance: f64,
     /// The size at a point of the interface, in the mean length of its edges, if that is below the nominal one.
     pub(crate) size_at_point: f64,
@@ -186,6 +186,10 @@ pub(crate) struct Tuning {
     pub(crate) usual_angle: [f64; 2],
     /// The search for a place ends at one that gives so many times the least angle, which lasts for some steps.
     pub(crate) ample_angle: f64,
+    /// Repairs that each follow from the last move a vertex so often, as moves may go round in circles.
+    pub(crate) moves_in_chain: usize,
+    /// How far from the centre of a sliver those are tried first, in its circumradii.
+    pub(crate) off_sliver: f64,
     /// The places tried for one vertex: at first, and before a repair gives up.
     pub(crate) places: usize,
     pub(crate) more_places: usize,
@@ -197,11 +201,12 @@ pub(crate) struct Tuning {
     pub(crate) repair_spacing: [f64; 2],
     /// In sizes, the distance below which no repair makes a shorter edge than the cell has.
     pub(crate) least_spacing: f64,
-    /// No shorter edge of the interface is split for the sake of an angle: anywhere, and where the geometry may force it.
+    /// No shorter edge of the interface is split for the sake of an angle, in 2D and 3D.
     pub(crate) shortest_for_angle: [f64; 2],
     /// A point is a sharp feature to the cells if its facets turn by more than this (75°), or if it has a shorter edge than this.
+    /// In 3D that is well below what a split leaves, which the flow may go on to shorten.
     pub(crate) kink: f64,
-    pub(crate) speck_for_angle: f64,
+    pub(crate) speck_for_angle: [f64; 2],
     /// The rounds in which a flip comes before such a split. Recovery may undo it.
     pub(crate) rounds_of_angle_flips: usize,
     /// The budget of repairs, for each cell that was looked at.
@@ -286,24 +291,26 @@ pub(crate) const TUNING: Tuning = Tuning {
     largest_cap: 2.0,
     smallest_cap: 0.4,
     thinnest_cap: 0.08,
-    adapted_clearance: 0.9,
+    adapted_clearance: 0.65,
     size_at_point: 1.5,
     largest_radius: 0.8,
-    spacing: [0.35, 0.55],
+    spacing: [0.52, 0.62],
     added_clearance: 0.5,
     added_clearance_on_wall: 0.2,
     approach: 0.3,
     snap_to_wall: 0.45,
     usual_angle: [15.0, 6.0],
-    ample_angle: 1.4,
+    ample_angle: 1.2,
+    moves_in_chain: 6,
+    off_sliver: 0.75,
     places: 16,
     more_places: 96,
     skinny: 1.45,
     repair_spacing: [0.45, 0.8],
     least_spacing: 0.2,
-    shortest_for_angle: [0.04, 0.8],
+    shortest_for_angle: [0.04, 0.3],
     kink: 0.26,
-    speck_for_angle: 0.03,
+    speck_for_angle: [0.03, 0.08],
     rounds_of_angle_flips: 2,
     repairs_per_cell: 4,
     angle_rounds: 12,

@@ -77,7 +77,9 @@ impl<const D: usize> Remesher<D> {
             (surface.take_defect(point), *surface.sizes(point), self.edge_length());
         let length = (nominal * sizes.scale).min(2.0 * sizes.needed);
         // No shift that the coordinates can express would correct less.
-        if defect.abs() <= f64::EPSILON * surface.at(point).max_norm() * length.powi(D as i32 - 1) {
+        let area = length.powi(D as i32 - 1)
+            * surface.revolution(&[surface.at(point).map(|y| y.max(length))]);
+        if defect.abs() <= f64::EPSILON * surface.at(point).max_norm() * area {
             return;
         }
         let is_free = |point| {
@@ -101,8 +103,10 @@ impl<const D: usize> Remesher<D> {
             let in_gap = TUNING.max_correction_in_gap * sizes.gap.max(TUNING.min_gap * length);
             let limit = slope * (TUNING.max_correction * length).min(in_gap);
             let corrected = defect.clamp(-limit, limit);
-            surface.displace(point, gradient * (corrected / (slope * slope)));
-            defect -= corrected;
+            let by = gradient * (corrected / (slope * slope));
+            defect -=
+                if surface.is_axisymmetric() { surface.swept_volume(point, by) } else { corrected };
+            surface.displace(point, by);
         }
         surface.book(&surface.ring(point), -defect);
     }

@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use ipmm_delaunay::{Cell, Vertex};
-use ipmm_geometry::{centroid, circumsphere};
+use ipmm_geometry::{Vector, centroid, circumsphere};
 
 use super::plan::Search;
 use super::sizes::{SizeField, size_at_point};
@@ -118,6 +118,7 @@ impl<const D: usize> Adaptation<'_, D> {
                 cells: &[(Angle::NONE, cell)],
                 centre,
                 radius,
+                axis: Vector::ZERO,
                 spacing,
                 places: TUNING.places,
                 to_beat: Angle::NONE,

@@ -8,6 +8,8 @@ mod quality;
 mod repair;
 mod sizes;
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fmt;
 
 use ipmm_delaunay::{Cell, Vertex};
@@ -111,6 +113,7 @@ impl<const D: usize> Resolution<D> {
             ample,
             cavity: Vec::new(),
             obstacle: None,
+            forcing: RefCell::default(),
         }
     }
 }
@@ -128,6 +131,8 @@ pub(crate) struct Adaptation<'a, const D: usize> {
     cavity: Vec<Cell>,
     /// The first facet of the interface that has been in the way of a plan.
     obstacle: Option<Facet>,
+    /// The vertices that have been asked whether they force small angles, with the answers.
+    forcing: RefCell<HashMap<Vertex, bool>>,
 }
 
 impl<const D: usize> Adaptation<'_, D> {
@@ -191,11 +196,7 @@ impl<const D: usize> Adaptation<'_, D> {
 
     /// Whether a facet may be split for the sake of an angle.
     pub(crate) fn may_split(&self, facet: Facet) -> bool {
-        let points = self.surface.facet(facet);
-        let is_forced = |&point: &_| {
-            self.embedding.vertex(point).is_none_or(|vertex| self.forces_angles(vertex))
-        };
-        let floor = TUNING.shortest_for_angle[usize::from(points.iter().any(is_forced))];
-        self.surface.length(self.surface.longest_edge(points)) > floor * self.remesher.edge_length()
+        self.length(facet)
+            > TUNING.shortest_for_angle[usize::from(D > 2)] * self.remesher.edge_length()
     }
 }

@@ -5,7 +5,7 @@ use ipmm_geometry::{Simplex, Vector, circumsphere};
 
 use super::{Adaptation, Angle};
 use crate::Error;
-use crate::bulk::{Added, Background, Layer};
+use crate::bulk::{Added, Background, Layer, grow};
 use crate::embedding::Side;
 use crate::remesh::TUNING;
 use crate::surface::Facet;
@@ -27,6 +27,8 @@ pub(super) struct Search<'a, const D: usize> {
     pub(super) centre: Vector<D>,
     /// About the distance from there to the next vertex.
     pub(super) radius: f64,
+    /// The normal of a flat cell, or zero. The best places are on either side of such a one.
+    pub(super) axis: Vector<D>,
     /// The least distance from all vertices: if no small angle is left, and otherwise.
     pub(super) spacing: [f64; 2],
     pub(super) places: usize,
@@ -56,7 +58,10 @@ impl<const D: usize> Adaptation<'_, D> {
     pub(super) fn plan_insertion(&mut self, search: Search<D>) -> Option<Plan<D>> {
         let (mut best, mut search) = (None, search);
         for index in 0..search.places {
-            let place = search.centre + offset(index, search.places) * search.radius;
+            let (offset, side) =
+                (offset(index, search.places), search.axis * [1.0, -1.0, 0.0][index % 3]);
+            let place = search.centre
+                + (offset * (1.0 - 0.5 * side.norm()) + side * TUNING.off_sliver) * search.radius;
             let reach = TUNING.snap_to_wall * search.radius;
             let mut insertion = self.on_wall(place, reach, reach).unwrap_or((place, Layer::Inner));
             let mut outcome = self.try_place(insertion, &search);
@@ -91,23 +96,37 @@ impl<const D: usize> Adaptation<'_, D> {
     /// The least angle of the cells that a vertex would make or leave.
     fn try_place(
         &mut self,
+        insertion: (Vector<D>, Layer),
+        search: &Search<D>,
+    ) -> Result<Angle, Refusal> {
+        let outcome = self.dig(insertion, search);
+        let is_listed = &mut self.resolution.is_listed;
+        self.cavity.drain(..).for_each(|cell| is_listed[cell.index()] = false);
+        outcome
+    }
+
+    /// The same, and leaves the cells that would go listed.
+    fn dig(
+        &mut self,
         (place, layer): (Vector<D>, Layer),
         search: &Search<D>,
     ) -> Result<Angle, Refusal> {
         let domain = self.embedding.domain(self.surface, self.bulk);
-        let (triangulation, cavity) = (domain.mesh.triangulation, &mut self.cavity);
+        let (triangulation, cavity, is_listed) =
+            (domain.mesh.triangulation, &mut self.cavity, &mut self.resolution.is_listed);
+        grow(is_listed, triangulation.cell_slots(), false);
         if !triangulation.is_in_conflict(search.cells[0].1, &place.0) {
             return Err(Refusal::Other);
         }
-        cavity.clear();
         cavity.push(search.cells[0].1);
+        is_listed[search.cells[0].1.index()] = true;
         let (mut least, mut nearest, mut encroached, mut next) =
             (Angle::RIGHT, f64::INFINITY, None, 0);
         while let Some(&cell) = cavity.get(next) {
             next += 1;
             for side in (0..=D).map(|opposite| Side { cell, opposite }) {
                 let beyond = triangulation.mirror(side).cell;
-                if cavity.contains(&beyond) {
+                if is_listed[beyond.index()] {
                     continue;
                 }
                 let is_in_conflict = triangulation.is_in_conflict(beyond, &place.0);
@@ -116,6 +135,7 @@ impl<const D: usize> Adaptation<'_, D> {
                         return Err(Refusal::Interface(facet));
                     } else if !domain.is_outside(beyond) {
                         cavity.push(beyond);
+                        is_listed[beyond.index()] = true;
                         continue;
                     } else if layer == Layer::Inner {
                         return Err(Refusal::Wall);
@@ -153,7 +173,7 @@ impl<const D: usize> Adaptation<'_, D> {
         if let Some(facet) = encroached {
             return Err(Refusal::Interface(facet));
         }
-        let left = search.cells.iter().filter(|(_, cell)| !cavity.contains(cell));
+        let left = search.cells.iter().filter(|(_, cell)| !is_listed[cell.index()]);
         let least = left.fold(least, |least, &(angle, _)| least.min(angle));
         let is_apart = least >= self.least || nearest >= search.spacing[1].powi(2);
         let is_in_gap = || self.cavity.iter().any(|&cell| self.spans_thin_gap(cell));

@@ -1,5 +1,7 @@
 //! The angles that a mesh has had.
 
+use std::collections::HashSet;
+
 use ipmm_delaunay::Cell;
 
 use super::sizes::size_at_point;
@@ -38,8 +40,8 @@ impl<const D: usize> Adaptation<'_, D> {
         self.resolution.record.poor = cells.iter().copied().filter(is_poor).collect();
     }
 
-    /// Enters the cells that were noted, as they are now.
-    pub(crate) fn update_record(&mut self) {
+    /// Enters the cells that were noted, as they are now. Those `given_up` were exempt when they were tried.
+    pub(crate) fn update_record(&mut self, given_up: &HashSet<Cell>) {
         let mut poor = std::mem::take(&mut self.resolution.record.poor);
         poor.sort_unstable();
         poor.dedup();
@@ -49,55 +51,8 @@ impl<const D: usize> Adaptation<'_, D> {
             least = least.min(angle);
             angle < self.least
         });
-        let exempt = poor.iter().filter(|&&cell| self.is_exempt(cell)).count();
-        if std::env::var("DBG").is_ok() {
-            for &cell in poor.iter().filter(|&&c| !self.is_exempt(c)).take(3) {
-                let c = self.domain().corners(cell);
-                let h = self.remesher.edge_length();
-                let kinds: String = self
-                    .bulk
-                    .triangulation()
-                    .cell_vertices(cell)
-                    .iter()
-                    .map(|&v| {
-                        match (
-                            self.embedding.point(v),
-                            self.bulk.added().get(v).is_some(),
-                            self.bulk.layer_of(v),
-                        ) {
-                            (Some(p), _, _) => {
-                                if self.surface.is_on_rim(p) {
-                                    'R'
-                                } else {
-                                    'I'
-                                }
-                            }
-                            (_, true, Some(crate::bulk::Layer::Inner)) => 'a',
-                            (_, true, _) => 'w',
-                            (_, _, Some(crate::bulk::Layer::Inner)) => 'b',
-                            (_, _, Some(_)) => 'W',
-                            _ => 'C',
-                        }
-                    })
-                    .collect();
-                let e: Vec<_> =
-                    (1..=D).flat_map(|i| (0..i).map(move |j| (c[i] - c[j]).norm() / h)).collect();
-                let f = (0..=D)
-                    .filter(|&opposite| {
-                        self.domain()
-                            .mesh
-                            .facet_at(crate::embedding::Side { cell, opposite })
-                            .is_some()
-                    })
-                    .count();
-                eprintln!(
-                    "MISS {kinds} f{f} {:.1} e{e:.2?} R{:.2} at {:.3?}",
-                    self.angle(cell).unwrap().degrees(),
-                    ipmm_geometry::circumsphere(&c).map_or(0.0, |s| s.1 / h),
-                    c[0].0
-                );
-            }
-        } //DBG
+        let exempt =
+            poor.iter().filter(|&&cell| given_up.contains(&cell) || self.is_exempt(cell)).count();
         let record = &mut self.resolution.record;
         record.counts = [record.counts[0].max(exempt), record.counts[1].max(poor.len() - exempt)];
         (record.least, record.poor) = (least, poor);

@@ -1,4 +1,4 @@
-//! Format 2: all of format 1, and what free topology, walls, grading and the least angle add.
+//! Format 2: all of format 1, and what free topology, walls, grading, the least angle and axisymmetry add.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,7 @@ pub(crate) struct Mesh<'a, const D: usize> {
     pub(crate) events: Vec<Event>,
     pub(crate) wall: Option<Wall>,
     pub(crate) resolution: Resolution,
+    pub(crate) is_axisymmetric: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -90,6 +91,25 @@ impl<'a, const D: usize> From<format1::Mesh<'a, D>> for Mesh<'a, D> {
             events: Vec::new(),
             wall: None,
             resolution: Resolution::default(),
+            is_axisymmetric: false,
         }
     }
+}
+
+/// What follows the mesh in a `FieldMesh`.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum NamedFields {
+    V2 {
+        /// With their widths, in the order of their columns.
+        fields: Vec<(String, FieldKind, u32)>,
+        node_values: Vec<f64>,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum FieldKind {
+    CellContent,
+    CellValue,
+    Vertex,
+    Interface,
 }

@@ -70,7 +70,7 @@ impl<const D: usize> Surface<D> {
 
     /// Moves a point, and books the volume with its neighbours.
     pub(crate) fn shift(&mut self, point: Point, by: Vector<D>) {
-        let gained = by.dot(&self.volume_gradient(point));
+        let gained = self.swept_volume(point, by);
         self.displace(point, by);
         self.book(&self.ring(point), gained);
     }

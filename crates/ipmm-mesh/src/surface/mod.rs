@@ -40,6 +40,7 @@ pub(crate) struct Surface<const D: usize> {
     links: Vec<[Point; 2]>,
     /// Whether it has ever been cut by a wall, and whether it had when the transaction began.
     has_met_wall: [bool; 2],
+    is_axisymmetric: bool,
     /// By facet, the inner and the outer phase.
     sides: Vec<[Phase; 2]>,
     data: FacetData,
@@ -107,6 +108,7 @@ impl<const D: usize> Surface<D> {
             event_count_before,
             links,
             has_met_wall: [false; 2],
+            is_axisymmetric: false,
             sides,
             data,
             motion,

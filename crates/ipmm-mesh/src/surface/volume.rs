@@ -1,7 +1,7 @@
 //! The enclosed volume that edits have taken and not given back. It is reckoned for the positions at
 //! the end of the step, where cell data is transferred.
 
-use ipmm_geometry::{Vector, area_normal};
+use ipmm_geometry::{Vector, area_normal, revolution};
 
 use ipmm_shape::complex::Complex;
 
@@ -72,6 +72,21 @@ impl VolumeDefects {
 }
 
 impl<const D: usize> Surface<D> {
+    pub(crate) fn with_axisymmetry(self, is_axisymmetric: bool) -> Self {
+        Self { is_axisymmetric, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn is_axisymmetric(&self) -> bool {
+        D == 2 && self.is_axisymmetric
+    }
+
+    /// The factor of all measures, for a simplex with these corners.
+    #[inline]
+    pub(crate) fn revolution(&self, corners: &[Vector<D>]) -> f64 {
+        revolution(self.is_axisymmetric, corners)
+    }
+
     /// The signed volume of the cone from a point over a facet.
     pub(super) fn cone(&self, apex: Point, facet: [Point; D]) -> f64 {
         if facet.contains(&apex) {
@@ -79,11 +94,25 @@ impl<const D: usize> Surface<D> {
         }
         let corners = facet.map(|point| self.goal(point));
         area_normal(&corners).dot(&(corners[0] - self.goal(apex))) / D as f64
+            * self.revolution(&[corners[0], corners[1], self.goal(apex)])
     }
 
-    /// The enclosed volume is linear in each point; this is its gradient.
+    /// The gradient of the enclosed volume by a point.
     pub(crate) fn volume_gradient(&self, point: Point) -> Vector<D> {
-        let normal = |&facet| area_normal(&self.facet(facet).map(|p| self.goal(p)));
+        self.mean_gradient(point, Vector::ZERO)
+    }
+
+    /// What the volume gains if a point moves. That is linear, unless the surface is one of revolution.
+    pub(crate) fn swept_volume(&self, point: Point, by: Vector<D>) -> f64 {
+        by.dot(&self.mean_gradient(point, by))
+    }
+
+    fn mean_gradient(&self, point: Point, by: Vector<D>) -> Vector<D> {
+        let normal = |&facet| {
+            let corners = self.facet(facet).map(|p| self.goal(p));
+            area_normal(&corners)
+                * self.revolution(&[corners[0], corners[1], self.goal(point) + by])
+        };
         self.star(point).iter().map(normal).sum::<Vector<D>>() / D as f64
     }
 

@@ -2,7 +2,8 @@ use std::fs;
 use std::path::Path;
 
 /// From the top down.
-const PARTS: [&str; 10] = [
+const PARTS: [&str; 11] = [
+    "named",
     "mesh",
     "algorithms",
     "fields",

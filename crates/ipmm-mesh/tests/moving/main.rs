@@ -4,7 +4,9 @@ mod bulk;
 mod failures;
 mod layers;
 mod motion;
+mod named;
 mod remeshing;
+mod resolution;
 #[cfg(feature = "serde")]
 mod stored;
 mod support;

@@ -1,6 +1,6 @@
 //! Groups the changed cells into stencils, and runs the transfer on each.
 
-use ipmm_delaunay::{Cell, Triangulation, Vertex};
+use ipmm_delaunay::{Cell, Vertex};
 use ipmm_geometry::{Partition, Simplex, Vector, signed_volume};
 use ipmm_shape::Phase;
 
@@ -77,9 +77,10 @@ impl<const D: usize> Gatherer<D> {
         results.clear();
         for group in members.chunk_by(|a, b| (a.phase, a.group) == (b.phase, b.group)) {
             let (old, new) = group.split_at(group.partition_point(|member| !member.is_new));
-            fill(&mut stencil.old, old, triangulation, old_position);
-            fill(&mut stencil.new, new, triangulation, |vertex| triangulation.position(vertex));
+            fill(&mut stencil.old, old, mesh, old_position);
+            fill(&mut stencil.new, new, mesh, |vertex| triangulation.position(vertex));
             (stencil.width, stencil.phase) = (width, group[0].phase);
+            stencil.is_axisymmetric = mesh.surface.is_axisymmetric();
             stencil.values.clear();
             old.iter().for_each(|member| {
                 stencil.values.extend_from_slice(&data[member.cell.index() * width..][..width])
@@ -168,7 +169,7 @@ impl<const D: usize> Gatherer<D> {
 fn fill<const D: usize>(
     simplices: &mut Simplices<D>,
     members: &[Member],
-    triangulation: &Triangulation<D>,
+    Embedded { triangulation, surface, .. }: Embedded<D>,
     position: impl Fn(Vertex) -> [f64; D],
 ) {
     simplices.corners.clear();
@@ -178,7 +179,7 @@ fn fill<const D: usize>(
         let corners = Simplex::<_, D>::from_fn(|k| Vector(position(vertices[k])));
         simplices.corners.extend(corners.iter().map(|corner| corner.0));
         simplices.vertices.extend_from_slice(vertices);
-        simplices.volumes.push(signed_volume(&corners));
+        simplices.volumes.push(signed_volume(&corners) * surface.revolution(&corners));
     }
 }
 

@@ -5,6 +5,7 @@ mod overlap;
 mod projection;
 
 use ipmm_delaunay::Vertex;
+use ipmm_geometry::{Vector, revolution};
 use ipmm_shape::Phase;
 
 pub(super) use gather::Gatherer;
@@ -53,6 +54,7 @@ pub struct Stencil<const D: usize> {
     values: Vec<f64>,
     width: usize,
     phase: Phase,
+    is_axisymmetric: bool,
 }
 
 impl<const D: usize> Stencil<D> {
@@ -124,7 +126,10 @@ impl<const D: usize> Stencil<D> {
                 corners.iter().flat_map(|p| (0..D).map(move |k| f(p, k).abs())).fold(0.0, f64::max)
             };
             let size = largest(&|p, k| p[k] - corners[0][k]);
-            f64::EPSILON * largest(&|p, k| p[k]).max(size) * size.powi(D as i32 - 1)
+            f64::EPSILON
+                * largest(&|p, k| p[k]).max(size)
+                * size.powi(D as i32 - 1)
+                * revolution(self.is_axisymmetric, &[Vector([largest(&|p, _| p[1]); D])])
         });
         if lost.abs() <= 2.0 * rounding.sum::<f64>() { 0.0 } else { lost }
     }
