@@ -59,6 +59,12 @@ pub enum Error {
         /// Where.
         place: Vec<f64>,
     },
+    /// No states satisfy the interface law's conditions.
+    #[error("the Riemann problem at the interface near {} has no solution", Brief(place))]
+    NoSolution {
+        /// The facet's centroid.
+        place: Vec<f64>,
+    },
     /// The step is too long to be stable, even with cells merged.
     #[error("a time step of {} is too long for the cells near {}", Brief(*dt), Brief(place))]
     StepTooLong {
@@ -72,7 +78,7 @@ pub enum Error {
 impl Error {
     /// Whether a shorter step may succeed where this one failed.
     pub fn wants_shorter_step(&self) -> bool {
-        matches!(self, Self::StepTooLong { .. } | Self::Breakdown { .. })
+        matches!(self, Self::StepTooLong { .. } | Self::Breakdown { .. } | Self::NoSolution { .. })
     }
 }
 

@@ -42,9 +42,15 @@ mod space;
 mod state;
 mod time;
 
-pub use equation::{Advection, Burgers, Equation, Euler, Face, Fluid, StiffenedGas};
+pub use equation::{
+    Advection, Burgers, Equation, EquationOfState, Euler, Face, Fluid, Isothermal, IsothermalFluid,
+    Scalar, StiffenedGas, VanDerWaals,
+};
 pub use error::Error;
-pub use law::{Carried, Contact, InterfaceLaw, Jump, Shock, Transparent};
+pub use law::{
+    Carried, Contact, InterfaceLaw, Jump, Nonclassical, PhaseBoundary, PhaseStates, Shock,
+    Transparent,
+};
 pub use mesh::{CellMesh, Phase};
 pub use problem::{Boundary, Order, Problem};
 pub use solver::Solver;

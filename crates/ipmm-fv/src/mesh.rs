@@ -26,6 +26,11 @@ pub trait CellMesh<const D: usize> {
         0
     }
 
+    /// Whether the plane turns about the x axis. The mesh must then lie at y ≥ 0, and states are averages over rings.
+    fn is_axisymmetric(&self) -> bool {
+        false
+    }
+
     /// Where a vertex is.
     fn position(&self, vertex: usize) -> [f64; D];
 }

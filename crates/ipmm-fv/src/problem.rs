@@ -16,6 +16,10 @@ pub enum Boundary<S> {
     Inflow(S),
     /// Nothing passes but what [`Equation::wall_flux`] lets through.
     Wall,
+    /// The domain goes on, with this state far away. Sound that spreads from the interface leaves, its slow part too,
+    /// so that a bubble does not feel the size of its box. For an equation without
+    /// [acoustics](Equation::acoustics) it is an inflow.
+    FarField(S),
 }
 
 /// The order of accuracy, in space and time alike.
@@ -31,6 +35,8 @@ pub enum Order {
 
 type BoundaryRule<S, const D: usize> = Box<dyn Fn(&Face<D>) -> Boundary<S> + Send + Sync>;
 
+type Source<S, const D: usize> = Box<dyn Fn(S, Phase, [f64; D], f64) -> S + Send + Sync>;
+
 /// An equation with its interface law and boundary conditions, and the scheme's two settings.
 ///
 /// `S` is the equation's [`State`].
@@ -38,6 +44,7 @@ pub struct Problem<S: State, const D: usize> {
     pub(crate) equation: Arc<dyn Kernels<D, State = S>>,
     pub(crate) law: Box<dyn BoundLaw<S, D>>,
     pub(crate) boundary: BoundaryRule<S, D>,
+    pub(crate) source: Option<Source<S, D>>,
     pub(crate) order: Order,
     pub(crate) courant: f64,
 }
@@ -51,7 +58,7 @@ impl<S: State, const D: usize> Problem<S, D> {
         let equation = Arc::new(equation);
         let law = Box::new((law, Arc::clone(&equation)));
         let boundary = Box::new(|_: &Face<D>| Boundary::Outflow);
-        Self { equation, law, boundary, order: Order::default(), courant: 0.9 }
+        Self { equation, law, boundary, source: None, order: Order::default(), courant: 0.9 }
     }
 
     /// Sets the condition on each boundary facet, whose normal points out of the domain.
@@ -61,6 +68,15 @@ impl<S: State, const D: usize> Problem<S, D> {
         rule: impl Fn(&Face<D>) -> Boundary<S> + Send + Sync + 'static,
     ) -> Self {
         Self { boundary: Box::new(rule), ..self }
+    }
+
+    /// Adds `source(state, phase, position, time)` to the [equation's own](Equation::source).
+    #[must_use]
+    pub fn with_source(
+        self,
+        source: impl Fn(S, Phase, [f64; D], f64) -> S + Send + Sync + 'static,
+    ) -> Self {
+        Self { source: Some(Box::new(source)), ..self }
     }
 
     /// Sets the order of accuracy.
@@ -80,6 +96,12 @@ impl<S: State, const D: usize> Problem<S, D> {
         &*self.equation
     }
 
+    /// For `ipmm-case`, and no stable API: the same, to keep.
+    #[doc(hidden)]
+    pub fn shared_equation(&self) -> Arc<dyn Equation<D, State = S>> {
+        self.equation.clone()
+    }
+
     /// What the interface law [says](InterfaceLaw::is_permeable).
     pub fn is_permeable(&self) -> bool {
         self.law.is_permeable()
@@ -92,7 +114,9 @@ impl<S: State, const D: usize> Problem<S, D> {
             &[value] => format!("{name} {}", Brief(value)),
             vector => format!("{name} {}", Brief(vector)),
         };
-        self.equation.fields().into_iter().map(field).collect::<Vec<_>>().join(", ")
+        let parts =
+            self.equation.fields().into_iter().map(field).chain(self.equation.fault(state, phase));
+        parts.collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -100,6 +124,7 @@ impl<S: State, const D: usize> Problem<S, D> {
 pub(crate) trait BoundLaw<S, const D: usize>: Send + Sync {
     fn velocity(&self, jump: &Jump<S, D>) -> [f64; D];
     fn fluxes(&self, jump: &Jump<S, D>) -> [S; 2];
+    fn has_solution(&self, jump: &Jump<S, D>) -> bool;
     fn has_fluxes(&self) -> bool;
     fn is_permeable(&self) -> bool;
     fn contact_angle(&self) -> f64;
@@ -116,6 +141,10 @@ impl<E: Equation<D>, L: InterfaceLaw<E, D>, const D: usize> BoundLaw<E::State, D
 
     fn fluxes(&self, jump: &Jump<E::State, D>) -> [E::State; 2] {
         self.0.fluxes(&self.1, jump)
+    }
+
+    fn has_solution(&self, jump: &Jump<E::State, D>) -> bool {
+        self.0.has_solution(&self.1, jump)
     }
 
     fn has_fluxes(&self) -> bool {

@@ -166,6 +166,11 @@ impl<S: State, const D: usize> Integrator<S, D> {
             false => Vec::new(),
         };
         let traces = Traces { averages: start, linear: has_slopes.then_some(linear) };
-        space.update_cells(out, Stage { curvatures: &curvatures, ..paths.stage(traces) })
+        let stage = Stage { curvatures: &curvatures, ..paths.stage(traces) };
+        space
+            .update_cells(out, stage)
+            .map_err(|error| space.find_missing_flux(stage).unwrap_or(error))?;
+        space.let_sound_out(out, stage);
+        Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! Compressible flow without viscosity.
 
-use ipmm_geometry::dot;
+use ipmm_geometry::{Vector, dot};
 
+use super::gravity::Gravity;
 use super::{Equation, Face, LEVEL, Primitive, StiffenedGas};
 use crate::error::require;
 use crate::state::{Arithmetic, State, choose, greatest, least};
@@ -60,12 +61,19 @@ impl<const D: usize> State for Fluid<D> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Euler {
     materials: Vec<StiffenedGas>,
+    gravity: Gravity,
 }
 
 impl Euler {
     /// The equations with the materials of phase 0, 1 and so on.
     pub fn new(materials: impl IntoIterator<Item = StiffenedGas>) -> Self {
-        Self { materials: materials.into_iter().collect() }
+        Self { materials: materials.into_iter().collect(), gravity: Gravity::default() }
+    }
+
+    /// With this acceleration. Layers that each have one density stay at rest.
+    #[must_use]
+    pub fn with_gravity<const D: usize>(self, gravity: [f64; D]) -> Self {
+        Self { gravity: Gravity::new(gravity), ..self }
     }
 
     /// The material of a phase. One without has NaN for its parameters, so no state is admissible.
@@ -177,6 +185,30 @@ impl<const D: usize> Equation<D> for Euler {
             & (dot(step.momentum, step.momentum) <= scale.density * scale.energy)
     }
 
+    #[inline]
+    fn source(&self, state: Fluid<D>, _: Phase, _: [f64; D], _: f64) -> Option<Fluid<D>> {
+        let gravity = self.gravity.get()?;
+        Some(Fluid {
+            density: 0.0,
+            momentum: gravity.times(state.density),
+            energy: dot(state.momentum, gravity),
+        })
+    }
+
+    #[inline]
+    fn hydrostatic_change(&self, primitive: Fluid<D>, _: Phase, way: [f64; D]) -> Option<Fluid<D>> {
+        Some(Fluid { energy: primitive.density * dot(self.gravity.get()?, way), ..Fluid::zero() })
+    }
+
+    fn hoop_stress(&self, state: Fluid<D>, phase: Phase) -> Fluid<D> {
+        Fluid::pressure_flux(self.material(phase).pressure(state), Vector::along(1).0, 0.0)
+    }
+
+    fn acoustics(&self, state: Fluid<D>, phase: Phase) -> Option<[f64; 2]> {
+        let Primitive { pressure, sound_speed, .. } = self.material(phase).primitive(state);
+        Some([pressure, sound_speed])
+    }
+
     fn fields(&self) -> Vec<(&'static str, usize)> {
         vec![("density", 1), ("velocity", D), ("pressure", 1)]
     }
@@ -187,6 +219,7 @@ impl<const D: usize> Equation<D> for Euler {
 
     fn check(&self, phase: Phase) -> Result<(), Error> {
         let material = self.materials.get(usize::from(phase)).ok_or(Error::UnknownPhase(phase))?;
+        self.gravity.check()?;
         require("gamma", material.gamma, material.gamma > 1.0, "above 1")?;
         require("the stiffness", material.stiffness, material.stiffness >= 0.0, "at least 0")
     }

@@ -1,15 +1,23 @@
-//! Conservation laws `∂u/∂t + div f(u, x, t) = 0`.
+//! Conservation laws `∂u/∂t + div f(u, x, t) = s(u, x, t)`.
 
 mod advection;
 mod burgers;
 mod euler;
 mod gas;
+mod gravity;
+mod isothermal;
+mod scalar;
+mod van_der_waals;
 
 pub use advection::Advection;
 pub use burgers::Burgers;
 pub use euler::{Euler, Fluid};
 pub(crate) use gas::Primitive;
 pub use gas::StiffenedGas;
+pub use isothermal::{EquationOfState, Isothermal, IsothermalFluid};
+pub use scalar::Scalar;
+pub(crate) use scalar::godunov_flux;
+pub use van_der_waals::VanDerWaals;
 
 use crate::state::{Arithmetic, State, choose};
 use crate::{Error, Phase};
@@ -105,6 +113,55 @@ pub trait Equation<const D: usize>: Send + Sync {
     #[inline]
     fn damping(&self, _low: Self::State, _high: Self::State, _phase: Phase) -> f64 {
         0.0
+    }
+
+    /// What is added to the state per time at a place: `∂u/∂t + div f = source`. `None` everywhere, as by
+    /// default, or nowhere. It is taken explicitly, and shortens the step where it is stiff.
+    #[inline]
+    fn source(
+        &self,
+        _state: Self::State,
+        _phase: Phase,
+        _position: [f64; D],
+        _time: f64,
+    ) -> Option<Self::State> {
+        None
+    }
+
+    /// If the source is gravity's: by how much the primitive variables of a fluid at rest change along a `way`.
+    /// `None` everywhere, as by default, or nowhere. A solution that changes so is then kept to rounding.
+    #[inline]
+    fn hydrostatic_change(
+        &self,
+        _primitive: Self::State,
+        _phase: Phase,
+        _way: [f64; D],
+    ) -> Option<Self::State> {
+        None
+    }
+
+    /// The source on an [axisymmetric](crate::CellMesh::is_axisymmetric) mesh that vectors give rise to, times y.
+    /// For a fluid that is the pressure, in the momentum along y. By default none.
+    #[inline]
+    fn hoop_stress(&self, _state: Self::State, _phase: Phase) -> Self::State {
+        Self::State::zero()
+    }
+
+    /// If the primitive variables are a density, a velocity and at most a pressure, the state's pressure and sound
+    /// speed. A [far field](crate::Boundary::FarField) needs them, and slow flows at the interface are more accurate with them. By default `None`.
+    fn acoustics(&self, _state: Self::State, _phase: Phase) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// Whether a state between two others may have faster waves than both, as with a flux that is not convex.
+    /// The step then heeds those too.
+    fn has_hidden_waves(&self) -> bool {
+        false
+    }
+
+    /// What is wrong with a state that is not [admissible](Self::is_admissible), if its numbers do not show it.
+    fn fault(&self, _state: Self::State, _phase: Phase) -> Option<String> {
+        None
     }
 
     /// Names for the primitive variables, in order, each with its number of components.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ipmm_geometry::{Vector, WallPlanes, direction, dot, length};
+use ipmm_geometry::{Vector, WallPlanes, direction, dot, length, with_hoop_curvature};
 
 use super::simplex::area_vector;
 use super::{Grid, IndexSet, Side};
@@ -166,6 +166,7 @@ impl<const D: usize> Interface<D> {
         &self,
         positions: &[[f64; D]],
         wetting: f64,
+        is_axisymmetric: bool,
     ) -> (Vec<FacetShape<D>>, Vec<f64>) {
         let shapes =
             parallel::map(self.facets.len(), |f| FacetShape::new(self.facets[f].gather(positions)));
@@ -175,7 +176,11 @@ impl<const D: usize> Interface<D> {
         {
             for i in 0..D {
                 let (normal, gradient, voronoi, barycentric) = &mut sums[facet.points[i] as usize];
-                *normal = normal.plus_times(shape.normal, shape.area);
+                // The curvature around the axis needs a normal that is exact on a circle.
+                *normal = normal.plus_times(
+                    shape.normal,
+                    if is_axisymmetric { shape.area.recip() } else { shape.area },
+                );
                 *gradient = gradient.plus(shape.gradients[i]);
                 *voronoi += shape.voronoi_areas[i];
                 *barycentric += shape.area / D as f64;
@@ -183,16 +188,24 @@ impl<const D: usize> Interface<D> {
         }
         let curvature = |(point, (normal, gradient, voronoi, barycentric)): (
             usize,
-            ([f64; D], _, f64, f64),
+            ([f64; D], [f64; D], f64, f64),
         )| {
             let area = voronoi.max(LEAST_VORONOI_SHARE * barycentric);
+            // The axis is no wall: a smooth body meets it at a right angle.
+            let is_on_axis = is_axisymmetric && positions[point][1] == 0.0;
             let tension = match self.contacts.get(&point) {
+                Some(_) if is_on_axis => gradient[0] * normal[0].signum(),
                 Some(planes) => {
                     planes.tension(Vector(gradient), Vector(direction(normal)), wetting)
                 }
                 None => dot(gradient, direction(normal)),
             };
-            if area > 0.0 { tension / area } else { 0.0 }
+            let planar = if area > 0.0 { tension / area } else { 0.0 };
+            if is_axisymmetric {
+                with_hoop_curvature(planar, direction(normal), positions[point])
+            } else {
+                planar
+            }
         };
         (shapes, sums.into_iter().enumerate().map(curvature).collect())
     }

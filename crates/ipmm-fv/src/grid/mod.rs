@@ -6,6 +6,7 @@
 mod index_set;
 mod interface;
 mod patch;
+mod revolved;
 mod simplex;
 mod slots;
 
@@ -67,6 +68,7 @@ pub(crate) struct Grid<const D: usize> {
     /// The cells with a vertex on the interface: all that move.
     pub(crate) band: Vec<u32>,
     band_members: IndexSet,
+    is_axisymmetric: bool,
     pub(crate) interface: Interface<D>,
 }
 

@@ -16,6 +16,7 @@ impl<const D: usize> Grid<D> {
         changed: &[usize],
     ) -> Result<Vec<u32>, Error> {
         let is_first = self.slots() == 0;
+        self.is_axisymmetric = mesh.is_axisymmetric();
         self.grow(mesh.cell_slots())?;
         let replaced =
             if is_first { (0..self.slots() as u32).collect() } else { self.in_order(changed)? };

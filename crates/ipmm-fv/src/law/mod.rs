@@ -1,9 +1,14 @@
 //! Interface solvers: how the interface moves, and what crosses it.
 
 mod contact;
+mod kinetic;
+mod phase_boundary;
 mod simple;
+mod wave_curve;
 
 pub use contact::Contact;
+pub use kinetic::Nonclassical;
+pub use phase_boundary::{PhaseBoundary, PhaseStates};
 pub use simple::{Carried, Shock, Transparent};
 
 use crate::{Equation, Error, Face, Phase};
@@ -48,6 +53,11 @@ pub trait InterfaceLaw<E: Equation<D>, const D: usize>: Send + Sync {
     /// What leaves the inner side and what enters the outer side through the moving facet, per
     /// area and time: `f(u)·n - speed u` of each. They are equal for whatever is conserved.
     fn fluxes(&self, equation: &E, jump: &Jump<E::State, D>) -> [E::State; 2];
+
+    /// Whether the Riemann problem has a solution. It is asked when a [`velocity`](Self::velocity) is NaN, to name the cause.
+    fn has_solution(&self, _equation: &E, _jump: &Jump<E::State, D>) -> bool {
+        true
+    }
 
     /// False if the [`fluxes`](Self::fluxes) are always zero, so that the solver need not ask.
     fn has_fluxes(&self) -> bool {

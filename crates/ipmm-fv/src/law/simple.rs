@@ -1,9 +1,9 @@
 //! Interface laws that need no Riemann solver of their own.
 
 use super::{InterfaceLaw, Jump};
-use crate::equation::moving_flux;
+use crate::equation::{godunov_flux, moving_flux};
 use crate::state::Arithmetic;
-use crate::{Advection, Equation};
+use crate::{Advection, Equation, Face, Phase};
 
 /// The interface of [`Advection`] that goes with the flow. Nothing crosses it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -85,10 +85,8 @@ impl Shock {
         equation: &E,
         jump: &Jump<f64, D>,
     ) -> f64 {
-        /// Below this relative jump the quotient has lost half its digits: take its limit.
-        const FAINT: f64 = 1e-8;
         let Jump { face, inner, outer, inner_phase, outer_phase, .. } = *jump;
-        if (inner - outer).abs() <= FAINT * (inner.abs() + outer.abs()) {
+        if is_faint(inner, outer) {
             return equation.wave_speeds(inner, inner_phase, &face)[0];
         }
         (equation.flux(inner, inner_phase, &face) - equation.flux(outer, outer_phase, &face))
@@ -107,36 +105,28 @@ fn has_one_flux<E: Equation<D, State = f64>, const D: usize>(
         .all(|u| flux(u, jump.inner_phase) == flux(u, jump.outer_phase))
 }
 
-/// The flux of the exact Riemann solution through the moving face: its least value between the
-/// states if they rise outwards, else its greatest (Osher, 1984).
-fn godunov_flux<E: Equation<D, State = f64>, const D: usize>(
+/// The speeds of the shocks from a state to those on the way to another. The fastest leads the Riemann
+/// solution if the first is on the outer side, and the slowest ends it if that is on the inner (Oleinik).
+pub(super) fn partial_shocks<E: Equation<D, State = f64>, const D: usize>(
     equation: &E,
-    jump: &Jump<f64, D>,
-) -> f64 {
-    /// Finds the extrema of a flux that has a few inflections between the states.
-    const INTERVALS: usize = 8;
-    /// The flux is level at an extremum, so half the digits of the state give all of its own.
-    const BISECTIONS: usize = 26;
-    let Jump { face, inner, outer, inner_phase: phase, .. } = *jump;
-    let sign = if inner < outer { 1.0 } else { -1.0 };
-    let cost = |u| sign * moving_flux(equation, u, phase, &face);
-    let runs_outwards = |u| equation.wave_speeds(u, phase, &face)[0] >= face.speed;
-    let mut least = cost(inner).min(cost(outer));
-    let mut previous = (inner, runs_outwards(inner));
-    for step in 1..=INTERVALS {
-        let state = inner + (outer - inner) * (step as f64 / INTERVALS as f64);
-        let next = (state, runs_outwards(state));
-        if next.1 && !previous.1 {
-            let (mut slower, mut faster) = (previous.0, state);
-            for _ in 0..BISECTIONS {
-                let middle = slower.midpoint(faster);
-                *(if runs_outwards(middle) { &mut faster } else { &mut slower }) = middle;
-            }
-            least = least.min(cost(faster));
-        }
-        previous = next;
-    }
-    sign * least
+    [from, to]: [f64; 2],
+    phase: Phase,
+    face: &Face<D>,
+) -> impl Iterator<Item = f64> {
+    /// The extreme speed is then off by a part in a few thousand.
+    const SAMPLES: u32 = 32;
+    let base = equation.flux(from, phase, face);
+    let states =
+        (1..=SAMPLES).map(move |k| from + (to - from) * (f64::from(k) / f64::from(SAMPLES)));
+    let shocks = states
+        .filter(move |_| !is_faint(from, to))
+        .map(move |state| (equation.flux(state, phase, face) - base) / (state - from));
+    shocks.chain([equation.wave_speeds(from, phase, face)[1]])
+}
+
+/// Whether the quotient of differences has lost half its digits, so that its limit is better.
+fn is_faint(one: f64, other: f64) -> bool {
+    (one - other).abs() <= 1e-8 * (one.abs() + other.abs())
 }
 
 impl<E: Equation<D, State = f64>, const D: usize> InterfaceLaw<E, D> for Shock {
@@ -146,7 +136,13 @@ impl<E: Equation<D, State = f64>, const D: usize> InterfaceLaw<E, D> for Shock {
 
     fn velocity(&self, equation: &E, jump: &Jump<f64, D>) -> [f64; D] {
         let shock = Self::speed(equation, jump);
-        let fan = equation.wave_speeds(jump.outer, jump.outer_phase, &jump.face)[1];
+        let fan = match equation.has_hidden_waves() {
+            true => {
+                partial_shocks(equation, [jump.outer, jump.inner], jump.outer_phase, &jump.face)
+                    .fold(f64::MIN, f64::max)
+            }
+            false => equation.wave_speeds(jump.outer, jump.outer_phase, &jump.face)[1],
+        };
         jump.face.normal.times(if fan > shock && has_one_flux(equation, jump) {
             fan
         } else {
@@ -156,7 +152,8 @@ impl<E: Equation<D, State = f64>, const D: usize> InterfaceLaw<E, D> for Shock {
 
     fn fluxes(&self, equation: &E, jump: &Jump<f64, D>) -> [f64; 2] {
         if has_one_flux(equation, jump) {
-            return [godunov_flux(equation, jump); 2];
+            return [godunov_flux(equation, [jump.inner, jump.outer], jump.inner_phase, &jump.face);
+                2];
         }
         let facet_lags = Self::speed(equation, jump) > jump.face.speed;
         let (state, phase) = if facet_lags {

@@ -48,6 +48,13 @@ impl Activity {
         self.cells.extend(self.cells.len() as u32..slots as u32);
     }
 
+    /// The same for the slots that have a cell.
+    pub(super) fn select_cells<const D: usize>(&mut self, grid: &Grid<D>) {
+        self.is_uneven.clear();
+        self.is_uneven.extend(grid.phases.iter().map(Option::is_some));
+        self.add_neighbours(grid);
+    }
+
     /// Gives a slope to the cells that move, are on the boundary or differ from a neighbour.
     pub(super) fn select<E: Equation<D> + ?Sized, const D: usize>(
         &mut self,

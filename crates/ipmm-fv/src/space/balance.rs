@@ -35,13 +35,18 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(super) fn trace(&self, traces: Traces<S, D>, side: Side) -> S {
         let (cell, roles) = (side.cell(), self.activity.roles());
         let state = S::read(traces.averages, cell);
-        match traces.linear {
-            Some(linear) if shows_slope(roles[cell], roles[self.grid.mirror(side).cell()]) => self
-                .problem
-                .equation
-                .trace(state, linear.shifts().at::<S, D>(side), self.grid.phase(cell)),
-            _ => state,
-        }
+        let linear = traces
+            .linear
+            .filter(|_| shows_slope(roles[cell], roles[self.grid.mirror(side).cell()]));
+        let shift = match (
+            linear.map(|linear| linear.shifts().at::<S, D>(side)),
+            self.has_further_shifts(),
+        ) {
+            (None, false) => return state,
+            (Some(shift), false) => shift,
+            (shift, true) => shift.unwrap_or(S::zero()).plus(self.further_shift(traces, side)),
+        };
+        self.problem.equation.trace(state, shift, self.grid.phase(cell))
     }
 
     /// Writes the result to `out`, for `only` some cells if that is given. Those must hold groups whole.
@@ -51,22 +56,32 @@ impl<S: State, const D: usize> Space<S, D> {
         self.other_outflows(stage, &is_wanted, |cell, outflow| {
             let factor = match self.groups.contains(cell) {
                 true => 1.0,
-                false => -stage.dt / self.geometry.final_volume(cell),
+                false => -stage.dt / self.final_volume(cell),
             };
             S::read(out, cell).plus_times(outflow, factor).write(out, cell)
         });
         for group in
             (0..self.groups.len()).filter(|&group| self.groups.members(group).any(is_wanted))
         {
-            let (mut outflow, mut volume, mut start) = (S::zero(), 0.0, S::zero());
+            let (mut outflow, mut volume, mut start) = (S::zero(), 0.0, None);
             for cell in self.groups.members(group) {
-                (outflow, start) =
-                    (outflow.plus(S::read(out, cell)), S::read(stage.traces.averages, cell));
-                volume += self.geometry.final_volume(cell);
+                // Under gravity the members' states differ.
+                let own = S::read(stage.traces.averages, cell);
+                let excess =
+                    own.minus(*start.get_or_insert(own)).times(self.final_volume(cell) / stage.dt);
+                outflow = outflow.plus(S::read(out, cell)).minus(excess);
+                volume += self.final_volume(cell);
             }
+            let start = start.unwrap_or(S::zero());
             let slope = stage.traces.linear.and_then(|linear| linear.groups[group].as_ref());
             self.share_out(out, group, start.plus_times(outflow, -stage.dt / volume), slope);
         }
+    }
+
+    /// As it counts in a balance.
+    #[inline(always)]
+    pub(super) fn final_volume(&self, cell: usize) -> f64 {
+        self.geometry.weighted(&self.grid, cell)[2]
     }
 
     /// A cell's state after its outflow through the interior facets, or in a group that outflow.
@@ -75,7 +90,7 @@ impl<S: State, const D: usize> Space<S, D> {
         match self.groups.contains(cell) {
             true => outflow,
             false => S::read(stage.traces.averages, cell)
-                .plus_times(outflow, -stage.dt / self.geometry.final_volume(cell)),
+                .plus_times(outflow, -stage.dt / self.final_volume(cell)),
         }
     }
 
@@ -95,8 +110,15 @@ impl<S: State, const D: usize> Space<S, D> {
     ) {
         for cell in self.grid.band.iter().map(|&cell| cell as usize).filter(|&cell| is_wanted(cell))
         {
-            lose(cell, S::read(stage.traces.averages, cell).times(self.geometry.growth(cell)));
+            lose(
+                cell,
+                S::read(stage.traces.averages, cell)
+                    .times(self.geometry.weighted(&self.grid, cell)[1]),
+            );
         }
+        self.sources(stage, is_wanted)
+            .into_iter()
+            .for_each(|(cell, gain)| lose(cell, gain.times(-1.0)));
         let (boundary, equation) = (&self.geometry.boundary, &self.problem.equation);
         let entries: Vec<_> =
             (0..boundary.len()).filter(|&entry| is_wanted(boundary[entry].0.cell())).collect();
@@ -106,16 +128,25 @@ impl<S: State, const D: usize> Space<S, D> {
             let (inside, phase) = (self.trace(stage.traces, *side), self.grid.phase(side.cell()));
             let flux = match condition {
                 Boundary::Wall => equation.wall_flux(inside, phase, &face),
-                Boundary::Inflow(outside) => equation.numerical_flux(inside, outside, phase, &face),
+                Boundary::Inflow(outside) | Boundary::FarField(outside) => {
+                    equation.numerical_flux(inside, outside, phase, &face)
+                }
                 // Waves that come in from the cell's own slope would feed on it.
                 Boundary::Outflow => equation.numerical_flux(
                     inside,
-                    self.central_trace(stage.traces, side.cell()),
+                    self.outflow_state(stage.traces, *side),
                     phase,
                     &face,
                 ),
             };
-            (side.cell(), flux.times(facet.area))
+            (
+                side.cell(),
+                flux.times(if self.grid.is_axisymmetric() {
+                    self.grid.weighted_facet(*side, stage.dt).area
+                } else {
+                    facet.area
+                }),
+            )
         });
         fluxes.into_iter().for_each(|(cell, flux)| lose(cell, flux));
 
@@ -140,12 +171,30 @@ impl<S: State, const D: usize> Space<S, D> {
         }
     }
 
+    /// What is outside an outflow: the cell's state, at the facet's depth.
+    fn outflow_state(&self, traces: Traces<S, D>, side: Side) -> S {
+        let state = self.central_trace(traces, side.cell());
+        match self.terms.has_gravity {
+            true => self.problem.equation.trace(
+                state,
+                self.hydrostatic_shift(state, side),
+                self.grid.phase(side.cell()),
+            ),
+            false => state,
+        }
+    }
+
     /// The state at a cell's centroid halfway through the step.
-    fn central_trace(&self, traces: Traces<S, D>, cell: usize) -> S {
+    pub(super) fn central_trace(&self, traces: Traces<S, D>, cell: usize) -> S {
         let (state, role) = (S::read(traces.averages, cell), self.activity.roles()[cell]);
         let Some(linear) = traces.linear.filter(|_| shows_slope(role, role)) else { return state };
         let sum = (0..D + 1)
             .fold(S::zero(), |sum, k| sum.plus(linear.shifts().at::<S, D>(Side::new(cell, k))));
-        self.problem.equation.trace(state, sum.times(1.0 / (D + 1) as f64), self.grid.phase(cell))
+        let mut shift = sum.times(1.0 / (D + 1) as f64);
+        if self.grid.is_axisymmetric() {
+            let offsets = linear.corner_offsets(cell);
+            shift = shift.minus(self.grid.average(&self.grid.corners(cell), |k| offsets[k]));
+        }
+        self.problem.equation.trace(state, shift, self.grid.phase(cell))
     }
 }

@@ -36,6 +36,10 @@ impl<S: State> Bounds<S> {
         self.union(Self::at(beyond.least(range.high).greatest(range.low)))
     }
 
+    pub(super) fn less(self, shift: S) -> Self {
+        Self { low: self.low.minus(shift), high: self.high.minus(shift) }
+    }
+
     /// Widened by a margin on both sides.
     #[inline(always)]
     pub(super) fn padded(self, margin: S) -> Self {

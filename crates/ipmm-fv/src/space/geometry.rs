@@ -77,6 +77,24 @@ impl<const D: usize> Geometry<D> {
         least(self.metrics[cell].volume, self.final_volume(cell))
     }
 
+    /// A cell's volume as it counts in a balance: at the start, its growth per time, and at the end.
+    #[inline(always)]
+    pub(super) fn weighted(&self, grid: &Grid<D>, cell: usize) -> [f64; 3] {
+        match grid.is_axisymmetric() {
+            true => self.revolved(grid, cell),
+            false => [self.metrics[cell].volume, self.growth(cell), self.final_volume(cell)],
+        }
+    }
+
+    #[inline(never)]
+    fn revolved(&self, grid: &Grid<D>, cell: usize) -> [f64; 3] {
+        let volume = self.metrics[cell].volume * grid.weight(&grid.corners(cell));
+        let moving = (0..D + 1).filter(|_| grid.is_in_band(cell));
+        let growth: f64 =
+            moving.map(|k| grid.weighted_facet(Side::new(cell, k), self.dt).sweep_rate).sum();
+        [volume, growth, volume + self.dt * growth]
+    }
+
     /// Makes room for the grid's cells, and follows its boundary where cells have been `touched`.
     pub(super) fn resize(&mut self, grid: &Grid<D>, touched: &[u32]) {
         self.metrics.fit(grid.slots(), Metric::EMPTY);

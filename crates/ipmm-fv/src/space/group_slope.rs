@@ -26,9 +26,10 @@ impl<S: State, const D: usize> Space<S, D> {
                 false,
                 self.groups.members(group).map(|cell| S::read(states, cell)),
             );
-            for cell in self.groups.members(group) {
+            let layered = self.layered(group, false, average);
+            for (k, cell) in self.groups.members(group).enumerate() {
                 own.push((cell, S::read(states, cell)));
-                average.write(states, cell);
+                layered.get(k).unwrap_or(&average).write(states, cell);
             }
         }
     }
@@ -51,6 +52,7 @@ impl<S: State, const D: usize> Space<S, D> {
                 Reconstruction::set_shifts(&mut out.rows, cell, member.0);
             }
         }
+        self.predict_sources(out, states, self.groups.all_members(), [time, dt]);
     }
 
     fn group_slope(
@@ -67,8 +69,13 @@ impl<S: State, const D: usize> Space<S, D> {
             cells.clone().next().filter(|&cell| self.activity.roles()[cell] == Role::Sloped)?;
         let (state, phase) = (S::read(states, first), grid.phase(first));
         let mean = equation.to_primitive(state, phase);
-        let functions: Vec<_> =
-            cells.clone().map(|cell| linear.nodes.interpolant(grid, cell)).collect();
+        let functions: Vec<_> = cells
+            .clone()
+            .map(|cell| {
+                self.interpolant(&linear.nodes, cell, mean)
+                    .moved(self.hydrostatic_between(mean, first, cell))
+            })
+            .collect();
         let level =
             self.group_average(group, false, functions.iter().map(|function| function.level));
         let (mut bounds, mut range) = (Bounds::at(mean), Bounds::at(S::zero()));
@@ -118,6 +125,10 @@ impl<S: State, const D: usize> Space<S, D> {
         slope: Option<&GroupSlope<S, D>>,
     ) {
         let (equation, cells) = (&self.problem.equation, self.groups.members(group));
+        let layered = self.layered(group, true, average);
+        if !layered.is_empty() {
+            return cells.zip(layered).for_each(|(cell, state)| state.write(out, cell));
+        }
         if let Some(slope) = slope
             && cells.clone().all(|cell| {
                 self.geometry.final_volume(cell) > 0.0
@@ -148,15 +159,40 @@ impl<S: State, const D: usize> Space<S, D> {
         cells.for_each(|cell| average.write(out, cell));
     }
 
+    /// Under gravity, the members' states at rest with this average. There are none without, or if one is not admissible.
+    fn layered(&self, group: usize, at_end: bool, average: S) -> Vec<S> {
+        let cells = self.groups.members(group);
+        let Some(first) = cells.clone().next().filter(|_| self.terms.has_gravity) else {
+            return Vec::new();
+        };
+        let (equation, phase, time) = (
+            &self.problem.equation,
+            self.grid.phase(first),
+            if at_end { self.geometry.dt() } else { 0.0 },
+        );
+        let (mean, centre) = (equation.to_primitive(average, phase), |cell| {
+            centroid(&self.grid.corners_after(cell, time))
+        });
+        let at_rest = |cell| {
+            equation.to_conserved(
+                mean.plus(self.hydrostatic(mean, phase, centre(cell).minus(centre(first)))),
+                phase,
+            )
+        };
+        let excess = self.group_average(group, at_end, cells.clone().map(at_rest)).minus(average);
+        let states: Vec<_> = cells.map(|cell| at_rest(cell).minus(excess)).collect();
+        if states.iter().all(|&state| equation.is_admissible(state, phase)) {
+            states
+        } else {
+            Vec::new()
+        }
+    }
+
     /// The average of the members' values by their volumes at the step's start or end.
     fn group_average(&self, group: usize, at_end: bool, values: impl Iterator<Item = S>) -> S {
         let (mut sum, mut total) = (S::zero(), 0.0);
         for (cell, value) in self.groups.members(group).zip(values) {
-            let volume = if at_end {
-                self.geometry.final_volume(cell)
-            } else {
-                self.geometry.metrics[cell].volume
-            };
+            let volume = self.geometry.weighted(&self.grid, cell)[if at_end { 2 } else { 0 }];
             (sum, total) = (sum.plus_times(value, volume), total + volume);
         }
         sum.times(1.0 / total)

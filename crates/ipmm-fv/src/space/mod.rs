@@ -5,7 +5,9 @@ mod activity;
 mod balance;
 mod batch;
 mod bounds;
+mod far_field;
 mod geometry;
+mod gravity;
 mod group_slope;
 mod interior;
 mod kernels;
@@ -16,6 +18,7 @@ mod quadrature;
 mod reconstruct;
 mod remap;
 mod retry;
+mod sources;
 mod stability;
 mod weights;
 
@@ -27,6 +30,7 @@ pub(crate) use self::kernels::Kernels;
 use self::merge::Groups;
 use self::nodes::Nodes;
 pub(crate) use self::reconstruct::Reconstruction;
+use self::sources::Terms;
 pub(crate) use self::stability::Extent;
 use self::weights::Weights;
 use crate::error::require;
@@ -42,10 +46,13 @@ pub(crate) struct Space<S: State, const D: usize> {
     weights: Weights,
     activity: Activity,
     groups: Groups,
+    terms: Terms,
     /// A Courant rate that no cell outside the band exceeds.
     fixed_rate: f64,
     /// The cells whose waves include those of an inflow.
     inflow_cells: Vec<u32>,
+    /// The entries of the boundary that are a far field, as of the last look at all of it.
+    far_entries: Vec<usize>,
 }
 
 impl<S: State, const D: usize> Space<S, D> {
@@ -59,8 +66,10 @@ impl<S: State, const D: usize> Space<S, D> {
             weights,
             activity,
             groups,
+            terms: Terms::default(),
             fixed_rate: 0.0,
             inflow_cells: Vec::new(),
+            far_entries: Vec::new(),
         }
     }
 
@@ -95,7 +104,8 @@ impl<S: State, const D: usize> Space<S, D> {
         let is_first = self.grid.slots() == 0;
         let touched = self.grid.patch(mesh, changed)?;
         if is_first {
-            self.interior = Interior::new(&self.problem, &self.grid);
+            self.terms = Terms::of(&self.problem, &self.grid);
+            self.interior = Interior::new(&self.problem, &self.grid, self.terms.has_any);
         }
         self.measure_anew(touched)
     }
@@ -127,7 +137,12 @@ impl<S: State, const D: usize> Space<S, D> {
 
     /// Chooses the cells that a step from these states changes.
     pub(crate) fn select(&mut self, states: &[f64]) -> Result<(), Error> {
-        self.interior.select(&*self.problem.equation, &mut self.activity, &self.grid, states);
+        self.interior.select(
+            &*self.problem.equation,
+            &mut self.activity,
+            &self.grid,
+            (!self.terms.has_any).then_some(states),
+        );
         // The interface's law must not see a bad state. Elsewhere it shows in the waves or in the result.
         if self.problem.law.has_fluxes() {
             self.check_cells(states, &self.grid.band)

@@ -41,7 +41,11 @@ impl<S: State, const D: usize> Space<S, D> {
         &self,
         positions: &[[f64; D]],
     ) -> (Vec<FacetShape<D>>, Vec<f64>) {
-        self.grid.interface.measure(positions, self.problem.law.contact_angle().cos())
+        self.grid.interface.measure(
+            positions,
+            self.problem.law.contact_angle().cos(),
+            self.grid.is_axisymmetric(),
+        )
     }
 
     /// Whether the interface moves whatever the solution does.
@@ -83,12 +87,28 @@ impl<S: State, const D: usize> Space<S, D> {
         };
         self.grid.interface.slide_contacts(positions, &mut velocities);
         match velocities.iter().position(|velocity| !velocity.all_finite()) {
-            Some(point) => Err(Error::NotFinite {
-                what: "interface velocity",
-                place: positions[point].to_vec(),
-            }),
+            Some(point) => {
+                Err(self.find_unsolvable(positions, traces).unwrap_or(Error::NotFinite {
+                    what: "interface velocity",
+                    place: positions[point].to_vec(),
+                }))
+            }
             None => Ok(velocities),
         }
+    }
+
+    fn find_unsolvable(&self, positions: &[[f64; D]], traces: Traces<S, D>) -> Option<Error> {
+        let (shapes, curvatures) = self.measure_interface(positions);
+        self.grid.interface.facets.iter().zip(shapes).find_map(|(facet, shape)| {
+            let face = Face::new(mean(&facet.gather(positions)), shape.normal);
+            let mut jumps = facet
+                .gather(&curvatures)
+                .into_iter()
+                .map(|curvature| self.jump(facet, traces, face, curvature));
+            jumps
+                .any(|jump| !self.problem.law.has_solution(&jump))
+                .then(|| Error::NoSolution { place: face.position.to_vec() })
+        })
     }
 
     /// The implicit midpoint rule. The fluxes are taken halfway too, so a cell that moves with a
@@ -211,9 +231,18 @@ impl<S: State, const D: usize> Space<S, D> {
         self.geometry.measure_boundary(&self.grid, dt);
     }
 
+    /// The first facet whose law has given up.
+    pub(crate) fn find_missing_flux(&self, stage: Stage<S, D>) -> Option<Error> {
+        let mut facets =
+            self.grid.interface.facets.iter().filter(|_| self.problem.law.has_fluxes());
+        let facet =
+            facets.find(|facet| !self.interface_fluxes(facet, stage).iter().all(S::all_finite))?;
+        Some(Error::NoSolution { place: self.grid.swept_facet(facet.inner, 0.0).centroid.to_vec() })
+    }
+
     /// What leaves a facet's inner cell and what enters its outer one per time.
     pub(super) fn interface_fluxes(&self, facet: &InterfaceFacet<D>, stage: Stage<S, D>) -> [S; 2] {
-        let swept = self.grid.swept_facet(facet.inner, stage.dt);
+        let swept = self.grid.weighted_facet(facet.inner, stage.dt);
         let jump =
             self.jump(facet, stage.traces, swept.face(stage.time), facet.mean(stage.curvatures));
         self.problem.law.fluxes(&jump).map(|flux| flux.times(swept.area))

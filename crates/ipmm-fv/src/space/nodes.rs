@@ -10,7 +10,7 @@ use ipmm_geometry::{Simplex, prefetch, with_simd};
 
 use super::activity::Role;
 
-use super::bounds::{Bounds, Ranges};
+use super::bounds::Bounds;
 use super::weights::{Weights, beyond};
 use crate::grid::{Grid, Slots};
 use crate::parallel;
@@ -33,17 +33,17 @@ impl<S: State> Nodes<S> {
     }
 
     #[inline(always)]
-    fn get<const D: usize>(&self, grid: &Grid<D>, node: usize) -> (S, Bounds<S>) {
+    pub(super) fn get<const D: usize>(&self, grid: &Grid<D>, node: usize) -> (S, Bounds<S>) {
         let row = &self.rows[Self::row(grid, node)..][..3 * S::WIDTH];
         (S::read(row, 0), Bounds { low: S::read(row, 1), high: S::read(row, 2) })
     }
 
-    /// Finds the nodes of the cells that are not quiet.
+    /// Finds the nodes of the cells that are not quiet, from what each cell is at each node.
     pub(super) fn find<const D: usize>(
         &mut self,
         (grid, weights): (&Grid<D>, &Weights),
         roles: &[Role],
-        primitive: impl Fn(usize) -> S + Sync + Copy,
+        primitive: impl Fn(usize, usize) -> S + Sync + Copy,
     ) {
         let width = 3 * S::WIDTH;
         self.rows.fit(grid.row_count() * width, 0.0);
@@ -55,7 +55,14 @@ impl<S: State> Nodes<S> {
                         let node = grid.node_in(index);
                         if grid.stars[node].iter().any(|&cell| roles[cell as usize] != Role::Quiet)
                         {
-                            fit(row, grid, node, weights.in_row(index), primitive);
+                            fit(
+                                row,
+                                grid,
+                                node,
+                                weights.in_row(index),
+                                #[inline(always)]
+                                |cell| primitive(cell, node),
+                            );
                         }
                     }
                 },
@@ -64,16 +71,16 @@ impl<S: State> Nodes<S> {
     }
 
     /// Any slope towards the interface leads out of the range of the cells next to it. So there the
-    /// limiter allows the node's extrapolated value, as long as the phase has it elsewhere.
+    /// limiter allows the node's extrapolated value, within the range that is given for a cell and the node's bounds.
     pub(super) fn widen_at_interface<const D: usize>(
         &mut self,
         grid: &Grid<D>,
-        ranges: &Ranges<S>,
+        range_of: impl Fn(usize, Bounds<S>) -> Bounds<S>,
     ) {
         let vertices = grid.interface.vertices.iter().map(|&vertex| vertex as usize);
         for node in vertices.flat_map(|vertex| [2 * vertex, 2 * vertex + 1]) {
             let ((value, bounds), row) = (self.get(grid, node), Self::row(grid, node));
-            let wide = bounds.widened(value, ranges.of(grid.phase(grid.stars[node][0] as usize)));
+            let wide = bounds.widened(value, range_of(grid.stars[node][0] as usize, bounds));
             wide.low.write(&mut self.rows[row..], 1);
             wide.high.write(&mut self.rows[row..], 2);
         }
@@ -93,10 +100,16 @@ impl<S: State> Nodes<S> {
         grid: &Grid<D>,
         cell: usize,
     ) -> Interpolant<S, D> {
-        let own = Simplex::<_, D>::from_fn(
+        Interpolant::through(Simplex::from_fn(
             #[inline(always)]
             |k| self.get(grid, grid.nodes[cell][k] as usize),
-        );
+        ))
+    }
+}
+
+impl<S: State, const D: usize> Interpolant<S, D> {
+    #[inline(always)]
+    pub(super) fn through(own: Simplex<(S, Bounds<S>), D>) -> Self {
         let values = Simplex::<_, D>::from_fn(
             #[inline(always)]
             |k| own[k].0,
@@ -160,6 +173,11 @@ pub(super) struct Interpolant<S, const D: usize> {
 }
 
 impl<S: State, const D: usize> Interpolant<S, D> {
+    /// With so much taken off its level.
+    pub(super) fn moved(self, less: S) -> Self {
+        Self { level: self.level.minus(less), bounds: self.bounds.less(less), ..self }
+    }
+
     #[inline(always)]
     pub(super) fn offset_range(&self) -> Bounds<S> {
         Bounds {

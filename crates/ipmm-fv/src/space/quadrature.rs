@@ -4,7 +4,7 @@
 //! fine the mesh. With a slope along the facet that is a flux of first order. Left out, it acts as
 //! a diffusion in the band, and the order of the whole scheme falls to 1.5.
 
-use ipmm_geometry::{Simplex, dot};
+use ipmm_geometry::{Simplex, dot, mean};
 
 use super::Space;
 use super::activity::Role;
@@ -71,7 +71,9 @@ impl<S: State, const D: usize> Space<S, D> {
         let (velocities, dt) = (self.grid.corner_velocities(cell), stage.dt);
         let mut amounts = Simplex::splat(S::zero());
         for k in 0..D + 1 {
-            let normal = area_vector(&corners.facet(k)).times(-0.5 * dt / (D * (D + 1)) as f64);
+            let weight = if self.grid.is_axisymmetric() { mean(&corners.facet(k))[1] } else { 1.0 };
+            let normal =
+                area_vector(&corners.facet(k)).times(-0.5 * dt * weight / (D * (D + 1)) as f64);
             let (states, velocities) = (at_corners.facet(k), velocities.facet(k));
             for j in 0..D {
                 amounts[k] =
@@ -84,14 +86,14 @@ impl<S: State, const D: usize> Space<S, D> {
     /// Moves an amount between cells; of a scalar only as much as keeps both within `[low, high]`.
     #[inline]
     fn hand_over(&self, out: &mut [f64], cells: [usize; 2], mut amount: S, [low, high]: [f64; 2]) {
-        let ([from, to], geometry) = (cells, &self.geometry);
+        let [from, to] = cells;
         if S::WIDTH == 1 {
             let [from, to] = if amount.component(0) > 0.0 { [from, to] } else { [to, from] };
-            let spare = (out[from] - low) * geometry.final_volume(from);
-            let most = spare.min((high - out[to]) * geometry.final_volume(to)).max(0.0);
+            let spare = (out[from] - low) * self.final_volume(from);
+            let most = spare.min((high - out[to]) * self.final_volume(to)).max(0.0);
             amount = S::from_fn(|_| amount.component(0).max(-most).min(most));
         }
-        S::read(out, from).plus_times(amount, -1.0 / geometry.final_volume(from)).write(out, from);
-        S::read(out, to).plus_times(amount, 1.0 / geometry.final_volume(to)).write(out, to);
+        S::read(out, from).plus_times(amount, -1.0 / self.final_volume(from)).write(out, from);
+        S::read(out, to).plus_times(amount, 1.0 / self.final_volume(to)).write(out, to);
     }
 }

@@ -76,6 +76,13 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
         }
     }
 
+    /// A cell's slope at its corners, from its centroid.
+    pub(super) fn corner_offsets(&self, cell: usize) -> Simplex<S, D> {
+        let shifts = Simplex::<S, D>::from_fn(|k| self.shifts().at::<S, D>(Side::new(cell, k)));
+        let level = shifts.fold(Arithmetic::plus).times(1.0 / (D + 1) as f64);
+        Simplex::from_fn(|k| level.minus(shifts[k]).times(D as f64))
+    }
+
     /// Keeps a copy of some states until the next step.
     pub(crate) fn keep(&mut self, states: &[f64]) {
         self.rows.fit(self.rows.len().max(states.len()), 0.0);
@@ -150,10 +157,8 @@ impl<S: State, const D: usize> Reconstruction<S, D> {
                                 for (lane, cell) in
                                     lanes.iter().map(|&cell| cell as usize).enumerate()
                                 {
-                                    let (mean, function) = (
-                                        S::read(&rows[(cell - first) * Self::ROW..], 0),
-                                        nodes.interpolant(&space.grid, cell),
-                                    );
+                                    let mean = S::read(&rows[(cell - first) * Self::ROW..], 0);
+                                    let function = space.interpolant(nodes, cell, mean);
                                     let damping = equation.damping(
                                         function.bounds.low,
                                         function.bounds.high,
@@ -338,6 +343,34 @@ impl<S: State, const D: usize> Gradient<S, D> {
 }
 
 impl<S: State, const D: usize> Space<S, D> {
+    /// That of the cell's phase, and more for the velocity of a slow fluid. Around a bubble that grows or shrinks,
+    /// that is fastest on the interface. Held to its range it would be of first order along the axes, and the bubble
+    /// would turn square.
+    fn range_at_interface(
+        &self,
+        ranges: &Ranges<S>,
+        states: &[f64],
+        cell: usize,
+        around: Bounds<S>,
+    ) -> Bounds<S> {
+        /// In widths of the range.
+        const MARGIN: f64 = 0.25;
+        /// Shocks would overshoot. So there is none from this Mach number on, or if the cells `around` span this share of the range.
+        const FAST: f64 = 0.15;
+        const STEEP: f64 = 0.6;
+        let (phase, range) = (self.grid.phase(cell), ranges.of(self.grid.phase(cell)));
+        let Some([_, sound_speed]) = self.problem.equation.acoustics(S::read(states, cell), phase)
+        else {
+            return range;
+        };
+        let [all, near] = [range, around].map(|bounds| {
+            (1..=D).map(|i| bounds.high.minus(bounds.low).component(i)).fold(0.0, f64::max)
+        });
+        let nearness = (all / (FAST * sound_speed)).max(near / (STEEP * all));
+        let margin = MARGIN * all * (4.0 - 4.0 * nearness).clamp(0.0, 1.0);
+        range.padded(S::from_fn(|i| if (1..=D).contains(&i) { margin } else { 0.0 }))
+    }
+
     /// Finds the shifts of the sloped cells, each on its own, for the present paths of the interface.
     pub(crate) fn reconstruct(
         &self,
@@ -349,8 +382,18 @@ impl<S: State, const D: usize> Space<S, D> {
         self.problem.equation.find_primitives(out, &self.grid, states);
         let rows = &out.rows[..];
         let primitive = move |cell: usize| S::read(&rows[cell * Reconstruction::<S, D>::ROW..], 0);
-        out.nodes.find((&self.grid, &self.weights), self.activity.roles(), primitive);
-        out.nodes.widen_at_interface(&self.grid, &out.ranges);
+        let (stencils, roles) = ((&self.grid, &self.weights), self.activity.roles());
+        if self.terms.has_gravity {
+            out.nodes.find(stencils, roles, |cell, node| {
+                primitive(cell).plus(self.hydrostatic_to_node(primitive(cell), cell, node))
+            });
+        } else {
+            out.nodes.find(stencils, roles, move |cell, _| primitive(cell));
+        }
+        out.nodes.widen_at_interface(&self.grid, |cell, around| {
+            self.range_at_interface(&out.ranges, states, cell, around)
+        });
         self.problem.equation.predict(out, self, time, dt);
+        self.predict_sources(out, states, self.activity.cells(), [time, dt]);
     }
 }

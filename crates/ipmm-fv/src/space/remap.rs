@@ -29,7 +29,7 @@ impl<S: State, const D: usize> Space<S, D> {
             (
                 row,
                 estimate.map_or(S::zero(), |estimate| estimate.minus(S::read(states, row))),
-                volume(corners).max(0.0),
+                volume(corners).max(0.0) * self.grid.weight(corners),
             )
         });
         let mut sharpened = Vec::new();
@@ -125,7 +125,12 @@ impl<S: State, const D: usize> Space<S, D> {
                     let (cell, estimate) = estimates[index];
                     let change = estimate
                         .map_or(S::zero(), |estimate| estimate.minus(S::read(states, cell)));
-                    region.push((cell, change, volume(&self.grid.corners(cell)).max(0.0)));
+                    let corners = self.grid.corners(cell);
+                    region.push((
+                        cell,
+                        change,
+                        volume(&corners).max(0.0) * self.grid.weight(&corners),
+                    ));
                 }
             };
             visit(seed, &mut region);

@@ -67,7 +67,7 @@ impl<S: State, const D: usize> Space<S, D> {
     }
 
     /// Whether a new state is inadmissible, or a scalar is out of bounds without a cause: what enters
-    /// through the boundary or the interface, or a flow that compresses it.
+    /// through the boundary or the interface, a source, or a flow that compresses it.
     fn has_failed(
         &self,
         cell: usize,
@@ -97,7 +97,9 @@ impl<S: State, const D: usize> Space<S, D> {
                 let other = grid.mirror(side).cell();
                 match grid.boundary.binary_search_by_key(&side, |entry| entry.0) {
                     Ok(entry) => {
-                        if let (Boundary::Inflow(state), _) = self.condition(entry, stage.time) {
+                        if let (Boundary::Inflow(state) | Boundary::FarField(state), _) =
+                            self.condition(entry, stage.time)
+                        {
                             include(Bounds::at(equation.to_primitive(state, phase)), phase);
                         }
                     }
@@ -114,6 +116,12 @@ impl<S: State, const D: usize> Space<S, D> {
                 (old, Simplex::splat(old)),
                 stage.time,
             ));
+            if self.terms.has_any {
+                compression = compression.plus_times(
+                    self.other_change(cell, old, stage.time),
+                    -self.geometry.final_volume(cell),
+                );
+            }
             volume += self.geometry.final_volume(cell);
         }
         // Twice, for what the half step adds to it.

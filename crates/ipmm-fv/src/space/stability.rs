@@ -7,6 +7,7 @@ use ipmm_geometry::mean;
 
 use super::Space;
 use super::balance::{Stage, Traces};
+use super::bounds::Bounds;
 use super::interior::Interior;
 use super::kernels::is_good;
 use crate::grid::{Side, regular_volume};
@@ -76,7 +77,8 @@ impl<S: State, const D: usize> Space<S, D> {
             f64::INFINITY
         };
         Ok(self.problem.courant
-            * (1.0 / rate).min(self.law_step(&positions, traces, time, floor).0))
+            * (1.0 / rate.max(self.source_rate(states, time)))
+                .min(self.law_step(&positions, traces, time, floor).0))
     }
 
     /// The place, size and speed that have just set the stable step.
@@ -122,16 +124,46 @@ impl<S: State, const D: usize> Space<S, D> {
         let is_wanted =
             |entry: &usize| !only_band || self.grid.is_in_band(self.grid.boundary[*entry].0.cell());
         let inflow = |entry: usize| match self.condition(entry, stage.time) {
-            (Boundary::Inflow(state), face) => Some((entry, state, face)),
+            (Boundary::Inflow(state) | Boundary::FarField(state), face) => {
+                Some((entry, state, face))
+            }
             _ => None,
         };
         let inflows = parallel::map_blocks(self.grid.boundary.len(), &|entries| {
             entries.filter(is_wanted).filter_map(inflow).collect::<Vec<_>>()
         });
+        if !only_band {
+            let entries = inflows.iter().flatten().map(|inflow| inflow.0);
+            let is_far = |&entry: &usize| {
+                matches!(self.condition(entry, stage.time).0, Boundary::FarField(_))
+            };
+            // The axis is no boundary, whatever is said of it.
+            self.far_entries = entries
+                .filter(|&entry| {
+                    self.grid.weighted_facet(self.grid.boundary[entry].0, 0.0).area > 0.0
+                })
+                .filter(is_far)
+                .collect();
+        }
+        let hidden = self.hidden_waves(
+            stage,
+            cells,
+            inflows.iter().flatten().map(|&(entry, state, _)| (entry, state)),
+        );
         let (equation, Interior::Riemann(riemann)) = (&*self.problem.equation, &mut self.interior)
         else {
             return Ok(());
         };
+        for (side, state) in hidden {
+            let facet = self.grid.swept_facet(side, stage.dt);
+            riemann.add_waves(
+                equation,
+                side,
+                (state, self.grid.phase(side.cell())),
+                &facet.face(stage.time),
+                facet.area,
+            );
+        }
         for (entry, state, face) in inflows.into_iter().flatten() {
             let (side, facet) = &self.geometry.boundary[entry];
             let phase = self.grid.phase(side.cell());
@@ -145,6 +177,51 @@ impl<S: State, const D: usize> Space<S, D> {
             riemann.add_waves(equation, *side, (state, phase), &face, facet.area);
         }
         Ok(())
+    }
+
+    /// If the equation has any, states between those on the two sides of facets, a sixteenth of their whole range apart.
+    fn hidden_waves(
+        &self,
+        stage: Stage<S, D>,
+        cells: &[u32],
+        inflows: impl Iterator<Item = (usize, S)>,
+    ) -> Vec<(Side, S)> {
+        const SAMPLES: f64 = 16.0;
+        if !self.problem.equation.has_hidden_waves() {
+            return Vec::new();
+        }
+        let state = |side: Side| S::read(stage.traces.averages, side.cell());
+        let sides =
+            cells.iter().flat_map(|&cell| (0..D + 1).map(move |k| Side::new(cell as usize, k)));
+        let inflows: Vec<_> =
+            inflows.map(|(entry, state)| (self.geometry.boundary[entry].0, state)).collect();
+        let active =
+            self.activity.cells().iter().map(|&cell| S::read(stage.traces.averages, cell as usize));
+        let Some(range) = active
+            .chain(inflows.iter().map(|inflow| inflow.1))
+            .map(Bounds::at)
+            .reduce(Bounds::union)
+        else {
+            return Vec::new();
+        };
+        let between = |(side, other): (Side, S)| {
+            let (own, shares) = (
+                state(side),
+                other
+                    .minus(state(side))
+                    .combine(range.high.minus(range.low), |step, all| step / all),
+            );
+            let count = (SAMPLES
+                * shares.components().into_iter().fold(0.0, |most, share| share.abs().max(most)))
+                as usize;
+            (1..=count)
+                .map(move |k| (side, own.plus_times(other.minus(own), k as f64 / count as f64)))
+        };
+        sides
+            .map(|side| (side, state(self.grid.mirror(side))))
+            .chain(inflows)
+            .flat_map(between)
+            .collect()
     }
 
     /// Refuses a step that is too long for the interface law.

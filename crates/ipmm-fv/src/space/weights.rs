@@ -40,7 +40,14 @@ impl Weights {
         parallel::listed(&mut self.0[..], &grid.rows_of(cells), &|all, first, rows| {
             let mut offsets = Vec::new();
             for (row, node) in rows.iter().map(|&row| (row as usize, grid.node_in(row as usize))) {
-                let offset = |cell: usize| grid.centroid(cell).minus(grid.positions[node / 2]);
+                let centre = |cell: usize| {
+                    if grid.is_axisymmetric() {
+                        grid.centre_of(&grid.corners(cell))
+                    } else {
+                        grid.centroid(cell)
+                    }
+                };
+                let offset = |cell: usize| centre(cell).minus(grid.positions[node / 2]);
                 let weights = &mut all[row - first];
                 offsets.clear();
                 offsets.extend(grid.stars[node].iter().map(|&cell| offset(cell as usize)));

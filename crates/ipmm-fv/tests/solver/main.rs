@@ -5,5 +5,6 @@ mod input;
 mod lattice;
 mod moving;
 mod orders;
+mod phase_change;
 mod reproducible;
 mod shortcuts;

@@ -10,6 +10,7 @@ use crate::space::activity::{Role, shows_slope};
 use crate::space::balance::Stage;
 use crate::space::batch::{LANES, Vectors, in_lanes};
 use crate::space::kernels::shifted;
+use crate::space::reconstruct::Reconstruction;
 use crate::state::{Arithmetic, State, choose, greatest};
 use crate::{Equation, Phase};
 
@@ -21,6 +22,7 @@ pub(super) struct Facets<S, const D: usize> {
     centroids: Vectors<D>,
     area_vectors: Vectors<D>,
     sweep_rates: [f64; LANES],
+    has_shifts: bool,
 }
 
 impl<S: State, const D: usize> Facets<S, D> {
@@ -32,6 +34,7 @@ impl<S: State, const D: usize> Facets<S, D> {
             centroids: Vectors::ZERO,
             area_vectors: Vectors::ZERO,
             sweep_rates: [0.0; LANES],
+            has_shifts: false,
         }
     }
 
@@ -55,7 +58,7 @@ impl<S: State, const D: usize> Facets<S, D> {
         facets: &[[Side; 2]; LANES],
     ) {
         for (lane, sides) in facets.iter().enumerate() {
-            let facet = space.grid.swept_facet(sides[0], stage.dt);
+            let facet = space.grid.weighted_facet(sides[0], stage.dt);
             self.centroids.set(lane, facet.centroid);
             self.area_vectors.set(lane, facet.area_vector);
             self.sweep_rates[lane] = facet.sweep_rate;
@@ -63,7 +66,37 @@ impl<S: State, const D: usize> Facets<S, D> {
                 self.averages[side][lane] = S::read(stage.traces.averages, sides[side].cell());
             }
         }
-        let Some(linear) = stage.traces.linear else { return };
+        self.has_shifts = stage.traces.linear.is_some() || space.has_further_shifts();
+        if let Some(linear) = stage.traces.linear {
+            self.gather_shifts(space, linear, facets);
+        }
+        if space.has_further_shifts() {
+            self.add_further_shifts(space, stage, facets);
+        }
+    }
+
+    #[cold]
+    fn add_further_shifts(
+        &mut self,
+        space: &Space<S, D>,
+        stage: Stage<S, D>,
+        facets: &[[Side; 2]; LANES],
+    ) {
+        for (lane, side) in (0..LANES).flat_map(|lane| [(lane, 0), (lane, 1)]) {
+            let shift =
+                if stage.traces.linear.is_some() { self.shifts[side][lane] } else { S::zero() };
+            self.shifts[side][lane] =
+                shift.plus(space.further_shift(stage.traces, facets[lane][side]));
+        }
+    }
+
+    #[inline(always)]
+    fn gather_shifts(
+        &mut self,
+        space: &Space<S, D>,
+        linear: &Reconstruction<S, D>,
+        facets: &[[Side; 2]; LANES],
+    ) {
         let (roles, shifts, dampings) =
             (space.activity.roles(), linear.shifts(), &linear.dampings[..]);
         for (lane, sides) in facets.iter().enumerate() {
@@ -104,12 +137,12 @@ impl<S: State, const D: usize> Facets<S, D> {
         stage: Stage<S, D>,
     ) -> [S; LANES] {
         let traces;
-        let (traces @ [lefts, rights], time) = match stage.traces.linear {
-            Some(_) => {
+        let (traces @ [lefts, rights], time) = match self.has_shifts {
+            true => {
                 traces = [self.traces(equation, phase, 0), self.traces(equation, phase, 1)];
                 (&traces, stage.time)
             }
-            None => (&self.averages, stage.time),
+            false => (&self.averages, stage.time),
         };
         let mut fluxes = in_lanes(
             S::zero,

@@ -34,12 +34,18 @@ impl<const D: usize> Default for Interior<D> {
 }
 
 impl<const D: usize> Interior<D> {
-    pub(super) fn new<S: State>(problem: &Problem<S, D>, grid: &Grid<D>) -> Self {
+    pub(super) fn new<S: State>(
+        problem: &Problem<S, D>,
+        grid: &Grid<D>,
+        has_other_terms: bool,
+    ) -> Self {
         let Some(cell) = grid.phases.iter().position(Option::is_some) else {
             return Self::default();
         };
         let is_steady = problem.equation.steady_velocity(grid.centroid(cell)).is_some();
-        if is_steady || problem.equation.transport_velocities(&[], 0.0, &mut []) {
+        if !has_other_terms
+            && (is_steady || problem.equation.transport_velocities(&[], 0.0, &mut []))
+        {
             Self::Transport(Transport::new(is_steady, problem.order == Order::Second))
         } else {
             Self::Riemann(Riemann::new(grid))
@@ -51,16 +57,19 @@ impl<const D: usize> Interior<D> {
         matches!(self, Self::Transport(transport) if transport.is_steady())
     }
 
-    /// Chooses the cells that a step from these states changes.
+    /// Chooses the cells that a step from these states changes. Without any, all do.
     pub(super) fn select<S: State>(
         &self,
         equation: Equation<S, D>,
         activity: &mut Activity,
         grid: &Grid<D>,
-        states: &[f64],
+        states: Option<&[f64]>,
     ) {
         match self {
-            Self::Riemann(_) => equation.select(activity, grid, states),
+            Self::Riemann(_) => match states {
+                Some(states) => equation.select(activity, grid, states),
+                None => activity.select_cells(grid),
+            },
             Self::Transport(_) => activity.select_all(grid.slots()),
         }
     }
