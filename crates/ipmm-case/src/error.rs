@@ -89,6 +89,9 @@ pub(crate) fn with_step_remedy(failed: Error, error: &ipmm::Error) -> Error {
         ipmm::Error::StepCollapsed { limit: Some(ipmm::StepLimit::Size { .. }), .. } => {
             "the interface has details there that its edges cannot resolve: end the run earlier, or smooth them with surface tension"
         }
+        ipmm::Error::Solver { cause: ipmm::fv::Error::NoSolution { .. }, .. } => {
+            "the flow through a phase boundary must be subsonic, and its states outside the spinodal region"
+        }
         ipmm::Error::StepCollapsed { .. } => "the motion or the solution may be singular there",
         _ => "check the data at that place, or try a shorter step or the first order",
     };

@@ -23,4 +23,6 @@ pub use error::{Error, ErrorKind};
 pub use file::scenarios;
 pub use file::template;
 pub use request::{Export, MAX_FRAMES, METHODS, OutputOptions, Request};
+#[doc(hidden)]
+pub use run::embedded;
 pub use run::{Observer, Summary, resume, start};

@@ -3,13 +3,14 @@
 #![allow(missing_docs, clippy::missing_errors_doc, reason = "no user reads these pages")]
 
 use ipmm_fv::{
-    Burgers, Carried, Contact, Equation, Euler, Fluid, InterfaceLaw, Problem, Shock, State,
-    Transparent,
+    Burgers, Carried, Contact, Equation, Euler, Fluid, InterfaceLaw, Isothermal, IsothermalFluid,
+    Nonclassical, PhaseBoundary, Problem, Scalar, Shock, State, Transparent, VanDerWaals,
 };
 use ipmm_geometry::precompiled;
 use ipmm_mesh::MovingMesh;
 
 use crate::flow::FieldAdvection;
+pub use crate::normal_motion::source::{InBatches, Source, SpeedField, SpeedOfMany};
 use crate::{Error, Flow, Simulation};
 
 pub type Velocity<const D: usize> = Box<dyn Fn([f64; D], f64) -> [f64; D] + Send + Sync>;
@@ -21,6 +22,28 @@ pub trait VelocityField<const D: usize>: Send + Sync {
     fn is_steady(&self) -> bool;
     fn at(&self, position: [f64; D], time: f64) -> [f64; D];
     fn at_many(&self, positions: &[[f64; D]], time: f64, velocities: &mut [[f64; D]]);
+
+    /// The points of one call and one parallel task. These fit the cache, and fewer do not pay for handing them out.
+    fn batch(&self) -> usize {
+        256
+    }
+}
+
+impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> VelocityField<D> for V {
+    fn is_steady(&self) -> bool {
+        false
+    }
+
+    fn at(&self, position: [f64; D], time: f64) -> [f64; D] {
+        self(position, time)
+    }
+
+    fn at_many(&self, positions: &[[f64; D]], time: f64, velocities: &mut [[f64; D]]) {
+        velocities
+            .iter_mut()
+            .zip(positions)
+            .for_each(|(velocity, &position)| *velocity = self(position, time));
+    }
 }
 
 pub fn advection<const D: usize>(
@@ -48,6 +71,36 @@ pub fn euler<const D: usize>(
     precompiled!(problem, fn(Euler, Contact, Motion<D>) -> Problem<Fluid<D>, D>)(
         equation, law, motion,
     )
+}
+
+pub type Flux<const D: usize> = Box<dyn Fn(f64) -> [f64; D] + Send + Sync>;
+pub type Kinetic = Box<dyn Fn(f64) -> f64 + Send + Sync>;
+
+pub fn scalar<const D: usize>(
+    flux: Flux<D>,
+    kinetic: Option<Kinetic>,
+    motion: Motion<D>,
+) -> Problem<f64, D> {
+    let equation = Scalar::new(flux);
+    match kinetic {
+        Some(kinetic) => precompiled!(
+            problem,
+            fn(Scalar<Flux<D>>, Nonclassical<Kinetic>, Motion<D>) -> Problem<f64, D>
+        )(equation, Nonclassical::new(kinetic), motion),
+        None => precompiled!(problem, fn(Scalar<Flux<D>>, Shock, Motion<D>) -> Problem<f64, D>)(
+            equation, Shock, motion,
+        ),
+    }
+}
+
+pub fn liquid_vapour<const D: usize>(
+    equation: Isothermal<VanDerWaals>,
+    law: PhaseBoundary,
+) -> Problem<IsothermalFluid<D>, D> {
+    precompiled!(
+        Problem::new,
+        fn(Isothermal<VanDerWaals>, PhaseBoundary) -> Problem<IsothermalFluid<D>, D>
+    )(equation, law)
 }
 
 fn problem<E: Equation<D> + 'static, const D: usize>(
@@ -78,6 +131,12 @@ impl<const D: usize> Solvable<D> for f64 {
 impl<const D: usize> Solvable<D> for Fluid<D> {
     fn starter() -> Start<Self, D> {
         precompiled!(start, Start<Fluid<D>, D>)
+    }
+}
+
+impl<const D: usize> Solvable<D> for IsothermalFluid<D> {
+    fn starter() -> Start<Self, D> {
+        precompiled!(start, Start<IsothermalFluid<D>, D>)
     }
 }
 

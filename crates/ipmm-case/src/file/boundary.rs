@@ -40,6 +40,11 @@ impl<const D: usize> Conditions<D> {
         }
         let condition = |name: &str| match table.as_ref().and_then(|table| table.get(name)) {
             None => Ok(None),
+            Some(table) if table.get("far_field").is_some() => {
+                table.allow(&["far_field"])?;
+                StateFormulas::read(&table.require("far_field")?, fields, &[])
+                    .map(|state| Some(Boundary::FarField(state)))
+            }
             Some(state) if state.is_table() => {
                 StateFormulas::read(&state, fields, &[]).map(|state| Some(Boundary::Inflow(state)))
             }

@@ -7,6 +7,7 @@ use ipmm_io::Formula;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::{CaseFile, Function, Functions};
 use crate::error::{Error, Result};
 
 pub(super) struct Document<'a> {
@@ -14,6 +15,8 @@ pub(super) struct Document<'a> {
     text: &'a str,
     root: Spanned<DeValue<'a>>,
     constants: Vec<(String, f64)>,
+    /// If a program has made the text, its lines mean nothing to the user.
+    functions: Option<&'a Functions>,
 }
 
 #[derive(Clone)]
@@ -33,7 +36,7 @@ fn place(path: &Path, text: &str, offset: usize) -> String {
 }
 
 impl<'a> Document<'a> {
-    pub(super) fn parse(path: &'a Path, text: &'a str) -> Result<Self> {
+    pub(super) fn parse(CaseFile { path, text, functions }: &'a CaseFile) -> Result<Self> {
         let root = DeTable::parse(text).map_err(|error| {
             let remedy = "write `key = value`, with decimal points, formulas in straight quotes, \
                           and Windows paths in single quotes";
@@ -50,7 +53,8 @@ impl<'a> Document<'a> {
                 .help(remedy)
         })?;
         let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
-        let mut document = Self { path, text, root, constants: Vec::new() };
+        let mut document =
+            Self { path, text, root, constants: Vec::new(), functions: functions.as_ref() };
         let members = document.root().get("constants").map(|table| table.members()).transpose()?;
         let names: Vec<String> =
             members.into_iter().flatten().map(|(name, _)| name.to_owned()).collect();
@@ -73,6 +77,7 @@ impl<'a> Entry<'a> {
         let Document { path, text, .. } = self.document;
         match self.key.as_str() {
             "" => path.display().to_string(),
+            key if self.document.functions.is_some() => format!("`{key}`"),
             key => format!("{}, `{key}`", place(path, text, self.value.span().start)),
         }
     }
@@ -160,6 +165,9 @@ impl<'a> Entry<'a> {
         &self,
         read: impl Fn(&Self) -> Result<T>,
     ) -> Result<[T; D]> {
+        if self.function().is_some() {
+            self.formula(&[])?;
+        }
         let items: [Self; D] = self.items().try_into().map_err(|items: Vec<Self>| {
             self.fail(format_args!("expected {D} components, found {}", items.len())).help(
                 format_args!("the domain has {D} dimensions; write a list such as {:?}", [0.5; D]),
@@ -196,8 +204,16 @@ impl<'a> Entry<'a> {
         Ok(self.document.path.parent().unwrap_or("".as_ref()).join(self.text()?))
     }
 
+    /// The one that a program has given for this key.
+    pub(super) fn function(&self) -> Option<Function> {
+        self.document.functions?.get(&self.key).cloned()
+    }
+
     /// A number stands for itself.
     pub(super) fn formula(&self, variables: &[&str]) -> Result<Formula> {
+        if self.function().is_some() {
+            return Err(self.fail("only the `normal_speed` or the `velocity` of [motion] or [solver] may be a function").help("give a formula"));
+        }
         let text = match self.value.get_ref() {
             DeValue::String(text) => text.to_string(),
             DeValue::Float(number) if number.as_str().parse().is_ok_and(f64::is_finite) => {

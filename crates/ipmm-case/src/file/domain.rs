@@ -13,7 +13,16 @@ pub(super) struct Domain<'a> {
 
 impl<'a> Domain<'a> {
     pub(super) fn read(table: Entry<'a>) -> Result<Self> {
-        table.allow(&["min", "max", "h", "file", "clearance", "grading", "min_angle"])?;
+        table.allow(&[
+            "min",
+            "max",
+            "h",
+            "file",
+            "clearance",
+            "grading",
+            "min_angle",
+            "axisymmetric",
+        ])?;
         for key in ["min", "max", "h"] {
             table.one_of(&["file", key])?;
         }
@@ -38,6 +47,7 @@ impl<'a> Domain<'a> {
         settings.clearance = self.table.optional("clearance", Entry::positive)?;
         settings.grading = self.table.optional("grading", Entry::number)?;
         settings.min_angle = self.table.optional("min_angle", Entry::number)?;
+        settings.axisymmetric = self.table.optional("axisymmetric", Entry::flag)?.unwrap_or(false);
         Ok(())
     }
 

@@ -1,11 +1,11 @@
 //! `[interface]`: one body, or with `[[interface]]` several.
 
-use ipmm::mesh::{Background, Phase, Shape, ShapeError};
+use ipmm::mesh::{Phase, Shape, ShapeError};
 use ipmm_geometry::{distance, same_type};
 use ipmm_io::{PointTable, Polylines, Surface, SurfaceFormat};
 
 use super::document::Entry;
-use super::formulas::AXES;
+use super::formulas::level_set_of;
 use super::gmsh::GmshFile;
 use super::level_set::zero_level;
 use crate::error::{Error, Result};
@@ -44,7 +44,8 @@ enum Fit {
 
 /// What the bodies need to know of the domain and the command line.
 pub(super) struct Surroundings<'a, const D: usize> {
-    pub(super) background: &'a Background<D>,
+    /// The least and the greatest corner of the domain, if there is one.
+    pub(super) bounds: Option<[[f64; D]; 2]>,
     pub(super) background_h: f64,
     pub(super) domain_file: Option<&'a GmshFile>,
     pub(super) forced_h: Option<f64>,
@@ -121,13 +122,15 @@ impl<const D: usize> Surroundings<'_, D> {
                 let unplaced = |corner: [f64; D]| {
                     std::array::from_fn(|axis| (corner[axis] - shift[axis]) / scale)
                 };
+                let own = || {
+                    Ok::<_, Error>([body.require("min")?.point()?, body.require("max")?.point()?])
+                };
                 let domain @ [min, max] =
-                    bounds(self.background.points().iter().copied()).map(unplaced);
+                    self.bounds.map_or_else(own, |bounds| Ok(bounds.map(unplaced)))?;
                 let min = body.optional("min", Entry::point)?.unwrap_or(min);
                 let max = body.optional("max", Entry::point)?.unwrap_or(max);
-                let formula = entry.formula(&AXES[..D])?;
-                let shape =
-                    zero_level([min, max], domain, h / scale, &|point| formula.eval(&point));
+                let level_set = level_set_of(&entry)?;
+                let shape = zero_level([min, max], domain, h / scale, &*level_set);
                 Ok((placed(shape.map_err(|error| entry.fail(error))?, Fit::Overlapping)?, Some(h)))
             }
             (Some((_, file)), _) => {
@@ -148,7 +151,7 @@ impl<const D: usize> Surroundings<'_, D> {
     }
 
     fn check_fit(&self, shape: &Shape<D>, fit: Fit, body: &Entry) -> Result<()> {
-        let [min, max] = bounds(self.background.points().iter().copied());
+        let Some([min, max]) = self.bounds else { return Ok(()) };
         let [low, high] = bounds(shape.points().iter().copied());
         let overlaps = (0..D).all(|axis| min[axis] < high[axis] && low[axis] < max[axis]);
         let fits = match fit {

@@ -3,6 +3,7 @@
 mod boundary;
 mod document;
 mod domain;
+mod equations;
 mod formulas;
 mod gmsh;
 mod interface;
@@ -12,9 +13,11 @@ mod solver;
 mod templates;
 mod untracked;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use ipmm::mesh::{Error as MeshError, MovingMesh, Shape, Topology};
+use ipmm::mesh::{Background, Error as MeshError, MovingMesh, Shape, Topology};
 use ipmm_scenarios::{AnyCase, Case, Method, Options};
 
 use self::document::{Document, Entry};
@@ -23,6 +26,7 @@ use self::interface::Surroundings;
 use self::motion::Motion;
 pub use self::templates::{scenarios, template};
 use crate::error::{Error, Result, with_mesh_remedy};
+use crate::geometry::bounds;
 use crate::{Export, MAX_FRAMES, METHODS, OutputOptions};
 
 const SECTIONS: [&str; 13] = [
@@ -45,15 +49,23 @@ const SECTIONS: [&str; 13] = [
 pub(crate) struct CaseFile {
     pub(crate) path: PathBuf,
     pub(crate) text: String,
+    /// `None` unless a program has made the text.
+    pub(crate) functions: Option<Functions>,
 }
+
+/// From rows of this many numbers and the time, it writes a result for each row. A velocity's row is the position.
+/// A speed's is the position, the normal, the curvature and its mean.
+pub type Function = Arc<dyn Fn(&[f64], usize, f64, &mut [f64]) + Send + Sync>;
+/// By their keys, such as `motion.velocity`.
+pub type Functions = BTreeMap<String, Function>;
 
 impl CaseFile {
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        Ok(Self { path: path.to_owned(), text: ipmm_io::read_text(path)? })
+        Ok(Self { path: path.to_owned(), text: ipmm_io::read_text(path)?, functions: None })
     }
 
     fn document(&self) -> Result<Document<'_>> {
-        let document = Document::parse(&self.path, &self.text)?;
+        let document = Document::parse(self)?;
         let is_known =
             |format: &Entry| format.number_that(|version| version == 1.0, "1, or use a newer ipmm");
         document.root().optional("format", is_known)?;
@@ -80,6 +92,31 @@ impl CaseFile {
             _ => build(&root, &domain, options, warn)
                 .map(|(case, output)| (AnyCase::D3(case), output)),
         }
+    }
+
+    /// The background of a file that has `[domain]` alone, if it has this dimension.
+    pub(crate) fn background<const D: usize>(&self) -> Result<Option<Background<D>>> {
+        let document = self.document()?;
+        let domain = Domain::read(document.root().require("domain")?)?;
+        let read = || Ok(domain.background(&domain.wall_groups(&document.root()), None)?.0);
+        (domain.dimension()? == D).then(read).transpose()
+    }
+
+    /// The shape of one that has `[interface]` alone, each of whose bodies has its `h`.
+    pub(crate) fn shape<const D: usize>(&self) -> Result<Shape<D>> {
+        let document = self.document()?;
+        let bodies = document.root().require("interface")?;
+        bodies
+            .items()
+            .iter()
+            .try_for_each(|body| interface::check_keys(body).and(body.require("h").map(drop)))?;
+        let surroundings = Surroundings {
+            bounds: None,
+            background_h: f64::NAN,
+            domain_file: None,
+            forced_h: None,
+        };
+        Ok(surroundings.shape(Some(&bodies))?.0)
     }
 
     /// The case on a mesh from a checkpoint. No other file is read.
@@ -136,7 +173,7 @@ fn build<const D: usize>(
     motion.check_mixing(root, options.untracked)?;
     let (background, background_h) = domain.background(&groups, options.h)?;
     let surroundings = Surroundings {
-        background: &background,
+        bounds: Some(bounds(background.points().iter().copied())),
         background_h,
         domain_file: domain.file.as_ref(),
         forced_h: options.interface_h,
@@ -167,7 +204,10 @@ fn build<const D: usize>(
                 None => return Err(with_mesh_remedy(root.require("domain")?.fail(&cause), &cause)),
             },
             Err(
-                cause @ MeshError::InvalidSetting { name: key @ ("grading" | "min_angle"), .. },
+                cause @ MeshError::InvalidSetting {
+                    name: key @ ("grading" | "min_angle" | "axisymmetric"),
+                    ..
+                },
             ) => {
                 return Err(root.require("domain")?.require(key)?.fail(cause));
             }

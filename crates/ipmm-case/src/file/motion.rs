@@ -1,14 +1,15 @@
 //! What moves the interface: `[motion]`, `[solver]`, or both.
 
 use ipmm::mesh::MovingMesh;
-use ipmm::prebuilt::VelocityField;
+
 use ipmm::{Advected, Corners, NormalMotion, Simulation};
 use ipmm_scenarios::Method;
 
 use super::boundary::Groups;
 use super::document::Entry;
+use super::equations;
 use super::formulas::{NormalSpeed, Velocity};
-use super::solver::{self, Solver};
+use super::solver::Solver;
 use crate::error::{Error, Result};
 
 const KEYS: [&str; 2] = ["velocity", "normal_speed"];
@@ -17,7 +18,7 @@ const NORMAL_KEYS: [&str; 2] = ["corners", "contact_angle"];
 pub(super) enum Motion<'a, const D: usize> {
     Velocity(Velocity<D>, Method),
     NormalSpeed { speed: NormalSpeed<D>, corners: Corners, contact_angle: f64 },
-    Solver(Solver<'a, D>),
+    Solver(Box<dyn Solver<D> + 'a>),
 }
 
 /// The entry to look at when a step fails.
@@ -53,7 +54,8 @@ impl<'a, const D: usize> Motion<'a, D> {
                 Ok(Self::Velocity(Velocity::read(&entry)?, method))
             }
             (Some(("velocity", entry)), true) => {
-                Solver::read(root, method, groups, Some(Velocity::read(&entry)?)).map(Self::Solver)
+                equations::read(root, method, groups, Some(Velocity::read(&entry)?))
+                    .map(Self::Solver)
             }
             (Some((_, entry)), false) => {
                 let choices = [("viscosity", Corners::Viscosity), ("mitre", Corners::Mitre)];
@@ -69,7 +71,7 @@ impl<'a, const D: usize> Motion<'a, D> {
             (Some((_, entry)), true) => Err(entry
                 .fail("it cannot go with [solver]")
                 .help("give a `velocity`, or leave the motion to the solution")),
-            (None, true) => Solver::read(root, method, groups, None).map(Self::Solver),
+            (None, true) => equations::read(root, method, groups, None).map(Self::Solver),
             (None, false) => Err(root
                 .fail("nothing moves the interface")
                 .help("add [motion] with `velocity` or `normal_speed`, or [solver]")),
@@ -93,8 +95,8 @@ impl<'a, const D: usize> Motion<'a, D> {
             }
             (_, false) => return Ok(()),
         };
-        solver::check_one_material(root, feature)?;
-        solver::check_no_interface_terms(root, feature)
+        equations::check_one_material(root, feature)?;
+        equations::check_no_interface_terms(root, feature)
     }
 
     pub(super) fn mitre_corners(&mut self) {
@@ -112,12 +114,11 @@ impl<'a, const D: usize> Motion<'a, D> {
 
     pub(super) fn simulation(self, mesh: MovingMesh<D>, is_new: bool) -> Result<Simulation<D>> {
         match self {
-            Self::Velocity(velocity, method) => Ok(Simulation::new(
-                mesh,
-                Advected::new(move |x, t| velocity.at(x, t), method.integrator()),
-            )),
+            Self::Velocity(velocity, method) => {
+                Ok(Simulation::new(mesh, Advected::of_field(velocity, method.integrator())))
+            }
             Self::NormalSpeed { speed, corners, contact_angle } => {
-                let motion = NormalMotion::new(move |point, t| speed.at(point, t));
+                let motion = NormalMotion::of_field(speed);
                 Ok(Simulation::new(
                     mesh,
                     motion.with_corners(corners).with_contact_angle(contact_angle),

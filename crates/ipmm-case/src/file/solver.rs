@@ -1,40 +1,33 @@
-//! `[solver]` and `[phase.N]`: an equation with its initial data.
+//! What all equations share: the scheme, the boundary, sources, and the initial data of `[phase.N]`.
 
 use std::collections::BTreeMap;
 
 use ipmm::Simulation;
-use ipmm::fv::{
-    Boundary, Burgers, Contact, Equation, Euler, Face, Fluid, Order, Problem, State, StiffenedGas,
-};
+use ipmm::fv::{Boundary, Face, Order, Problem, State};
 use ipmm::mesh::{MovingMesh, Phase};
-use ipmm::prebuilt::{self, Solvable};
+use ipmm::prebuilt::Solvable;
 use ipmm_geometry::Brief;
 use ipmm_scenarios::Method;
 
 use super::boundary::{Conditions, Groups};
 use super::document::Entry;
-use super::formulas::{StateFormulas, Velocity};
-use super::motion::contact_angle;
+use super::formulas::{SourceFormulas, StateFormulas};
 use super::untracked::{Part, PhaseSampler};
 use crate::error::Result;
 
-#[derive(Clone, Copy)]
-enum Kind {
-    Advection,
-    Burgers,
-    Euler,
-}
+/// An equation with its initial data, whatever its state is.
+pub(super) trait Solver<const D: usize> {
+    fn fields(&self) -> Vec<(&'static str, usize)>;
 
-/// With the keys that only they have.
-const EQUATIONS: [(&str, (Kind, &[&str])); 3] = [
-    ("advection", (Kind::Advection, &["velocity"])),
-    ("burgers", (Kind::Burgers, &["direction"])),
-    ("euler", (Kind::Euler, &["surface_tension", "mass_flux", "contact_angle"])),
-];
+    /// The phases are those of the `tracked` mesh, if there is one.
+    fn set_initial_data(
+        &self,
+        mesh: &mut MovingMesh<D>,
+        tracked: Option<&MovingMesh<D>>,
+    ) -> Result<()>;
 
-pub(super) enum Solver<'a, const D: usize> {
-    Scalar(Setup<'a, f64, D>),
-    Fluid(Setup<'a, Fluid<D>, D>),
+    /// A new mesh is checked as at time zero. One from a checkpoint has passed that.
+    fn simulation(self: Box<Self>, mesh: MovingMesh<D>, is_new: bool) -> Result<Simulation<D>>;
 }
 
 pub(super) struct Setup<'a, S: State, const D: usize> {
@@ -43,93 +36,11 @@ pub(super) struct Setup<'a, S: State, const D: usize> {
     initial: BTreeMap<Phase, StateFormulas<D>>,
 }
 
-impl<'a, const D: usize> Solver<'a, D> {
-    /// The interface moves with `motion` if there is one, and else with the solution.
-    pub(super) fn read(
-        root: &Entry<'a>,
-        method: Method,
-        groups: Groups,
-        motion: Option<Velocity<D>>,
-    ) -> Result<Self> {
-        let table = root.require("solver")?;
-        let known = |own: &[&'static str]| [&["equation", "order", "courant"], own].concat();
-        table.allow(&known(&EQUATIONS.map(|(_, (_, own))| own).concat()))?;
-        let (kind, own) = table.require("equation")?.choice(&EQUATIONS)?;
-        table.allow(&known(own))?;
-        let motion = motion.map(Velocity::boxed);
-        Ok(match kind {
-            Kind::Advection => {
-                let velocity = Velocity::read(&table.require("velocity")?)?;
-
-                Self::Scalar(Setup::read(
-                    root,
-                    method,
-                    groups,
-                    prebuilt::advection(Box::new(velocity), motion),
-                    &[],
-                    |u| u,
-                )?)
-            }
-            Kind::Burgers => {
-                let equation = Burgers::new(table.require("direction")?.point()?);
-                Self::Scalar(Setup::read(
-                    root,
-                    method,
-                    groups,
-                    prebuilt::burgers(equation, motion),
-                    &[],
-                    |u| u,
-                )?)
-            }
-            Kind::Euler => {
-                let euler = Euler::new(materials(root)?);
-                let contact = Contact::new()
-                    .with_contact_angle(contact_angle(&table)?)
-                    .with_surface_tension(
-                        table.optional("surface_tension", Entry::non_negative)?.unwrap_or(0.0),
-                    )
-                    .with_mass_flux(table.optional("mass_flux", Entry::number)?.unwrap_or(0.0));
-                let problem = prebuilt::euler(euler.clone(), contact, motion);
-                Self::Fluid(Setup::read(
-                    root,
-                    method,
-                    groups,
-                    problem,
-                    &["gamma", "stiffness"],
-                    move |state| euler.to_conserved(state, 0),
-                )?)
-            }
-        })
+impl<S: Solvable<D>, const D: usize> Solver<D> for Setup<'_, S, D> {
+    fn fields(&self) -> Vec<(&'static str, usize)> {
+        self.problem.equation().fields()
     }
 
-    pub(super) fn fields(&self) -> Vec<(&'static str, usize)> {
-        match self {
-            Self::Scalar(setup) => setup.problem.equation().fields(),
-            Self::Fluid(setup) => setup.problem.equation().fields(),
-        }
-    }
-
-    /// The phases are those of the `tracked` mesh, if there is one.
-    pub(super) fn set_initial_data(
-        &self,
-        mesh: &mut MovingMesh<D>,
-        tracked: Option<&MovingMesh<D>>,
-    ) -> Result<()> {
-        match self {
-            Self::Scalar(setup) => setup.set_initial_data(mesh, tracked),
-            Self::Fluid(setup) => setup.set_initial_data(mesh, tracked),
-        }
-    }
-
-    pub(super) fn simulation(self, mesh: MovingMesh<D>, is_new: bool) -> Result<Simulation<D>> {
-        match self {
-            Self::Scalar(setup) => setup.simulation(mesh, is_new),
-            Self::Fluid(setup) => setup.simulation(mesh, is_new),
-        }
-    }
-}
-
-impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
     fn set_initial_data(
         &self,
         mesh: &mut MovingMesh<D>,
@@ -180,23 +91,21 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
             .help("check its formulas at that place"))
     }
 
-    /// A new mesh is checked as at time zero. One from a checkpoint has passed that.
-    fn simulation(self, mesh: MovingMesh<D>, is_new: bool) -> Result<Simulation<D>> {
+    fn simulation(self: Box<Self>, mesh: MovingMesh<D>, is_new: bool) -> Result<Simulation<D>> {
         let phases = self.root.require("phase")?;
         let remedy =
             "check the formulas of the initial data, the boundary and the velocity at that place";
         S::starter()(self.problem, mesh, is_new).map_err(|error| phases.fail(error).help(remedy))
     }
+}
 
-    /// `outside` turns the primitive variables of phase 0 into conserved ones.
-    fn read(
-        root: &Entry<'a>,
-        method: Method,
-        groups: Groups,
+impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
+    /// Adds all that equations share to a problem. Its boundary's states are those of phase 0.
+    pub(super) fn read(
+        (root, method, groups): (&Entry<'a>, Method, Groups),
         mut problem: Problem<S, D>,
         material_keys: &[&str],
-        outside: impl Fn(S) -> S + Send + Sync + 'static,
-    ) -> Result<Self> {
+    ) -> Result<Box<dyn Solver<D> + 'a>> {
         let (root, table, fields) =
             (root.clone(), root.require("solver")?, problem.equation().fields());
         let formulas = |(phase, table): (Phase, Entry)| {
@@ -204,10 +113,20 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
         };
         let initial = phases(&root)?.into_iter().map(formulas).collect::<Result<_>>()?;
         let conditions = Conditions::<D>::read(&root, &fields, groups)?;
+        let equation = problem.shared_equation();
+        if let Some(entry) = table.get("source") {
+            let (source, equation) =
+                (SourceFormulas::<D>::read(&entry, &fields, &equation.totals())?, equation.clone());
+            problem = problem.with_source(move |state, phase, position, time| {
+                source.at(equation.to_primitive(state, phase), phase, position, time)
+            });
+        }
+        let outside = move |state: &StateFormulas<D>, face: &Face<D>| {
+            equation.to_conserved(state.at(face.position, face.time), 0)
+        };
         let boundary = move |face: &Face<D>| match conditions.at(face) {
-            Boundary::Inflow(state) => {
-                Boundary::Inflow(outside(state.at(face.position, face.time)))
-            }
+            Boundary::Inflow(state) => Boundary::Inflow(outside(state, face)),
+            Boundary::FarField(state) => Boundary::FarField(outside(state, face)),
             Boundary::Wall => Boundary::Wall,
             _ => Boundary::Outflow,
         };
@@ -226,11 +145,11 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
         } else {
             Order::Second
         });
-        Ok(Setup { root, problem, initial })
+        Ok(Box::new(Self { root, problem, initial }))
     }
 }
 
-fn phases<'a>(root: &Entry<'a>) -> Result<BTreeMap<Phase, Entry<'a>>> {
+pub(super) fn phases<'a>(root: &Entry<'a>) -> Result<BTreeMap<Phase, Entry<'a>>> {
     let numbered = |(name, table): (&str, Entry<'a>)| match name.parse::<Phase>() {
         Ok(phase) if phase.to_string() == name => Ok((phase, table)),
         _ => Err(table
@@ -238,45 +157,4 @@ fn phases<'a>(root: &Entry<'a>) -> Result<BTreeMap<Phase, Entry<'a>>> {
             .help("write [phase.0] for the outside and [phase.1] for the inside")),
     };
     root.require("phase")?.members()?.into_iter().map(numbered).collect()
-}
-
-/// Where the fluids mix, as they do with `feature`, no cell could tell its material.
-pub(super) fn check_one_material(root: &Entry, feature: &str) -> Result<()> {
-    if root.require("solver")?.require("equation")?.text()? != "euler" {
-        return Ok(());
-    }
-    let materials = materials(root)?;
-    let Some(phase) = materials.iter().position(|material| *material != materials[0]) else {
-        return Ok(());
-    };
-    let cause = format!("with {feature} the phases mix, but this material is not that of phase 0");
-    Err(root.require("phase")?.require(&phase.to_string())?.fail(cause).help(
-        "give all phases one `gamma` and `stiffness`, or let the solution move the interface",
-    ))
-}
-
-pub(super) fn check_no_interface_terms(root: &Entry, feature: &str) -> Result<()> {
-    let table = root.require("solver")?;
-    for entry in ["surface_tension", "mass_flux"].into_iter().filter_map(|key| table.get(key)) {
-        if entry.number()? != 0.0 {
-            return Err(entry
-                .fail(format_args!("with {feature} there is no contact that this could act on"))
-                .help("remove it, or let the solution move the interface"));
-        }
-    }
-    Ok(())
-}
-
-fn materials(root: &Entry) -> Result<Vec<StiffenedGas>> {
-    let material = |phase: usize| {
-        let table = root.require("phase")?.require(&phase.to_string())?;
-        let gamma = table.optional("gamma", |gamma| {
-            gamma.number_that(|value| value > 1.0, "a number above 1")
-        })?;
-        Ok(StiffenedGas::new(
-            gamma.unwrap_or(1.4),
-            table.optional("stiffness", Entry::non_negative)?.unwrap_or(0.0),
-        ))
-    };
-    (0..phases(root)?.len()).map(material).collect()
 }

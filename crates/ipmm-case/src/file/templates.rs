@@ -21,7 +21,10 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "droplet",
     "shock-bubble",
     "richtmyer-meshkov",
-    "throat"
+    "throat",
+    "evaporating-drop",
+    "vapour-bubble",
+    "underwater-explosion"
 ];
 
 /// The meshes that these name, as `file = "bundled:NAME"`.

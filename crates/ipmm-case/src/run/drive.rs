@@ -48,6 +48,7 @@ pub(super) struct Run<'a, const D: usize> {
     frames_synced: usize,
     /// What `--check` found at the step before.
     last_report: Option<Report>,
+    has_missed_angle: bool,
 }
 
 /// Why a run ends before its time.
@@ -81,6 +82,7 @@ impl<'a, const D: usize> Run<'a, D> {
             last_checkpoint,
             frames_synced,
             last_report: None,
+            has_missed_angle: false,
         })
     }
 
@@ -141,6 +143,12 @@ impl<'a, const D: usize> Run<'a, D> {
     fn report(&mut self) {
         let simulation = &mut self.case.simulation;
         simulation.take_notices().iter().for_each(|notice| self.observer.warn(&notice.to_string()));
+        let has_missed =
+            simulation.mesh().quality().is_some_and(|quality| quality.missed_cells > 0);
+        if has_missed && !std::mem::replace(&mut self.has_missed_angle, true) {
+            let time = Brief(simulation.progress().time);
+            self.observer.warn(&format!("by t = {time} a cell has stayed below `min_angle` without being exempt; the summary counts them"));
+        }
         self.observer.progress(&self.record.name, simulation.progress(), self.record.plan.until);
         if simulation.progress().steps == TELLING_STEPS && simulation.time_step().is_none() {
             self.warn_of_many_steps(self.time() / TELLING_STEPS as f64);

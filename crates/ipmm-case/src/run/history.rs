@@ -20,7 +20,7 @@ pub(super) struct History {
 }
 
 /// It depends on the step's number alone, so a resumed run writes the rows of an uninterrupted one.
-fn is_due(step: u64) -> bool {
+pub(super) fn is_due(step: u64) -> bool {
     step.is_multiple_of(1 << (step / ROWS).max(1).ilog2())
 }
 
@@ -35,8 +35,7 @@ impl History {
         path: PathBuf,
         simulation: &Simulation<D>,
     ) -> Result<Self, Error> {
-        let phases =
-            simulation.mesh().interface().sides().iter().flatten().max().map_or(1, |last| last + 1);
+        let phases = phase_count(simulation);
         let names: Vec<_> =
             figures(simulation, phases).into_iter().map(|figure| figure.0).collect();
         let header = names.join(",") + "\n";
@@ -97,7 +96,14 @@ fn failed(path: &Path, error: &io::Error) -> Error {
     Error::io("write", path, error)
 }
 
-fn figures<const D: usize>(simulation: &Simulation<D>, phases: Phase) -> Vec<(String, f64)> {
+pub(super) fn phase_count<const D: usize>(simulation: &Simulation<D>) -> Phase {
+    simulation.mesh().interface().sides().iter().flatten().max().map_or(1, |last| last + 1)
+}
+
+pub(super) fn figures<const D: usize>(
+    simulation: &Simulation<D>,
+    phases: Phase,
+) -> Vec<(String, f64)> {
     let (interface, progress) = (simulation.mesh().interface(), simulation.progress());
     let mut figures = Vec::new();
     let mut add = |name: &str, values: &[f64]| {

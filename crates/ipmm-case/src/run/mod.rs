@@ -1,6 +1,7 @@
 //! From a request or a checkpoint to a run in its dimension.
 
 mod drive;
+pub mod embedded;
 mod folder;
 mod format1;
 mod history;
@@ -38,15 +39,7 @@ pub fn start(request: &Request, observer: &mut dyn Observer) -> Result<Summary> 
     let name = request.case.file_stem().unwrap_or_default().to_string_lossy();
     // Before the set-up, which can be slow.
     let destination = folder::choose(request.out.as_deref(), &name, request.overwrite)?;
-    let mut options = request.options.clone();
-    options.method = request.method.unwrap_or(options.method);
-    let (case, output) = match &source {
-        Source::Scenario(name) => (build_scenario(name, &options)?, OutputOptions::default()),
-        Source::CaseFile(file) => {
-            options.method = request.method.or(file.method()?).unwrap_or(options.method);
-            file.build(&options, &mut |text| observer.warn(text))?
-        }
-    };
+    let (case, options, output) = build(&source, request, &mut |text| observer.warn(text))?;
     let (dimension, end, is_cut) = match &case {
         AnyCase::D2(case) => (2, case.end, ends_on_wall(case)),
         AnyCase::D3(case) => (3, case.end, ends_on_wall(case)),
@@ -58,6 +51,23 @@ pub fn start(request: &Request, observer: &mut dyn Observer) -> Result<Summary> 
     check_step(&case, plan.until).map_err(|error| error.at(request.case.display()))?;
     let record = Record::new(name.into(), source, dimension, options, plan);
     drive(case, record, Folder::create(&destination, request.overwrite)?, started, observer)
+}
+
+fn build(
+    source: &Source,
+    request: &Request,
+    warn: &mut dyn FnMut(&str),
+) -> Result<(AnyCase, Options, OutputOptions)> {
+    let mut options = request.options.clone();
+    options.method = request.method.unwrap_or(options.method);
+    let (case, output) = match source {
+        Source::Scenario(name) => (build_scenario(name, &options)?, OutputOptions::default()),
+        Source::CaseFile(file) => {
+            options.method = request.method.or(file.method()?).unwrap_or(options.method);
+            file.build(&options, warn)?
+        }
+    };
+    Ok((case, options, output))
 }
 
 fn ends_on_wall<const D: usize>(case: &Case<D>) -> bool {
@@ -143,7 +153,8 @@ fn find_source(request: &Request) -> Result<Source> {
             "name it as `file` in a case file; `ipmm init star3d` prints one to start from";
         return Err(Error::usage("this is a mesh, not a case file").at(name).help(remedy));
     }
-    let built_in = |text: &str| Ok(CaseFile { path: path.clone(), text: text.into() });
+    let built_in =
+        |text: &str| Ok(CaseFile { path: path.clone(), text: text.into(), functions: None });
     as_file.map_or_else(|| CaseFile::read(path), built_in).map(Source::CaseFile)
 }
 

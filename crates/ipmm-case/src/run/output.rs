@@ -12,7 +12,7 @@ use crate::geometry::bounds;
 
 pub(super) struct Snapshot<'a, const D: usize> {
     mesh: &'a MovingMesh<D>,
-    time: f64,
+    time: Option<f64>,
     fields: Vec<Field>,
     /// Those of the domain's cells, and for each vertex slot its number among them.
     vertices: Vec<Vertex>,
@@ -21,20 +21,17 @@ pub(super) struct Snapshot<'a, const D: usize> {
 
 impl<'a, const D: usize> Snapshot<'a, D> {
     pub(super) fn of(simulation: &'a Simulation<D>) -> Self {
-        let mesh = simulation.mesh();
+        Self::new(simulation.mesh(), Some(simulation.progress().time), simulation.fields())
+    }
+
+    pub(super) fn new(mesh: &'a MovingMesh<D>, time: Option<f64>, fields: Vec<Field>) -> Self {
         let mut numbers = vec![0; mesh.triangulation().vertex_slots()];
         let corners = mesh.cells().flat_map(|cell| mesh.triangulation().cell_vertices(cell));
         corners.for_each(|vertex| numbers[vertex.index()] = 1);
         let vertices: Vec<_> =
             mesh.triangulation().vertices().filter(|vertex| numbers[vertex.index()] == 1).collect();
         vertices.iter().zip(0..).for_each(|(vertex, number)| numbers[vertex.index()] = number);
-        Self {
-            mesh,
-            time: simulation.progress().time,
-            fields: simulation.fields(),
-            vertices,
-            numbers,
-        }
+        Self { mesh, time, fields, vertices, numbers }
     }
 
     fn points(&self) -> impl Iterator<Item = [f64; D]> {
@@ -112,7 +109,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             scene.add_cell_in_phase(&corners, self.mesh.phase(cell), value);
         }
         scene.draw(
-            &format!("{title}   t = {}", Brief(self.time)),
+            &self.time.map_or(title.into(), |time| format!("{title}   t = {}", Brief(time))),
             field.map(|field| field.name.as_str()),
         )
     }

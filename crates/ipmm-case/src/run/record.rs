@@ -83,7 +83,7 @@ impl Record {
             source: match &self.source {
                 Source::Scenario(name) => format1::Source::Scenario(name.clone()),
                 // After the set-up the path serves only in messages, and JSON cannot hold every path.
-                Source::CaseFile(CaseFile { path, text }) => format1::Source::CaseFile {
+                Source::CaseFile(CaseFile { path, text, .. }) => format1::Source::CaseFile {
                     path: path.display().to_string(),
                     text: text.clone(),
                 },
@@ -136,7 +136,7 @@ impl Record {
         let source = match stored.source {
             format1::Source::Scenario(name) => Source::Scenario(name),
             format1::Source::CaseFile { path, text } => {
-                Source::CaseFile(CaseFile { path: path.into(), text })
+                Source::CaseFile(CaseFile { path: path.into(), text, functions: None })
             }
         };
         let plan = Plan {

@@ -7,6 +7,7 @@ mod geometry;
 mod history;
 mod motion;
 mod mutation;
+mod physics;
 mod restart;
 mod scenarios;
 #[cfg(target_os = "linux")]

@@ -302,3 +302,24 @@ fn a_strong_shock_comes_off_the_wall_with_its_exact_pressure() {
     let pressure = 1.0 + 1.4 * 3.0 * (1.8 + 1f64.hypot(1.8));
     behind.for_each(|cell| assert_close(0.4 * mesh.cell_values(cell)[3], pressure, 0.03));
 }
+
+#[test]
+fn a_graded_explosion_in_a_concave_domain_keeps_its_mass_and_angles_and_resumes_exactly() {
+    let (folder, domain) = (with_ell(), "file = \"ell.msh\"\ngrading = 0.4\nmin_angle = 20");
+    let text = case(domain, &format!("{}\nh = 0.01", ball(&[0.3, 0.0], 0.08)), &gases(2), 0.04);
+    folder.write("cases/case.toml", format!("{text}[output]\npictures = false"));
+    folder.succeeds("run cases/case.toml --out whole --frames 3 --check");
+    folder.succeeds("run cases/case.toml --out parts --frames 2 --until 0.02");
+    folder.succeeds("resume parts --until 0.04");
+    assert_eq!(folder.read("whole/bulk_0002.vtu"), folder.read("parts/bulk_0002.vtu"));
+    let summary = folder.summary("whole");
+    assert_close(
+        folder.mesh::<2>("whole").integrals(1)[0],
+        summary["volume_initial"].as_f64().unwrap(),
+        1e-12,
+    );
+    assert!(summary["quality"]["least_angle"].as_f64().unwrap() >= 20.0);
+
+    folder.write("cases/case.toml", text.replace("min_angle = 20", "min_angle = 40"));
+    folder.fails("run cases/case.toml --out refused", 1, &["line 4", "from 1 to 25 degrees"]);
+}

@@ -50,7 +50,13 @@ impl Picture {
     /// # Errors
     /// [`ErrorKind::Io`] if writing fails.
     pub fn write_png(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        write_atomically(path, |out| out.write_all(&self.0.encode_png().map_err(io::Error::other)?))
+        write_atomically(path, |out| out.write_all(&self.to_png()?))
+    }
+
+    /// For `ipmm-python`, and no stable API: the bytes of that file.
+    #[doc(hidden)]
+    pub fn to_png(&self) -> io::Result<Vec<u8>> {
+        self.0.encode_png().map_err(io::Error::other)
     }
 }
 

@@ -30,6 +30,10 @@ impl<const D: usize> CellMesh<D> for Cells<'_, D> {
         self.0.wall_tag(Facet { cell: Cell::from_index(cell), opposite: corner })
     }
 
+    fn is_axisymmetric(&self) -> bool {
+        self.0.settings().axisymmetric
+    }
+
     fn position(&self, vertex: usize) -> [f64; D] {
         self.0.triangulation().position(Vertex::from_index(vertex))
     }

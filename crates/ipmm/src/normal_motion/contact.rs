@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of};
+use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of, with_hoop_curvature};
 use ipmm_mesh::Interface;
 
 use super::implicit::hat_gradient;
@@ -58,8 +58,15 @@ impl<const D: usize> Contacts<D> {
             }
         }
         for (point, (gradient, share)) in sums {
+            // The axis is no wall: a smooth body meets it at a right angle.
+            let cosine =
+                if on.is_axisymmetric() && positions[point][1] == 0.0 { 0.0 } else { self.cosine };
             curvatures[point] =
-                self.planes[&point].tension(gradient, Vector(normals[point]), self.cosine) / share;
+                self.planes[&point].tension(gradient, Vector(normals[point]), cosine) / share;
+            if on.is_axisymmetric() {
+                curvatures[point] =
+                    with_hoop_curvature(curvatures[point], normals[point], positions[point]);
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The front at one time: its shape, its speed, and how that responds to the shape.
 
-use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of};
+use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of, revolution};
 use ipmm_mesh::{Interface, MovingMesh};
 
 use super::contact::Contacts;
@@ -245,9 +245,14 @@ fn measure<const D: usize>(
     // Weighted by the volume that each point sweeps, so that subtracting the mean keeps the volume.
     let (mut sum, mut weights) = (0.0, 0.0);
     for facet in on.facets() {
-        let normal = area_normal(&corners_of(positions, facet));
+        let corners = corners_of(positions, facet);
+        let normal = area_normal(&corners);
         for point in facet.map(|point| point as usize) {
-            let weight = normal.dot(&Vector(normals[point]));
+            let weight = normal.dot(&Vector(normals[point]))
+                * revolution(
+                    on.is_axisymmetric(),
+                    &[corners[0], corners[1], Vector(positions[point])],
+                );
             (sum, weights) = (sum + weight * curvatures[point], weights + weight);
         }
     }

@@ -1,6 +1,6 @@
 //! The implicit part of a step whose speed depends on the curvature.
 
-use ipmm_geometry::{Vector, area_normal, corners_of};
+use ipmm_geometry::{Vector, area_normal, corners_of, revolution};
 use ipmm_mesh::Interface;
 
 /// The method's order does not depend on the solve, which only has to take the stiffness out.
@@ -24,14 +24,14 @@ impl Diffusion {
         for facet in on.facets() {
             let corners = corners_of(on.points(), facet);
             let measure = area_normal(&corners).norm();
+            let weight = revolution(on.is_axisymmetric(), &corners);
             let gradients: [_; D] = std::array::from_fn(|k| hat_gradient(&corners, k));
             for i in 0..D {
-                inertia[facet[i] as usize] += measure / D as f64;
-                edges.extend(
-                    (0..i).map(|j| {
-                        ([facet[i], facet[j]], -measure * gradients[i].dot(&gradients[j]))
-                    }),
-                );
+                inertia[facet[i] as usize] += measure / D as f64
+                    * revolution(on.is_axisymmetric(), &[corners[0], corners[1], corners[i]]);
+                edges.extend((0..i).map(|j| {
+                    ([facet[i], facet[j]], -measure * weight * gradients[i].dot(&gradients[j]))
+                }));
             }
         }
         inertia.iter_mut().enumerate().for_each(|(point, mass)| *mass /= spread(point));

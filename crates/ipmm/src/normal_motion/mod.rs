@@ -4,6 +4,7 @@ mod contact;
 mod corner;
 mod front;
 mod implicit;
+pub(crate) mod source;
 mod spacing;
 mod step;
 
@@ -13,6 +14,7 @@ use ipmm_geometry::precompiled;
 use ipmm_mesh::{MovingMesh, Sweep, Topology};
 
 use self::front::Front;
+use self::source::{Source, SpeedField};
 use self::step::Stepper;
 use crate::dynamics::or_undo;
 use crate::progress::timed;
@@ -87,6 +89,14 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> NormalMotion<D,
     /// The motion with `speed(point, time)`, positive outwards. Corners follow [`Corners::Viscosity`]
     /// on a mesh with free topology, and [`Corners::Mitre`] on any other.
     pub fn new(speed: S) -> Self {
+        Self::of_field(speed)
+    }
+}
+
+impl<const D: usize, S: SpeedField<D>> NormalMotion<D, S> {
+    /// For `ipmm-case`, and no stable API: with a speed that may come in batches.
+    #[doc(hidden)]
+    pub fn of_field(speed: S) -> Self {
         Self { speed, state: State::default() }
     }
 
@@ -107,7 +117,7 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> NormalMotion<D,
 impl<const D: usize> State<D> {
     fn take_front(
         &mut self,
-        speed: &Speed<D>,
+        speed: Source<D>,
         mesh: &MovingMesh<D>,
         time: f64,
     ) -> Result<Front<D>, Error> {
@@ -119,31 +129,41 @@ impl<const D: usize> State<D> {
         let corners =
             self.corners.unwrap_or(if is_free { Corners::Viscosity } else { Corners::Mitre });
         self.front.take().filter(is_current).map_or_else(
-            || Front::new(mesh, speed, (corners, self.contact_angle.unwrap_or(FRAC_PI_2)), time),
+            || {
+                speed.serve(&|speed| {
+                    Front::new(
+                        mesh,
+                        speed,
+                        (corners, self.contact_angle.unwrap_or(FRAC_PI_2)),
+                        time,
+                    )
+                })
+            },
             Ok,
         )
     }
 
     fn stable_step(
         &mut self,
-        speed: &Speed<D>,
+        speed: Source<D>,
         mesh: &MovingMesh<D>,
         time: f64,
         longest: f64,
     ) -> Result<f64, Error> {
         let front = self.take_front(speed, mesh, time)?;
-        let stepper = Stepper { mesh, front: self.front.insert(front), speed };
-        let dt = stepper.longest_step(longest);
+        let front = &*self.front.insert(front);
+        let dt = speed.serve(&|speed| Stepper { mesh, front, speed }.longest_step(longest));
+        let has_vanishing_body =
+            || speed.serve(&|speed| Stepper { mesh, front, speed }.has_vanishing_body());
         let is_fixed = mesh.settings().topology == Topology::Fixed;
-        let is_singular =
-            dt < longest.min(SINGULAR * time) || (is_fixed && stepper.has_vanishing_body());
+        let is_singular = dt < longest.min(SINGULAR * time) || (is_fixed && has_vanishing_body());
         if is_singular { Err(Error::TimeStep { time, dt }) } else { Ok(dt) }
     }
 
     /// `before` gets a copy of the mesh if the step changes it more than once.
     fn advance(
         &mut self,
-        speed: &Speed<D>,
+        speed: Source<D>,
         (mesh, before): &mut Undoable<D>,
         [start, dt]: [f64; 2],
         seconds: &mut Seconds,
@@ -160,14 +180,16 @@ impl<const D: usize> State<D> {
                 opened.map_err(|cause| Error::Mesh { time, cause })?;
                 continue;
             }
-            let stepper = Stepper { mesh, front: &front, speed };
-            let part = stepper.longest_step(left);
+            let front = &front;
+            let part = speed.serve(&|speed| Stepper { mesh, front, speed }.longest_step(left));
             // The automatic step itself, give or take rounding, is not divided.
             let part = if part < 0.999 * left { left / (left / part).ceil() } else { left };
             if left > MAX_PARTS as f64 * part {
                 return Err(Error::TimeStep { time, dt: part });
             }
-            let targets = timed(&mut seconds.velocity, || stepper.targets(part))?;
+            let targets = timed(&mut seconds.velocity, || {
+                speed.serve(&|speed| Stepper { mesh, front, speed }.targets(part))
+            })?;
             if part < left {
                 before.get_or_insert_with(|| mesh.clone());
             }
@@ -186,19 +208,18 @@ impl<const D: usize> State<D> {
 
     fn step_limit(
         &mut self,
-        speed: &Speed<D>,
+        speed: Source<D>,
         mesh: &MovingMesh<D>,
         time: f64,
     ) -> Option<StepLimit> {
-        Stepper { mesh, front: &self.take_front(speed, mesh, time).ok()?, speed }.limit()
+        let front = &self.take_front(speed, mesh, time).ok()?;
+        speed.serve(&|speed| Stepper { mesh, front, speed }.limit())
     }
 }
 
 type Undoable<'a, const D: usize> = (&'a mut MovingMesh<D>, Option<MovingMesh<D>>);
 
-impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
-    for NormalMotion<D, S>
-{
+impl<const D: usize, S: SpeedField<D>> Dynamics<D> for NormalMotion<D, S> {
     fn stable_step(
         &mut self,
         mesh: &MovingMesh<D>,
@@ -208,9 +229,11 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
     ) -> Result<f64, Error> {
         let find = precompiled!(
             State::stable_step,
-            fn(&mut State<D>, &Speed<D>, &MovingMesh<D>, f64, f64) -> Result<f64, Error>
+            fn(&mut State<D>, Source<D>, &MovingMesh<D>, f64, f64) -> Result<f64, Error>
         );
-        timed(&mut seconds.velocity, || find(&mut self.state, &self.speed, mesh, time, longest))
+        timed(&mut seconds.velocity, || {
+            find(&mut self.state, self.speed.source(), mesh, time, longest)
+        })
     }
 
     fn advance(
@@ -224,7 +247,7 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
             State::advance,
             fn(
                 &mut State<D>,
-                &Speed<D>,
+                Source<D>,
                 &mut Undoable<D>,
                 [f64; 2],
                 &mut Seconds,
@@ -232,7 +255,7 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
         );
         or_undo(
             &mut (mesh, None),
-            |mesh| advance(&mut self.state, &self.speed, mesh, [time, dt], seconds),
+            |mesh| advance(&mut self.state, self.speed.source(), mesh, [time, dt], seconds),
             |(mesh, before)| before.take().into_iter().for_each(|before| **mesh = before),
         )
     }
@@ -244,8 +267,8 @@ impl<const D: usize, S: Fn(&SurfacePoint<D>, f64) -> f64 + Send> Dynamics<D>
     fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {
         let find = precompiled!(
             State::step_limit,
-            fn(&mut State<D>, &Speed<D>, &MovingMesh<D>, f64) -> Option<StepLimit>
+            fn(&mut State<D>, Source<D>, &MovingMesh<D>, f64) -> Option<StepLimit>
         );
-        find(&mut self.state, &self.speed, mesh, time)
+        find(&mut self.state, self.speed.source(), mesh, time)
     }
 }
