@@ -1,0 +1,98 @@
+//! Backgrounds and shapes, which are described as in case files.
+
+use std::sync::Arc;
+
+use ipmm::mesh;
+use ipmm_case::embedded;
+use pyo3::prelude::*;
+
+use crate::arrays::{Array, Given, copied, rows};
+use crate::calls::build;
+use crate::samples::{Axis, interpolant};
+use crate::{Any, either, failed};
+
+#[pyclass(module = "ipmm._ipmm", frozen)]
+pub(crate) struct Background(pub(crate) Arc<Any<mesh::Background<2>, mesh::Background<3>>>);
+
+#[pymethods]
+impl Background {
+    #[new]
+    fn new(py: Python, text: String) -> PyResult<Self> {
+        let read = move || match embedded::background(text.clone())? {
+            Some(plane) => Ok(Some(Any::D2(plane))),
+            None => embedded::background(text).map(|space| space.map(Any::D3)),
+        };
+        let background = build(py, || {
+            read().map_err(failed)?.ok_or_else(|| failed("the file has changed while it was read"))
+        })?;
+        Ok(Self(Arc::new(background)))
+    }
+
+    fn dimension(&self) -> usize {
+        either!(&*self.0, background => background.points()[0].len())
+    }
+}
+
+#[pyclass(module = "ipmm._ipmm", frozen)]
+pub(crate) struct Shape(pub(crate) Arc<Any<mesh::Shape<2>, mesh::Shape<3>>>);
+
+fn of_arrays<const D: usize>(
+    points: &[f64],
+    facets: &[u32],
+    h: Option<f64>,
+) -> PyResult<mesh::Shape<D>> {
+    let shape = mesh::Shape::new(rows(points)?.to_vec(), rows(facets)?.to_vec()).map_err(failed)?;
+    let shape = shape.with_sharp_angle(mesh::Shape::<D>::SHARP_ANGLE);
+    h.map(|h| shape.remeshed(h).map_err(failed)).unwrap_or(Ok(shape))
+}
+
+#[pymethods]
+impl Shape {
+    #[new]
+    fn new(
+        py: Python,
+        dimension: usize,
+        text: String,
+        samples: Option<(Given<f64>, Vec<Axis>)>,
+    ) -> PyResult<Self> {
+        let level_set = samples.map(|(values, axes)| {
+            ("interface.level_set".into(), interpolant(copied(&values), axes))
+        });
+        let functions = level_set.into_iter().collect();
+        let read = move || match dimension {
+            2 => embedded::shape(text, functions).map(Any::D2),
+            _ => embedded::shape(text, functions).map(Any::D3),
+        };
+        build(py, || read().map_err(failed)).map(|shape| Self(Arc::new(shape)))
+    }
+
+    #[staticmethod]
+    fn of_arrays(
+        py: Python,
+        dimension: usize,
+        points: Given<f64>,
+        facets: Given<u32>,
+        h: Option<f64>,
+    ) -> PyResult<Self> {
+        let (points, facets) = (copied(&points), copied(&facets));
+        let read = move || match dimension {
+            2 => of_arrays(&points, &facets, h).map(Any::D2),
+            _ => of_arrays(&points, &facets, h).map(Any::D3),
+        };
+        build(py, read).map(|shape| Self(Arc::new(shape)))
+    }
+
+    fn union(&self, py: Python, other: &Self) -> PyResult<Self> {
+        let pair = ((*self.0).clone(), (*other.0).clone());
+        let unite = || match pair {
+            (Any::D2(one), Any::D2(other)) => one.union(other).map(Any::D2).map_err(failed),
+            (Any::D3(one), Any::D3(other)) => one.union(other).map(Any::D3).map_err(failed),
+            _ => Err(failed("one shape has dimension 2 and the other 3")),
+        };
+        build(py, unite).map(|shape| Self(Arc::new(shape)))
+    }
+
+    fn arrays(&self) -> (Array, Array) {
+        either!(&*self.0, shape => (Array::of_points(shape.points()), Array::of_indices(shape.facets().as_flattened())))
+    }
+}

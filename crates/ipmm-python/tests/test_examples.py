@@ -1,0 +1,34 @@
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+
+PACKAGE = Path(__file__).parents[1]
+RIPENING = runpy.run_path(PACKAGE / "examples/ripening.py")
+
+
+def test_the_ring_converges_at_second_order():
+    errors = np.array([RIPENING["ring_error"](h) for h in (0.1, 0.05, 0.025)])
+    assert (np.log2(errors[:-1] / errors[1:]) > 1.8).all(), errors
+
+
+def test_the_smallest_particles_vanish_and_leave_their_area_to_the_others():
+    mesh = RIPENING["ripen"]()
+    assert [event.kind for event in mesh.events] == ["vanish"] * 3
+    places = [event.place for event in mesh.events]
+    assert np.allclose(places, [[0.48, 0.5], [0.3, 0.75], [0.72, 0.25]], atol=0.05)
+    # A step shrinks a particle by about a tenth of its radius, and so misses a tenth of that area.
+    area = np.pi * np.sum(np.square([0.14, 0.13, 0.09, 0.07, 0.05]))
+    assert (
+        abs(mesh.interface.volume / area - 1) < 0.1 * (0.09**2 + 0.07**2 + 0.05**2) * np.pi / area
+    )
+
+
+def test_the_code_in_the_docs_runs():
+    for page in ("README.md", "docs/python.md"):
+        blocks = re.findall(
+            r"```python\n(.*?)```", (PACKAGE.parents[1] / page).read_text(), re.DOTALL
+        )
+        assert blocks
+        exec("\n".join(blocks), {})  # noqa: S102
