@@ -16,7 +16,25 @@ fn case(name: &str) -> PathBuf {
     root().join(format!("benches/cases/{name}.toml"))
 }
 
-fn command(timers: &Timers, mut ipmm: Command, case: &Path, flags: &str) -> Command {
+/// A copy with the first of each pair replaced by the second.
+pub(super) fn edited_case(timers: &Timers, name: &str, edits: &[(&str, &str)]) -> Result<PathBuf> {
+    let (file, text) = (timers.file("edited.toml"), std::fs::read_to_string(case(name))?);
+    std::fs::write(&file, edits.iter().fold(text, |text, (old, new)| text.replace(old, new)))?;
+    Ok(file)
+}
+
+/// Makes Python commands in the scratch folder, if these modules are installed.
+pub(super) fn python_with(timers: &Timers, modules: &str) -> Option<impl Fn() -> Command> {
+    let python = || {
+        let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+        python.current_dir(timers.file(""));
+        python
+    };
+    let import = python().args(["-c", &format!("import {modules}")]).output();
+    import.is_ok_and(|output| output.status.success()).then_some(python)
+}
+
+pub(super) fn command(timers: &Timers, mut ipmm: Command, case: &Path, flags: &str) -> Command {
     ipmm.arg("run").arg(case).args(flags.split_whitespace());
     ipmm.args(["--overwrite", "--out"]).arg(timers.file("case"));
     ipmm.stdout(Stdio::null()).stderr(Stdio::null());
@@ -24,22 +42,22 @@ fn command(timers: &Timers, mut ipmm: Command, case: &Path, flags: &str) -> Comm
 }
 
 /// Of the last run.
-fn summary(timers: &Timers) -> Result<Figures> {
+pub(super) fn summary(timers: &Timers) -> Result<Figures> {
     Ok(Figures(serde_json::from_slice(&std::fs::read(timers.file("case/summary.json"))?)?))
 }
 
-fn seconds_of_steps(summary: &Figures) -> f64 {
+pub(super) fn seconds_of_steps(summary: &Figures) -> f64 {
     ["velocity", "mesh", "solver"].iter().map(|part| summary.get(&format!("seconds/{part}"))).sum()
 }
 
 /// The seconds of the steps on one thread.
-fn time(timers: &Timers, ipmm: Command, case: &Path, flags: &str) -> Result<f64> {
+pub(super) fn time(timers: &Timers, ipmm: Command, case: &Path, flags: &str) -> Result<f64> {
     execute(&mut command(timers, ipmm, case, &format!("--threads 1 {flags}")))?;
     Ok(seconds_of_steps(&summary(timers)?))
 }
 
 /// Two figures and their ratio, from rounds in which they take turns.
-fn side_by_side(
+pub(super) fn side_by_side(
     rounds: usize,
     first: impl Fn() -> Result<f64>,
     second: impl Fn() -> Result<f64>,
@@ -50,25 +68,15 @@ fn side_by_side(
     })
 }
 
-fn row(name: &str, figures: [f64; 3], target: Target) -> impl Iterator<Item = String> {
+pub(super) fn row(name: &str, figures: [f64; 3], target: Target) -> impl Iterator<Item = String> {
     [name.to_owned()].into_iter().chain(figures.map(number)).chain([target.judge(figures[2])])
 }
 
 pub(super) fn against_clawpack(timers: &Timers) -> Result<String> {
-    let python = || {
-        let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-        // Clawpack leaves a log where it runs.
-        python.current_dir(timers.file(""));
-        python
-    };
-    if !python()
-        .args(["-c", "import clawpack, meshio"])
-        .output()
-        .is_ok_and(|output| output.status.success())
-    {
+    let Some(python) = python_with(timers, "clawpack, meshio") else {
         println!("{HOW_TO_GET_CLAWPACK}");
         return Ok(String::new());
-    }
+    };
     let peer = |mode: &str, argument: &str| {
         figures(python().arg(root().join("xtask/python/clawpack_peer.py")).args([mode, argument]))
     };
@@ -82,11 +90,7 @@ pub(super) fn against_clawpack(timers: &Timers) -> Result<String> {
         "target",
     ]);
     for n in [200, 400] {
-        let file = timers.file("explosion.toml");
-        std::fs::write(
-            &file,
-            std::fs::read_to_string(case("explosion"))?.replace("n = 200", &format!("n = {n}")),
-        )?;
+        let file = edited_case(timers, "explosion", &[("n = 200", &format!("n = {n}"))])?;
         let mut errors = [f64::NAN; 2];
         let times = medians(ROUNDS, || {
             let (theirs, ours) =
@@ -126,9 +130,9 @@ pub(super) fn against_release(timers: &Timers) -> Result<String> {
     ] {
         let run = |ipmm| time(timers, ipmm, &case(name), &format!("--until {until}"));
         let figures = side_by_side(
-            1,
+            ROUNDS,
             || run(Command::new(tree.join("target/release/ipmm"))),
-            || Ok(medians(ROUNDS, || Ok([run(timers.program("ipmm"))?]))?[0]),
+            || run(timers.program("ipmm")),
         )?;
         table.push(row(&format!("`{name}` to t = {until}"), figures, Target::AtLeast(least)));
     }
@@ -160,11 +164,7 @@ pub(super) fn against_closures(timers: &Timers) -> Result<String> {
 
 /// The shocked sphere, with a slope in the air's density that leaves no cell quiet.
 pub(super) fn scaling(timers: &Timers) -> Result<String> {
-    let file = timers.file("uneven.toml");
-    std::fs::write(
-        &file,
-        std::fs::read_to_string(case("shock-bubble-3d"))?.replace("rho1, 1)", "rho1, 1) + y/100"),
-    )?;
+    let file = edited_case(timers, "shock-bubble-3d", &[("rho1, 1)", "rho1, 1) + y/100")])?;
     let run = |h: f64, threads: usize| -> Result<[f64; 3]> {
         let flags = format!("--h {h} --interface-h {h} --until {} --threads {threads}", 0.8 * h);
         let peak = peak_of(&mut command(timers, timers.program("ipmm"), &file, &flags))?;

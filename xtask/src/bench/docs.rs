@@ -2,8 +2,15 @@
 
 use crate::{Result, root};
 
-const PAGES: [&str; 4] =
-    ["docs/performance.md", "docs/accuracy.md", "docs/solver.md", "docs/topology.md"];
+const PAGES: [&str; 7] = [
+    "docs/performance.md",
+    "docs/accuracy.md",
+    "docs/solver.md",
+    "docs/topology.md",
+    "docs/resolution.md",
+    "docs/python.md",
+    "docs/physics.md",
+];
 
 /// Puts `report` between the markers of `part`, with its command and hardware.
 pub(super) fn rewrite(part: &str, report: &str) -> Result<()> {

@@ -8,6 +8,8 @@ mod kernel;
 mod memory;
 mod moves;
 mod plot;
+mod python;
+mod resolution;
 mod scaling;
 mod solver;
 mod stars;
@@ -16,7 +18,7 @@ mod timer;
 mod topology;
 mod turns;
 
-use crate::{PACKAGES, Result, cargo, execute};
+use crate::{PACKAGES, Result, cargo, execute, root};
 use clap::ValueEnum;
 use std::time::Instant;
 use timer::Timers;
@@ -53,6 +55,8 @@ enum Part {
     Formulas,
     /// Euler's equations in 3D: threads, memory, and ten times the cells
     Euler3d,
+    /// A mesh step with a least angle, against one without
+    Angles,
     /// Two threads against one
     Threads,
     /// The peak and the creep of memory, with output on
@@ -61,6 +65,20 @@ enum Part {
     Stars,
     /// The solver against that of the first release, which it builds
     Release,
+    /// A sphere that takes its graded mesh along
+    Travel,
+    /// The time to an error with grading and without
+    Grading,
+    /// The angles of a sheared drop's cells, and Poisson's equation on them and on Gmsh's
+    Poisson,
+    /// The installed Python package, against SciPy and the command
+    Python,
+    /// An evaporating drop, against a radial solution
+    Evaporation,
+    /// The speeds of a shocked cylinder of helium, against measured ones
+    Helium,
+    /// A nonclassical shock, tracked and untracked
+    Nonclassical,
     /// The order of the volume's error through merges and splits
     Fronts,
     /// A thousand spheres that grow together, against a hundred
@@ -98,6 +116,23 @@ impl Part {
             Self::Formulas => cases::against_closures(timers),
             Self::Euler3d => cases::scaling(timers),
             Self::Release => cases::against_release(timers),
+            Self::Angles => resolution::cost_of_angles(timers),
+            Self::Travel => resolution::travel(timers),
+            Self::Grading => resolution::time_to_error(timers, is_for_docs),
+            Self::Poisson => resolution::finite_elements(timers, is_for_docs),
+            Self::Python => python::run(timers),
+            Self::Evaporation => python::check_flow(timers, "evaporation", None),
+            Self::Helium => {
+                python::check_flow(timers, "helium", Some(root().join("benches/cases/helium.toml")))
+            }
+            Self::Nonclassical => {
+                let image = if is_for_docs {
+                    root().join("docs/pictures/nonclassical.png")
+                } else {
+                    timers.file("nonclassical.png")
+                };
+                python::check_flow(timers, "nonclassical", Some(image))
+            }
             Self::Threads => scaling::threads(timers, is_for_docs),
             Self::Memory => memory::run(timers),
             Self::Stars => stars::run(timers, is_for_docs),
