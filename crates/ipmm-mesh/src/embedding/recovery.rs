@@ -59,7 +59,9 @@ impl<const D: usize> Recovery<'_, D> {
             || (may_smooth && wrinkles::smooth_facet(self.surface, points, wrinkles::is_wrinkled))
             || (is_fine && yields && self.remesher.collapse_in_facet(self.surface, points))
             || at_floor;
-        let may_curve = self.round < TUNING.rounds_of_curved_splits || Surface::<D>::HAS_SLIVERS;
+        let curved_rounds =
+            TUNING.rounds_of_curved_splits[usize::from(self.remesher.settings().adapts_bulk())];
+        let may_curve = self.round < curved_rounds || Surface::<D>::HAS_SLIVERS;
         if is_done { Ok(()) } else { self.remesher.bisect(self.surface, longest, may_curve) }
     }
 

@@ -61,7 +61,8 @@ pub(crate) struct Tuning {
 
     // Recovery of missing facets. The measures that move the surface can undo each other, so each
     // has a last round; flat bisection, which cannot go round in circles, has the final word.
-    pub(crate) rounds_of_curved_splits: usize,
+    /// The second is for a mesh with added vertices, whose removal uses up rounds.
+    pub(crate) rounds_of_curved_splits: [usize; 2],
     pub(crate) rounds_of_smoothing: usize,
     pub(crate) rounds_of_yielding: usize,
     pub(crate) rounds_of_delaunay_flips: usize,
@@ -242,7 +243,7 @@ pub(crate) const TUNING: Tuning = Tuning {
     correction_passes: 64,
     correction_rounds: 24,
     delicate_gap: 4.0,
-    rounds_of_curved_splits: 6,
+    rounds_of_curved_splits: [6, 8],
     rounds_of_smoothing: 16,
     rounds_of_yielding: 32,
     rounds_of_delaunay_flips: 48,

@@ -59,6 +59,8 @@ fn follows<const D: usize>(radius: f64, length: f64, grading: f64, steps: usize)
     let shape = Shape::sphere(centre(-0.3), radius, length).unwrap();
     let mut mesh = walled(&shape, 0.7, adapted(Some(grading), None, length));
     attach_data(&mut mesh);
+    // The first round refines so small a body by its curvature, which is no creeping.
+    [0.8, -0.8].into_iter().for_each(|by| map_points(&mut mesh, shift(by * length)).unwrap());
     let start = mesh.cell_count() as f64;
     for step in 1..=steps {
         map_points(&mut mesh, shift(0.8 * length)).unwrap();
@@ -67,7 +69,8 @@ fn follows<const D: usize>(radius: f64, length: f64, grading: f64, steps: usize)
         // A circumradius of 0.8 sizes allows edges of 1.6, and a size may lag by half before it is looked at.
         let [mean, greatest] = relative_edges(&mesh, size);
         assert!((0.7..1.3).contains(&mean) && greatest < 2.4, "{mean}, {greatest} at step {step}");
-        assert!((mesh.cell_count() as f64 / start - 1.0).abs() < 0.2);
+        let cells = mesh.cell_count() as f64;
+        assert!((cells / start - 1.0).abs() < 0.2, "{cells} of {start} in {D}D at step {step}");
     }
     assert_valid(&mesh);
     let is_constant = |cell| {
