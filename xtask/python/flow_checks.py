@@ -53,7 +53,8 @@ def radial_radius(dimension: int, n: int) -> float:
         edges = np.r_[radius * shares, radius + (1 - radius) * shares[1:]]
         speeds = star[4] * np.r_[shares, 1 - shares[1:]]
         waves = np.abs(u) + sound_speed(rho)
-        dt = min(0.7 * (np.diff(edges) / waves).min(), END - now)
+        # The innermost shell of a sphere has three times the area for its volume.
+        dt = min(1.4 / dimension * (np.diff(edges) / waves).min(), END - now)
 
         own = np.array([state[1], state[1] * u + pressure(rho)])
         between = own[:, 1:] + own[:, :-1] - speeds[1:-1] * (state[:, 1:] + state[:, :-1])
