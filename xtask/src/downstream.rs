@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::{Result, cargo, execute, output_of, root};
 
 /// Each crate, with those that it may use. It may also use all that they may.
-const LAYERS: [(&str, &[&str]); 12] = [
+const LAYERS: [(&str, &[&str]); 13] = [
     ("ipmm-threads", &[]),
     ("ipmm-geometry", &[]),
     ("ipmm-predicates", &[]),
@@ -14,7 +14,8 @@ const LAYERS: [(&str, &[&str]); 12] = [
     ("ipmm-shape", &["ipmm-delaunay"]),
     ("ipmm-mesh", &["ipmm-shape"]),
     ("ipmm-fv", &["ipmm-threads", "ipmm-geometry"]),
-    ("ipmm", &["ipmm-mesh", "ipmm-fv"]),
+    ("ipmm-fem", &["ipmm-threads", "ipmm-geometry"]),
+    ("ipmm", &["ipmm-mesh", "ipmm-fv", "ipmm-fem"]),
     ("ipmm-io", &["ipmm-geometry"]),
     ("ipmm-scenarios", &["ipmm"]),
     ("ipmm-case", &["ipmm-io", "ipmm-scenarios"]),

@@ -78,9 +78,10 @@ impl Display for Error {
 }
 
 pub(crate) fn with_step_remedy(failed: Error, error: &ipmm::Error) -> Error {
+    use ipmm::fem::Error::{NoOutflow, NotConverged, NotFinite, StepTooLong};
     let remedy = match error {
         ipmm::Error::Mesh { cause, .. } => return with_mesh_remedy(failed, cause),
-        ipmm::Error::Velocity { .. } => {
+        ipmm::Error::Velocity { .. } | ipmm::Error::Implicit { cause: NotFinite { .. }, .. } => {
             "look for a division by zero, or a root or logarithm of a negative number"
         }
         ipmm::Error::TimeStep { .. } => {
@@ -92,6 +93,13 @@ pub(crate) fn with_step_remedy(failed: Error, error: &ipmm::Error) -> Error {
         ipmm::Error::Solver { cause: ipmm::fv::Error::NoSolution { .. }, .. } => {
             "the flow through a phase boundary must be subsonic, and its states outside the spinodal region"
         }
+        ipmm::Error::Implicit { cause: NoOutflow { .. }, .. } => {
+            "make a part of the boundary an `\"outflow\"`"
+        }
+        ipmm::Error::Implicit { cause: NotConverged { .. } | StepTooLong { .. }, .. } => {
+            "try a smaller `courant`, a finer mesh, or a greater `min_angle`"
+        }
+        ipmm::Error::Implicit { .. } => return failed,
         ipmm::Error::StepCollapsed { .. } => "the motion or the solution may be singular there",
         _ => "check the data at that place, or try a shorter step or the first order",
     };

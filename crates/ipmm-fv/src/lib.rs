@@ -34,7 +34,6 @@ mod equation;
 mod error;
 mod grid;
 mod law;
-mod mesh;
 mod parallel;
 mod problem;
 mod solver;
@@ -47,11 +46,11 @@ pub use equation::{
     Scalar, StiffenedGas, VanDerWaals,
 };
 pub use error::Error;
+pub use ipmm_geometry::{CellMesh, Phase};
 pub use law::{
     Carried, Contact, InterfaceLaw, Jump, Nonclassical, PhaseBoundary, PhaseStates, Shock,
     Transparent,
 };
-pub use mesh::{CellMesh, Phase};
 pub use problem::{Boundary, Order, Problem};
 pub use solver::Solver;
 pub use state::State;

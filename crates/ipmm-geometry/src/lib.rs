@@ -1,9 +1,10 @@
-//! Floating-point geometry for ipmm's own crates, which pin its version. It has no stable API.
+//! Floating-point geometry for ipmm's own crates, which pin its version. Only what those re-export is stable.
 //! Signs that decide topology come from `ipmm-predicates`.
 #![allow(missing_docs, reason = "no user reads these pages")]
 
 mod box_tree;
 mod brief;
+mod cell_mesh;
 mod facets;
 mod matrix;
 mod measures;
@@ -18,6 +19,7 @@ mod wall;
 
 pub use box_tree::{Bounds, BoxTree};
 pub use brief::Brief;
+pub use cell_mesh::{CellMesh, Phase};
 pub use facets::{CellFacet, cell_facets};
 pub use matrix::Matrix;
 pub use measures::{

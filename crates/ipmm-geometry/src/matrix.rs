@@ -1,6 +1,7 @@
 //! Small square matrices.
 
 use std::array::from_fn;
+use std::ops::{AddAssign, Mul};
 
 use crate::Vector;
 
@@ -100,11 +101,22 @@ impl<const D: usize> Matrix<D> {
         })
     }
 
-    /// By Cramer's rule; `None` if the matrix is singular.
     #[inline]
-    pub fn solve(&self, right: Vector<D>) -> Option<Vector<D>> {
-        let (rows, determinant) = (&self.0, self.determinant());
-        let cofactors = |row: usize| match D {
+    pub fn outer(a: Vector<D>, b: Vector<D>) -> Self {
+        Self(a.0.map(|factor| b * factor))
+    }
+
+    #[inline]
+    #[must_use]
+    pub fn transposed(&self) -> Self {
+        Self(from_fn(|row| Vector::from_fn(|k| self.0[k][row])))
+    }
+
+    /// Row by row, the gradient of the determinant.
+    #[inline]
+    pub fn cofactors(&self) -> Self {
+        let rows = &self.0;
+        Self(from_fn(|row| match D {
             2 => {
                 Vector::from_fn(
                     |k| if k == row { rows[1 - row][1 - k] } else { -rows[1 - row][1 - k] },
@@ -114,9 +126,48 @@ impl<const D: usize> Matrix<D> {
             _ => Vector::from_fn(|k| {
                 Self(from_fn(|i| if i == row { Vector::along(k) } else { rows[i] })).determinant()
             }),
-        };
-        let term = |row: usize| cofactors(row) / determinant * right[row];
+        }))
+    }
+
+    /// By Cramer's rule; `None` if the matrix is singular.
+    #[inline]
+    pub fn solve(&self, right: Vector<D>) -> Option<Vector<D>> {
+        let (cofactors, determinant) = (self.cofactors().0, self.determinant());
+        let term = |row: usize| cofactors[row] / determinant * right[row];
         (determinant != 0.0).then(|| (1..D).fold(term(0), |sum, row| sum + term(row)))
+    }
+}
+
+impl<const D: usize> Default for Matrix<D> {
+    #[inline]
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl<const D: usize> AddAssign for Matrix<D> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        (0..D).for_each(|row| self.0[row] += other.0[row]);
+    }
+}
+
+impl<const D: usize> Mul<f64> for Matrix<D> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(mut self, factor: f64) -> Self {
+        (0..D).for_each(|row| self.0[row] = self.0[row] * factor);
+        self
+    }
+}
+
+impl<const D: usize> Mul for Matrix<D> {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, other: Self) -> Self {
+        Self(self.0.map(|row| (0..D).map(|k| other.0[k] * row[k]).sum()))
     }
 }
 

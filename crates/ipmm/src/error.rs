@@ -24,6 +24,14 @@ pub enum Error {
         /// What happened, and where.
         cause: ipmm_fv::Error,
     },
+    /// An implicit solver refused the problem or the step.
+    #[error("at t = {}: {cause}", Brief(*time))]
+    Implicit {
+        /// When the failed step began.
+        time: f64,
+        /// What happened, and where.
+        cause: ipmm_fem::Error,
+    },
     /// A velocity or speed is NaN or infinite.
     #[error("at t = {}: the velocity near {} is not finite", Brief(*time), Brief(place))]
     Velocity {

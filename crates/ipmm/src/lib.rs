@@ -17,10 +17,12 @@
 //! ```
 
 mod advected;
+mod cells;
 mod collapse;
 mod dynamics;
 mod error;
 mod flow;
+mod implicit;
 mod normal_motion;
 #[doc(hidden)]
 pub mod prebuilt;
@@ -34,6 +36,8 @@ pub use collapse::StepLimit;
 pub use dynamics::{Dynamics, Field, Notice};
 pub use error::Error;
 pub use flow::Flow;
+pub use implicit::Implicit;
+pub use ipmm_fem as fem;
 pub use ipmm_fv as fv;
 pub use ipmm_threads as threads;
 pub use normal_motion::{Corners, NormalMotion, SurfacePoint};

@@ -157,7 +157,7 @@ impl<const D: usize> Simulation<D> {
             }
             mesh.set_step_times(time, time + dt);
             match dynamics.advance(mesh, time, dt, &mut progress.seconds) {
-                Err(error) if halvings < HALVINGS && a_shorter_step_may_do(&error) => dt *= 0.5,
+                Err(error) if halvings < most_halvings(&error) => dt *= 0.5,
                 Err(error) => return Err(error),
                 Ok(()) => break,
             }
@@ -179,7 +179,14 @@ impl<const D: usize> Simulation<D> {
     }
 }
 
-fn a_shorter_step_may_do(error: &Error) -> bool {
+fn most_halvings(error: &Error) -> usize {
+    use ipmm_fem::Error::StepTooLong;
     use ipmm_mesh::Error::{Collision, Unresolved};
-    matches!(error, Error::Mesh { cause: Collision { .. } | Unresolved { .. }, .. })
+    match error {
+        Error::Mesh { cause: Collision { .. } | Unresolved { .. }, .. } => HALVINGS,
+        // Steps near rest are thousands of times as long as those that a sudden force allows.
+        Error::Implicit { cause: StepTooLong { .. }, .. } => 4 * HALVINGS,
+        Error::Implicit { cause, .. } if cause.wants_shorter_step() => HALVINGS,
+        _ => 0,
+    }
 }

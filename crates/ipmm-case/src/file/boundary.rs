@@ -1,6 +1,6 @@
 //! `[boundary]`: the condition on each part of the wall.
 
-use ipmm::fv::{Boundary, Face};
+use ipmm::fv::Boundary;
 
 use super::document::Entry;
 use super::formulas::StateFormulas;
@@ -13,14 +13,37 @@ pub(super) type Groups<'a> = &'a [(i32, String)];
 
 type Condition<const D: usize> = Boundary<StateFormulas<D>>;
 
-pub(super) struct Conditions<const D: usize> {
-    by_tag: Vec<(i32, Condition<D>)>,
+pub(super) struct Conditions<C> {
+    by_tag: Vec<(i32, C)>,
     /// In the order of [`SIDES`].
-    by_side: Vec<Condition<D>>,
+    by_side: Vec<C>,
 }
 
-impl<const D: usize> Conditions<D> {
-    pub(super) fn read(root: &Entry, fields: &[(&str, usize)], groups: Groups) -> Result<Self> {
+/// That of a conservation law.
+pub(super) fn explicit_condition<const D: usize>(
+    entry: &Entry,
+    fields: &[(&str, usize)],
+) -> Result<Condition<D>> {
+    if let Some(state) = entry.get("far_field") {
+        entry.allow(&["far_field"])?;
+        StateFormulas::read(&state, fields, &[]).map(Boundary::FarField)
+    } else if entry.is_table() {
+        StateFormulas::read(entry, fields, &[]).map(Boundary::Inflow)
+    } else {
+        let is_wall = entry.choice(&[("outflow", false), ("wall", true)]);
+        let is_wall = is_wall
+            .map_err(|error| error.help("for an inflow give its state, such as { u = 1 }"))?;
+        Ok(if is_wall { Boundary::Wall } else { Boundary::Outflow })
+    }
+}
+
+impl<C: Clone> Conditions<C> {
+    pub(super) fn read<const D: usize>(
+        root: &Entry,
+        groups: Groups,
+        usual: C,
+        read: &dyn Fn(&Entry) -> Result<C>,
+    ) -> Result<Self> {
         let table = root.get("boundary");
         let names = groups.iter().map(|group| group.1.as_str());
         let known: Vec<_> =
@@ -38,25 +61,9 @@ impl<const D: usize> Conditions<D> {
                 ));
             }
         }
-        let condition = |name: &str| match table.as_ref().and_then(|table| table.get(name)) {
-            None => Ok(None),
-            Some(table) if table.get("far_field").is_some() => {
-                table.allow(&["far_field"])?;
-                StateFormulas::read(&table.require("far_field")?, fields, &[])
-                    .map(|state| Some(Boundary::FarField(state)))
-            }
-            Some(state) if state.is_table() => {
-                StateFormulas::read(&state, fields, &[]).map(|state| Some(Boundary::Inflow(state)))
-            }
-            Some(name) => {
-                let is_wall = name.choice(&[("outflow", false), ("wall", true)]);
-                let is_wall = is_wall.map_err(|error| {
-                    error.help("for an inflow give its state, such as { u = 1 }")
-                })?;
-                Ok(Some(if is_wall { Boundary::Wall } else { Boundary::Outflow }))
-            }
-        };
-        let default = condition("default")?.unwrap_or(Boundary::Outflow);
+        let condition =
+            |name: &str| table.as_ref().map_or(Ok(None), |table| table.optional(name, read));
+        let default = condition("default")?.unwrap_or(usual);
         let of_side = |side: &&str| Ok(condition(side)?.unwrap_or_else(|| default.clone()));
         let mut by_tag = Vec::new();
         for (tag, name) in groups.iter().filter(|group| group.1 != "default") {
@@ -66,9 +73,9 @@ impl<const D: usize> Conditions<D> {
     }
 
     /// A group goes before a side.
-    pub(super) fn at(&self, face: &Face<D>) -> &Condition<D> {
-        let tagged = self.by_tag.iter().find(|(tag, _)| *tag == face.tag);
-        tagged.map_or_else(|| &self.by_side[side_of(face.normal)], |(_, condition)| condition)
+    pub(super) fn at<const D: usize>(&self, tag: i32, normal: [f64; D]) -> &C {
+        let tagged = self.by_tag.iter().find(|known| known.0 == tag);
+        tagged.map_or_else(|| &self.by_side[side_of(normal)], |(_, condition)| condition)
     }
 }
 

@@ -8,6 +8,7 @@ use ipmm_scenarios::Method;
 use super::boundary::Groups;
 use super::document::Entry;
 use super::formulas::Velocity;
+use super::implicit;
 use super::motion::contact_angle;
 use super::solver::{Setup, Solver, phases};
 use crate::error::Result;
@@ -19,10 +20,12 @@ enum Kind {
     Scalar,
     Euler,
     LiquidVapour,
+    NavierStokes,
+    Heat,
 }
 
 /// With the keys that not all have.
-const EQUATIONS: [(&str, (Kind, &[&str])); 5] = [
+const EQUATIONS: [(&str, (Kind, &[&str])); 7] = [
     ("advection", (Kind::Advection, &["velocity"])),
     ("burgers", (Kind::Burgers, &["direction"])),
     ("scalar", (Kind::Scalar, &["flux", "kinetic"])),
@@ -33,6 +36,11 @@ const EQUATIONS: [(&str, (Kind, &[&str])); 5] = [
             Kind::LiquidVapour,
             &["temperature", "kinetic_coefficient", "surface_tension", "contact_angle", "gravity"],
         ),
+    ),
+    ("navier-stokes", (Kind::NavierStokes, &["surface_tension", "contact_angle", "gravity"])),
+    (
+        "heat",
+        (Kind::Heat, &["latent_heat", "melting_temperature", "capillary_length", "contact_angle"]),
     ),
 ];
 
@@ -96,6 +104,10 @@ pub(super) fn read<'a, const D: usize>(
             let fluid = Isothermal::new(VanDerWaals::new(temperature)).with_gravity(gravity);
             Setup::read(shared, prebuilt::liquid_vapour(fluid, law), &[])
         }
+        Kind::NavierStokes => {
+            implicit::navier_stokes(root, groups, or_zero("surface_tension")?, gravity)
+        }
+        Kind::Heat => implicit::heat(root, groups),
     }
 }
 
@@ -120,6 +132,13 @@ pub(super) fn check_one_material(root: &Entry, feature: &str) -> Result<()> {
             return Err(equation
                 .fail(format_args!(
                     "with {feature} liquid and vapour would mix into the spinodal region"
+                ))
+                .help("let the solution move the interface"));
+        }
+        Kind::NavierStokes | Kind::Heat => {
+            return Err(equation
+                .fail(format_args!(
+                    "it cannot go with {feature}, as it is solved for the interface's own motion"
                 ))
                 .help("let the solution move the interface"));
         }

@@ -10,7 +10,7 @@ use super::document::Entry;
 use crate::error::Result;
 
 pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
-const NORMAL: [&str; 3] = ["nx", "ny", "nz"];
+pub(super) const NORMAL: [&str; 3] = ["nx", "ny", "nz"];
 const CURVATURE: [&str; 2] = ["curvature", "kappa"];
 
 pub(super) fn is_variable(name: &str) -> bool {
@@ -165,7 +165,11 @@ impl<const D: usize> StateFormulas<D> {
     }
 
     pub(super) fn at<S: State>(&self, position: [f64; D], time: f64) -> S {
-        S::from_fn(|component| self.0[component].eval(&place_and_time(position, time)))
+        S::from_fn(|component| self.component(component, position, time))
+    }
+
+    pub(super) fn component(&self, component: usize, position: [f64; D], time: f64) -> f64 {
+        self.0[component].eval(&place_and_time(position, time))
     }
 }
 

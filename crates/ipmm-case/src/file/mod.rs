@@ -6,6 +6,7 @@ mod domain;
 mod equations;
 mod formulas;
 mod gmsh;
+mod implicit;
 mod interface;
 mod level_set;
 mod motion;
@@ -189,6 +190,9 @@ fn build<const D: usize>(
     // The shortest edges would set the solver's step for all cells.
     settings.adaptive &= !has_solver;
     domain.adjust(&mut settings)?;
+    if let Motion::Solver(solver) = &motion {
+        settings.min_angle = settings.min_angle.or(solver.min_angle());
+    }
     // The paper's percentile rule would take a part's smallest details for the resolution wanted.
     settings.edge_length = edge_length;
     let mut meshed = |shape: &Shape<D>| {

@@ -1,6 +1,6 @@
 //! What all equations share: the scheme, the boundary, sources, and the initial data of `[phase.N]`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ipmm::Simulation;
 use ipmm::fv::{Boundary, Face, Order, Problem, State};
@@ -9,7 +9,7 @@ use ipmm::prebuilt::Solvable;
 use ipmm_geometry::Brief;
 use ipmm_scenarios::Method;
 
-use super::boundary::{Conditions, Groups};
+use super::boundary::{Conditions, Groups, explicit_condition};
 use super::document::Entry;
 use super::formulas::{SourceFormulas, StateFormulas};
 use super::untracked::{Part, PhaseSampler};
@@ -18,6 +18,11 @@ use crate::error::Result;
 /// An equation with its initial data, whatever its state is.
 pub(super) trait Solver<const D: usize> {
     fn fields(&self) -> Vec<(&'static str, usize)>;
+
+    /// The least angle of the cells that it needs, if any.
+    fn min_angle(&self) -> Option<f64> {
+        None
+    }
 
     /// The phases are those of the `tracked` mesh, if there is one.
     fn set_initial_data(
@@ -47,20 +52,7 @@ impl<S: Solvable<D>, const D: usize> Solver<D> for Setup<'_, S, D> {
         tracked: Option<&MovingMesh<D>>,
     ) -> Result<()> {
         let phases = self.root.require("phase")?;
-        let lacks_data = |phase: &Phase| !self.initial.contains_key(phase);
-        let with_phases = tracked.unwrap_or(mesh);
-        if let Some(phase) =
-            with_phases.cells().map(|cell| with_phases.phase(cell)).find(lacks_data)
-        {
-            let remedy = format!(
-                "add [phase.{phase}]; a region's phase is its body's `phase`, or the number of interfaces around it"
-            );
-            return Err(phases
-                .fail(format_args!(
-                    "the mesh has cells of phase {phase}, which has no initial data"
-                ))
-                .help(remedy));
-        }
+        check_phases(&phases, tracked.unwrap_or(mesh))?;
         let (equation, mut bad) = (self.problem.equation(), None);
         let mut state_at = |place: [f64; D], phase| {
             let primitive: S = self.initial[&phase].at(place, 0.0);
@@ -112,7 +104,9 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
             Ok((phase, StateFormulas::read(&table, &fields, material_keys)?))
         };
         let initial = phases(&root)?.into_iter().map(formulas).collect::<Result<_>>()?;
-        let conditions = Conditions::<D>::read(&root, &fields, groups)?;
+        let conditions = Conditions::read::<D>(&root, groups, Boundary::Outflow, &|entry| {
+            explicit_condition(entry, &fields)
+        })?;
         let equation = problem.shared_equation();
         if let Some(entry) = table.get("source") {
             let (source, equation) =
@@ -124,7 +118,7 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
         let outside = move |state: &StateFormulas<D>, face: &Face<D>| {
             equation.to_conserved(state.at(face.position, face.time), 0)
         };
-        let boundary = move |face: &Face<D>| match conditions.at(face) {
+        let boundary = move |face: &Face<D>| match conditions.at(face.tag, face.normal) {
             Boundary::Inflow(state) => Boundary::Inflow(outside(state, face)),
             Boundary::FarField(state) => Boundary::FarField(outside(state, face)),
             Boundary::Wall => Boundary::Wall,
@@ -157,4 +151,19 @@ pub(super) fn phases<'a>(root: &Entry<'a>) -> Result<BTreeMap<Phase, Entry<'a>>>
             .help("write [phase.0] for the outside and [phase.1] for the inside")),
     };
     root.require("phase")?.members()?.into_iter().map(numbered).collect()
+}
+
+/// Refuses a mesh with a phase that `[phase]` lacks.
+pub(super) fn check_phases<const D: usize>(phases: &Entry, mesh: &MovingMesh<D>) -> Result<()> {
+    let present: BTreeSet<_> = mesh.cells().map(|cell| mesh.phase(cell)).collect();
+    let Some(phase) = present.into_iter().find(|phase| phases.get(&phase.to_string()).is_none())
+    else {
+        return Ok(());
+    };
+    let remedy = format!(
+        "add [phase.{phase}]; a region's phase is its body's `phase`, or the number of interfaces around it"
+    );
+    Err(phases
+        .fail(format_args!("the mesh has cells of phase {phase}, which has no initial data"))
+        .help(remedy))
 }

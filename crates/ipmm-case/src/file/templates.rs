@@ -24,7 +24,11 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "throat",
     "evaporating-drop",
     "vapour-bubble",
-    "underwater-explosion"
+    "underwater-explosion",
+    "rising-bubble",
+    "rising-bubble-3d",
+    "liquid-thread",
+    "dendrite"
 ];
 
 /// The meshes that these name, as `file = "bundled:NAME"`.

@@ -14,7 +14,7 @@ use crate::Error;
 /// From tight to loose, the operators are `^` or `**` (from the right), signs, `* /`, `+ -`, the
 /// comparisons `< <= > >= == !=`, `&&` and `||`. So `-x^2` is negative. Truth is 1 and falsehood 0.
 /// There are the constants `pi` and `e`, and the functions `sin cos tan asin acos atan atan2 sinh
-/// cosh tanh exp ln log log10 sqrt cbrt abs sign floor ceil round pow mod hypot min max if`.
+/// cosh tanh erf erfc exp ln log log10 sqrt cbrt abs sign floor ceil round pow mod hypot min max if`.
 /// `log` is the natural logarithm. NaN passes through everything except the branch that
 /// `if(condition, then, else)` does not take.
 ///

@@ -42,7 +42,7 @@ pub(super) const OPERATORS: [(&str, u8, Operation); 12] = [
 ];
 pub(super) const COMPARISON: u8 = 3;
 
-pub(super) const FUNCTIONS: [(&str, Operation); 27] = [
+pub(super) const FUNCTIONS: [(&str, Operation); 29] = [
     ("sin", Sine(0)),
     ("cos", Sine(1)),
     ("tan", Unary(f64::tan)),
@@ -53,6 +53,8 @@ pub(super) const FUNCTIONS: [(&str, Operation); 27] = [
     ("sinh", Unary(f64::sinh)),
     ("cosh", Unary(f64::cosh)),
     ("tanh", Unary(f64::tanh)),
+    ("erf", Unary(libm::erf)),
+    ("erfc", Unary(libm::erfc)),
     ("exp", Unary(f64::exp)),
     ("ln", Unary(f64::ln)),
     ("log", Unary(f64::ln)),

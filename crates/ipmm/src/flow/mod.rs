@@ -1,19 +1,18 @@
 //! The finite-volume solver, coupled to the moving mesh.
 
 mod advection;
-mod cells;
 mod remap;
 
 use ipmm_delaunay::Location;
 use ipmm_fv::{Phase, Problem, Solver, State};
 use ipmm_mesh::{MovingMesh, Sweep, Vertex};
 
+use crate::cells::Cells;
 use crate::collapse::StepMonitor;
 use crate::dynamics::or_undo;
 use crate::progress::timed;
 use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit};
 pub(crate) use advection::FieldAdvection;
-use cells::Cells;
 use remap::WithSlopes;
 
 /// How often a part of a step that the solver refuses is halved before that is an error.

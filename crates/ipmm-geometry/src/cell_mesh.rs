@@ -1,4 +1,4 @@
-//! All that the solver knows of a mesh.
+//! All that a solver knows of a mesh.
 
 /// The number of a material. The interface is wherever two neighbouring cells differ in it.
 pub type Phase = u16;
@@ -20,8 +20,8 @@ pub trait CellMesh<const D: usize> {
     /// The cell across the facet opposite a corner, or `None` at the domain's boundary.
     fn neighbour(&self, cell: usize, corner: usize) -> Option<usize>;
 
-    /// The tag of the facet opposite a corner, which is on the boundary. It is passed on in
-    /// [`Face::tag`](crate::Face::tag).
+    /// The tag of the facet opposite a corner, which is on the boundary. It is passed on to
+    /// the boundary condition.
     fn boundary_tag(&self, _cell: usize, _corner: usize) -> i32 {
         0
     }

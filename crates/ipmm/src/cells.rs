@@ -1,9 +1,9 @@
-//! The moving mesh as the solver sees it.
+//! The moving mesh as the solvers see it.
 
 use ipmm_fv::{CellMesh, Phase};
 use ipmm_mesh::{Cell, Facet, MovingMesh, Vertex};
 
-pub(super) struct Cells<'a, const D: usize>(pub(super) &'a MovingMesh<D>);
+pub(crate) struct Cells<'a, const D: usize>(pub(crate) &'a MovingMesh<D>);
 
 impl<const D: usize> CellMesh<D> for Cells<'_, D> {
     fn cell_slots(&self) -> usize {

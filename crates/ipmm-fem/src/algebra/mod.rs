@@ -1,0 +1,11 @@
+//! Linear systems of saddle-point form. Nothing here knows a mesh.
+
+mod factors;
+mod gmres;
+mod multigrid;
+mod saddle;
+mod sparse;
+
+pub(crate) use factors::Factors;
+pub(crate) use saddle::{Constraint, Method, Saddle, Schur, Solution};
+pub(crate) use sparse::Sparse;

@@ -1,0 +1,170 @@
+//! The system `A u + Bᵀ p = f`, `B u - C p = g`, and its two preconditioners.
+
+use ipmm_geometry::{Matrix, Vector};
+
+use super::factors::{Factors, REGULARISATION, Upper};
+use super::gmres::Gmres;
+use super::multigrid::Multigrid;
+use super::sparse::Sparse;
+use crate::Error;
+
+/// The residual as a share of `u`, both scaled by the diagonal. A hundred times more changes no
+/// scenario's figures in their fourth digit.
+const TOLERANCE: f64 = 1e-7;
+/// The share of `p` that rounding leaves in the residual, as in a drop at rest.
+const ROUNDING: f64 = 1e-13;
+
+pub(crate) struct Saddle<const W: usize> {
+    pub(crate) a: Sparse<Matrix<W>>,
+    pub(crate) b: Sparse<Vector<W>>,
+    pub(crate) c: Sparse<f64>,
+    pub(crate) f: Vec<[f64; W]>,
+    pub(crate) g: Vec<f64>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Solution<const W: usize> {
+    pub(crate) primal: Vec<[f64; W]>,
+    pub(crate) dual: Vec<f64>,
+}
+
+/// A block of `u` is `value` plus something in the range of the orthogonal projection `free`.
+#[derive(Clone, Copy)]
+pub(crate) struct Constraint<const W: usize> {
+    pub(crate) free: Matrix<W>,
+    pub(crate) value: Vector<W>,
+}
+
+/// The inverse of `B A⁻¹ Bᵀ + C` is about `diagonal` plus the inverse of `matrix`.
+pub(crate) struct Schur {
+    pub(crate) diagonal: Vec<f64>,
+    pub(crate) matrix: Sparse<f64>,
+}
+
+pub(crate) enum Method<'a> {
+    /// The factors are made unless those of a similar system are there. Each row of `p` belongs to a block of `u`.
+    Factorised { factors: &'a mut Option<Factors>, hosts: &'a [u32] },
+    /// With the prolongation to `u` from its first coarse level.
+    Multigrid { prolongation: Sparse<f64>, schur: Schur },
+}
+
+impl<const W: usize> Saddle<W> {
+    /// Leaves the constrained parts of `u` to rows of their own, which are as large as those were.
+    pub(crate) fn constrain(&mut self, constraints: &[Option<Constraint<W>>]) {
+        for (i, own) in constraints.iter().enumerate() {
+            let (size, mut load) = (self.a.get(i, i).trace().abs() / W as f64, Vector(self.f[i]));
+            for (j, block) in self.a.row_mut(i) {
+                if let Some(other) = &constraints[j] {
+                    load -= block.times(other.value);
+                    *block = *block * other.free;
+                }
+                if let Some(own) = own {
+                    *block = own.free * *block;
+                }
+            }
+            if let Some(own) = own {
+                self.a.add(i as u32, i as u32, (own.free * -size).plus_identity(size));
+                load = own.free.times(load) + own.value * size;
+            }
+            self.f[i] = load.0;
+        }
+        for (i, load) in self.g.iter_mut().enumerate() {
+            for (j, entry) in self.b.row_mut(i) {
+                if let Some(other) = &constraints[j] {
+                    *load -= entry.dot(&other.value);
+                    *entry = other.free.times(*entry);
+                }
+            }
+        }
+    }
+
+    fn primal_diagonal(&self) -> Vec<[f64; W]> {
+        let of = |block: Matrix<W>| std::array::from_fn(|k| block.0[k][k].abs());
+        (0..self.a.height()).map(|i| of(self.a.get(i, i))).collect()
+    }
+
+    /// The diagonal of `B diag(A)⁻¹ Bᵀ`, or one in a row that the constraints have emptied.
+    pub(crate) fn dual_diagonal(&self) -> Vec<f64> {
+        let primal = self.primal_diagonal();
+        let term =
+            |(j, b): (usize, &Vector<W>)| (0..W).map(|k| b[k] * b[k] / primal[j][k]).sum::<f64>();
+        let sums = (0..self.b.height()).map(|i| self.b.row(i).map(term).sum());
+        sums.map(|sum: f64| if sum > 0.0 { sum } else { 1.0 }).collect()
+    }
+
+    fn times(&self, x: &[f64]) -> Vec<f64> {
+        let (u, p) = self.split(x);
+        let mut top = self.a.times(u);
+        self.b.add_transposed(1.0, p, &mut top);
+        let mut product = top.into_flattened();
+        product.extend(self.b.times(u).into_iter().zip(self.c.times(p)).map(|(b, c)| b - c));
+        product
+    }
+
+    fn split<'a>(&self, x: &'a [f64]) -> (&'a [[f64; W]], &'a [f64]) {
+        let (u, p) = x.split_at(W * self.a.height());
+        (u.as_chunks().0, p)
+    }
+
+    pub(crate) fn solve(&self, guess: &Solution<W>, method: Method) -> Result<Solution<W>, Error> {
+        let (primal, dual) = (self.primal_diagonal().into_flattened(), self.dual_diagonal());
+        let with_c = dual.iter().enumerate().map(|(i, sum)| sum + self.c.get(i, i));
+        let weights: Vec<_> =
+            primal.iter().copied().chain(with_c).map(|size| size.sqrt().recip()).collect();
+        let tolerance = |x: &[f64]| {
+            let norm = |rows: std::ops::Range<usize>| {
+                rows.map(|i| (x[i] / weights[i]).powi(2)).sum::<f64>().sqrt()
+            };
+            TOLERANCE * norm(0..primal.len()) + ROUNDING * norm(primal.len()..x.len())
+        };
+        let mut x = [guess.primal.as_flattened(), &guess.dual].concat();
+        let mut iterate = |preconditioner: &dyn Fn(&[f64]) -> Vec<f64>| {
+            Gmres {
+                matrix: &|x| self.times(x),
+                preconditioner,
+                weights: &weights,
+                tolerance: &tolerance,
+            }
+            .solve(&[self.f.as_flattened(), &self.g].concat(), &mut x)
+        };
+        match method {
+            Method::Factorised { factors, hosts } => {
+                let factors = match factors {
+                    Some(factors) => factors,
+                    None => factors.insert(self.factorise(&dual, hosts)?),
+                };
+                iterate(&|residual| {
+                    let mut x = residual.to_vec();
+                    factors.solve(&mut x);
+                    x
+                })?;
+            }
+            Method::Multigrid { prolongation, schur } => {
+                let on_primal = Multigrid::new(&self.a, Some(prolongation))?;
+                let matrix = schur.matrix.map(|&entry| Matrix([Vector([entry])]));
+                let on_dual = Multigrid::new(&matrix, None)?;
+                // The inverse of the block upper triangle.
+                iterate(&|residual| {
+                    let (top, bottom) = self.split(residual);
+                    let solved = on_dual.cycle(&matrix, bottom.as_chunks().0);
+                    let dual = |i: usize| -solved[i][0] - schur.diagonal[i] * bottom[i];
+                    let (p, mut top) = (Vec::from_iter((0..bottom.len()).map(dual)), top.to_vec());
+                    self.b.add_transposed(-1.0, &p, &mut top);
+                    [on_primal.cycle(&self.a, &top).as_flattened(), &p].concat()
+                })?;
+            }
+        }
+        let (u, p) = self.split(&x);
+        Ok(Solution { primal: u.to_vec(), dual: p.to_vec() })
+    }
+
+    fn factorise(&self, dual_diagonal: &[f64], hosts: &[u32]) -> Result<Factors, Error> {
+        let (mut upper, first) = (Upper::of_symmetric_part(&self.a), W * self.a.height());
+        for (i, size) in dual_diagonal.iter().enumerate() {
+            let b = self.b.row(i).flat_map(|(j, b)| (0..W).map(move |k| (W * j + k, b[k])));
+            let c = self.c.row(i).map(|(j, c)| (first + j, -c));
+            upper.push(b.chain(c), -self.c.get(i, i) - REGULARISATION * size);
+        }
+        Factors::new(&upper, &self.a, hosts)
+    }
+}
