@@ -36,6 +36,9 @@ pub(crate) trait Equation<const D: usize, const W: usize>: Send + Sync {
     /// The speed of each point along its normal, from the field alone.
     fn speeds(&self, elements: &Elements<D>, front: &Front<D>, values: &[[f64; W]]) -> Vec<f64>;
 
+    /// The same from a stage's solution.
+    fn solved_speeds(&self, stage: &Stage<D, W>, solution: &Solution<W>) -> Vec<f64>;
+
     fn system(&self, stage: &Stage<D, W>) -> Result<System<W>, Error>;
 
     fn schur(&self, stage: &Stage<D, W>, system: &System<W>) -> Schur;
@@ -67,17 +70,10 @@ pub(crate) struct System<const W: usize> {
     pub(crate) saddle: Saddle<W>,
     pub(crate) constraints: Vec<Option<Constraint<W>>>,
 
-    pub(crate) speeds: Speeds<W>,
     /// The facets of the wall, by their place in its list, through which fluid may pass.
     pub(crate) open_walls: Vec<usize>,
     /// Those at which the pressure is given.
     pub(crate) outflows: Vec<usize>,
-}
-
-/// The matrix that gives the points' speeds.
-pub(crate) enum Speeds<const W: usize> {
-    OfPrimal(Sparse<Vector<W>>),
-    OfDual(Sparse<f64>),
 }
 
 pub(crate) type CellMatrix<T> = [[T; MAX_NODES]; MAX_NODES];

@@ -6,9 +6,9 @@ use std::fmt;
 
 use ipmm_geometry::{Matrix, Phase, Vector};
 
-use crate::algebra::{Constraint, Saddle, Schur, Sparse};
+use crate::algebra::{Constraint, Saddle, Schur, Solution, Sparse};
 use crate::equation::{
-    Equation, Source, Speeds, Stage, System, Transport, WallFunction, cell_means, check_materials,
+    Equation, Source, Stage, System, Transport, WallFunction, cell_means, check_materials,
     mean_velocity, phase_integral,
 };
 use crate::error::Range;
@@ -139,6 +139,49 @@ impl<const D: usize> Heat<D> {
         })
     }
 
+    /// The temperature that each point has times its sweep: `temperatures - stiffness × speeds`.
+    fn front_temperature(&self, stage: &Stage<D, 1>) -> Result<(Sparse<f64>, Vec<f64>), Error> {
+        /// Gauss's rule on the arc between two normals.
+        const SHARES: [f64; 2] = [0.211_324_865_405_187_1, 0.788_675_134_594_812_9];
+        let Stage { elements, front, tau, .. } = *stage;
+        let (mut facets, mut by_point) = (Vec::new(), vec![[0.0; 2]; front.points.len()]);
+        for (index, (facet, geometry)) in elements.interface.iter().zip(&front.facets).enumerate() {
+            let [solid, melt] = self.slopes(elements, front, &stage.guess.primal, index);
+            let flux =
+                |(conductivity, slopes): (f64, [f64; D])| conductivity * slopes.iter().sum::<f64>();
+            let slope = (flux(solid) + flux(melt)) / (D as f64 * (solid.0 + melt.0));
+            facets.push([self.gibbs_thomson(geometry.normal)?, slope]);
+            // A point stands for all the normals between its facets'.
+            for (point, share) in
+                facet.points.iter().flat_map(|&point| SHARES.map(|share| (point as usize, share)))
+            {
+                let normal = front.points[point].way.direction().lerp(&geometry.normal, share);
+                by_point[point][0] += self.gibbs_thomson(normal.direction())?;
+                by_point[point][1] += 1.0;
+            }
+        }
+        let tensions: Vec<_> =
+            front.points.iter().map(|point| point.tension(self.contact_angle.cos())).collect();
+        // A front that advances into warmer melt is held back. In colder melt all ripples grow, and the shortest
+        // fastest. So where capillarity is too weak to stop those of the mesh's scale, a term of fourth order does.
+        let length = elements.edge_length();
+        let bending = front.stiffness(|k| {
+            [(-facets[k][1] * length * length - facets[k][0]).max(0.0) * length * length, 0.0]
+        });
+        let per_area = Sparse::from_rows([tensions.len(); 2], |k, row| {
+            row.add(k, front.points[k].sweep.recip())
+        });
+        let bending = bending.product(&per_area, |a, b| a * b);
+        let stiffness = front.stiffness(|k| [tau * facets[k][0], tau * facets[k][1].max(0.0)]);
+        let stiffness =
+            stiffness.plus(&bending.product(&front.stiffness(|_| [tau, 0.0]), |a, b| a * b));
+        let mut temperatures = stiffness.times(stage.predicted_speeds);
+        for (k, ripple) in bending.times(&tensions).into_iter().enumerate() {
+            temperatures[k] -= by_point[k][0] / by_point[k][1] * tensions[k] + ripple;
+        }
+        Ok((stiffness, temperatures))
+    }
+
     fn add_cells(&self, stage: &Stage<D, 1>, saddle: &mut Saddle<1>) -> Result<(), Error> {
         for cell in &stage.elements.cells {
             let Conductor { conductivity, heat_capacity } =
@@ -167,6 +210,19 @@ impl<const D: usize> Heat<D> {
         }
         Ok(())
     }
+}
+
+/// From a linear function on the front to its mean around each point. A point moves by that of the latent
+/// heat, and not by its value there, which would feed ripples of the mesh's scale.
+fn means<const D: usize>(elements: &Elements<D>, front: &Front<D>) -> Sparse<f64> {
+    let mut entries = Vec::new();
+    for (facet, geometry) in elements.interface.iter().zip(&front.facets) {
+        for (k, l) in (0..D * D).map(|both| (both / D, both % D)) {
+            let sweep = front.points[facet.points[k] as usize].sweep;
+            entries.push((facet.points[k], facet.points[l], geometry.mass(k, l) / sweep));
+        }
+    }
+    Sparse::from_entries([front.points.len(); 2], &entries)
 }
 
 impl<const D: usize> Equation<D, 1> for Heat<D> {
@@ -210,32 +266,16 @@ impl<const D: usize> Equation<D, 1> for Heat<D> {
         speeds
     }
 
+    fn solved_speeds(&self, stage: &Stage<D, 1>, solution: &Solution<1>) -> Vec<f64> {
+        means(stage.elements, stage.front)
+            .map(|mean| -mean / self.latent_heat)
+            .times(&solution.dual)
+    }
+
     fn system(&self, stage: &Stage<D, 1>) -> Result<System<1>, Error> {
-        let Stage { elements, front, tau, .. } = *stage;
-        let mut entries = Vec::new();
-        for (facet, geometry) in elements.interface.iter().zip(&front.facets) {
-            for (k, l) in (0..D * D).map(|both| (both / D, both % D)) {
-                let sweep = front.points[facet.points[k] as usize].sweep;
-                entries.push((facet.points[k], facet.points[l], geometry.mass(k, l) / sweep));
-            }
-        }
-        // A point moves by the mean of the latent heat around it, which does not feed ripples of the mesh's scale.
-        let means = Sparse::from_entries([front.points.len(); 2], &entries);
-        let tensions = front.facets.iter().map(|facet| self.gibbs_thomson(facet.normal));
-        let tensions: Vec<_> = tensions.collect::<Result<_, _>>()?;
-        let stiffness = front.stiffness(|index| {
-            // A front that advances into warmer melt is held back.
-            let [solid, melt] = self.slopes(elements, front, &stage.guess.primal, index);
-            let flux =
-                |(conductivity, slopes): (f64, [f64; D])| conductivity * slopes.iter().sum::<f64>();
-            let slope = (flux(solid) + flux(melt)) / (D as f64 * (solid.0 + melt.0));
-            [tau * tensions[index], tau * slope.max(0.0)]
-        });
-        let mut temperatures = stiffness.times(stage.predicted_speeds);
-        for (temperature, point) in temperatures.iter_mut().zip(&front.points) {
-            let undercooling = self.gibbs_thomson(point.volume_gradient.direction())?;
-            *temperature -= undercooling * point.tension(self.contact_angle.cos());
-        }
+        let Stage { elements, front, .. } = *stage;
+        let means = means(elements, front);
+        let (stiffness, temperatures) = self.front_temperature(stage)?;
         let (spread, speeds) = (means.transposed(), means.map(|mean| -mean / self.latent_heat));
         let mut saddle = Saddle {
             a: stage.pattern.map(|_| Matrix::ZERO),
@@ -257,7 +297,7 @@ impl<const D: usize> Equation<D, 1> for Heat<D> {
         })?;
         saddle.constrain(&constraints);
         let (open_walls, outflows) = Default::default();
-        Ok(System { saddle, constraints, speeds: Speeds::OfDual(speeds), open_walls, outflows })
+        Ok(System { saddle, constraints, open_walls, outflows })
     }
 
     fn schur(&self, _: &Stage<D, 1>, system: &System<1>) -> Schur {

@@ -15,6 +15,7 @@ mod problem;
 mod space;
 mod state;
 mod step;
+mod volume;
 
 pub use error::Error;
 pub use heat::{Conductor, Heat, HeatBoundary};

@@ -220,6 +220,7 @@ impl<E: Equation<D, W>, const D: usize, const W: usize> Scheme<D> for Solver<E, 
         let mut state = State {
             values,
             pressures: vec![0.0; elements.pressures.len()],
+            volume: 0.0,
             control: Control::default(),
         };
         state.control.step = courant * equation.safe_step(elements.edge_length());

@@ -1,7 +1,7 @@
 //! The state of a run, and its place in the cell data.
 //!
-//! A cell's row has the field at its nodes, the pressure at its corners (for heat, zeros), and the memory of
-//! the step control, which is the same in all. Checkpoints store these rows, so their layout never changes.
+//! A cell's row has the field at its nodes, the pressure at its corners (for heat, zeros), and then what is the same in all:
+//! the volume that is to be kept, and the memory of the step control. Checkpoints store these rows, so their layout never changes.
 
 use ipmm_geometry::{Phase, Vector};
 
@@ -13,11 +13,13 @@ pub(crate) struct State<const W: usize> {
     /// By node.
     pub(crate) values: Vec<[f64; W]>,
     pub(crate) pressures: Vec<f64>,
+    /// Of all phases but 0, in a closed domain. Zero until a step has found that out.
+    pub(crate) volume: f64,
     pub(crate) control: Control,
 }
 
 pub(crate) const fn width(dimension: usize, components: usize) -> usize {
-    nodes(dimension) * components + dimension + 1 + Control::WIDTH
+    nodes(dimension) * components + (dimension + 1) + 1 + Control::WIDTH
 }
 
 impl<const W: usize> State<W> {
@@ -32,6 +34,7 @@ impl<const W: usize> State<W> {
         let mut state = Self {
             values: vec![[0.0; W]; elements.node_count()],
             pressures: vec![0.0; elements.pressures.len()],
+            volume: 0.0,
             control: Control::default(),
         };
         for cell in &elements.cells {
@@ -45,7 +48,7 @@ impl<const W: usize> State<W> {
                 state.values[node as usize] = *value;
             }
             cell.pressures.iter().zip(rest).for_each(|(&k, &p)| state.pressures[k as usize] = p);
-            state.control = Control::read(&rest[D + 1..]);
+            (state.volume, state.control) = (rest[D + 1], Control::read(&rest[D + 2..]));
         }
         Ok(state)
     }
@@ -55,7 +58,7 @@ impl<const W: usize> State<W> {
         for cell in &elements.cells {
             let values = cell.nodes[..nodes(D)].iter().flat_map(|&node| self.values[node as usize]);
             let pressures = cell.pressures.iter().map(|&k| self.pressures[k as usize]);
-            let row = values.chain(pressures).chain(self.control.to_row());
+            let row = values.chain(pressures).chain([self.volume]).chain(self.control.to_row());
             data[cell.slot * width(D, W)..].iter_mut().zip(row).for_each(|(to, from)| *to = from);
         }
         data
@@ -88,6 +91,6 @@ impl<const W: usize> State<W> {
             let corners = old.cells[place.cell].pressures.iter().zip(place.at);
             corners.map(|(&k, share)| self.pressures[k as usize] * share).sum()
         });
-        Self { values, pressures, control: self.control }
+        Self { values, pressures, ..*self }
     }
 }

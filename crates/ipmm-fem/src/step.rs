@@ -3,14 +3,15 @@
 //! Each stage is linear. It is solved on a mesh that has moved to where the interface is predicted, and
 //! surface tension is linearised about that. The prediction is off by the square of the step, so the order is two.
 
-use ipmm_geometry::{Partition, Vector};
+use ipmm_geometry::Vector;
 
 use crate::Error;
 use crate::algebra::{Factors, Method, Solution, Sparse};
 use crate::control::{Change, longest_step};
-use crate::equation::{Equation, Speeds, Stage};
+use crate::equation::{Equation, Stage};
 use crate::space::{Elements, Front, MeshMotion, nodes};
 use crate::state::State;
+use crate::volume::{give_back, sealed_pieces};
 
 /// The share of the step at which the first stage is, and the length of both.
 const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
@@ -92,11 +93,21 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
         for (k, &vertex) in elements.points.iter().enumerate() {
             targets[vertex as usize] += first.velocities[k].lerp(&second.velocities[k], GAMMA) * dt;
         }
+        let mut volume = 0.0;
         if E::IS_FLOW {
             let is_sealed = sealed_pieces(elements, &second.open_walls);
-            let swept = |k: usize| (dt - tau) * first.fluxes[k] + tau * second.fluxes[k];
-            let volume = |k: usize| if is_sealed[k] { 0.0 } else { swept(k) };
-            front.correct(&mut targets, &(0..speeds.len()).map(volume).collect::<Vec<_>>());
+            let swept = |k: usize| {
+                if is_sealed[k] {
+                    0.0
+                } else {
+                    (dt - tau) * first.fluxes[k] + tau * second.fluxes[k]
+                }
+            };
+            let mut volumes: Vec<_> = (0..speeds.len()).map(swept).collect();
+            if second.open_walls.is_empty() {
+                volume = give_back(elements, &front, state.volume, &mut volumes);
+            }
+            front.correct(&mut targets, &volumes);
         }
 
         let changes = self.changes(&front, [&first, &second], dt);
@@ -104,7 +115,7 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
         let Solution { primal: values, dual } = second.solution;
         let pressures = if E::IS_FLOW { dual } else { state.pressures.clone() };
         Ok(Outcome {
-            state: State { values, pressures, control },
+            state: State { values, pressures, volume, control },
             positions: second.positions,
             targets,
         })
@@ -164,9 +175,7 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
         for (value, constraint) in guess.primal.iter_mut().zip(&system.constraints) {
             *value = constraint.map_or(*value, |c| (c.free.times(Vector(*value)) + c.value).0);
         }
-        if std::env::var_os("REF").is_some() {
-            *factors = None;
-        }
+
         let method = if D == 2 {
             let hosts = if E::IS_FLOW { &elements.pressures } else { &elements.points };
             Method::Factorised { factors, hosts }
@@ -183,10 +192,7 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
             solution.dual.iter_mut().for_each(|pressure| *pressure -= mean);
         }
 
-        let speeds = match &system.speeds {
-            Speeds::OfPrimal(matrix) => matrix.times(&solution.primal),
-            Speeds::OfDual(matrix) => matrix.times(&solution.dual),
-        };
+        let speeds = equation.solved_speeds(&stage, &solution);
         let is_off = |&k: &usize| {
             tau * (speeds[k] - predicted_speeds[k]).abs() > MAX_MISS * length
                 || elapsed * speeds[k].abs() > MAX_TRAVEL * length
@@ -251,28 +257,4 @@ pub(crate) fn limit_step<E: Equation<D, W>, const D: usize, const W: usize>(
         let longest = longest_step(elements, &front, velocities, E::IS_FLOW.then_some(&speed));
         state.control.step = state.control.step.min(courant * longest);
     }
-}
-
-/// By piece, whether it alone bounds some fluid that cannot pass the wall. Its volume is then known exactly.
-fn sealed_pieces<const D: usize>(elements: &Elements<D>, open_walls: &[usize]) -> Vec<bool> {
-    let mut regions = Partition::new(elements.pressures.len());
-    for cell in &elements.cells {
-        cell.pressures.iter().for_each(|&k| regions.join(cell.pressures[0] as usize, k as usize));
-    }
-    let mut region = |cell: usize| regions.root(elements.cells[cell].pressures[0] as usize);
-    let mut borders: Vec<_> =
-        open_walls.iter().map(|&wall| (region(elements.walls[wall].0.cell), None)).collect();
-    for facet in &elements.interface {
-        let piece = Some(elements.pieces[facet.points[0] as usize]);
-        borders.extend([facet.inner.cell, facet.outer_cell].map(|cell| (region(cell), piece)));
-    }
-    borders.sort_unstable();
-    borders.dedup();
-    let mut is_sealed = vec![false; elements.points.len()];
-    for border in borders.chunk_by(|a, b| a.0 == b.0) {
-        if let [(_, Some(piece))] = border {
-            is_sealed[*piece] = true;
-        }
-    }
-    is_sealed
 }

@@ -52,9 +52,7 @@ impl<const D: usize> Implicit<D> {
     pub fn settings() -> Settings {
         let mut settings = Settings::accurate();
         settings.min_angle = Some(if D == 2 { 12.0 } else { 6.0 });
-        if std::env::var_os("NOANG").is_some() {
-            settings.min_angle = None;
-        }
+
         (settings.adaptive, settings.topology) = (false, ipmm_mesh::Topology::Free);
         settings
     }
@@ -159,9 +157,7 @@ impl<const D: usize> Dynamics<D> for Implicit<D> {
     ) -> Result<(), Error> {
         let elements = current(&mut self.elements, mesh);
         let step = timed(&mut seconds.solver, || self.problem.step(elements, rows(mesh), time, dt));
-        if std::env::var_os("ITS").is_some() {
-            eprintln!("t {time} dt {dt} {:?}", step.as_ref().err());
-        }
+
         let step = step.map_err(|cause| Error::Implicit { time, cause })?;
         let (mut targets, events) = (mesh.interface().points().to_vec(), mesh.events().len());
         for &(vertex, target) in step.targets() {

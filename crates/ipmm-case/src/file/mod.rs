@@ -190,6 +190,7 @@ fn build<const D: usize>(
     // The shortest edges would set the solver's step for all cells.
     settings.adaptive &= !has_solver;
     domain.adjust(&mut settings)?;
+
     if let Motion::Solver(solver) = &motion {
         settings.min_angle = settings.min_angle.or(solver.min_angle());
     }

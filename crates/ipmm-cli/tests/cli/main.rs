@@ -5,6 +5,7 @@ mod files;
 mod frozen;
 mod geometry;
 mod history;
+mod implicit;
 mod motion;
 mod mutation;
 mod physics;

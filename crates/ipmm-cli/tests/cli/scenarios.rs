@@ -57,6 +57,7 @@ fn each_scenario_has_a_case_file_that_moves_the_same_body_the_same_way() {
             "sliced-sphere" => "--h 1 --interface-h 0.15 --until 0.01",
             "shock-bubble" => "--h 0.2 --interface-h 0.2 --until 0.4",
             "underwater-explosion" => "--h 0.5 --interface-h 0.1 --until 1e-5",
+            "rising-bubble-3d" => "--interface-h 0.1 --until 0.01",
             "vapour-bubble" | "evaporating-drop" => "--until 0.01",
             _ => "--until 0.1",
         };

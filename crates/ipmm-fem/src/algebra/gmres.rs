@@ -29,9 +29,6 @@ impl Gmres<'_> {
             let residual: Vec<_> = rows.map(|((left, right), w)| w * (right - left)).collect();
             let (size, wanted) = (dot(&residual, &residual).sqrt(), (self.tolerance)(x));
             if size <= wanted && size.is_finite() {
-                if std::env::var_os("ITS").is_some() {
-                    eprintln!("its {iterations} n {}", x.len());
-                }
                 return Ok(());
             } else if iterations >= MAX_ITERATIONS || !size.is_finite() {
                 return Err(Error::NotConverged { iterations, excess: size / wanted });

@@ -8,8 +8,8 @@ use super::multigrid::Multigrid;
 use super::sparse::Sparse;
 use crate::Error;
 
-/// The residual as a share of `u`, both scaled by the diagonal. A hundred times more changes no
-/// scenario's figures in their fourth digit.
+/// The residual as a share of `u`, both scaled by the diagonal. A hundred times more moves the
+/// rising bubble by 4e-7.
 const TOLERANCE: f64 = 1e-7;
 /// The share of `p` that rounding leaves in the residual, as in a drop at rest.
 const ROUNDING: f64 = 1e-13;

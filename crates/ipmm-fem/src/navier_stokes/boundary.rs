@@ -5,7 +5,7 @@ use ipmm_geometry::{Matrix, Vector};
 use super::NavierStokes;
 use crate::Error;
 use crate::algebra::{Constraint, Saddle};
-use crate::equation::{Speeds, Stage, System};
+use crate::equation::{Stage, System};
 use crate::space::{Side, Tangents, nodes, rule};
 
 /// Given velocities that balance may miss that on the mesh by this share of what passes, as where a plug
@@ -31,7 +31,6 @@ impl<const D: usize> NavierStokes<D> {
         &self,
         stage: &Stage<D, D>,
         mut saddle: Saddle<D>,
-        speeds: Speeds<D>,
     ) -> Result<System<D>, Error> {
         let elements = stage.elements;
         let mut constraints = vec![None; elements.node_count()];
@@ -72,7 +71,7 @@ impl<const D: usize> NavierStokes<D> {
             balance(stage, &mut saddle.g, passing)?;
         }
         open_walls.extend(&outflows);
-        Ok(System { saddle, constraints, speeds, open_walls, outflows })
+        Ok(System { saddle, constraints, open_walls, outflows })
     }
 
     /// Makes the condition `μ ∂u/∂n = p n`, which a developed flow meets. What comes back in brings no energy.

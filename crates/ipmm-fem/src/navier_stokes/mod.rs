@@ -9,10 +9,10 @@ use std::fmt;
 use ipmm_geometry::{Matrix, Phase, Vector};
 
 pub use self::boundary::FlowBoundary;
-use crate::algebra::{Saddle, Schur, Sparse};
+use crate::algebra::{Saddle, Schur, Solution, Sparse};
 use crate::equation::{
-    Equation, Source, Speeds, Stage, System, WallFunction, cell_means, check_materials,
-    mean_velocity, phase_integral,
+    Equation, Source, Stage, System, WallFunction, cell_means, check_materials, mean_velocity,
+    phase_integral,
 };
 use crate::error::Range;
 use crate::space::{Elements, Front, WallPoint, rule};
@@ -108,13 +108,17 @@ impl<const D: usize> NavierStokes<D> {
 }
 
 /// From the velocity to the points' speeds.
-fn speeds<const D: usize>(elements: &Elements<D>, front: &Front<D>) -> Sparse<Vector<D>> {
+fn trace<const D: usize>(
+    elements: &Elements<D>,
+    front: &Front<D>,
+    pointwise: f64,
+) -> Sparse<Vector<D>> {
     front.trace(|facet, k, j, integral| {
         let geometry = &front.facets[facet];
         let own = if j == k { geometry.share(k) } else { 0.0 };
         let to_point = if j < D { own - geometry.mass(k, j) } else { 0.0 };
         let sweep = front.points[elements.interface[facet].points[k] as usize].sweep;
-        geometry.normal * ((integral + POINTWISE * to_point) / sweep)
+        geometry.normal * ((integral + pointwise * to_point) / sweep)
     })
 }
 
@@ -153,12 +157,24 @@ impl<const D: usize> Equation<D, D> for NavierStokes<D> {
     }
 
     fn speeds(&self, elements: &Elements<D>, front: &Front<D>, values: &[[f64; D]]) -> Vec<f64> {
-        speeds(elements, front).times(values)
+        let [means, mut speeds] =
+            [0.0, POINTWISE].map(|share| trace(elements, front, share).times(values));
+        // By the means a body's centroid moves at its fluid's mean velocity, and that is to stay so.
+        let excess =
+            front.fit_translations(|k, point| point.volume_gradient * (speeds[k] - means[k]));
+        for ((speed, point), &piece) in speeds.iter_mut().zip(&front.points).zip(&elements.pieces) {
+            *speed -= point.speed(excess[piece]);
+        }
+        speeds
+    }
+
+    fn solved_speeds(&self, stage: &Stage<D, D>, solution: &Solution<D>) -> Vec<f64> {
+        self.speeds(stage.elements, stage.front, &solution.primal)
     }
 
     fn system(&self, stage: &Stage<D, D>) -> Result<System<D>, Error> {
         let Stage { elements, front, tau, .. } = *stage;
-        let (speeds, pressures) = (speeds(elements, front), elements.pressures.len());
+        let (speeds, pressures) = (trace(elements, front, POINTWISE), elements.pressures.len());
         let stiffness = front.stiffness(|index| {
             let facet = &elements.interface[index];
             let [inner, outer] =
@@ -176,14 +192,15 @@ impl<const D: usize> Equation<D, D> for NavierStokes<D> {
             f: vec![[0.0; D]; elements.node_count()],
             g: vec![0.0; pressures],
         };
-        let (mut forces, cosine) =
-            (stiffness.times(stage.predicted_speeds), self.contact_angle.cos());
-        for (force, point) in forces.iter_mut().zip(&front.points) {
-            *force -= self.surface_tension * point.tension(cosine);
+        let mut forces = stiffness.times(stage.predicted_speeds);
+        for (force, tension) in
+            forces.iter_mut().zip(front.drifting_tensions(self.contact_angle.cos()))
+        {
+            *force -= self.surface_tension * tension;
         }
         speeds.add_transposed(1.0, &forces, &mut saddle.f);
         self.add_cells(stage, &mut saddle)?;
-        self.with_walls(stage, saddle, Speeds::OfPrimal(speeds))
+        self.with_walls(stage, saddle)
     }
 
     fn schur(&self, stage: &Stage<D, D>, system: &System<D>) -> Schur {

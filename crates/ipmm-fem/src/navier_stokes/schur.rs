@@ -7,7 +7,7 @@ use crate::equation::Stage;
 /// How much more lightly than their whole cells quadratic elements move one facet.
 const FACET_MOBILITY: f64 = 3.0;
 /// Viscosity answers with twice itself over the pressures' mass, which the diagonal overrates.
-const VISCOUS: f64 = 4.0;
+const VISCOUS: f64 = 8.0;
 
 impl<const D: usize> NavierStokes<D> {
     /// The sum of the answers of viscosity and of inertia (Cahouet and Chabard 1988). The latter is a Poisson

@@ -29,7 +29,7 @@ pub(crate) struct Point<const D: usize> {
     area_gradient: Vector<D>,
     planes: WallPlanes<D>,
     /// Its velocity at unit speed: the normal, or the like along the wall.
-    way: Vector<D>,
+    pub(crate) way: Vector<D>,
     /// The volume that it then sweeps in unit time.
     pub(crate) sweep: f64,
 }
@@ -39,11 +39,15 @@ impl<const D: usize> Point<D> {
         self.volume_gradient.dot(&velocity) / self.sweep
     }
 
+    pub(crate) fn is_on_wall(&self) -> bool {
+        self.planes.normals().next().is_some()
+    }
+
     /// Its curvature times its sweep. `cosine` is that of the contact angle.
     pub(crate) fn tension(&self, cosine: f64) -> f64 {
-        match self.planes.normals().next() {
-            None => self.area_gradient.dot(&self.way),
-            Some(_) => {
+        match self.is_on_wall() {
+            false => self.area_gradient.dot(&self.way),
+            true => {
                 self.planes.tension(self.area_gradient, self.volume_gradient.direction(), cosine)
             }
         }
@@ -90,32 +94,58 @@ impl<'a, const D: usize> Front<'a, D> {
     /// The points' velocities at these speeds. If they `drift`, those of a piece also slide along it so as
     /// to keep up with its translation, and a bubble that rises steadily is never remeshed.
     pub(crate) fn velocities(&self, speeds: &[f64], drift: bool) -> Vec<Vector<D>> {
-        let (pieces, mut drifts) = (&self.elements.pieces, vec![Vector::ZERO; speeds.len()]);
-        if drift {
-            let mut spreads = vec![Matrix::ZERO; speeds.len()];
-            for ((point, &piece), speed) in self.points.iter().zip(pieces).zip(speeds) {
-                spreads[piece]
-                    .add_outer(point.volume_gradient / point.sweep, point.volume_gradient);
-                drifts[piece] += point.volume_gradient * *speed;
-            }
-            for piece in (0..pieces.len()).filter(|&point| pieces[point] == point) {
-                let spread = spreads[piece];
-                drifts[piece] =
-                    Vector(spread.solve_damped(RIDGE * spread.trace(), drifts[piece].0));
-                if self.elements.is_axisymmetric {
-                    drifts[piece][1] = 0.0;
-                }
-            }
-            self.points
-                .iter()
-                .zip(pieces)
-                .for_each(|(point, &k)| drifts[k] = point.planes.along(drifts[k]));
-        }
+        let pieces = &self.elements.pieces;
+        let drifts = if drift {
+            self.fit_translations(|k, point| point.volume_gradient * speeds[k])
+        } else {
+            vec![Vector::ZERO; speeds.len()]
+        };
         let velocity = |((point, &piece), speed): ((&Point<D>, &usize), &f64)| {
             let drift = point.planes.along(drifts[piece]);
             drift + point.way * (speed - point.speed(drift))
         };
         self.points.iter().zip(pieces).zip(speeds).map(velocity).collect()
+    }
+
+    /// The points' tensions, with the work that area takes from their drift. So a piece as a whole feels no force.
+    pub(crate) fn drifting_tensions(&self, cosine: f64) -> Vec<f64> {
+        let pulls = self.fit_translations(|_, point| {
+            let normal_part =
+                point.volume_gradient * (point.area_gradient.dot(&point.way) / point.sweep);
+            point.planes.along(point.area_gradient - normal_part)
+        });
+        let points = self.points.iter().zip(&self.elements.pieces);
+        points
+            .map(|(point, &piece)| point.tension(cosine) + point.volume_gradient.dot(&pulls[piece]))
+            .collect()
+    }
+
+    /// By piece, the translation along its walls that fits the speeds best, if `moment` is a speed times the volume's gradient.
+    pub(crate) fn fit_translations(
+        &self,
+        moment: impl Fn(usize, &Point<D>) -> Vector<D>,
+    ) -> Vec<Vector<D>> {
+        let (pieces, count) = (&self.elements.pieces, self.points.len());
+        let (mut spreads, mut fits) = (vec![Matrix::ZERO; count], vec![Vector::ZERO; count]);
+        for (k, (point, &piece)) in self.points.iter().zip(pieces).enumerate() {
+            spreads[piece].add_outer(point.volume_gradient / point.sweep, point.volume_gradient);
+            fits[piece] += moment(k, point);
+        }
+        let keep_to_walls = |fits: &mut [Vector<D>]| {
+            for (point, &piece) in self.points.iter().zip(pieces) {
+                fits[piece] = point.planes.along(fits[piece]);
+                if self.elements.is_axisymmetric {
+                    fits[piece][1] = 0.0;
+                }
+            }
+        };
+        keep_to_walls(&mut fits);
+        for piece in (0..count).filter(|&point| pieces[point] == point) {
+            fits[piece] =
+                Vector(spreads[piece].solve_damped(RIDGE * spreads[piece].trace(), fits[piece].0));
+        }
+        keep_to_walls(&mut fits);
+        fits
     }
 
     /// How the force on the points grows as they advance. Each facet has a tension, and a spring per unit area.

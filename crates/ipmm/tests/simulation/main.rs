@@ -5,6 +5,7 @@ mod entropy;
 mod explosion;
 mod fronts;
 mod invariants;
+mod manufactured;
 mod normal_motion;
 mod orders;
 mod panics;
