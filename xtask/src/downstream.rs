@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use crate::{Result, cargo, execute, output_of, root};
 
 /// Each crate, with those that it may use. It may also use all that they may.
-const LAYERS: [(&str, &[&str]); 13] = [
+const LAYERS: [(&str, &[&str]); 14] = [
     ("ipmm-threads", &[]),
+    ("ipmm-ranks", &[]),
     ("ipmm-geometry", &[]),
     ("ipmm-predicates", &[]),
     ("ipmm-delaunay", &["ipmm-threads", "ipmm-geometry", "ipmm-predicates"]),
     ("ipmm-shape", &["ipmm-delaunay"]),
     ("ipmm-mesh", &["ipmm-shape"]),
-    ("ipmm-fv", &["ipmm-threads", "ipmm-geometry"]),
+    ("ipmm-fv", &["ipmm-threads", "ipmm-ranks", "ipmm-geometry"]),
     ("ipmm-fem", &["ipmm-threads", "ipmm-geometry"]),
     ("ipmm", &["ipmm-mesh", "ipmm-fv", "ipmm-fem"]),
     ("ipmm-io", &["ipmm-geometry"]),

@@ -16,6 +16,8 @@ const BAR_LENGTH: u64 = 1000;
 pub(crate) struct Terminal {
     bar: ProgressBar,
     is_interrupted: Arc<AtomicBool>,
+    /// All ranks have the same to say.
+    is_silent: bool,
 }
 
 impl Terminal {
@@ -31,7 +33,8 @@ impl Terminal {
         let style = template.unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar =
             ProgressBar::new(BAR_LENGTH).with_style(style).with_finish(ProgressFinish::AndClear);
-        Self { bar, is_interrupted }
+        let is_silent = !ipmm_ranks::Ranks::current().is_first();
+        Self { bar: if is_silent { ProgressBar::hidden() } else { bar }, is_interrupted, is_silent }
     }
 }
 
@@ -49,7 +52,9 @@ impl Observer for Terminal {
     }
 
     fn warn(&mut self, message: &str) {
-        self.bar.suspend(|| remark(format_args!("warning: {message}")));
+        if !self.is_silent {
+            self.bar.suspend(|| remark(format_args!("warning: {message}")));
+        }
     }
 
     fn is_interrupted(&mut self) -> bool {

@@ -73,6 +73,11 @@ pub enum Error {
         /// Where.
         place: Vec<f64>,
     },
+    /// Ranks that each hold the whole mesh get different results from one step.
+    #[error(
+        "the ranks get different results from the same step, so their programs or inputs differ"
+    )]
+    RanksDisagree,
 }
 
 impl Error {

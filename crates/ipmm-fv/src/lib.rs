@@ -35,6 +35,8 @@ mod error;
 mod grid;
 mod law;
 mod parallel;
+mod part;
+mod peers;
 mod problem;
 mod solver;
 mod space;
@@ -51,6 +53,10 @@ pub use law::{
     Carried, Contact, InterfaceLaw, Jump, Nonclassical, PhaseBoundary, PhaseStates, Shock,
     Transparent,
 };
+#[doc(hidden)]
+pub use part::{Part, Region};
 pub use problem::{Boundary, Order, Problem};
 pub use solver::Solver;
+#[doc(hidden)]
+pub use space::Limit;
 pub use state::State;

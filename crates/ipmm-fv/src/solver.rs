@@ -3,7 +3,7 @@
 use ipmm_geometry::Simplex;
 
 use crate::error::require;
-use crate::space::Space;
+use crate::space::{Limit, Space};
 use crate::state::State;
 use crate::time::{Integrator, Kept};
 use crate::{CellMesh, Error, Order, Phase, Problem};
@@ -22,8 +22,8 @@ use crate::{CellMesh, Error, Order, Phase, Problem};
 /// Nothing that the solver keeps between steps bears on its results. They are the same to the bit for any
 /// number of threads, and whether the mesh was loaded anew or updated.
 pub struct Solver<S: State, const D: usize> {
-    space: Space<S, D>,
-    integrator: Integrator<S, D>,
+    pub(crate) space: Space<S, D>,
+    pub(crate) integrator: Integrator<S, D>,
     targets: Vec<(usize, [f64; D])>,
 }
 
@@ -103,7 +103,7 @@ impl<S: State, const D: usize> Solver<S, D> {
         states: &mut [f64],
     ) {
         if let Some(old) = self.integrator.result() {
-            self.space.sharpen_region(phase, cell, old, states);
+            self.space.sharpen_region(phase, cell, &(&self.space, old), states);
         }
     }
 
@@ -124,10 +124,9 @@ impl<S: State, const D: usize> Solver<S, D> {
         Ok(step)
     }
 
-    /// For `ipmm`, and no stable API: the centroid and the edge length of the cell or facet that sets
-    /// the automatic step, and the speed there.
+    /// For `ipmm`, and no stable API: what sets the automatic step.
     #[doc(hidden)]
-    pub fn step_limit(&mut self, states: &[f64], time: f64) -> Option<([f64; D], f64, f64)> {
+    pub fn step_limit(&mut self, states: &[f64], time: f64) -> Option<Limit<D>> {
         self.stable_step(states, time).ok()?;
         self.space.step_limit(states, time)
     }
@@ -149,7 +148,8 @@ impl<S: State, const D: usize> Solver<S, D> {
         let targets = self.integrator.step(&mut self.space, states, time, dt)?;
         let vertices = self.space.grid().interface.vertices.iter().map(|&vertex| vertex as usize);
         self.targets.extend(vertices.zip(targets.iter().copied()));
-        if self.space.problem().order == Order::Second && !self.targets.is_empty() {
+        let is_whole = self.space.grid().layout.is_none();
+        if self.space.problem().order == Order::Second && !self.targets.is_empty() && is_whole {
             self.integrator.keep(states, Kept::Result);
         }
         Ok(())

@@ -147,9 +147,9 @@ impl<S: State, const D: usize> Integrator<S, D> {
             space.interface_velocities(&paths.starts, Traces::of_averages(start), time, dt)?;
         paths.set(space, &early, start, extent)?;
         if has_slopes {
-            space.reconstruct(linear, start, middle, dt);
+            space.reconstruct(linear, start, middle, dt)?;
             // Those paths were a prediction, if the interface moves by the solution.
-            if !space.is_motion_known(&paths.starts, time) {
+            if space.on_any_rank(!space.is_motion_known(&paths.starts, time))? {
                 let traces = Traces { averages: start, linear: Some(linear) };
                 let velocities =
                     space.interface_velocities(&paths.halfway(), traces, middle, 0.0)?;
@@ -170,7 +170,6 @@ impl<S: State, const D: usize> Integrator<S, D> {
         space
             .update_cells(out, stage)
             .map_err(|error| space.find_missing_flux(stage).unwrap_or(error))?;
-        space.let_sound_out(out, stage);
-        Ok(())
+        space.let_sound_out(out, stage)
     }
 }

@@ -5,6 +5,7 @@
 mod box_tree;
 mod brief;
 mod cell_mesh;
+mod exact_sum;
 mod facets;
 mod matrix;
 mod measures;
@@ -20,6 +21,7 @@ mod wall;
 pub use box_tree::{Bounds, BoxTree};
 pub use brief::Brief;
 pub use cell_mesh::{CellMesh, Phase};
+pub use exact_sum::ExactSum;
 pub use facets::{CellFacet, cell_facets};
 pub use matrix::Matrix;
 pub use measures::{

@@ -1,4 +1,4 @@
-//! VTK's XML formats: unstructured grids (`.vtu`) and time series (`.pvd`).
+//! VTK's XML formats: unstructured grids (`.vtu`), their pieces (`.pvtu`) and time series (`.pvd`).
 
 use std::fmt::Write as _;
 use std::fs::File;
@@ -132,6 +132,32 @@ impl<'a> Vtu<'a> {
                 (array.stream)(out)?;
             }
             writeln!(out, "\n</AppendedData>\n</VTKFile>")
+        })
+    }
+
+    /// Writes a `.pvtu` file, with which ParaView opens several pieces as one mesh. Each has the same fields as
+    /// this one, and a file name relative to `path`.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Io`](crate::ErrorKind::Io) if writing fails.
+    pub fn write_index(
+        &self,
+        path: impl AsRef<Path>,
+        pieces: impl IntoIterator<Item = String>,
+    ) -> Result<(), Error> {
+        write_atomically(path, |out| {
+            write_preamble(out, "PUnstructuredGrid")?;
+            for section in SECTIONS.into_iter().filter(|&section| section != "Cells") {
+                writeln!(out, "<P{section}>")?;
+                for array in self.arrays.iter().filter(|array| array.section == section) {
+                    writeln!(out, "<PDataArray {}/>", array.attributes)?;
+                }
+                writeln!(out, "</P{section}>")?;
+            }
+            pieces
+                .into_iter()
+                .try_for_each(|file| writeln!(out, r#"<Piece Source="{}"/>"#, escaped(&file)))?;
+            writeln!(out, "</PUnstructuredGrid>\n</VTKFile>")
         })
     }
 

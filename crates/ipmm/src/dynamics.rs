@@ -4,7 +4,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use ipmm_geometry::Brief;
-use ipmm_mesh::{MovingMesh, Phase};
+use ipmm_mesh::{Cell, MovingMesh, Phase};
 
 use crate::{Error, Seconds, StepLimit};
 
@@ -44,6 +44,18 @@ pub trait Dynamics<const D: usize>: Send {
     #[doc(hidden)]
     fn free_buffers(&mut self) {}
 
+    /// For `ipmm-case`, and no stable API: itself, if ranks can share its work.
+    #[doc(hidden)]
+    fn distributed(&mut self) -> Option<&mut dyn Distributed<D>> {
+        None
+    }
+
+    /// For `ipmm-case`, and no stable API: if ranks share the cells, those that this one's [`fields`](Self::fields) are of.
+    #[doc(hidden)]
+    fn own_cells(&self) -> Option<Vec<Cell>> {
+        None
+    }
+
     /// The solution, for output.
     fn fields(&self, _mesh: &MovingMesh<D>) -> Vec<Field> {
         Vec::new()
@@ -73,6 +85,15 @@ pub trait Dynamics<const D: usize>: Send {
     fn take_notices(&mut self) -> Vec<Notice> {
         Vec::new()
     }
+}
+
+/// Dynamics that can keep the cell data in shares, one on each of the ranks that were current when it was made.
+pub trait Distributed<const D: usize> {
+    /// Takes this rank's share, unless it has it, and blanks the mesh's data.
+    fn distribute(&mut self, mesh: &mut MovingMesh<D>);
+
+    /// Writes all shares into the first rank's mesh.
+    fn collect(&mut self, mesh: &mut MovingMesh<D>);
 }
 
 /// Something that did not stop a run, but bears on its result.

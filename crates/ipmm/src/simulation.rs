@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ipmm_mesh::{MovingMesh, Phase};
+use ipmm_mesh::{Cell, MovingMesh, Phase};
 
 use crate::collapse::StepMonitor;
 use crate::{Dynamics, Error, Field, Notice, Progress};
@@ -65,6 +65,27 @@ impl<const D: usize> Simulation<D> {
     #[doc(hidden)]
     pub fn free_buffers(&mut self) {
         self.dynamics.free_buffers();
+    }
+
+    /// For `ipmm-case`, and no stable API: shares the cell data out among the ranks, if the dynamics can work so.
+    /// The mesh's own are then blank.
+    #[doc(hidden)]
+    pub fn distribute(&mut self) -> bool {
+        self.dynamics.distributed().map(|dynamics| dynamics.distribute(&mut self.mesh)).is_some()
+    }
+
+    /// For `ipmm-case`, and no stable API: gives the first rank's mesh all cell data. All ranks call it.
+    #[doc(hidden)]
+    pub fn collect(&mut self) {
+        if let Some(dynamics) = self.dynamics.distributed() {
+            dynamics.collect(&mut self.mesh);
+        }
+    }
+
+    /// For `ipmm-case`, and no stable API: if the data are shared out, the cells that this rank's fields are of.
+    #[doc(hidden)]
+    pub fn own_cells(&self) -> Option<Vec<Cell>> {
+        self.dynamics.own_cells()
     }
 
     /// The solution, for output.

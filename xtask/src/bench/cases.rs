@@ -9,10 +9,10 @@ use super::timer::{Figures, ROUNDS, Timers, figures, medians};
 use crate::semver::{RELEASES, unpack};
 use crate::{Result, cargo, execute, root};
 
-const HOW_TO_GET_CLAWPACK: &str = "Clawpack is not installed, so there is nothing to compare with. It needs \
+pub(super) const HOW_TO_GET_CLAWPACK: &str = "Clawpack is not installed, so there is nothing to compare with. It needs \
 gfortran, and `pip install clawpack meshio`. PYTHON is honoured.";
 
-fn case(name: &str) -> PathBuf {
+pub(super) fn case(name: &str) -> PathBuf {
     root().join(format!("benches/cases/{name}.toml"))
 }
 
@@ -163,8 +163,12 @@ pub(super) fn against_closures(timers: &Timers) -> Result<String> {
 }
 
 /// The shocked sphere, with a slope in the air's density that leaves no cell quiet.
+pub(super) fn sphere_without_quiet_cells(timers: &Timers) -> Result<PathBuf> {
+    edited_case(timers, "shock-bubble-3d", &[("rho1, 1)", "rho1, 1) + y/100")])
+}
+
 pub(super) fn scaling(timers: &Timers) -> Result<String> {
-    let file = edited_case(timers, "shock-bubble-3d", &[("rho1, 1)", "rho1, 1) + y/100")])?;
+    let file = sphere_without_quiet_cells(timers)?;
     let run = |h: f64, threads: usize| -> Result<[f64; 3]> {
         let flags = format!("--h {h} --interface-h {h} --until {} --threads {threads}", 0.8 * h);
         let peak = peak_of(&mut command(timers, timers.program("ipmm"), &file, &flags))?;

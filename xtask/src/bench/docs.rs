@@ -2,7 +2,9 @@
 
 use crate::{Result, root};
 
-const PAGES: [&str; 7] = [
+const PAGES: [&str; 9] = [
+    "docs/viscous.md",
+    "docs/clusters.md",
     "docs/performance.md",
     "docs/accuracy.md",
     "docs/solver.md",

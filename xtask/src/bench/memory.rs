@@ -57,15 +57,19 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
     Ok(table.to_string())
 }
 
-/// Runs a command, and gives the most bytes that it has held: NaN but on Linux.
+/// Runs a command, and gives the most bytes that it or one of its children has held: NaN but on Linux.
 pub(super) fn peak_of(command: &mut Command) -> Result<f64> {
-    let (mut child, mut peak) = (command.spawn()?, None);
+    let (mut child, mut peak) = (command.spawn()?, f64::NAN);
     loop {
         match child.try_wait()? {
-            Some(status) if status.success() => return Ok(peak.unwrap_or(f64::NAN)),
+            Some(status) if status.success() => return Ok(peak),
             Some(status) => return Err(format!("{command:?} failed: {status}").into()),
-            None => peak = bytes(child.id(), "VmHWM:").or(peak),
+            None => {}
         }
+        let children = std::fs::read_to_string(format!("/proc/{0}/task/{0}/children", child.id()))
+            .unwrap_or_default();
+        let processes = children.split_whitespace().flat_map(str::parse).chain([child.id()]);
+        peak = processes.filter_map(|process| bytes(process, "VmHWM:")).fold(peak, f64::max);
         std::thread::sleep(Duration::from_millis(50));
     }
 }

@@ -4,11 +4,13 @@ mod accuracy;
 mod cases;
 mod convergence;
 mod docs;
+mod implicit;
 mod kernel;
 mod memory;
 mod moves;
 mod plot;
 mod python;
+mod ranks;
 mod resolution;
 mod scaling;
 mod solver;
@@ -55,6 +57,10 @@ enum Part {
     Formulas,
     /// Euler's equations in 3D: threads, memory, and ten times the cells
     Euler3d,
+    /// The time to the rising bubble's reference values
+    RisingBubble,
+    /// A viscous step in 3D, on ten times the cells
+    Viscous3d,
     /// A mesh step with a least angle, against one without
     Angles,
     /// Two threads against one
@@ -65,6 +71,10 @@ enum Part {
     Stars,
     /// The solver against that of the first release, which it builds
     Release,
+    /// Euler's equations in 3D on MPI ranks, for which it builds the command
+    Ranks,
+    /// A thread that breaks and a dendrite, against theory
+    Theory,
     /// A sphere that takes its graded mesh along
     Travel,
     /// The time to an error with grading and without
@@ -116,6 +126,10 @@ impl Part {
             Self::Formulas => cases::against_closures(timers),
             Self::Euler3d => cases::scaling(timers),
             Self::Release => cases::against_release(timers),
+            Self::Ranks => ranks::run(timers),
+            Self::RisingBubble => implicit::rising_bubble(timers),
+            Self::Viscous3d => implicit::scaling(timers),
+            Self::Theory => implicit::against_theory(timers),
             Self::Angles => resolution::cost_of_angles(timers),
             Self::Travel => resolution::travel(timers),
             Self::Grading => resolution::time_to_error(timers, is_for_docs),

@@ -2,16 +2,19 @@
 
 use std::time::Instant;
 
-use ipmm::mesh::Report;
+use ipmm::mesh::{Phase, Report};
 use ipmm_geometry::Brief;
 use ipmm_io::Picture;
+use ipmm_ranks::{Ranks, Traffic};
 use ipmm_scenarios::Case;
 
 use super::folder::{self, Folder};
-use super::history::History;
+use super::history::{self, History};
 use super::output::Snapshot;
 use super::record::Record;
 use super::summary::Summary;
+use super::team::{agree, on_first};
+use crate::Export;
 use crate::error::{Error, Result};
 
 /// A run that is heading for about this many steps gets a warning.
@@ -35,11 +38,16 @@ pub trait Observer {
 
 impl Observer for () {}
 
-pub(super) struct Run<'a, const D: usize> {
+struct Run<'a, const D: usize> {
     case: Case<D>,
     record: Record,
     folder: Folder,
-    history: History,
+    ranks: Ranks,
+    /// Of the steps since the start or the resumption.
+    traffic: Traffic,
+    /// On the first rank.
+    history: Option<History>,
+    phases: Phase,
     observer: &'a mut dyn Observer,
     /// Up to when the record's seconds account for the time.
     booked: Instant,
@@ -60,23 +68,53 @@ enum Stop {
     Output(Error),
 }
 
+/// Runs a case on the current ranks, or on the first if they cannot share it.
+pub(super) fn to_end<const D: usize>(
+    mut case: Case<D>,
+    record: Record,
+    folder: Folder,
+    started: Instant,
+    observer: &mut dyn Observer,
+) -> Result<Summary> {
+    let mut ranks = Ranks::current();
+    if !ranks.is_alone() && !case.simulation.distribute() {
+        observer.warn(&format!(
+            "only the explicit solver can be distributed, so this case runs on one of the {} ranks",
+            ranks.count()
+        ));
+        if !ranks.is_first() {
+            return Ok(Summary::of_first_rank(&folder.path));
+        }
+        ranks = Ranks::default();
+    }
+    Run::new(case, record, (folder, ranks), started, observer)?.drive()
+}
+
 impl<'a, const D: usize> Run<'a, D> {
-    pub(super) fn new(
+    fn new(
         case: Case<D>,
         mut record: Record,
-        folder: Folder,
+        (folder, ranks): (Folder, Ranks),
         started: Instant,
         observer: &'a mut dyn Observer,
     ) -> Result<Self> {
         record.seconds.setup += started.elapsed().as_secs_f64();
-        folder.rewind(record.frames_written)?;
-        let history = History::open(folder.file(folder::HISTORY), &case.simulation)?;
+        let phases = history::phase_count(&case.simulation);
+        let (figures, step) =
+            (history::figures(&case.simulation, phases), case.simulation.progress().steps);
+        let history = on_first(&ranks, || {
+            folder.rewind(record.frames_written)?;
+            Ok(History::open(folder.file(folder::HISTORY), &figures, step)?)
+        })?;
         let (frames_synced, last_checkpoint) = (record.frames_written, Instant::now());
         Ok(Self {
             case,
             record,
             folder,
+            ranks,
+            traffic: Traffic::default(),
             history,
+            phases,
             observer,
             booked: started,
             last_checkpoint,
@@ -86,7 +124,7 @@ impl<'a, const D: usize> Run<'a, D> {
         })
     }
 
-    pub(super) fn drive(mut self) -> Result<Summary> {
+    fn drive(mut self) -> Result<Summary> {
         self.save()?;
         if let Some(dt) = self.case.simulation.time_step() {
             self.warn_of_many_steps(dt);
@@ -104,10 +142,11 @@ impl<'a, const D: usize> Run<'a, D> {
         loop {
             let next_frame = self.record.plan.frame_times.get(self.record.frames_written).copied();
             let target = next_frame.unwrap_or(self.record.plan.until);
-            if self.observer.is_interrupted() {
+            if self.ranks.any(self.observer.is_interrupted()) {
                 return Err(Stop::Interrupted);
             } else if self.time() < target {
-                let outcome = self.case.simulation.step(target);
+                let outcome =
+                    self.ranks.measure(&mut self.traffic, || self.case.simulation.step(target));
                 self.report();
                 outcome.map_err(Stop::Step)?;
                 self.look_at_state()?;
@@ -116,15 +155,18 @@ impl<'a, const D: usize> Run<'a, D> {
             } else {
                 return Ok(());
             }
-            if self.last_checkpoint.elapsed().as_secs_f64() >= self.record.plan.checkpoint_every {
+            if self.ranks.any(
+                self.last_checkpoint.elapsed().as_secs_f64() >= self.record.plan.checkpoint_every,
+            ) {
                 self.save().map_err(Stop::Output)?;
             }
         }
     }
 
     fn look_at_state(&mut self) -> Result<(), Stop> {
-        self.as_output(|run| Ok(run.history.note(&run.case.simulation, false)?))
-            .map_err(Stop::Output)?;
+        if history::is_due(self.case.simulation.progress().steps) {
+            self.as_output(Self::note_history).map_err(Stop::Output)?;
+        }
         if !self.record.plan.check {
             return Ok(());
         }
@@ -138,6 +180,14 @@ impl<'a, const D: usize> Run<'a, D> {
             }
             _ => Ok(()),
         }
+    }
+
+    fn note_history(&mut self) -> Result<()> {
+        let (simulation, history) = (&self.case.simulation, self.history.as_mut());
+        let figures = history::figures(simulation, self.phases);
+        let noted =
+            history.map_or(Ok(()), |history| history.note(simulation.progress().steps, &figures));
+        agree(&self.ranks, noted.map_err(Error::from))
     }
 
     fn report(&mut self) {
@@ -177,17 +227,34 @@ impl<'a, const D: usize> Run<'a, D> {
         self.booked = Instant::now();
     }
 
+    /// Does some work on the first rank, whose mesh meanwhile has the data of all cells.
+    fn with_all_data<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        self.case.simulation.collect();
+        let outcome = on_first(&self.ranks.clone(), || work(self));
+        self.case.simulation.distribute();
+        outcome
+    }
+
     fn save(&mut self) -> Result<()> {
         self.case.simulation.free_buffers();
         self.update_record();
         self.as_output(|run| {
             // What the checkpoint counts must outlast a power cut as well.
-            run.history.flush()?;
-            let frames =
-                (run.frames_synced..run.record.frames_written).flat_map(folder::frame_files);
-            run.folder.sync(frames.chain([folder::SERIES, folder::HISTORY].map(String::from)))?;
+            let frames = || (run.frames_synced..run.record.frames_written).map(folder::frame_files);
+            let pieces = frames().map(|[bulk, ..]| folder::piece(&bulk, run.ranks.rank()));
+            agree(&run.ranks, run.folder.sync(pieces))?;
+            let files: Vec<_> = frames()
+                .flat_map(|files| [folder::index(&files[0])].into_iter().chain(files))
+                .collect();
+            run.with_all_data(|run| {
+                run.history.iter_mut().try_for_each(History::flush)?;
+                run.folder.sync(
+                    files.into_iter().chain([folder::SERIES, folder::HISTORY].map(String::from)),
+                )?;
+                run.record.save(&run.folder.file(folder::CHECKPOINT), run.case.simulation.mesh())
+            })?;
             run.frames_synced = run.record.frames_written;
-            run.record.save(&run.folder.file(folder::CHECKPOINT), run.case.simulation.mesh())
+            Ok(())
         })?;
         self.last_checkpoint = Instant::now();
         Ok(())
@@ -195,18 +262,23 @@ impl<'a, const D: usize> Run<'a, D> {
 
     fn write_state(&mut self, [bulk, interface, picture]: [&str; 3]) -> Result<()> {
         self.case.simulation.free_buffers();
-        let snapshot = Snapshot::of(&self.case.simulation);
-        let [bulk, interface, picture] =
-            [bulk, interface, picture].map(|name| self.folder.file(name));
-        let Record { name, plan, .. } = &self.record;
+        let (snapshot, Record { name, plan, .. }) =
+            (Snapshot::of(&self.case.simulation), &self.record);
+        let (ranks, folder) = (&self.ranks, &self.folder);
+        let shown = plan
+            .pictures
+            .then(|| snapshot.shown(ranks, plan.field.as_deref()))
+            .filter(|_| ranks.is_first());
         let mut drawn = Ok(());
         let draw = || {
-            if plan.pictures {
-                drawn = snapshot.draw(name, plan.field.as_deref()).write_png(picture);
-            }
+            drawn = shown
+                .map_or(Ok(()), |shown| snapshot.draw(name, shown).write_png(folder.file(picture)))
         };
-        let written = ipmm::threads::join(|| snapshot.write_vtu([&bulk, &interface]), draw);
-        Ok(written.and(drawn)?)
+        let written = ipmm::threads::join(
+            || snapshot.write_piece(ranks, &folder.path, [bulk, interface]),
+            draw,
+        );
+        agree(ranks, written.and(drawn).map_err(Error::from))
     }
 
     fn write_frame(&mut self) -> Result<()> {
@@ -214,14 +286,15 @@ impl<'a, const D: usize> Run<'a, D> {
         self.write_state(folder::frame_files(frame).each_ref().map(String::as_str))?;
         // The interface may have vanished since an earlier frame.
         let parts = |frame| {
-            let parts = ["bulk", "interface"].into_iter().zip(folder::frame_files(frame));
-            parts.filter(|(_, file)| self.folder.file(file).exists())
+            let [bulk, interface, _] = folder::frame_files(frame);
+            let parts = [("bulk", folder::index(&bulk)), ("bulk", bulk), ("interface", interface)];
+            parts.into_iter().filter(|(_, file)| self.folder.file(file).exists())
         };
         let frames = self.record.plan.frame_times[..=frame].iter().enumerate();
-        ipmm_io::write_pvd(
-            self.folder.file(folder::SERIES),
-            frames.map(|(frame, &time)| (time, parts(frame))),
-        )?;
+        let frames = frames.map(|(frame, &time)| (time, parts(frame)));
+        on_first(&self.ranks, || {
+            Ok(ipmm_io::write_pvd(self.folder.file(folder::SERIES), frames)?)
+        })?;
         self.record.frames_written += 1;
         Ok(())
     }
@@ -254,38 +327,47 @@ impl<'a, const D: usize> Run<'a, D> {
     }
 
     fn end_history(&mut self) -> Result<()> {
-        self.history.note(&self.case.simulation, true)?;
-        if self.record.plan.pictures {
-            self.history.plot()?.write_png(self.folder.file(folder::HISTORY_PLOT))?;
-        }
-        Ok(self.history.flush()?)
+        self.note_history()?;
+        let (pictures, path) = (self.record.plan.pictures, self.folder.file(folder::HISTORY_PLOT));
+        let end = |history: &mut History| {
+            if pictures { history.plot()?.write_png(&path) } else { history.flush() }
+        };
+        agree(&self.ranks, self.history.iter_mut().try_for_each(end).map_err(Error::from))
     }
 
     fn write_summary(&mut self, status: &str, error: Option<&Error>) -> Result<Summary> {
-        let figures = self.case.measure();
-        self.update_record();
-        let summary = Summary::new(
-            &self.folder.path,
-            &self.record,
-            self.case.simulation.mesh(),
-            figures,
-            status,
-            error,
-        );
-        summary.write()?;
-        Ok(summary)
+        let summary = self.with_all_data(|run| {
+            let figures = run.case.measure();
+            run.update_record();
+            let (mesh, outcome) = (run.case.simulation.mesh(), (status, error));
+            let summary = Summary::new(
+                &run.folder.path,
+                &run.record,
+                mesh,
+                figures,
+                outcome,
+                (run.ranks.count(), run.traffic),
+            );
+            summary.write()?;
+            Ok(summary)
+        })?;
+        Ok(summary.unwrap_or_else(|| Summary::of_first_rank(&self.folder.path)))
     }
 
     fn finish(&mut self) -> Result<Summary> {
         self.save()?;
         self.as_output(|run| {
-            for &format in &run.record.plan.export {
-                Snapshot::of(&run.case.simulation)
-                    .export(format, &run.folder.file(format.file_name()))?;
-            }
+            let export = |&format: &Export| {
+                Snapshot::new(run.case.simulation.mesh(), None, Vec::new())
+                    .export(format, &run.folder.file(format.file_name()))
+            };
+            on_first(&run.ranks, || Ok(run.record.plan.export.iter().try_for_each(export)?))?;
             run.end_history()?;
-            run.write_animation()?
-                .map_or(Ok(()), |last| Ok(last.write_png(run.folder.file(folder::PICTURE))?))
+            on_first(&run.ranks.clone(), || {
+                run.write_animation()?
+                    .map_or(Ok(()), |last| Ok(last.write_png(run.folder.file(folder::PICTURE))?))
+            })
+            .map(drop)
         })?;
         self.write_summary("finished", None)
     }
@@ -294,6 +376,7 @@ impl<'a, const D: usize> Run<'a, D> {
     fn stop(&mut self, stop: Stop) -> Error {
         let (time, folder) = (Brief(self.time()), self.folder.path.display().to_string());
         let [bulk, interface] = folder::LAST_STATE;
+        let last = if self.ranks.is_alone() { bulk.into() } else { folder::index(bulk) };
         let resume = format!("go on with `ipmm resume {folder}`");
         let error = match &stop {
             Stop::Interrupted => {
@@ -303,11 +386,11 @@ impl<'a, const D: usize> Run<'a, D> {
             Stop::Step(error) => {
                 let explained =
                     self.record.source.explain(error, self.case.simulation.diagnose(error));
-                explained.help(format_args!("the last good state is {bulk} in {folder}"))
+                explained.help(format_args!("the last good state is {last} in {folder}"))
             }
             Stop::Invalid(report) => {
                 Error::new(format_args!("at t = {time}: the mesh is not valid: {report}"))
-                    .help(format_args!("this is a bug in ipmm; the mesh is {bulk} in {folder}"))
+                    .help(format_args!("this is a bug in ipmm; the mesh is {last} in {folder}"))
             }
         };
         let saved = if matches!(stop, Stop::Invalid(_)) { Ok(()) } else { self.save() };
@@ -318,7 +401,8 @@ impl<'a, const D: usize> Run<'a, D> {
         if !matches!(stop, Stop::Output(_)) {
             let shown =
                 self.end_history().and(self.write_state([bulk, interface, folder::PICTURE]));
-            if let Err(second) = saved.and(summarised).and(shown).and(self.write_animation()) {
+            let animated = on_first(&self.ranks.clone(), || self.write_animation());
+            if let Err(second) = saved.and(summarised).and(shown).and(animated) {
                 self.observer.warn(&second.to_string());
             }
         }

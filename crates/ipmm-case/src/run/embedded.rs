@@ -39,7 +39,8 @@ pub fn shape<const D: usize>(text: String, functions: Functions) -> Result<Shape
 
 /// It shows the first field, or else the phases.
 pub fn picture<const D: usize>(mesh: &MovingMesh<D>, fields: Vec<Field>, title: &str) -> Picture {
-    Snapshot::new(mesh, None, fields).draw(title, None)
+    let snapshot = Snapshot::new(mesh, None, fields);
+    snapshot.draw(title, snapshot.shown(&ipmm_ranks::Ranks::default(), None))
 }
 
 /// A case with the rows of its `history.csv`.

@@ -26,6 +26,27 @@ pub(super) fn frame_files(frame: usize) -> [String; 3] {
     ]
 }
 
+/// The piece of a mesh's file that a rank writes.
+pub(super) fn piece(bulk: &str, rank: usize) -> String {
+    format!("{}.{rank}.vtu", bulk.trim_end_matches(".vtu"))
+}
+
+/// The file that lists those pieces.
+pub(super) fn index(bulk: &str) -> String {
+    format!("{}.pvtu", bulk.trim_end_matches(".vtu"))
+}
+
+/// The name that one rank would give to what a piece or an index belongs to. Other names stay.
+fn whole(name: &str) -> String {
+    let mut parts = name.split('.');
+    let bulk = format!("{}.vtu", parts.next().unwrap_or_default());
+    let is_piece = parts
+        .next()
+        .and_then(|rank| rank.parse().ok())
+        .is_some_and(|rank| piece(&bulk, rank) == name);
+    if bulk.contains("bulk") && (is_piece || index(&bulk) == name) { bulk } else { name.into() }
+}
+
 fn frame_of(name: &str) -> Option<usize> {
     let frame = name.split(['_', '.']).nth(1)?.parse().ok()?;
     frame_files(frame).iter().any(|file| file == name).then_some(frame)
@@ -48,7 +69,7 @@ fn results(path: &Path) -> Vec<String> {
     let entries = fs::read_dir(path).into_iter().flatten().flatten();
     entries
         .filter_map(|entry| entry.file_name().into_string().ok())
-        .filter(|name| is_result(name))
+        .filter(|name| is_result(&whole(name)))
         .collect()
 }
 
@@ -107,6 +128,11 @@ impl Folder {
         Self::lock(path)
     }
 
+    /// One that another rank has locked.
+    pub(super) fn of_first_rank(path: &Path) -> Self {
+        Self { path: path.to_owned(), handle: None }
+    }
+
     fn lock(path: &Path) -> Result<Self> {
         let lock = File::open(path).ok();
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
@@ -124,6 +150,7 @@ impl Folder {
     /// Removes what a stopped run wrote after its checkpoint, which is about to be written again.
     pub(super) fn rewind(&self, frames_written: usize) -> Result<()> {
         let is_stale = |name: &&String| {
+            let name = &whole(name);
             *name == SUMMARY
                 || LAST_STATE.contains(&name.as_str())
                 || frame_of(name).is_some_and(|frame| frame >= frames_written)

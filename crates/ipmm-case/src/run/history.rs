@@ -16,7 +16,6 @@ pub(super) struct History {
     path: PathBuf,
     out: BufWriter<File>,
     last_step: Option<u64>,
-    phases: Phase,
 }
 
 /// It depends on the step's number alone, so a resumed run writes the rows of an uninterrupted one.
@@ -30,22 +29,15 @@ fn numbers(line: &str) -> Option<Vec<f64>> {
 }
 
 impl History {
-    /// Keeps the rows before the simulation's present step.
-    pub(super) fn open<const D: usize>(
-        path: PathBuf,
-        simulation: &Simulation<D>,
-    ) -> Result<Self, Error> {
-        let phases = phase_count(simulation);
-        let names: Vec<_> =
-            figures(simulation, phases).into_iter().map(|figure| figure.0).collect();
+    /// Keeps the rows before a step, if they have the same figures.
+    pub(super) fn open(path: PathBuf, figures: &[(String, f64)], step: u64) -> Result<Self, Error> {
+        let names: Vec<_> = figures.iter().map(|figure| figure.0.as_str()).collect();
         let header = names.join(",") + "\n";
         let earlier = ipmm_io::read_text(&path).unwrap_or_default();
         let rows = earlier.strip_prefix(&header).unwrap_or_default().split_inclusive('\n');
         let is_kept = |line: &&str| {
             numbers(line).is_some_and(|row| {
-                row.len() == names.len()
-                    && (row[1] as u64) < simulation.progress().steps
-                    && is_due(row[1] as u64)
+                row.len() == names.len() && (row[1] as u64) < step && is_due(row[1] as u64)
             })
         };
         ipmm_io::write_atomically(&path, |out| {
@@ -56,22 +48,17 @@ impl History {
         })?;
         let file =
             File::options().append(true).open(&path).map_err(|error| failed(&path, &error))?;
-        Ok(Self { path, out: BufWriter::new(file), last_step: None, phases })
+        Ok(Self { path, out: BufWriter::new(file), last_step: None })
     }
 
-    /// Adds the present step if it is due, or if it is the last.
-    pub(super) fn note<const D: usize>(
-        &mut self,
-        simulation: &Simulation<D>,
-        is_last: bool,
-    ) -> Result<(), Error> {
-        let step = simulation.progress().steps;
-        if !(is_last || is_due(step)) || self.last_step.replace(step) == Some(step) {
+    /// Adds a step's row, unless it is the last one already.
+    pub(super) fn note(&mut self, step: u64, figures: &[(String, f64)]) -> Result<(), Error> {
+        if self.last_step.replace(step) == Some(step) {
             return Ok(());
         }
         // The shortest text that gives the same number.
-        let text = |(_, value): (_, f64)| format!("{value:?}").trim_end_matches(".0").to_owned();
-        let row: Vec<_> = figures(simulation, self.phases).into_iter().map(text).collect();
+        let text = |(_, value): &(_, f64)| format!("{value:?}").trim_end_matches(".0").to_owned();
+        let row: Vec<_> = figures.iter().map(text).collect();
         writeln!(self.out, "{}", row.join(",")).map_err(|error| failed(&self.path, &error))
     }
 

@@ -9,21 +9,24 @@ mod output;
 mod plan;
 mod record;
 mod summary;
+mod team;
 
 use std::path::Path;
 use std::time::Instant;
 
 use ipmm::mesh::MovingMesh;
 use ipmm_geometry::{Brief, same_type};
-use ipmm_io::SurfaceFormat;
+use ipmm_io::{Checkpoint, SurfaceFormat};
+use ipmm_ranks::Ranks;
 use ipmm_scenarios::{AnyCase, Case, Options, Scenario};
 
 pub use self::drive::Observer;
-use self::drive::Run;
+
 use self::folder::Folder;
 use self::plan::Plan;
 use self::record::{Record, Source};
 pub use self::summary::Summary;
+use self::team::{agree, on_first};
 use crate::error::{Error, Result};
 use crate::file::{CaseFile, scenarios, template};
 use crate::{OutputOptions, Request};
@@ -34,12 +37,19 @@ use crate::{OutputOptions, Request};
 /// If the input is bad, and no folder is made then; or if the run stops early, which leaves a
 /// checkpoint and a summary.
 pub fn start(request: &Request, observer: &mut dyn Observer) -> Result<Summary> {
-    let started = Instant::now();
-    let source = find_source(request)?;
+    let (started, ranks) = (Instant::now(), Ranks::current());
+    let source = agree(&ranks, find_source(request))?;
     let name = request.case.file_stem().unwrap_or_default().to_string_lossy();
     // Before the set-up, which can be slow.
-    let destination = folder::choose(request.out.as_deref(), &name, request.overwrite)?;
-    let (case, options, output) = build(&source, request, &mut |text| observer.warn(text))?;
+    let destination =
+        on_first(&ranks, || folder::choose(request.out.as_deref(), &name, request.overwrite))?;
+    // Only the name of a default folder is not known to all.
+    let chosen =
+        ranks.first_text(destination.as_ref().map(|path| path.to_string_lossy()).as_deref());
+    let destination =
+        destination.or(request.out.clone()).or(chosen.map(Into::into)).unwrap_or_default();
+    let (case, options, output) =
+        agree(&ranks, build(&source, request, &mut |text| observer.warn(text)))?;
     let (dimension, end, is_cut) = match &case {
         AnyCase::D2(case) => (2, case.end, ends_on_wall(case)),
         AnyCase::D3(case) => (3, case.end, ends_on_wall(case)),
@@ -50,7 +60,14 @@ pub fn start(request: &Request, observer: &mut dyn Observer) -> Result<Summary> 
     let plan = Plan::new(request, output, end, dimension)?;
     check_step(&case, plan.until).map_err(|error| error.at(request.case.display()))?;
     let record = Record::new(name.into(), source, dimension, options, plan);
-    drive(case, record, Folder::create(&destination, request.overwrite)?, started, observer)
+    let folder = on_first(&ranks, || Folder::create(&destination, request.overwrite))?;
+    drive(
+        case,
+        record,
+        folder.unwrap_or_else(|| Folder::of_first_rank(&destination)),
+        started,
+        observer,
+    )
 }
 
 fn build(
@@ -91,21 +108,28 @@ fn check_step(case: &AnyCase, until: f64) -> Result<()> {
 /// # Errors
 /// As for [`start`].
 pub fn resume(path: &Path, until: Option<f64>, observer: &mut dyn Observer) -> Result<Summary> {
-    let started = Instant::now();
-    let folder = Folder::reopen(path)?;
-    let (mut record, mut checkpoint) = Record::load(&folder.file(folder::CHECKPOINT))?;
+    let (started, ranks) = (Instant::now(), Ranks::current());
+    let folder =
+        on_first(&ranks, || Folder::reopen(path))?.unwrap_or_else(|| Folder::of_first_rank(path));
+    let (case, record) = agree(&ranks, load(&folder, until))?;
+    drive(case, record, folder, started, observer)
+}
+
+fn load(folder: &Folder, until: Option<f64>) -> Result<(AnyCase, Record)> {
+    let (mut record, checkpoint) = Record::load(&folder.file(folder::CHECKPOINT))?;
     if let Some(until) = until {
         record.plan.stop_at(until, record.progress.time)?;
     }
     let case = match record.dimension {
-        2 => AnyCase::D2(restored(&record, checkpoint.take()?)?),
-        _ => AnyCase::D3(restored(&record, checkpoint.take()?)?),
+        2 => AnyCase::D2(restored(&record, checkpoint)?),
+        _ => AnyCase::D3(restored(&record, checkpoint)?),
     };
-    drop(checkpoint);
-    drive(case, record, folder, started, observer)
+    Ok((case, record))
 }
 
-fn restored<const D: usize>(record: &Record, mesh: MovingMesh<D>) -> Result<Case<D>> {
+fn restored<const D: usize>(record: &Record, mut checkpoint: Checkpoint) -> Result<Case<D>> {
+    let mesh: MovingMesh<D> = checkpoint.take()?;
+    drop(checkpoint);
     let mut case: Case<D> = match &record.source {
         Source::CaseFile(file) => file.with_mesh(mesh.clone(), &record.options)?,
         Source::Scenario(name) => match (build_scenario(name, &record.options)?, D) {
@@ -130,8 +154,8 @@ fn drive(
     observer: &mut dyn Observer,
 ) -> Result<Summary> {
     match case {
-        AnyCase::D2(case) => Run::new(case, record, folder, started, observer)?.drive(),
-        AnyCase::D3(case) => Run::new(case, record, folder, started, observer)?.drive(),
+        AnyCase::D2(case) => drive::to_end(case, record, folder, started, observer),
+        AnyCase::D3(case) => drive::to_end(case, record, folder, started, observer),
     }
 }
 

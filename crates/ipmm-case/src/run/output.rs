@@ -6,7 +6,9 @@ use ipmm::mesh::{Cell, Facet, MovingMesh, Vertex};
 use ipmm::{Field, Simulation};
 use ipmm_geometry::Brief;
 use ipmm_io::{Error, FacetGroup, Picture, Scene, Vtu};
+use ipmm_ranks::Ranks;
 
+use super::folder::{index, piece};
 use crate::Export;
 use crate::geometry::bounds;
 
@@ -14,24 +16,54 @@ pub(super) struct Snapshot<'a, const D: usize> {
     mesh: &'a MovingMesh<D>,
     time: Option<f64>,
     fields: Vec<Field>,
-    /// Those of the domain's cells, and for each vertex slot its number among them.
+    /// The cells that the fields are of, if other ranks have the rest.
+    own_cells: Option<Vec<Cell>>,
+    /// Those of its cells, and for each vertex slot its number among them.
     vertices: Vec<Vertex>,
     numbers: Vec<u32>,
 }
 
+/// What a picture shows, by cell slot.
+pub(super) struct Shown<'a> {
+    name: &'a str,
+    values: Vec<f64>,
+}
+
+fn cells<'a, const D: usize>(
+    mesh: &'a MovingMesh<D>,
+    own: &'a Option<Vec<Cell>>,
+) -> impl Iterator<Item = Cell> + 'a {
+    own.is_none().then(|| mesh.cells()).into_iter().flatten().chain(own.iter().flatten().copied())
+}
+
 impl<'a, const D: usize> Snapshot<'a, D> {
     pub(super) fn of(simulation: &'a Simulation<D>) -> Self {
-        Self::new(simulation.mesh(), Some(simulation.progress().time), simulation.fields())
+        Self::of_cells(
+            simulation.mesh(),
+            Some(simulation.progress().time),
+            simulation.fields(),
+            simulation.own_cells(),
+        )
     }
 
     pub(super) fn new(mesh: &'a MovingMesh<D>, time: Option<f64>, fields: Vec<Field>) -> Self {
+        Self::of_cells(mesh, time, fields, None)
+    }
+
+    fn of_cells(
+        mesh: &'a MovingMesh<D>,
+        time: Option<f64>,
+        fields: Vec<Field>,
+        own_cells: Option<Vec<Cell>>,
+    ) -> Self {
         let mut numbers = vec![0; mesh.triangulation().vertex_slots()];
-        let corners = mesh.cells().flat_map(|cell| mesh.triangulation().cell_vertices(cell));
+        let corners =
+            cells(mesh, &own_cells).flat_map(|cell| mesh.triangulation().cell_vertices(cell));
         corners.for_each(|vertex| numbers[vertex.index()] = 1);
         let vertices: Vec<_> =
             mesh.triangulation().vertices().filter(|vertex| numbers[vertex.index()] == 1).collect();
         vertices.iter().zip(0..).for_each(|(vertex, number)| numbers[vertex.index()] = number);
-        Self { mesh, time, fields, vertices, numbers }
+        Self { mesh, time, fields, own_cells, vertices, numbers }
     }
 
     fn points(&self) -> impl Iterator<Item = [f64; D]> {
@@ -46,27 +78,49 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             .map(|vertex| self.numbers[vertex.index()])
     }
 
-    /// Without an interface there is no second file.
-    pub(super) fn write_vtu(&self, [bulk, interface]: [&Path; 2]) -> Result<(), Error> {
+    fn bulk(&self) -> Vtu<'_> {
+        let cells = || cells(self.mesh, &self.own_cells);
+        let count = self.own_cells.as_ref().map_or(self.mesh.cell_count(), Vec::len);
         let mut file = Vtu::new(self.vertices.len(), self.points())
-            .cells(
-                self.mesh.cell_count(),
-                D + 1,
-                self.mesh.cells().flat_map(|cell| self.corners(cell)),
-            )
-            .cell_labels("phase", self.mesh.cells().map(|cell| self.mesh.phase(cell)));
+            .cells(count, D + 1, cells().flat_map(|cell| self.corners(cell)))
+            .cell_labels("phase", cells().map(|cell| self.mesh.phase(cell)));
         for Field { name, width, values, .. } in &self.fields {
             file = match *width == D {
                 true => file.cell_field(name, 3, as_vectors::<D>(values)),
                 false => file.cell_field(name, *width, values.iter().copied()),
             };
         }
-        file.write(bulk)?;
+        file
+    }
+
+    /// Without an interface there is no second file.
+    pub(super) fn write_vtu(&self, [bulk, interface]: [&Path; 2]) -> Result<(), Error> {
+        self.bulk().write(bulk)?;
         if self.mesh.interface().facets().is_empty() {
             Ok(())
         } else {
             self.write_interface(interface)
         }
+    }
+
+    /// The same in a folder. Of several ranks each writes a piece of the bulk, and the first all else.
+    pub(super) fn write_piece(
+        &self,
+        ranks: &Ranks,
+        folder: &Path,
+        [bulk, interface]: [&str; 2],
+    ) -> Result<(), Error> {
+        let own =
+            folder.join(if ranks.is_alone() { bulk.into() } else { piece(bulk, ranks.rank()) });
+        if !ranks.is_first() {
+            return self.bulk().write(own);
+        } else if !ranks.is_alone() {
+            self.bulk().write_index(
+                folder.join(index(bulk)),
+                (0..ranks.count()).map(|rank| piece(bulk, rank)),
+            )?;
+        }
+        self.write_vtu([&own, &folder.join(interface)])
     }
 
     fn write_interface(&self, path: &Path) -> Result<(), Error> {
@@ -86,14 +140,30 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             .write(path)
     }
 
-    /// Shows the named field or the first; if there is none, the phases. A vector shows its length.
-    pub(super) fn draw(&self, title: &str, field: Option<&str>) -> Picture {
+    /// The named field or the first, if there is one, on the first rank. A vector shows its length.
+    pub(super) fn shown(&self, ranks: &Ranks, name: Option<&str>) -> Option<Shown<'_>> {
+        let field = self.fields.iter().find(|known| name.is_none_or(|name| name == known.name))?;
+        let size = |row: &[f64]| {
+            if let &[value] = row { value } else { row.iter().copied().fold(0.0, f64::hypot) }
+        };
+        let rows = cells(self.mesh, &self.own_cells).zip(field.values.chunks_exact(field.width));
+        let mut values = vec![0.0; self.mesh.triangulation().cell_slots()];
+        ranks.send_to_first(
+            2,
+            rows.flat_map(|(cell, row)| [cell.index() as f64, size(row)]),
+            |row| values[row[0] as usize] = row[1],
+        );
+        Some(Shown { name: &field.name, values })
+    }
+
+    /// Without a field it shows the phases.
+    pub(super) fn draw(&self, title: &str, field: Option<Shown>) -> Picture {
         let (triangulation, interface) = (self.mesh.triangulation(), self.mesh.interface());
-        let field = self.fields.iter().find(|known| field.is_none_or(|name| name == known.name));
-        let [min, max] = bounds(self.points());
+        let vertices = self.mesh.cells().flat_map(|cell| triangulation.cell_vertices(cell));
+        let [min, max] = bounds(vertices.map(|&vertex| triangulation.position(vertex)));
         let mut scene = Scene::new(min, max, interface.points(), interface.facets());
         let mut corners = Vec::new();
-        for (row, cell) in self.mesh.cells().enumerate() {
+        for cell in self.mesh.cells() {
             corners.clear();
             corners.extend(
                 triangulation
@@ -101,16 +171,14 @@ impl<'a, const D: usize> Snapshot<'a, D> {
                     .iter()
                     .map(|&vertex| triangulation.position(vertex)),
             );
-            let value = match field.map(|field| &field.values[row * field.width..][..field.width]) {
-                None => self.mesh.phase(cell).into(),
-                Some(&[value]) => value,
-                Some(vector) => vector.iter().copied().fold(0.0, f64::hypot),
-            };
+            let value = field
+                .as_ref()
+                .map_or(self.mesh.phase(cell).into(), |field| field.values[cell.index()]);
             scene.add_cell_in_phase(&corners, self.mesh.phase(cell), value);
         }
         scene.draw(
             &self.time.map_or(title.into(), |time| format!("{title}   t = {}", Brief(time))),
-            field.map(|field| field.name.as_str()),
+            field.map(|field| field.name),
         )
     }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use ipmm::mesh::{Event, MovingMesh, Quality};
 use ipmm_geometry::Brief;
+use ipmm_ranks::Traffic;
 use serde_json::{Value, json};
 
 use super::record::Record;
@@ -27,8 +28,8 @@ impl Summary {
         record: &Record,
         mesh: &MovingMesh<D>,
         figures: Vec<(&'static str, f64)>,
-        status: &str,
-        error: Option<&Error>,
+        (status, error): (&str, Option<&Error>),
+        (ranks, traffic): (usize, Traffic),
     ) -> Self {
         let Record { progress, seconds, .. } = record;
         let (cells, volume) = (mesh.cell_count(), mesh.interface().volume());
@@ -41,6 +42,7 @@ impl Summary {
             "dimension": D,
             "options": record.options,
             "threads": ipmm::threads::count(),
+            "ranks": ranks,
             "time": progress.time,
             "steps": progress.steps,
             "frames": record.frames_written,
@@ -68,6 +70,10 @@ impl Summary {
         if let Some(Quality { least_angle, exempt_cells, missed_cells, .. }) = mesh.quality() {
             json["quality"] = json!({ "least_angle": least_angle, "exempt_cells": exempt_cells, "missed_cells": missed_cells });
         }
+        if ranks > 1 {
+            let Traffic { operations, gathered, exchanged, seconds } = traffic;
+            json["messages"] = json!({ "operations": operations, "bytes_gathered": gathered, "bytes_exchanged": exchanged, "seconds": seconds });
+        }
         for &(name, value) in &figures {
             json[name] = value.into();
         }
@@ -75,6 +81,11 @@ impl Summary {
             json["error"] = error.to_string().into();
         }
         Self { folder: folder.into(), json, figures }
+    }
+
+    /// What the other ranks have: only where the results are.
+    pub(super) fn of_first_rank(folder: &Path) -> Self {
+        Self { folder: folder.into(), json: Value::Null, figures: Vec::new() }
     }
 
     pub(super) fn write(&self) -> Result<(), ipmm_io::Error> {

@@ -7,8 +7,11 @@ mod geometry;
 mod history;
 mod implicit;
 mod motion;
+#[cfg(all(feature = "mpi", target_os = "linux"))]
+mod mpi;
 mod mutation;
 mod physics;
+mod ranks;
 mod restart;
 mod scenarios;
 #[cfg(target_os = "linux")]

@@ -34,7 +34,7 @@ impl<const D: usize> InterfaceFacet<D> {
 #[derive(Default)]
 pub(crate) struct Interface<const D: usize> {
     pub(crate) vertices: Vec<u32>,
-    /// In the order of their inner sides.
+    /// In the order of their inner sides' keys.
     pub(crate) facets: Vec<InterfaceFacet<D>>,
     /// By vertex, its place in `vertices`.
     points: Vec<Option<u32>>,
@@ -53,7 +53,7 @@ pub(crate) struct FacetShape<const D: usize> {
 }
 
 impl<const D: usize> FacetShape<D> {
-    fn new(corners: [[f64; D]; D]) -> Self {
+    pub(crate) fn new(corners: [[f64; D]; D]) -> Self {
         let area_vector = area_vector(&corners);
         let area = length(area_vector);
         let gradients: [[f64; D]; D] = std::array::from_fn(|i| {
@@ -119,12 +119,19 @@ impl<const D: usize> Interface<D> {
             }
         }
         // Merges the two ascending runs.
-        self.facets.sort_by_key(|facet| facet.inner);
+        self.facets.sort_by_key(|facet| grid.side_key(facet.inner));
     }
 
     pub(super) fn find_contacts(&mut self, grid: &Grid<D>) {
         self.contacts.clear();
-        for &(side, _) in grid.boundary.iter().filter(|(side, _)| grid.is_in_band(side.cell())) {
+        let mut sides: Vec<_> = grid
+            .boundary
+            .iter()
+            .map(|entry| entry.0)
+            .filter(|side| grid.is_in_band(side.cell()))
+            .collect();
+        sides.sort_by_key(|&side| grid.side_key(side));
+        for side in sides {
             let normal = Vector(grid.swept_facet(side, 0.0).face(0.0).normal);
             for point in grid
                 .vertices(side.cell())

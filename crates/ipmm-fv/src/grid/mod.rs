@@ -1,10 +1,11 @@
 //! The solver's own copy of the mesh, in flat arrays indexed by cell slot.
 //!
-//! Every list is kept in ascending order. So all sums run in the same order whether the copy was
-//! loaded at once or patched step by step, and a restart changes no bit.
+//! Every sum runs in the order of the cells' [keys](Grid::key). So no bit depends on whether the copy was
+//! loaded at once or patched step by step, or on how much of the mesh it holds.
 
 mod index_set;
 mod interface;
+mod layout;
 mod patch;
 mod revolved;
 mod simplex;
@@ -12,10 +13,13 @@ mod slots;
 
 pub(crate) use index_set::IndexSet;
 pub(crate) use interface::{FacetShape, Interface, InterfaceFacet};
+pub(crate) use layout::{Held, Layout, NOBODY, Nearness, Zone, vertices_of};
 pub(crate) use simplex::{
     SweptFacet, area_vector, centroid, needle_volume, regular_volume, volume,
 };
 pub(crate) use slots::Slots;
+
+use std::sync::Arc;
 
 use ipmm_geometry::Simplex;
 
@@ -70,11 +74,56 @@ pub(crate) struct Grid<const D: usize> {
     band_members: IndexSet,
     is_axisymmetric: bool,
     pub(crate) interface: Interface<D>,
+    /// If it is one rank's part of a mesh.
+    pub(crate) layout: Option<Arc<Layout>>,
 }
 
 impl<const D: usize> Grid<D> {
     pub(crate) fn slots(&self) -> usize {
         self.phases.len()
+    }
+
+    /// A cell's slot in the whole mesh.
+    #[inline(always)]
+    pub(crate) fn key(&self, cell: usize) -> usize {
+        self.layout.as_ref().map_or(cell, |layout| layout.cells.global(cell))
+    }
+
+    #[inline(always)]
+    pub(crate) fn side_key(&self, side: Side) -> Side {
+        Side::new(self.key(side.cell()), side.corner())
+    }
+
+    /// Takes ascending cells into the order of their keys.
+    pub(crate) fn sort_by_key(&self, cells: &mut [u32]) {
+        if self.layout.is_some() {
+            cells.sort_by_key(|&cell| self.key(cell as usize));
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn zone(&self, cell: usize) -> Zone {
+        self.layout.as_ref().map_or(Zone::Own, |layout| layout.zone(cell))
+    }
+
+    /// Whether a cell has all around it that its result depends on, so that a fault in it is real.
+    #[inline(always)]
+    pub(crate) fn counts(&self, cell: usize) -> bool {
+        self.zone(cell) <= Zone::Shared
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_passive(&self, cell: usize) -> bool {
+        self.zone(cell) == Zone::Passive
+    }
+
+    /// The points of the interface that this rank owns, with their vertices in the whole mesh.
+    pub(crate) fn own_points(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.interface.vertices.iter().enumerate().filter_map(|(point, &vertex)| {
+            let Some(layout) = &self.layout else { return Some((point, vertex as usize)) };
+            let vertex = layout.vertices.global(vertex as usize);
+            (layout.nearness(vertex) == Nearness::Own).then_some((point, vertex))
+        })
     }
 
     /// The phase of a cell that exists.

@@ -2,8 +2,8 @@
 
 use ipmm_geometry::Simplex;
 
+use super::layout::CUT;
 use super::{Grid, IndexSet, Side, Slots};
-
 use crate::state::Arithmetic;
 use crate::{CellMesh, Error};
 
@@ -145,9 +145,9 @@ impl<const D: usize> Grid<D> {
             if self.stars[node].is_empty() && !self.stars[node ^ 1].is_empty() {
                 suspects.push(vertex as u32);
             }
-            let star = &mut self.stars[node];
-            let place = star.partition_point(|&other| (other as usize) < cell);
-            star.insert(place, cell as u32);
+            let place = self.stars[node]
+                .partition_point(|&other| self.key(other as usize) < self.key(cell));
+            self.stars[node].insert(place, cell as u32);
             self.nodes[cell][corner] = node as u32;
         }
         Ok(())
@@ -182,7 +182,10 @@ impl<const D: usize> Grid<D> {
                 continue;
             }
             let Some(other) = mesh.neighbour(cell, corner) else {
-                self.boundary.push((side, mesh.boundary_tag(cell, corner)));
+                let tag = mesh.boundary_tag(cell, corner);
+                if tag != CUT || self.layout.is_none() {
+                    self.boundary.push((side, tag));
+                }
                 continue;
             };
             if other >= self.slots() {

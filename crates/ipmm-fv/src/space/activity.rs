@@ -51,7 +51,9 @@ impl Activity {
     /// The same for the slots that have a cell.
     pub(super) fn select_cells<const D: usize>(&mut self, grid: &Grid<D>) {
         self.is_uneven.clear();
-        self.is_uneven.extend(grid.phases.iter().map(Option::is_some));
+        self.is_uneven.extend(
+            (0..grid.slots()).map(|cell| grid.phases[cell].is_some() && !grid.is_passive(cell)),
+        );
         self.add_neighbours(grid);
     }
 
@@ -71,6 +73,7 @@ impl Activity {
                         || mirrors[k] == Side::new(cell, k)
                 };
                 *is_uneven = grid.phases[cell].is_some()
+                    && !grid.is_passive(cell)
                     && ((0..D + 1).any(differs) || grid.is_in_band(cell));
             }
         });
@@ -87,6 +90,7 @@ impl Activity {
                     (0..D + 1).fold(false, |any, k| any | is_uneven[grid.mirrors[cell][k].cell()])
                 };
                 *role = match is_uneven[cell] {
+                    _ if grid.is_passive(cell) => Role::Quiet,
                     true => Role::Sloped,
                     false if is_next() => Role::Level,
                     false => Role::Quiet,

@@ -117,7 +117,7 @@ impl Tile {
         self.places[cell.wrapping_sub(self.first).min(TILE)].into()
     }
 
-    /// Each facet of some of the cells once, lower side first, so that all tiles see it alike.
+    /// Each facet of some of the cells once, the side with the lower key first, so that all tiles and ranks see it alike.
     pub(super) fn facets<const D: usize>(
         &self,
         grid: &Grid<D>,
@@ -138,6 +138,12 @@ impl Tile {
             }
         }
         facets.truncate(count);
+        if grid.layout.is_some() {
+            for sides in &mut facets {
+                let is_reversed = grid.key(sides[1].cell()) < grid.key(sides[0].cell());
+                *sides = std::hint::select_unpredictable(is_reversed, [sides[1], sides[0]], *sides);
+            }
+        }
         facets
     }
 }

@@ -97,6 +97,10 @@ impl<S: State> Ranges<S> {
         }
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Phase, Bounds<S>)> {
+        self.0.iter().copied()
+    }
+
     pub(super) fn absorb(&mut self, other: Self) {
         other.0.into_iter().for_each(|(phase, bounds)| self.include(phase, bounds));
     }

@@ -9,15 +9,19 @@ use ipmm_geometry::{Matrix, direction, dot, length, mean};
 use super::Space;
 use super::balance::Stage;
 use super::kernels::is_good;
+use crate::grid::FacetShape;
 use crate::state::{Arithmetic, State};
-use crate::{Boundary, Face};
+use crate::{Boundary, Error, Face};
 
 /// Keeps the centre of a flat interface within ten times its size.
 const RIDGE: f64 = 1e-2;
 
 impl<S: State, const D: usize> Space<S, D> {
-    pub(crate) fn let_sound_out(&self, out: &mut [f64], stage: Stage<S, D>) {
-        let mut centre = None;
+    pub(crate) fn let_sound_out(&self, out: &mut [f64], stage: Stage<S, D>) -> Result<(), Error> {
+        if !self.on_any_rank(!self.far_entries.is_empty())? {
+            return Ok(());
+        }
+        let centre = self.centre_of_interface(&self.all_facets()?);
         for &entry in &self.far_entries {
             let ((side, facet), tag) =
                 (&self.geometry.boundary[entry], self.grid.boundary[entry].1);
@@ -25,9 +29,7 @@ impl<S: State, const D: usize> Space<S, D> {
                 let face =
                     Face { position: self.grid.centroid(cell), tag, ..facet.face(stage.time) };
                 let Boundary::FarField(far) = (self.problem.boundary)(&face) else { continue };
-                let way = centre
-                    .get_or_insert_with(|| self.centre_of_interface())
-                    .map(|centre| face.position.minus(centre));
+                let way = centre.map(|centre| face.position.minus(centre));
                 let states = [S::read(stage.traces.averages, cell), S::read(out, cell), far];
                 if let Some(state) =
                     self.with_incoming_wave(states, cell, face.normal, way, stage.dt)
@@ -36,6 +38,7 @@ impl<S: State, const D: usize> Space<S, D> {
                 }
             }
         }
+        Ok(())
     }
 
     /// From the states before and after the step and far away, and the way from the centre.
@@ -71,17 +74,9 @@ impl<S: State, const D: usize> Space<S, D> {
     }
 
     /// The point that its normals pass closest to, which is right for a part of a sphere too.
-    fn centre_of_interface(&self) -> Option<[f64; D]> {
-        let positions = self.interface_positions();
-        let shapes = self.measure_interface(&positions).0;
-        let facets = || {
-            self.grid
-                .interface
-                .facets
-                .iter()
-                .map(|facet| mean(&facet.gather(&positions)))
-                .zip(&shapes)
-        };
+    fn centre_of_interface(&self, corners: &[[[f64; D]; D]]) -> Option<[f64; D]> {
+        let shapes: Vec<_> = corners.iter().map(|&corners| FacetShape::new(corners)).collect();
+        let facets = || corners.iter().map(|corners| mean(corners)).zip(&shapes);
         let area =
             Some(shapes.iter().map(|shape| shape.area).sum::<f64>()).filter(|&area| area > 0.0)?;
         let middle =

@@ -118,7 +118,9 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(crate) fn merge(&mut self, stage: Stage<S, D>) -> Result<(), Error> {
         let dt = stage.dt;
         self.groups.clear(self.grid.slots());
-        let mut seeds = VecDeque::from(self.overloaded_cells(dt)?);
+        let mut seeds = self.overloaded_cells(dt)?;
+        self.grid.sort_by_key(&mut seeds);
+        let mut seeds = VecDeque::from(seeds);
         while let Some(seed) = seeds.pop_front().map(|cell| cell as usize) {
             if self.groups.contains(seed) {
                 continue;
@@ -132,7 +134,8 @@ impl<S: State, const D: usize> Space<S, D> {
                     Some(cell) if self.groups.range(group).len() < MAX_MEMBERS => {
                         self.groups.absorb(cell)
                     }
-                    _ => return Err(self.too_long(seed, dt)),
+                    _ if self.grid.counts(seed) => return Err(self.too_long(seed, dt)),
+                    _ => break,
                 }
             }
             // The group's average differs from its members' states, which may disturb quiet cells.
@@ -159,7 +162,16 @@ impl<S: State, const D: usize> Space<S, D> {
             woken.sort_unstable();
             self.interior.weigh(&*self.problem.equation, &self.geometry, &self.grid, stage, &woken);
         }
+        self.grid.sort_by_key(&mut woken);
         self.overloaded_among(&woken, stage.dt)
+    }
+
+    /// Tells how the last step has treated a cell: to which order, and with which others. It fits an `f64`.
+    pub(crate) fn treatment(&self, cell: usize) -> u64 {
+        let keys = self.groups.partners(cell).map(|cell| self.grid.key(cell) as u64);
+        let mix =
+            |hash: u64, key: u64| (hash.rotate_left(23) ^ key).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        keys.fold(self.activity.roles()[cell] as u64, mix) >> (u64::BITS - f64::MANTISSA_DIGITS)
     }
 
     fn is_stable(&self, group: usize, dt: f64) -> bool {

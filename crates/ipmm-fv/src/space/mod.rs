@@ -18,9 +18,12 @@ mod quadrature;
 mod reconstruct;
 mod remap;
 mod retry;
+mod sharing;
 mod sources;
 mod stability;
 mod weights;
+
+use std::sync::Arc;
 
 use self::activity::Activity;
 pub(crate) use self::balance::{Stage, Traces};
@@ -30,11 +33,14 @@ pub(crate) use self::kernels::Kernels;
 use self::merge::Groups;
 use self::nodes::Nodes;
 pub(crate) use self::reconstruct::Reconstruction;
+pub(crate) use self::remap::OldCells;
 use self::sources::Terms;
 pub(crate) use self::stability::Extent;
+pub use self::stability::Limit;
 use self::weights::Weights;
 use crate::error::require;
-use crate::grid::Grid;
+use crate::grid::{Grid, Layout};
+use crate::peers::Peers;
 use crate::state::{Arithmetic, State};
 use crate::{CellMesh, Error, Order, Problem, parallel};
 
@@ -53,6 +59,7 @@ pub(crate) struct Space<S: State, const D: usize> {
     inflow_cells: Vec<u32>,
     /// The entries of the boundary that are a far field, as of the last look at all of it.
     far_entries: Vec<usize>,
+    pub(crate) peers: Peers,
 }
 
 impl<S: State, const D: usize> Space<S, D> {
@@ -70,6 +77,7 @@ impl<S: State, const D: usize> Space<S, D> {
             fixed_rate: 0.0,
             inflow_cells: Vec::new(),
             far_entries: Vec::new(),
+            peers: Peers::default(),
         }
     }
 
@@ -79,6 +87,20 @@ impl<S: State, const D: usize> Space<S, D> {
 
     pub(crate) fn grid(&self) -> &Grid<D> {
         &self.grid
+    }
+
+    pub(crate) fn set_layout(&mut self, layout: Option<Arc<Layout>>) {
+        self.grid.layout = layout;
+    }
+
+    /// For a vertex that has moved, although the cells here do not show that it is on the interface.
+    pub(crate) fn set_position(&mut self, vertex: usize, position: [f64; D]) {
+        self.grid.positions[vertex] = position;
+    }
+
+    /// The cells that the last step has changed.
+    pub(crate) fn active_cells(&self) -> &[u32] {
+        self.activity.cells()
     }
 
     pub(crate) fn unload(&mut self) {
@@ -166,12 +188,18 @@ impl<S: State, const D: usize> Space<S, D> {
         let find = |range: std::ops::Range<usize>| {
             self.problem.equation.find_faults(&self.grid, states, &cells[range], nodes)
         };
-        parallel::map_blocks(cells.len(), &find).concat()
+        let mut faults = parallel::map_blocks(cells.len(), &find).concat();
+        faults.retain(|&cell| !self.grid.is_passive(cell as usize));
+        faults
     }
 
     /// The first of some cells whose state is not admissible: its centroid, and the state.
     fn find_inadmissible(&self, states: &[f64], cells: &[u32]) -> Option<(Vec<f64>, Vec<f64>)> {
-        let cell = *self.find_faults(states, cells, None).first()? as usize;
+        let cell = self
+            .find_faults(states, cells, None)
+            .into_iter()
+            .map(|cell| cell as usize)
+            .find(|&cell| self.grid.counts(cell))?;
         Some((self.grid.centroid(cell).to_vec(), S::read(states, cell).components()))
     }
 

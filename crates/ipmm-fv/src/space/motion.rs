@@ -4,7 +4,7 @@ use ipmm_geometry::{Matrix, direction, distance, dot, length, mean};
 
 use super::Space;
 use super::balance::{Stage, Traces};
-use crate::grid::{FacetShape, InterfaceFacet};
+use crate::grid::{FacetShape, InterfaceFacet, Zone};
 use crate::state::{Arithmetic, State};
 use crate::{Error, Face, Jump, parallel};
 
@@ -67,7 +67,9 @@ impl<S: State, const D: usize> Space<S, D> {
             distance(mean(&velocities), at_centroid)
                 > STRAIGHT[0] * spread + STRAIGHT[1] * length(at_centroid)
         };
-        !law.has_fluxes() && self.grid.interface.facets.iter().any(is_bent)
+        let mut facets = self.grid.interface.facets.iter();
+        !law.has_fluxes()
+            && facets.any(|facet| self.grid.counts(facet.inner.cell()) && is_bent(facet))
     }
 
     /// The velocities of the interface's points at `time`; if they are known, their means over `dt`.
@@ -86,29 +88,32 @@ impl<S: State, const D: usize> Space<S, D> {
             self.fitted_velocities(positions, traces, time)
         };
         self.grid.interface.slide_contacts(positions, &mut velocities);
-        match velocities.iter().position(|velocity| !velocity.all_finite()) {
-            Some(point) => {
+        match self.grid.own_points().find(|&(point, _)| !velocities[point].all_finite()) {
+            Some((point, _)) => {
                 Err(self.find_unsolvable(positions, traces).unwrap_or(Error::NotFinite {
                     what: "interface velocity",
                     place: positions[point].to_vec(),
                 }))
             }
-            None => Ok(velocities),
+            None => self.share_velocities(&mut velocities).map(|()| velocities),
         }
     }
 
     fn find_unsolvable(&self, positions: &[[f64; D]], traces: Traces<S, D>) -> Option<Error> {
         let (shapes, curvatures) = self.measure_interface(positions);
-        self.grid.interface.facets.iter().zip(shapes).find_map(|(facet, shape)| {
-            let face = Face::new(mean(&facet.gather(positions)), shape.normal);
-            let mut jumps = facet
-                .gather(&curvatures)
-                .into_iter()
-                .map(|curvature| self.jump(facet, traces, face, curvature));
-            jumps
-                .any(|jump| !self.problem.law.has_solution(&jump))
-                .then(|| Error::NoSolution { place: face.position.to_vec() })
-        })
+        let facets = self.grid.interface.facets.iter().zip(shapes);
+        facets.filter(|(facet, _)| self.grid.counts(facet.inner.cell())).find_map(
+            |(facet, shape)| {
+                let face = Face::new(mean(&facet.gather(positions)), shape.normal);
+                let mut jumps = facet
+                    .gather(&curvatures)
+                    .into_iter()
+                    .map(|curvature| self.jump(facet, traces, face, curvature));
+                jumps
+                    .any(|jump| !self.problem.law.has_solution(&jump))
+                    .then(|| Error::NoSolution { place: face.position.to_vec() })
+            },
+        )
     }
 
     /// The implicit midpoint rule. The fluxes are taken halfway too, so a cell that moves with a
@@ -205,6 +210,9 @@ impl<S: State, const D: usize> Space<S, D> {
         let (shapes, curvatures) = self.measure_interface(positions);
         let steps = parallel::map(shapes.len(), |f| {
             let facet = &self.grid.interface.facets[f];
+            if self.grid.zone(facet.inner.cell()) != Zone::Own {
+                return f64::INFINITY;
+            }
             let face = Face { time, ..Face::new(mean(&facet.gather(positions)), shapes[f].normal) };
             let jump = self.jump(facet, traces, face, facet.mean(&curvatures));
             let [stable, accurate] = self.problem.law.steps(&jump, shapes[f].width());
@@ -234,7 +242,9 @@ impl<S: State, const D: usize> Space<S, D> {
     /// The first facet whose law has given up.
     pub(crate) fn find_missing_flux(&self, stage: Stage<S, D>) -> Option<Error> {
         let mut facets =
-            self.grid.interface.facets.iter().filter(|_| self.problem.law.has_fluxes());
+            self.grid.interface.facets.iter().filter(|facet| {
+                self.problem.law.has_fluxes() && self.grid.counts(facet.inner.cell())
+            });
         let facet =
             facets.find(|facet| !self.interface_fluxes(facet, stage).iter().all(S::all_finite))?;
         Some(Error::NoSolution { place: self.grid.swept_facet(facet.inner, 0.0).centroid.to_vec() })

@@ -22,7 +22,8 @@ impl<S: State, const D: usize> Space<S, D> {
         stage: Stage<S, D>,
         linear: &Reconstruction<S, D>,
     ) {
-        let band = &self.grid.band;
+        let mut band = self.grid.band.clone();
+        self.grid.sort_by_key(&mut band);
         let all_amounts =
             parallel::map(band.len(), |i| self.missed_amounts(band[i] as usize, stage, linear));
         let mut range = (None, 0.0, 0.0);

@@ -16,7 +16,7 @@ use super::nodes::Nodes;
 use crate::grid::{Grid, Side, Slots, area_vector};
 use crate::parallel::{self, Rows};
 use crate::state::{Arithmetic, State};
-use crate::{Equation, Phase};
+use crate::{Equation, Error, Phase};
 
 pub(crate) struct Reconstruction<S, const D: usize> {
     /// The largest array, and so used in turn for each cell's primitive variables, for its
@@ -378,8 +378,9 @@ impl<S: State, const D: usize> Space<S, D> {
         states: &[f64],
         time: f64,
         dt: f64,
-    ) {
+    ) -> Result<(), Error> {
         self.problem.equation.find_primitives(out, &self.grid, states);
+        self.share_ranges(&mut out.ranges)?;
         let rows = &out.rows[..];
         let primitive = move |cell: usize| S::read(&rows[cell * Reconstruction::<S, D>::ROW..], 0);
         let (stencils, roles) = ((&self.grid, &self.weights), self.activity.roles());
@@ -395,5 +396,6 @@ impl<S: State, const D: usize> Space<S, D> {
         });
         self.problem.equation.predict(out, self, time, dt);
         self.predict_sources(out, states, self.activity.cells(), [time, dt]);
+        Ok(())
     }
 }

@@ -14,18 +14,40 @@ use crate::{CellMesh, Phase, parallel};
 /// Keeps the fit regular where the old cells' centroids lie in a plane. Relative to their spread.
 const RIDGE: f64 = 1e-6;
 
+/// The cells as a step has left them, numbered in the order of their keys.
+pub(crate) trait OldCells<S, const D: usize>: Sync {
+    /// Those of a phase around a vertex, which may be unknown.
+    fn star(&self, vertex: usize, phase: Phase) -> &[u32];
+    fn state(&self, cell: usize) -> S;
+    fn centroid(&self, cell: usize) -> [f64; D];
+}
+
+impl<S: State, const D: usize> OldCells<S, D> for (&Space<S, D>, &[f64]) {
+    fn star(&self, vertex: usize, phase: Phase) -> &[u32] {
+        self.0.grid.star(vertex, phase)
+    }
+
+    fn state(&self, cell: usize) -> S {
+        S::read(self.1, cell)
+    }
+
+    fn centroid(&self, cell: usize) -> [f64; D] {
+        centroid(&self.0.grid.corners_after(cell, self.0.geometry.dt()))
+    }
+}
+
 impl<S: State, const D: usize> Space<S, D> {
     /// Moves the `states` of one region's new cells towards what the `old` ones suggest.
     pub(crate) fn sharpen_region(
         &self,
         phase: Phase,
         cell: &(dyn Fn(usize) -> (Simplex<usize, D>, Simplex<[f64; D], D>) + Sync),
-        old: &[f64],
+        old: &impl OldCells<S, D>,
         states: &mut [f64],
     ) {
         let region = parallel::map(states.len() / S::WIDTH, |row| {
             let (vertices, corners) = &cell(row);
-            let estimate = self.sample(phase, *vertices, centroid(corners), old);
+            let estimate = Self::sample(phase, *vertices, centroid(corners), old);
             (
                 row,
                 estimate.map_or(S::zero(), |estimate| estimate.minus(S::read(states, row))),
@@ -60,24 +82,23 @@ impl<S: State, const D: usize> Space<S, D> {
             slots.to_list().into_iter().filter_map(|cell| describe(cell as usize)).collect();
         parallel::map(cells.len(), |i| {
             let (cell, phase, vertices, centroid) = cells[i];
-            (cell, self.sample(phase, vertices, centroid, old))
+            (cell, Self::sample(phase, vertices, centroid, &(self, old)))
         })
     }
 
     /// Extends the nearest old cell around some vertices to a point, by the least-squares slope of
     /// all of them, and within their range.
     fn sample(
-        &self,
         phase: Phase,
         vertices: Simplex<usize, D>,
         point: [f64; D],
-        old: &[f64],
+        old: &impl OldCells<S, D>,
     ) -> Option<S> {
-        let stars = Simplex::<_, D>::from_fn(|k| self.grid.star(vertices[k], phase));
+        let stars = Simplex::<_, D>::from_fn(|k| old.star(vertices[k], phase));
         let around = || (0..D + 1).flat_map(|k| stars[k]).map(|&cell| cell as usize);
-        let first = S::read(old, around().next()?);
+        let first = old.state(around().next()?);
         let (low, high) = around().fold((first, first), |(low, high), cell| {
-            (low.least(S::read(old, cell)), high.greatest(S::read(old, cell)))
+            (low.least(old.state(cell)), high.greatest(old.state(cell)))
         });
         if low.equals(high) {
             return Some(first);
@@ -86,9 +107,7 @@ impl<S: State, const D: usize> Space<S, D> {
         let mut cells: Vec<_> = around().collect();
         cells.sort_unstable();
         cells.dedup();
-        // From where the step has taken them.
-        let offset =
-            |cell: usize| centroid(&self.grid.corners_after(cell, self.geometry.dt())).minus(point);
+        let offset = |cell: usize| old.centroid(cell).minus(point);
         let offsets: Vec<_> = cells.into_iter().map(|cell| (cell, offset(cell))).collect();
         let (count, mut sum, mut spread, mut nearest) =
             (offsets.len() as f64, [0.0; D], Matrix::ZERO, offsets[0]);
@@ -101,9 +120,9 @@ impl<S: State, const D: usize> Space<S, D> {
         }
         spread.add_square(sum, -1.0 / count);
         let lever = spread.solve_damped(RIDGE * spread.trace(), nearest.1.times(-1.0));
-        let (base, level) = (S::read(old, nearest.0), dot(lever, sum) / count);
+        let (base, level) = (old.state(nearest.0), dot(lever, sum) / count);
         let change = offsets.iter().fold(S::zero(), |change, &(cell, offset)| {
-            change.plus_times(S::read(old, cell).minus(base), dot(lever, offset) - level)
+            change.plus_times(old.state(cell).minus(base), dot(lever, offset) - level)
         });
         Some(base.plus(change).least(high).greatest(low))
     }

@@ -7,7 +7,7 @@ use ipmm_geometry::mean;
 
 use super::Space;
 use super::balance::{Stage, Traces};
-use super::bounds::Bounds;
+use super::bounds::{Bounds, Ranges};
 use super::interior::Interior;
 use super::kernels::is_good;
 use crate::grid::{Side, regular_volume};
@@ -31,6 +31,15 @@ const LEAVING: f64 = 0.5;
 /// Rounding must not refuse the very step that `stable_step` gave.
 fn bearable_rate(dt: f64) -> f64 {
     (1.0 + 4.0 * f64::EPSILON) / dt
+}
+
+/// For `ipmm`, and no stable API: the cell or facet that sets the automatic step.
+#[doc(hidden)]
+pub struct Limit<const D: usize> {
+    pub(crate) step: f64,
+    pub place: [f64; D],
+    pub size: f64,
+    pub speed: f64,
 }
 
 /// Which cells' waves are out of date.
@@ -62,7 +71,9 @@ impl<S: State, const D: usize> Space<S, D> {
         let greatest_bounds = parallel::map_blocks(cells.len(), &|range| {
             let mut most = 0.0;
             for cell in cells[range].iter().map(|&cell| cell as usize) {
-                if !self.is_within(cell, self.own_demand(cell), most) {
+                let room = self.geometry.least_volume(cell);
+                let is_slower = (room > 0.0) & (self.own_demand(cell) / room <= most);
+                if !is_slower && self.grid.counts(cell) {
                     most = self.bounded_rate(cell)?.max(most);
                 }
             }
@@ -71,6 +82,7 @@ impl<S: State, const D: usize> Space<S, D> {
         let rate = greatest_bounds
             .into_iter()
             .try_fold(0.0, |most, rate| rate.map(|rate| rate.max(most)))?;
+        let rate = self.greatest_of_ranks(rate)?;
         let floor = if self.problem.order == Order::Second {
             LEAST_FOR_ACCURACY / rate
         } else {
@@ -81,14 +93,14 @@ impl<S: State, const D: usize> Space<S, D> {
                 .min(self.law_step(&positions, traces, time, floor).0))
     }
 
-    /// The place, size and speed that have just set the stable step.
-    pub(crate) fn step_limit(&self, states: &[f64], time: f64) -> Option<([f64; D], f64, f64)> {
+    /// What has just set the stable step.
+    pub(crate) fn step_limit(&self, states: &[f64], time: f64) -> Option<Limit<D>> {
         let cells = self
             .activity
             .cells()
             .iter()
             .map(|&cell| cell as usize)
-            .filter(|&cell| self.grid.phases[cell].is_some());
+            .filter(|&cell| self.grid.phases[cell].is_some() && self.grid.counts(cell));
         let rates = cells.filter_map(|cell| Some((self.bounded_rate(cell).ok()?, cell)));
         let (rate, cell) = rates.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let positions = self.interface_positions();
@@ -97,13 +109,13 @@ impl<S: State, const D: usize> Space<S, D> {
         if step * rate < 1.0 {
             let corners = self.grid.interface.facets[facet].gather(&positions);
             let width = self.measure_interface(&positions).0[facet].width();
-            return Some((mean(&corners), width, width / step));
+            return Some(Limit { step, place: mean(&corners), size: width, speed: width / step });
         }
         let volume = self.geometry.metrics[cell].regular_volume();
         let unit_surface = if D == 2 { 3.0 } else { 3f64.sqrt() };
         let size = (volume / regular_volume::<D>(unit_surface)).powf(1.0 / D as f64);
         let speed = self.own_demand(cell) / (LEAVING * unit_surface * size.powi(D as i32 - 1));
-        Some((self.grid.centroid(cell), size, speed))
+        Some(Limit { step: 1.0 / rate, place: self.grid.centroid(cell), size, speed })
     }
 
     /// Brings waves up to date.
@@ -144,12 +156,13 @@ impl<S: State, const D: usize> Space<S, D> {
                 })
                 .filter(is_far)
                 .collect();
+            self.far_entries.sort_by_key(|&entry| self.grid.side_key(self.grid.boundary[entry].0));
         }
         let hidden = self.hidden_waves(
             stage,
             cells,
             inflows.iter().flatten().map(|&(entry, state, _)| (entry, state)),
-        );
+        )?;
         let (equation, Interior::Riemann(riemann)) = (&*self.problem.equation, &mut self.interior)
         else {
             return Ok(());
@@ -185,10 +198,10 @@ impl<S: State, const D: usize> Space<S, D> {
         stage: Stage<S, D>,
         cells: &[u32],
         inflows: impl Iterator<Item = (usize, S)>,
-    ) -> Vec<(Side, S)> {
+    ) -> Result<Vec<(Side, S)>, Error> {
         const SAMPLES: f64 = 16.0;
         if !self.problem.equation.has_hidden_waves() {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         let state = |side: Side| S::read(stage.traces.averages, side.cell());
         let sides =
@@ -197,13 +210,15 @@ impl<S: State, const D: usize> Space<S, D> {
             inflows.map(|(entry, state)| (self.geometry.boundary[entry].0, state)).collect();
         let active =
             self.activity.cells().iter().map(|&cell| S::read(stage.traces.averages, cell as usize));
-        let Some(range) = active
+        let own = active
             .chain(inflows.iter().map(|inflow| inflow.1))
             .map(Bounds::at)
-            .reduce(Bounds::union)
-        else {
-            return Vec::new();
-        };
+            .reduce(Bounds::union);
+        // Of all phases as one.
+        let mut ranges = Ranges::new();
+        own.into_iter().for_each(|bounds| ranges.include(0, bounds));
+        self.share_ranges(&mut ranges)?;
+        let range = ranges.of(0);
         let between = |(side, other): (Side, S)| {
             let (own, shares) = (
                 state(side),
@@ -217,11 +232,11 @@ impl<S: State, const D: usize> Space<S, D> {
             (1..=count)
                 .map(move |k| (side, own.plus_times(other.minus(own), k as f64 / count as f64)))
         };
-        sides
+        Ok(sides
             .map(|side| (side, state(self.grid.mirror(side))))
             .chain(inflows)
             .flat_map(between)
-            .collect()
+            .collect())
     }
 
     /// Refuses a step that is too long for the interface law.
@@ -324,9 +339,9 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(super) fn overloaded_among(&self, cells: &[u32], dt: f64) -> Result<Vec<u32>, Error> {
         let (limit, mut overloaded) = (bearable_rate(dt), Vec::new());
         for cell in cells.iter().map(|&cell| cell as usize) {
-            if !self.is_within(cell, self.demand(cell), limit) {
+            if !self.is_within(cell, self.demand(cell), limit) && !self.grid.is_passive(cell) {
                 let allowance = if self.grid.is_in_band(cell) { BAND_ALLOWANCE } else { 1.0 };
-                if self.bounded_rate(cell)? > allowance * limit {
+                if self.grid.counts(cell) && self.bounded_rate(cell)? > allowance * limit {
                     return Err(self.too_long(cell, dt));
                 }
                 overloaded.push(cell as u32);

@@ -125,7 +125,7 @@ impl<const D: usize> Fields<D> {
     ) {
         self.gatherer.find_stencils(mesh, &self.phases, &self.pending, absorbed);
         let transfer = transfer.unwrap_or(&*self.transfer);
-        let rows = self.gatherer.transfer(mesh, old, transfer, &self.data, self.width);
+        let rows = self.gatherer.transfer(mesh, old, transfer, &mut self.data, self.width);
         grow(&mut self.data, self.phases.by_cell().len() * self.width, 0.0);
         // Only now, because a cell that changed phase is old in one stencil and new in another.
         for (cell, row) in rows {

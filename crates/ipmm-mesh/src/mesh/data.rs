@@ -1,7 +1,7 @@
 //! The data attached to cells and to interface facets.
 
 use ipmm_delaunay::Cell;
-
+use ipmm_geometry::ExactSum;
 use ipmm_shape::Phase;
 
 use super::MovingMesh;
@@ -64,35 +64,40 @@ impl<const D: usize> MovingMesh<D> {
         self.fields.values(cell)
     }
 
-    /// The integral of each component of the cell data over a phase.
+    /// The integral of each component of the cell data over a phase. The cells' amounts are added without rounding.
     pub fn integrals(&self, phase: Phase) -> Vec<f64> {
-        /// The slots that one thread sums, whatever their number.
+        let cell = |slot| Some(Cell::from_index(slot)).map(|cell| (cell, self.cell_values(cell)));
+        let parts = self.integral_parts(phase, self.fields.phases().len(), &cell);
+        parts.iter().map(ExactSum::value).collect()
+    }
+
+    /// For `ipmm`, and no stable API: the same over some cells, whose data `row` gives for the indices below `count`.
+    #[doc(hidden)]
+    pub fn integral_parts<'a>(
+        &self,
+        phase: Phase,
+        count: usize,
+        row: &(impl Fn(usize) -> Option<(Cell, &'a [f64])> + Sync),
+    ) -> Vec<ExactSum> {
+        /// What one thread sums at a time.
         const BLOCK: usize = 8192;
-        // Compensated, or the sum over millions of cells would hide what it is meant to check.
-        let add = |(sum, lost): &mut (f64, f64), value: f64| {
-            let term = value - *lost;
-            let next = *sum + term;
-            (*sum, *lost) = (next, (next - *sum) - term);
-        };
         let (phases, zeros, mut blocks) =
-            (self.fields.phases(), vec![(0.0, 0.0); self.cell_data_width()], Vec::new());
-        ipmm_threads::fill(&mut blocks, phases.len().div_ceil(BLOCK), 1, |block| {
-            let (slots, mut sums) =
-                (block * BLOCK..phases.len().min((block + 1) * BLOCK), zeros.clone());
-            let cells = slots.filter(|&slot| phases[slot] == phase).map(Cell::from_index);
-            for cell in cells.filter(|&cell| self.contains_cell(cell)) {
-                let volume = self.cell_volume(cell);
-                sums.iter_mut()
-                    .zip(self.cell_values(cell))
-                    .for_each(|(sum, value)| add(sum, volume * value));
+            (self.fields.phases(), vec![ExactSum::default(); self.cell_data_width()], Vec::new());
+        ipmm_threads::fill(&mut blocks, count.div_ceil(BLOCK), 1, |block| {
+            let mut sums = zeros.clone();
+            for (cell, values) in (block * BLOCK..count.min((block + 1) * BLOCK)).filter_map(row) {
+                if phases[cell.index()] == phase && self.contains_cell(cell) {
+                    let volume = self.cell_volume(cell);
+                    sums.iter_mut().zip(values).for_each(|(sum, value)| sum.add(volume * value));
+                }
             }
-            sums
+            sums.iter().map(ExactSum::parts).collect::<Vec<_>>()
         });
         let mut sums = zeros;
         for block in blocks {
-            sums.iter_mut().zip(block).for_each(|(sum, (part, lost))| add(sum, part - lost));
+            sums.iter_mut().zip(block).for_each(|(sum, parts)| sum.extend(parts));
         }
-        sums.into_iter().map(|(sum, _)| sum).collect()
+        sums
     }
 
     /// Attaches `width` numbers to each interface facet, in place of any earlier ones. They are

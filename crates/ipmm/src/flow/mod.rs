@@ -2,18 +2,20 @@
 
 mod advection;
 mod remap;
+mod shared;
 
 use ipmm_delaunay::Location;
-use ipmm_fv::{Phase, Problem, Solver, State};
-use ipmm_mesh::{MovingMesh, Sweep, Vertex};
+use ipmm_fv::{Part, Phase, Problem, Solver, State};
+use ipmm_mesh::{Cell, MovingMesh, Sweep, Transfer, Vertex};
+use ipmm_ranks::Ranks;
 
 use crate::cells::Cells;
 use crate::collapse::StepMonitor;
-use crate::dynamics::or_undo;
+use crate::dynamics::{Distributed, or_undo};
 use crate::progress::timed;
 use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit};
 pub(crate) use advection::FieldAdvection;
-use remap::WithSlopes;
+use remap::{FromOwners, WithSlopes};
 
 /// How often a part of a step that the solver refuses is halved before that is an error.
 const HALVINGS: usize = 10;
@@ -45,6 +47,9 @@ pub struct Flow<S: State, const D: usize> {
     loaded: Loaded,
     /// Of the parts of fixed steps, which the simulation does not see.
     monitor: StepMonitor,
+    ranks: Ranks,
+    /// This rank's share of the states, once they have been taken out of the mesh.
+    part: Option<Part<S, D>>,
 }
 
 /// Which revision of the mesh the solver has a copy of.
@@ -59,7 +64,13 @@ enum Loaded {
 impl<S: State, const D: usize> Flow<S, D> {
     /// The dynamics of a problem. The mesh's cell data are its conserved variables.
     pub fn new(problem: Problem<S, D>) -> Self {
-        Self { solver: Solver::new(problem), loaded: Loaded::None, monitor: StepMonitor::default() }
+        Self {
+            solver: Solver::new(problem),
+            loaded: Loaded::None,
+            monitor: StepMonitor::default(),
+            ranks: Ranks::current(),
+            part: None,
+        }
     }
 
     /// A simulation in which each cell starts with the state `initial(centroid, phase)`.
@@ -82,9 +93,15 @@ impl<S: State, const D: usize> Flow<S, D> {
     /// # Errors
     /// [`Error::Solver`] if a parameter is out of range, a phase has no material, or a state is
     /// not physical.
-    pub fn start_from_data(mut self, mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
+    pub fn start_from_data(mut self, mut mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
         self.forget();
-        self.stable_step(&mesh, 0.0, f64::INFINITY, &mut Seconds::default())?;
+        self.distribute(&mut mesh);
+        match &mut self.part {
+            Some(part) => part
+                .check(&mut self.solver, &Cells(&mesh))
+                .map_err(|cause| Error::Solver { time: 0.0, cause })?,
+            None => _ = self.stable_step(&mesh, 0.0, f64::INFINITY, &mut Seconds::default())?,
+        }
         Ok(Simulation::new(mesh, self))
     }
 
@@ -114,6 +131,9 @@ impl<S: State, const D: usize> Flow<S, D> {
         seconds: &mut Seconds,
     ) -> Result<(), ipmm_fv::Error> {
         timed(&mut seconds.solver, || {
+            if let Some(part) = &mut self.part {
+                return part.advance(&mut self.solver, &Cells(mesh), time, dt);
+            }
             self.catch_up(mesh)?;
             self.solver.advance(mesh.cell_data_mut(), time, dt)
         })
@@ -126,33 +146,28 @@ impl<S: State, const D: usize> Flow<S, D> {
         time: f64,
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
-        let mut targets = mesh.interface().points().to_vec();
-        if targets.is_empty() {
+        if mesh.interface().points().is_empty() {
             return Ok(());
         }
-        for &(vertex, target) in self.solver.targets() {
-            if let Some(point) = mesh.interface_index(Vertex::from_index(vertex)) {
-                targets[point] = target;
-            }
-        }
-        let transfer = WithSlopes { base: &*mesh.transfer(), solver: &self.solver };
-        let motion = |mesh: &mut MovingMesh<D>| {
-            let sweep = if self.solver.problem().is_permeable() {
-                Sweep::Permeable
-            } else if mesh.settings().keep_volume && self.solver.bends_facets(time) {
-                Sweep::Bent
-            } else {
-                Sweep::Flat
-            };
-            let moved = timed(&mut seconds.mesh, || {
-                mesh.move_interface_with(&targets, sweep, Some(&transfer))
-            });
-            moved.map_err(|cause| Error::of_motion(time, cause))
+        let (base, solver) = (mesh.transfer(), &self.solver);
+        let Some(part) = &mut self.part else {
+            let transfer = WithSlopes { base: &*base, solver };
+            or_undo(
+                mesh,
+                |mesh| {
+                    move_to(mesh, solver.targets(), (solver, &self.ranks), &transfer, time, seconds)
+                },
+                |mesh| mesh.cell_data_mut().copy_from_slice(solver.previous_states()),
+            )?;
+            self.loaded = Loaded::Before(mesh.revision());
+            return Ok(());
         };
-        or_undo(mesh, motion, |mesh| {
-            mesh.cell_data_mut().copy_from_slice(self.solver.previous_states())
-        })?;
-        self.loaded = Loaded::Before(mesh.revision());
+        let transfer = FromOwners::new(&*base, solver, part);
+        let outcome =
+            move_to(mesh, part.targets(), (solver, &self.ranks), &transfer, time, seconds);
+        let region = transfer.into_region();
+        outcome.inspect_err(|_| part.take_back(solver))?;
+        timed(&mut seconds.solver, || shared::follow(part, &mut self.solver, mesh, &region));
         Ok(())
     }
 
@@ -168,7 +183,9 @@ impl<S: State, const D: usize> Flow<S, D> {
         while left > 0.0 {
             let time = start + (dt - left);
             let stable = self.stable_step(mesh, time, left, seconds)?.min(0.5 * dt);
-            self.monitor.check(time, left, || step_limit(&mut self.solver, mesh, time))?;
+            self.monitor.check(time, left, || {
+                step_limit(&mut self.solver, self.part.as_mut(), mesh, time)
+            })?;
             let parts = (left / stable).ceil().max(1.0);
             if parts > parts_left as f64 {
                 return Err(Error::TimeStep { time, dt: stable });
@@ -199,6 +216,9 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         seconds: &mut Seconds,
     ) -> Result<f64, Error> {
         let step = timed(&mut seconds.solver, || {
+            if let Some(part) = &mut self.part {
+                return part.stable_step(&mut self.solver, &Cells(mesh), time);
+            }
             self.catch_up(mesh)?;
             self.solver.stable_step(mesh.cell_data(), time)
         });
@@ -215,11 +235,14 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         match self.solve(mesh, time, dt, seconds) {
             Ok(()) => self.follow(mesh, time, seconds).map(|()| self.monitor.record(dt)),
             Err(cause) if cause.wants_shorter_step() => {
-                let before = mesh.clone();
+                let (before, part) = (mesh.clone(), self.part.clone());
                 or_undo(
                     &mut (self, mesh),
                     |(flow, mesh)| flow.advance_in_parts(mesh, time, dt, seconds),
-                    |(flow, mesh)| (flow.loaded, **mesh) = (Loaded::None, before),
+                    |(flow, mesh)| {
+                        (flow.loaded, flow.part, **mesh) = (Loaded::None, part, before);
+                        flow.part.iter_mut().for_each(|part| part.unload(&mut flow.solver));
+                    },
                 )
             }
             Err(cause) => Err(Error::Solver { time, cause }),
@@ -227,7 +250,15 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
     }
 
     fn forget(&mut self) {
-        self.loaded = Loaded::None;
+        (self.loaded, self.part) = (Loaded::None, None);
+    }
+
+    fn distributed(&mut self) -> Option<&mut dyn Distributed<D>> {
+        Some(self)
+    }
+
+    fn own_cells(&self) -> Option<Vec<Cell>> {
+        Some(shared::own_cells(self.part.as_ref()?).into_iter().map(|(cell, _)| cell).collect())
     }
 
     fn free_buffers(&mut self) {
@@ -239,9 +270,11 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
             return Vec::new();
         }
         let equation = self.solver.problem().equation();
-        let primitive =
-            |cell| equation.to_primitive(S::read(mesh.cell_values(cell), 0), mesh.phase(cell));
-        let primitives: Vec<S> = mesh.cells().map(primitive).collect();
+        let primitive = |(cell, row)| equation.to_primitive(S::read(row, 0), mesh.phase(cell));
+        let primitives: Vec<S> = match &self.part {
+            Some(part) => shared::own_cells(part).into_iter().map(primitive).collect(),
+            None => mesh.cells().map(|cell| primitive((cell, mesh.cell_values(cell)))).collect(),
+        };
         split(&equation.fields(), &primitives)
     }
 
@@ -249,12 +282,18 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         if mesh.cell_data_width() != S::WIDTH {
             return Vec::new();
         }
-        split(&self.solver.problem().equation().totals(), &[S::read(&mesh.integrals(phase), 0)])
+        let integrals = match &self.part {
+            Some(part) => shared::integrals(&self.ranks, part, mesh, phase),
+            None => mesh.integrals(phase),
+        };
+        split(&self.solver.problem().equation().totals(), &[S::read(&integrals, 0)])
     }
 
     fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {
-        self.catch_up(mesh).ok()?;
-        step_limit(&mut self.solver, mesh, time)
+        if self.part.is_none() {
+            self.catch_up(mesh).ok()?;
+        }
+        step_limit(&mut self.solver, self.part.as_mut(), mesh, time)
     }
 
     fn describe_state(
@@ -272,13 +311,44 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
     }
 }
 
+/// Moves the interface's vertices to their targets.
+fn move_to<S: State, const D: usize>(
+    mesh: &mut MovingMesh<D>,
+    moves: &[(usize, [f64; D])],
+    (solver, ranks): (&Solver<S, D>, &Ranks),
+    transfer: &dyn Transfer<D>,
+    time: f64,
+    seconds: &mut Seconds,
+) -> Result<(), Error> {
+    let mut targets = mesh.interface().points().to_vec();
+    for &(vertex, target) in moves {
+        if let Some(point) = mesh.interface_index(Vertex::from_index(vertex)) {
+            targets[point] = target;
+        }
+    }
+    let sweep = if solver.problem().is_permeable() {
+        Sweep::Permeable
+    } else if mesh.settings().keep_volume && ranks.any(solver.bends_facets(time)) {
+        Sweep::Bent
+    } else {
+        Sweep::Flat
+    };
+    let moved =
+        timed(&mut seconds.mesh, || mesh.move_interface_with(&targets, sweep, Some(transfer)));
+    moved.map(drop).map_err(|cause| Error::of_motion(time, cause))
+}
+
 fn step_limit<S: State, const D: usize>(
     solver: &mut Solver<S, D>,
+    part: Option<&mut Part<S, D>>,
     mesh: &MovingMesh<D>,
     time: f64,
 ) -> Option<StepLimit> {
-    let (place, size, speed) = solver.step_limit(mesh.cell_data(), time)?;
-    Some(StepLimit::at(mesh, place, size, speed))
+    let limit = match part {
+        Some(part) => part.step_limit(solver, &Cells(mesh), time),
+        None => solver.step_limit(mesh.cell_data(), time),
+    }?;
+    Some(StepLimit::at(mesh, limit.place, limit.size, limit.speed))
 }
 
 /// Parts the components of some states into named fields.

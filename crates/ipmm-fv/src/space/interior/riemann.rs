@@ -121,8 +121,9 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
         out: &mut [f64],
     ) {
         parallel::tiled(Rows(out, Self::State::WIDTH), cells, &|Rows(out, _), first, cells| {
+            // Two facets go into each sum, so that the order in which they come does not matter.
             let (tile, mut outflows) =
-                (Tile::new(cells), vec![Self::State::zero(); cells.len() + 1]);
+                (Tile::new(cells), vec![[Self::State::zero(); 2]; cells.len() + 1]);
             let mut batch = Facets::new();
             for (phase, cells) in by_phase(&space.grid, cells) {
                 let all = tile.facets(&space.grid, &cells, true);
@@ -138,15 +139,15 @@ pub(crate) trait RiemannKernels<const D: usize>: Equation<D> {
                     for (&[left, right], &flux) in
                         facets.iter().zip(&batch.fluxes(self, phase, stage))
                     {
-                        let sum = &mut outflows[tile.place(left.cell())];
+                        let sum = &mut outflows[tile.place(left.cell())][left.corner() / 2];
                         *sum = sum.plus(flux);
-                        let sum = &mut outflows[tile.place(right.cell())];
+                        let sum = &mut outflows[tile.place(right.cell())][right.corner() / 2];
                         *sum = sum.minus(flux);
                     }
                 }
             }
-            for (cell, &outflow) in cells.iter().map(|&cell| cell as usize).zip(&outflows) {
-                space.after_outflow(stage, cell, outflow).write(out, cell - first);
+            for (cell, &[some, others]) in cells.iter().map(|&cell| cell as usize).zip(&outflows) {
+                space.after_outflow(stage, cell, some.plus(others)).write(out, cell - first);
             }
         });
     }
@@ -167,7 +168,9 @@ fn moving_cell<const D: usize>(
 
 impl<const D: usize> Riemann<D> {
     pub(super) fn new(grid: &Grid<D>) -> Self {
-        let areas = grid.boundary.iter().map(|&(side, _)| grid.swept_facet(side, 0.0).area);
+        let cell = grid.phases.iter().position(Option::is_some).map(|cell| Side::new(cell, 0));
+        let sides = grid.boundary.iter().map(|entry| entry.0).chain(cell);
+        let areas = sides.map(|side| grid.swept_facet(side, 0.0).area);
         let area = areas.fold(f64::MIN_POSITIVE, f64::max);
         Self { waves: Vec::new(), unit: 2f64.powi(area.log2() as i32) }
     }

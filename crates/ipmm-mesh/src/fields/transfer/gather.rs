@@ -63,7 +63,7 @@ impl<const D: usize> Gatherer<D> {
         mesh: Embedded<D>,
         old: OldPositions<D>,
         transfer: &dyn Transfer<D>,
-        data: &[f64],
+        data: &mut [f64],
         width: usize,
     ) -> impl Iterator<Item = (Cell, &'a [f64])> + use<'a, D> {
         let Self { members, stencil, results, .. } = self;
@@ -74,6 +74,10 @@ impl<const D: usize> Gatherer<D> {
             (_, Some(point)) => mesh.surface.journal().points_before()[point.index()],
             _ => triangulation.position(vertex),
         };
+        let describe = |member: &Member| {
+            (member.cell, member.is_new, triangulation.cell_vertices(member.cell))
+        };
+        transfer.prepare(&mut members.iter().map(describe), data);
         results.clear();
         for group in members.chunk_by(|a, b| (a.phase, a.group) == (b.phase, b.group)) {
             let (old, new) = group.split_at(group.partition_point(|member| !member.is_new));

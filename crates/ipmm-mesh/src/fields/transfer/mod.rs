@@ -4,7 +4,7 @@ mod gather;
 mod overlap;
 mod projection;
 
-use ipmm_delaunay::Vertex;
+use ipmm_delaunay::{Cell, Vertex};
 use ipmm_geometry::{Vector, revolution};
 use ipmm_shape::Phase;
 
@@ -16,6 +16,16 @@ pub use projection::Projection;
 pub trait Transfer<const D: usize>: Send + Sync {
     /// Fills `values`, one row for each new cell of the stencil.
     fn transfer(&self, stencil: &Stencil<D>, values: &mut [f64]);
+
+    /// For `ipmm`, and no stable API: called once before the stencils with all their cells, each with
+    /// whether it is new and with its vertices. It may fill in the `data` of the old ones.
+    #[doc(hidden)]
+    fn prepare(
+        &self,
+        _cells: &mut dyn Iterator<Item = (Cell, bool, &[Vertex])>,
+        _data: &mut [f64],
+    ) {
+    }
 }
 
 /// Some simplices with their volumes.

@@ -1,0 +1,87 @@
+//! Ranks that are MPI processes.
+
+use ipmm_ranks::{Communicator, Ranks, as_numbers};
+use mpi::datatype::{Partition, PartitionMut};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator as _, CommunicatorCollectives};
+use mpi::{Count, Threading};
+
+/// What Rust gives a process that panics.
+const PANIC: i32 = 101;
+
+struct World;
+
+impl Communicator for World {
+    fn rank(&self) -> usize {
+        SimpleCommunicator::world().rank() as usize
+    }
+
+    fn count(&self) -> usize {
+        SimpleCommunicator::world().size() as usize
+    }
+
+    fn all_to_all(&self, outgoing: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        let world = SimpleCommunicator::world();
+        let sent: Vec<_> = outgoing.iter().map(|list| to_count(list.len())).collect();
+        let (mut counts, numbers) = (vec![0; sent.len()], outgoing.concat());
+        drop(outgoing);
+        world.all_to_all_into(&sent[..], &mut counts[..]);
+        let parts = Partition::new(&numbers[..], &sent[..], starts(&sent));
+        receive(&counts, |incoming| world.all_to_all_varcount_into(&parts, incoming))
+    }
+
+    fn all_gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
+        let (world, mut counts) = (SimpleCommunicator::world(), vec![0; self.count()]);
+        world.all_gather_into(&to_count(own.len()), &mut counts[..]);
+        receive(&counts, |incoming| world.all_gather_varcount_into(own, incoming))
+    }
+}
+
+fn to_count(length: usize) -> Count {
+    Count::try_from(length).expect("a message is a part of a mesh of under 2^30 cells")
+}
+
+fn starts(counts: &[Count]) -> Vec<Count> {
+    let start = |end: &mut usize, &count: &Count| {
+        Some(to_count(std::mem::replace(end, *end + count as usize)))
+    };
+    counts.iter().scan(0, start).collect()
+}
+
+fn receive(
+    counts: &[Count],
+    fill: impl FnOnce(&mut PartitionMut<[f64], &[Count], &[Count]>),
+) -> Vec<Vec<f64>> {
+    let (mut numbers, starts) =
+        (vec![0.0; counts.iter().map(|&count| count as usize).sum()], starts(counts));
+    fill(&mut PartitionMut::new(&mut numbers[..], counts, &starts[..]));
+    starts
+        .iter()
+        .zip(counts)
+        .map(|(&start, &count)| numbers[start as usize..][..count as usize].to_vec())
+        .collect()
+}
+
+/// Starts MPI, does `work` with its ranks installed, and ends it. `work` also gets the number of ranks that may
+/// run on this one's cores. A panic ends all ranks. Gives `None` if MPI cannot be used with threads, or has been started before.
+pub(crate) fn with_mpi<T>(work: impl FnOnce(&Ranks, usize) -> T) -> Option<T> {
+    let (_universe, threading) = mpi::initialize_with_threading(Threading::Serialized)?;
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        SimpleCommunicator::world().abort(PANIC)
+    }));
+    (threading >= Threading::Serialized).then(|| {
+        Ranks::install(World, |ranks| {
+            let own: Vec<_> = as_numbers(&cores()).collect();
+            work(ranks, ranks.all_gather(&own).iter().filter(|&other| *other == own).count())
+        })
+    })
+}
+
+/// The machine and, where the system tells, the cores that the launcher has bound this process to.
+fn cores() -> String {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let allowed = status.lines().find(|line| line.starts_with("Cpus_allowed_list"));
+    mpi::environment::processor_name().unwrap_or_default() + allowed.unwrap_or_default()
+}

@@ -1,0 +1,82 @@
+//! A flow whose states are shared out among ranks. Each keeps the whole mesh, with blank cell data.
+
+use ipmm_fv::{Part, Phase, Region, Solver, State};
+use ipmm_geometry::ExactSum;
+use ipmm_mesh::{Cell, MovingMesh, Vertex};
+use ipmm_ranks::Ranks;
+
+use super::Flow;
+use crate::cells::Cells;
+use crate::dynamics::Distributed;
+
+impl<S: State, const D: usize> Distributed<D> for Flow<S, D> {
+    fn distribute(&mut self, mesh: &mut MovingMesh<D>) {
+        if self.ranks.is_alone() || mesh.cell_data_width() != S::WIDTH {
+            return;
+        }
+        self.part
+            .get_or_insert_with(|| Part::new(self.ranks.clone(), &Cells(mesh), mesh.cell_data()));
+        // Pages that are never written take no memory.
+        mesh.set_cell_data(S::WIDTH, |_, _| {});
+    }
+
+    fn collect(&mut self, mesh: &mut MovingMesh<D>) {
+        let Some(part) = &mut self.part else { return };
+        if self.ranks.is_first() {
+            part.unload(&mut self.solver);
+        }
+        let own = (0..part.slots()).filter_map(|cell| part.own_cell(cell));
+        let rows =
+            own.flat_map(|(slot, state)| [slot as f64].into_iter().chain(state.iter().copied()));
+        let data = mesh.cell_data_mut();
+        self.ranks.send_to_first(1 + S::WIDTH, rows, |row| {
+            S::read(&row[1..], 0).write(data, row[0] as usize)
+        });
+    }
+}
+
+/// In ascending order, with their states.
+pub(super) fn own_cells<S: State, const D: usize>(part: &Part<S, D>) -> Vec<(Cell, &[f64])> {
+    let own = (0..part.slots()).filter_map(|cell| part.own_cell(cell));
+    let mut cells: Vec<_> = own.map(|(slot, state)| (Cell::from_index(slot), state)).collect();
+    cells.sort_by_key(|entry| entry.0);
+    cells
+}
+
+/// As [`MovingMesh::integrals`], to the bit.
+pub(super) fn integrals<S: State, const D: usize>(
+    ranks: &Ranks,
+    part: &Part<S, D>,
+    mesh: &MovingMesh<D>,
+    phase: Phase,
+) -> Vec<f64> {
+    let row = |cell| part.own_cell(cell).map(|(slot, state)| (Cell::from_index(slot), state));
+    let own = mesh.integral_parts(phase, part.slots(), &row);
+    let rows = own
+        .iter()
+        .enumerate()
+        .flat_map(|(k, sum)| sum.parts().into_iter().flat_map(move |part| [k as f64, part]));
+    let mut sums = vec![ExactSum::default(); S::WIDTH];
+    for row in ranks.all_gather(&Vec::from_iter(rows)).concat().chunks_exact(2) {
+        sums[row[0] as usize].add(row[1]);
+    }
+    sums.iter().map(ExactSum::value).collect()
+}
+
+/// Brings a part up to date with the mesh that has just moved.
+pub(super) fn follow<S: State, const D: usize>(
+    part: &mut Part<S, D>,
+    solver: &mut Solver<S, D>,
+    mesh: &MovingMesh<D>,
+    region: &Region<S, D>,
+) {
+    let is_on_interface = |vertex| {
+        let vertex = Some(Vertex::from_index(vertex))
+            .filter(|&vertex| mesh.triangulation().contains_vertex(vertex))?;
+        Some(mesh.interface_index(vertex).is_some())
+    };
+    part.follow(solver, &Cells(mesh), (region, mesh.cell_data()), &is_on_interface);
+    if mesh.last_change().has_changed_wall() {
+        part.unload(solver);
+    }
+}
