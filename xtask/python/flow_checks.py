@@ -11,68 +11,15 @@ from typing import Any, TypeAlias
 import ipmm
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import fsolve
+
+from radial import KINETIC, TEMPERATURE, TENSION, radial_radius
 
 Array: TypeAlias = NDArray[np.float64]
-TEMPERATURE, KINETIC, TENSION, RADIUS, LIQUID, VAPOUR, END = 0.85, 1, 0.01, 0.5, 1.81, 0.28, 0.3
+RADIUS, LIQUID, VAPOUR, END = 0.5, 1.81, 0.28, 0.3
 
 
 def table(head: list[str], rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [head, ["---"] * len(head), *rows])
-
-
-def pressure(rho: Array) -> Array:
-    return 8 * TEMPERATURE * rho / (3 - rho) - 3 * rho**2
-
-
-def sound_speed(rho: Array) -> Array:
-    return np.sqrt(24 * TEMPERATURE / (3 - rho) ** 2 - 6 * rho)
-
-
-def phase_boundary(rho: Array, u: Array, curvature: float) -> Array:
-    """The densities, speeds and boundary's speed, with linear waves, which is right as cells shrink."""
-
-    def conditions(unknowns: Array) -> Array:
-        star, v, s = unknowns[:2], unknowns[2:4], unknowns[4]
-        j = star * (v - s)
-        gibbs = 8 * TEMPERATURE * (np.log(star / (3 - star)) / 3 + 1 / (3 - star)) - 6 * star
-        jumps = np.diff([j, j * v + pressure(star), gibbs + (v - s) ** 2 / 2]).ravel()
-        waves = v - u - np.array([-1, 1]) * sound_speed(rho) * np.log(star / rho)
-        return np.concatenate([jumps + [0, TENSION * curvature, KINETIC * j[0]], waves])
-
-    return np.asarray(fsolve(conditions, np.r_[rho, u, 0], xtol=1e-10))
-
-
-def radial_radius(dimension: int, n: int) -> float:
-    """By first-order finite volumes on shells, of which the n-th ends on the phase boundary."""
-    radius, now, shares = RADIUS, 0.0, np.linspace(0, 1, n + 1)
-    state = np.repeat([[LIQUID, VAPOUR], [0, 0]], n, axis=1)
-    while now < END:
-        rho, u = state[0], state[1] / state[0]
-        star = phase_boundary(rho[n - 1 : n + 1], u[n - 1 : n + 1], (dimension - 1) / radius)
-        edges = np.r_[radius * shares, radius + (1 - radius) * shares[1:]]
-        speeds = star[4] * np.r_[shares, 1 - shares[1:]]
-        waves = np.abs(u) + sound_speed(rho)
-        # The innermost shell of a sphere has three times the area for its volume.
-        dt = min(1.4 / dimension * (np.diff(edges) / waves).min(), END - now)
-
-        own = np.array([state[1], state[1] * u + pressure(rho)])
-        between = own[:, 1:] + own[:, :-1] - speeds[1:-1] * (state[:, 1:] + state[:, :-1])
-        between = (between - np.maximum(waves[1:], waves[:-1]) * np.diff(state)) / 2
-        leaving = np.c_[between, [0, pressure(rho)[-1]]]
-        entering = np.c_[[0, 0], between]
-        j = star[0] * (star[2] - star[4])
-        leaving[:, n - 1], entering[:, n] = (
-            [j, push] for push in j * star[2:4] + pressure(star[:2])
-        )
-
-        later = edges + dt * speeds
-        areas = dimension * ((edges + later) / 2) ** (dimension - 1)
-        outflow = leaving * areas[1:] - entering * areas[:-1]
-        outflow[1] -= pressure(rho) * np.diff(areas)
-        state = (state * np.diff(edges**dimension) - dt * outflow) / np.diff(later**dimension)
-        radius, now = later[n], now + dt
-    return radius
 
 
 def drop(dimension: int, is_axisymmetric: bool, h: float) -> tuple[float, float]:
@@ -113,8 +60,10 @@ def drop(dimension: int, is_axisymmetric: bool, h: float) -> tuple[float, float]
 
 
 def evaporation() -> str:
-    # Richardson's extrapolation of the first-order results.
-    exact = {d: RADIUS - 2 * radial_radius(d, 3200) + radial_radius(d, 1600) for d in (2, 3)}
+    def density(r: Array) -> Array:
+        return np.where(r < RADIUS, LIQUID, VAPOUR)
+
+    exact = {d: RADIUS - radial_radius(d, 1600, (RADIUS, 1), density, END) for d in (2, 3)}
     rows = []
     for name, dimension, is_axisymmetric, sizes in [
         ("2D", 2, False, [0.04, 0.02, 0.01]),

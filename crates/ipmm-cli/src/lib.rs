@@ -1,5 +1,7 @@
 //! The `ipmm` command, for the binary and for the Python package. It has no stable API.
 
+#[cfg(all(feature = "mpi", target_os = "linux", target_env = "gnu"))]
+mod allocator;
 mod arguments;
 mod launch;
 #[cfg(feature = "mpi")]

@@ -65,6 +65,8 @@ fn receive(
 /// Starts MPI, does `work` with its ranks installed, and ends it. `work` also gets the number of ranks that may
 /// run on this one's cores. A panic ends all ranks. Gives `None` if MPI cannot be used with threads, or has been started before.
 pub(crate) fn with_mpi<T>(work: impl FnOnce(&Ranks, usize) -> T) -> Option<T> {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    crate::allocator::return_large_blocks();
     let (_universe, threading) = mpi::initialize_with_threading(Threading::Serialized)?;
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {

@@ -27,8 +27,10 @@ impl ExactSum {
         }
         let (bits, exponent) = (term.to_bits(), (term.to_bits() >> 52) as usize & 0x7ff);
         let mantissa = (bits & ((1 << 52) - 1) | u64::from(exponent > 0) << 52) as i64;
-        let (signed, exponent) = (if term < 0.0 { -mantissa } else { mantissa }, exponent.max(1));
-        self.digits[exponent / DIGIT_BITS] += i128::from(signed) << (exponent % DIGIT_BITS);
+        // No branch on the sign, and a product in place of a wide shift.
+        let (signed, exponent) = (mantissa * (bits as i64 >> 63 | 1), exponent.max(1));
+        self.digits[exponent / DIGIT_BITS] +=
+            i128::from(signed) * i128::from(1i64 << (exponent % DIGIT_BITS));
     }
 
     /// A few numbers with the same sum, the smallest first. They depend on that sum alone.

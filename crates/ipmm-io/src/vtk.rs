@@ -135,11 +135,9 @@ impl<'a> Vtu<'a> {
         })
     }
 
-    /// Writes a `.pvtu` file, with which ParaView opens several pieces as one mesh. Each has the same fields as
-    /// this one, and a file name relative to `path`.
-    ///
-    /// # Errors
-    /// [`ErrorKind::Io`](crate::ErrorKind::Io) if writing fails.
+    /// For `ipmm-case`, and no stable API: writes a `.pvtu` file, with which ParaView opens several pieces as one
+    /// mesh. Each has the same fields as this one, and a file name relative to `path`.
+    #[doc(hidden)]
     pub fn write_index(
         &self,
         path: impl AsRef<Path>,

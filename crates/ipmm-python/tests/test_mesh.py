@@ -1,4 +1,5 @@
 import pickle
+from pathlib import Path
 
 import ipmm
 import meshio
@@ -122,3 +123,13 @@ def test_bad_input_names_its_cause_and_changes_nothing(act, error, words):
     with pytest.raises(error, match=words):
         act(mesh)
     assert pickle.dumps(mesh) == before
+
+
+def test_a_released_pickle_opens_whole():
+    stored = Path(__file__).parents[3] / "frozen/0.2.0/pickles/fields.pickle"
+    mesh = pickle.loads(stored.read_bytes())
+    assert mesh.validate() == []
+    assert mesh.fields["salt"] @ mesh.volumes == pytest.approx(mesh.interface.volume, rel=1e-12)
+    assert np.array_equal(mesh.fields["colour"], np.outer(mesh.phases, [1, 2]))
+    assert np.allclose(mesh.fields["heat"], linear(mesh.snapshot), atol=1e-14)
+    assert np.allclose(mesh.fields["soap"], 2, atol=1e-14)

@@ -2,7 +2,8 @@
 
 use crate::{Result, root};
 
-const PAGES: [&str; 9] = [
+const PAGES: [&str; 10] = [
+    "docs/gallery.md",
     "docs/viscous.md",
     "docs/clusters.md",
     "docs/performance.md",

@@ -1,4 +1,4 @@
-//! The implicit solvers: their time to an error, their cost in 3D, and two scenarios against theory.
+//! The implicit solvers: their time to an error, and their cost in 3D.
 
 use std::path::Path;
 
@@ -89,41 +89,4 @@ pub(super) fn scaling(timers: &Timers) -> Result<String> {
         ("on the fine one", 1e-3 * large, Some((1.1e-3 * small).ceil())),
     ];
     Ok(judged("`rising-bubble-3d`, one thread", &rows))
-}
-
-pub(super) fn against_theory(timers: &Timers) -> Result<String> {
-    let Some(python) = python_with(timers, "meshio, scipy") else {
-        println!("This part needs `pip install meshio scipy`. PYTHON is honoured.");
-        return Ok(String::new());
-    };
-    let mut table = Table::new(&["scenario", "figure", "ipmm", "theory", "off by, %", "target"]);
-    let mut notes = String::new();
-    for (scenario, mode, figure, most) in [
-        ("liquid-thread", "thread", "growth rate", 3.0),
-        ("dendrite", "dendrite", "speed of the tip", 10.0),
-    ] {
-        time(timers, timers.program("ipmm"), Path::new(scenario), "")?;
-        let check = figures(
-            python().arg(root().join("xtask/python/implicit_checks.py")).args([mode, "case"]),
-        )?;
-        let [measured, theory] = ["measured", "theory"].map(|key| check.get(key));
-        let off = 100.0 * (measured / theory - 1.0).abs();
-        table.push([
-            format!("`{scenario}`"),
-            figure.into(),
-            format!("{measured:.4}"),
-            format!("{theory:.4}"),
-            number(off),
-            Target::AtMost(most).judge(off),
-        ]);
-        if mode == "thread" {
-            let summary = summary(timers)?;
-            let change = number(summary.get("volume_final") / summary.get("volume_initial") - 1.0);
-            notes = format!(
-                "The thread ends as {} bodies, and its volume has changed by a share of {change}.",
-                summary.get("bodies_final")
-            );
-        }
-    }
-    Ok(format!("{table}\n{notes}\n"))
 }

@@ -73,8 +73,8 @@ enum Part {
     Release,
     /// Euler's equations in 3D on MPI ranks, for which it builds the command
     Ranks,
-    /// A thread that breaks and a dendrite, against theory
-    Theory,
+    /// Every scenario against an outside answer, with its picture
+    Gallery,
     /// A sphere that takes its graded mesh along
     Travel,
     /// The time to an error with grading and without
@@ -111,6 +111,9 @@ enum Part {
 
 impl Part {
     fn run(self, timers: &Timers, is_for_docs: bool) -> Result<String> {
+        let picture = |name| {
+            if is_for_docs { root().join("docs/pictures").join(name) } else { timers.file(name) }
+        };
         match self {
             Self::Criterion => {
                 let mut command = cargo(&["bench", "--bench", "kernel"]);
@@ -129,7 +132,7 @@ impl Part {
             Self::Ranks => ranks::run(timers),
             Self::RisingBubble => implicit::rising_bubble(timers),
             Self::Viscous3d => implicit::scaling(timers),
-            Self::Theory => implicit::against_theory(timers),
+            Self::Gallery => python::gallery(timers, picture("gallery")),
             Self::Angles => resolution::cost_of_angles(timers),
             Self::Travel => resolution::travel(timers),
             Self::Grading => resolution::time_to_error(timers, is_for_docs),
@@ -140,12 +143,7 @@ impl Part {
                 python::check_flow(timers, "helium", Some(root().join("benches/cases/helium.toml")))
             }
             Self::Nonclassical => {
-                let image = if is_for_docs {
-                    root().join("docs/pictures/nonclassical.png")
-                } else {
-                    timers.file("nonclassical.png")
-                };
-                python::check_flow(timers, "nonclassical", Some(image))
+                python::check_flow(timers, "nonclassical", Some(picture("nonclassical.png")))
             }
             Self::Threads => scaling::threads(timers, is_for_docs),
             Self::Memory => memory::run(timers),

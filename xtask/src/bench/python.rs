@@ -69,3 +69,19 @@ pub(super) fn check_flow(timers: &Timers, mode: &str, argument: Option<PathBuf>)
     let script = root().join("xtask/python/flow_checks.py");
     Ok(output_of(python().arg(script).arg(mode).args(argument))?.trim_end().to_owned() + "\n")
 }
+
+/// Runs every scenario, and has `gallery.py` judge and draw them.
+pub(super) fn gallery(timers: &Timers, pictures: PathBuf) -> Result<String> {
+    let Some(python) = python_with(timers, "meshio, PIL, scipy") else {
+        println!("This part needs `pip install meshio pillow scipy`. PYTHON is honoured.");
+        return Ok(String::new());
+    };
+    let (runs, list) = (timers.file("scenarios"), output_of(timers.program("ipmm").arg("list"))?);
+    for name in list.lines().filter_map(|line| line.split(' ').next()) {
+        output_of(
+            timers.program("ipmm").args(["run", name, "--overwrite", "--out"]).arg(runs.join(name)),
+        )?;
+    }
+    let script = root().join("xtask/python/gallery.py");
+    Ok(output_of(python().arg(script).arg(runs).arg(pictures))?.trim_end().to_owned() + "\n")
+}

@@ -10,11 +10,14 @@ use serde_json::Value;
 use crate::support::{Folder, assert_close};
 
 fn frozen(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../frozen/0.1.0").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../frozen").join(name)
 }
 
+/// Of all releases.
 fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let paths = fs::read_dir(frozen(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let entries =
+        |path| fs::read_dir(path).into_iter().flatten().map(|entry| entry.unwrap().path());
+    let paths = entries(frozen("")).flat_map(|release| entries(release.join(folder)));
     let mut paths: Vec<_> = paths.filter(|path| path.extension().unwrap() == extension).collect();
     paths.sort();
     assert!(!paths.is_empty());
@@ -30,6 +33,7 @@ fn released_case_files_still_run() {
         let flags = match name {
             "bar" => "--export stl",
             "blast" => "--until 2e-5",
+            "underwater-explosion" => "--until 2e-6",
             "sliced-sphere" => "--h 1 --interface-h 0.15 --until 0.002",
             _ => "--until 0.002",
         };
@@ -86,14 +90,14 @@ fn released_checkpoints_open_whole_and_go_on() {
 
 #[test]
 fn released_meshes_open_whole_from_a_format_that_names_its_fields() {
-    let text = fs::read_to_string(frozen("meshes/box.json")).unwrap();
+    let text = fs::read_to_string(frozen("0.1.0/meshes/box.json")).unwrap();
     let mesh: MovingMesh<3> = serde_json::from_str(&text).unwrap();
     assert_close(mesh.integrals(1)[0], 2.0 * 0.6f64.powi(3), 1e-12);
     mesh.interface().data().chunks(2).for_each(|row| assert_close(row[0] * row[1], 12.0, 1e-12));
     let released: Value = serde_json::from_str(&text).unwrap();
     assert!(serde_json::to_value(&mesh).unwrap()["V2"]["base"] == released["V1"]);
 
-    let text = fs::read_to_string(frozen("meshes/triangulation.json")).unwrap();
+    let text = fs::read_to_string(frozen("0.1.0/meshes/triangulation.json")).unwrap();
     let triangulation: Triangulation<4> = serde_json::from_str(&text).unwrap();
     assert_eq!(triangulation.vertex_count(), 11);
     assert!(serde_json::to_string(&triangulation).unwrap() == text);

@@ -82,7 +82,8 @@ pub trait InterfaceLaw<E: Equation<D>, const D: usize>: Send + Sync {
         f64::INFINITY
     }
 
-    /// The longest automatic step at second order, where accuracy asks for less than stability does.
+    /// No stable API: the longest automatic step at second order, where accuracy asks for less than stability does.
+    #[doc(hidden)]
     fn accurate_step(&self, _equation: &E, _jump: &Jump<E::State, D>, _width: f64) -> f64 {
         f64::INFINITY
     }

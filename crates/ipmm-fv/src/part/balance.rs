@@ -1,6 +1,6 @@
 //! When to share the cells out anew, and with how wide a halo.
 
-/// What a cell costs in a step, as measured for Euler's equations in 3D.
+/// Roughly what a cell costs in a step of Euler's equations in 3D.
 pub(super) const HELD: u32 = 1;
 /// More, if the step changes it.
 pub(super) const ACTIVE: u32 = 6;

@@ -22,7 +22,9 @@ impl<S: State, const D: usize> Distributed<D> for Flow<S, D> {
 
     fn collect(&mut self, mesh: &mut MovingMesh<D>) {
         let Some(part) = &mut self.part else { return };
-        if self.ranks.is_first() {
+        // The buffers take three rows for each cell that is held. If they leave too little room, all must go.
+        self.solver.free_buffers();
+        if self.ranks.is_first() && 3 * part.slots() < mesh.cell_count() {
             part.unload(&mut self.solver);
         }
         let own = (0..part.slots()).filter_map(|cell| part.own_cell(cell));
