@@ -76,10 +76,11 @@ def radial_radius(dimension: int, n: int, radii: Radii, density: Profile, end: f
 def charge_radius(end: float) -> float:
     """Of the gas in `underwater-explosion` without a surface, by von Neumann and Richtmyer's scheme."""
     n, now = 100, 0.0
-    r = np.linspace(0, 4, 20 * n + 1)
+    r: Array = np.linspace(0, 4, 20 * n + 1)
     is_gas, u = np.arange(20 * n) < n, np.zeros_like(r)
     gas, water = np.array([[1.25, 0, 400, 1e8], [4.4, 6e8, 1e3, 1e5]])[:, :, None]
-    gamma, stiffness, rho, p = np.where(is_gas, gas, water)
+    materials = np.asarray(np.where(is_gas, gas, water), dtype=np.float64)
+    gamma, stiffness, rho, p = materials
     mass, energy = rho * np.diff(r**3) / 3, (p + gamma * stiffness) / ((gamma - 1) * rho)
     while now < end:
         sound, squeeze = np.sqrt(gamma * (p + stiffness) / rho), np.maximum(-np.diff(u), 0)

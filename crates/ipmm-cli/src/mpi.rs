@@ -1,9 +1,9 @@
 //! Ranks that are MPI processes.
 
 use ipmm_ranks::{Communicator, Ranks, as_numbers};
-use mpi::datatype::{Partition, PartitionMut};
+use mpi::datatype::PartitionMut;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator as _, CommunicatorCollectives};
+use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Source};
 use mpi::{Count, Threading};
 
 /// What Rust gives a process that panics.
@@ -23,43 +23,52 @@ impl Communicator for World {
     fn all_to_all(&self, outgoing: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         let world = SimpleCommunicator::world();
         let sent: Vec<_> = outgoing.iter().map(|list| to_count(list.len())).collect();
-        let (mut counts, numbers) = (vec![0; sent.len()], outgoing.concat());
-        drop(outgoing);
+        let mut counts = vec![0; sent.len()];
         world.all_to_all_into(&sent[..], &mut counts[..]);
-        let parts = Partition::new(&numbers[..], &sent[..], starts(&sent));
-        receive(&counts, |incoming| world.all_to_all_varcount_into(&parts, incoming))
+        // Few ranks are neighbours, and so no list need be copied.
+        let mut incoming: Vec<_> = counts.iter().map(|&count| vec![0.0; count as usize]).collect();
+        mpi::request::scope(|scope| {
+            let receipts = (0..).zip(&mut incoming).filter(|(_, list)| !list.is_empty());
+            let receipts: Vec<_> = receipts
+                .map(|(rank, list)| {
+                    world.process_at_rank(rank).immediate_receive_into(scope, &mut list[..])
+                })
+                .collect();
+            for (rank, list) in (0..).zip(&outgoing).filter(|(_, list)| !list.is_empty()) {
+                world.process_at_rank(rank).send(&list[..]);
+            }
+            receipts.into_iter().for_each(|receipt| receipt.wait_without_status());
+        });
+        incoming
     }
 
     fn all_gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
         let (world, mut counts) = (SimpleCommunicator::world(), vec![0; self.count()]);
         world.all_gather_into(&to_count(own.len()), &mut counts[..]);
-        receive(&counts, |incoming| world.all_gather_varcount_into(own, incoming))
+        let start = |end: &mut usize, &count: &Count| {
+            Some(to_count(std::mem::replace(end, *end + count as usize)))
+        };
+        let starts: Vec<_> = counts.iter().scan(0, start).collect();
+        let mut numbers = vec![0.0; counts.iter().map(|&count| count as usize).sum()];
+        world.all_gather_varcount_into(
+            own,
+            &mut PartitionMut::new(&mut numbers[..], &counts[..], &starts[..]),
+        );
+        starts
+            .iter()
+            .zip(counts)
+            .map(|(&start, count)| numbers[start as usize..][..count as usize].to_vec())
+            .collect()
+    }
+
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    fn release_memory(&self) {
+        crate::allocator::return_free_pages();
     }
 }
 
 fn to_count(length: usize) -> Count {
     Count::try_from(length).expect("a message is a part of a mesh of under 2^30 cells")
-}
-
-fn starts(counts: &[Count]) -> Vec<Count> {
-    let start = |end: &mut usize, &count: &Count| {
-        Some(to_count(std::mem::replace(end, *end + count as usize)))
-    };
-    counts.iter().scan(0, start).collect()
-}
-
-fn receive(
-    counts: &[Count],
-    fill: impl FnOnce(&mut PartitionMut<[f64], &[Count], &[Count]>),
-) -> Vec<Vec<f64>> {
-    let (mut numbers, starts) =
-        (vec![0.0; counts.iter().map(|&count| count as usize).sum()], starts(counts));
-    fill(&mut PartitionMut::new(&mut numbers[..], counts, &starts[..]));
-    starts
-        .iter()
-        .zip(counts)
-        .map(|(&start, &count)| numbers[start as usize..][..count as usize].to_vec())
-        .collect()
 }
 
 /// Starts MPI, does `work` with its ranks installed, and ends it. `work` also gets the number of ranks that may

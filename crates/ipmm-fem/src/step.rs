@@ -17,6 +17,8 @@ use crate::volume::{give_back, sealed_pieces};
 const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
 /// By this share of an edge a point may miss its prediction. Further off, the linearisation means little.
 const MAX_MISS: f64 = 0.25;
+/// In this share of a safe step heat spreads over a sixteenth of an edge, so the mesh can tell no shorter one from it.
+const INSTANT: f64 = 1.0 / 64.0;
 
 /// By so many edges it may advance. Further, it would crush the cells ahead of it.
 const MAX_TRAVEL: f64 = 2.5;
@@ -65,6 +67,47 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
 
     pub(crate) fn step<const W: usize>(
         mut self,
+        state: &State<W>,
+        span: [f64; 2],
+        courant: f64,
+    ) -> Result<Outcome<D, W>, Error>
+    where
+        E: Equation<D, W>,
+    {
+        let is_instant = !E::IS_FLOW && span[1] < INSTANT * self.equation.safe_step(self.length);
+        match self.two_stages(state, span, courant) {
+            Err(Error::StepTooLong { .. }) if is_instant => self.jump(state, span),
+            outcome => outcome,
+        }
+    }
+
+    /// A front that is far from its own temperature, as initial data may have it, melts or freezes a layer
+    /// of the cells next to it however short the step. This is one implicit Euler step, or as much of it as the mesh can follow.
+    fn jump<const W: usize>(
+        mut self,
+        state: &State<W>,
+        [time, dt]: [f64; 2],
+    ) -> Result<Outcome<D, W>, Error>
+    where
+        E: Equation<D, W>,
+    {
+        let (elements, most) = (self.elements, MAX_MISS * self.length);
+        let solved = self.stage_at_rest(state, [time + dt, dt])?;
+        let share =
+            most / solved.speeds.iter().fold(most, |most, speed| (dt * speed.abs()).max(most));
+        let velocities = MeshMotion::new(elements).extend(elements, &solved.velocities);
+        let positions = advanced(&elements.positions, &velocities, share * dt);
+        let values = extrapolated(&state.values, &solved.solution.primal, share);
+        let control = state.control.after(dt, Default::default(), 1.0);
+        Ok(Outcome {
+            state: State { values, pressures: state.pressures.clone(), volume: 0.0, control },
+            targets: positions.clone(),
+            positions,
+        })
+    }
+
+    fn two_stages<const W: usize>(
+        &mut self,
         state: &State<W>,
         [time, dt]: [f64; 2],
         courant: f64,
@@ -130,15 +173,27 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
     where
         E: Equation<D, W>,
     {
-        let duals = if E::IS_FLOW { &self.elements.pressures } else { &self.elements.points };
-        let guess = Solution { primal: state.values.clone(), dual: vec![0.0; duals.len()] };
-        let rest = vec![Vector::ZERO; self.elements.positions.len()];
-        self.length = f64::INFINITY;
-        let solved = self.stage([0.0, 0.0, tau], [&rest, &rest], &state.values, &guess)?;
+        let solved = self.stage_at_rest(state, [0.0, tau])?;
         if E::IS_FLOW {
             state.pressures = solved.solution.dual;
         }
         Ok(solved.velocities)
+    }
+
+    /// On the mesh as it is, however far the interface would go.
+    fn stage_at_rest<const W: usize>(
+        &mut self,
+        state: &State<W>,
+        [time, tau]: [f64; 2],
+    ) -> Result<Solved<D, W>, Error>
+    where
+        E: Equation<D, W>,
+    {
+        let duals = if E::IS_FLOW { &self.elements.pressures } else { &self.elements.points };
+        let guess = Solution { primal: state.values.clone(), dual: vec![0.0; duals.len()] };
+        let rest = vec![Vector::ZERO; self.elements.positions.len()];
+        (self.length, self.factors) = (f64::INFINITY, None);
+        self.stage([time, 0.0, tau], [&rest, &rest], &state.values, &guess)
     }
 
     /// The mesh has moved at `predicted` since the step began, `elapsed` ago, and moves at `mesh_velocities` now.

@@ -19,6 +19,9 @@ pub trait Communicator: Send + Sync {
     fn all_gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
         self.all_to_all(vec![own.to_vec(); self.count()])
     }
+
+    /// Told when much has been freed, which other ranks on the machine could use.
+    fn release_memory(&self) {}
 }
 
 struct Alone;
@@ -90,6 +93,11 @@ impl Ranks {
     /// Sends the same list to all.
     pub fn all_gather(&self, own: &[f64]) -> Vec<Vec<f64>> {
         self.counted(|traffic| &mut traffic.gathered, || self.communicator.all_gather(own))
+    }
+
+    /// See [`Communicator::release_memory`].
+    pub fn release_memory(&self) {
+        self.communicator.release_memory();
     }
 
     fn counted(

@@ -124,12 +124,12 @@ fn a_bubble_rises_as_in_the_benchmark_and_resumes_to_the_bit() {
     let folder = Folder::new();
     let half = [
         ("[1.0, 2.0]", "[0.5, 2.0]"),
-        ("h = 0.02", "h = 0.04"),
+        ("h = 0.02", "h = 0.03"),
         ("frames = 13", "frames = 4\npictures = false"),
     ];
     folder.write("half.toml", edited(&folder.succeeds("init rising-bubble"), &half));
     folder.succeeds("run half.toml --out o --threads 1");
-    // Hysing et al. The error at twice the scenario's edges may be four times its 8e-4.
+    // Hysing et al. The error at twice the benchmark's edges may be four times its 8e-4.
     assert_close(last(&folder, "centroid_y"), 1.0817, 3e-3);
     assert_close(
         column(&folder, "phase1_velocity_y").into_iter().fold(0.0, f64::max),

@@ -133,7 +133,7 @@ fn ranks_agree_through_a_split() {
             .as_array()
             .unwrap()
             .iter()
-            .any(|event| event["kind"] == "split")
+            .any(|event| event["kind"] == "pinch_off")
     );
 }
 

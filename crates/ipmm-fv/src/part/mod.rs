@@ -252,14 +252,13 @@ impl<S: State, const D: usize> Part<S, D> {
     /// Takes the owners' results, and says whether a shared cell had another here.
     fn fetch_ghosts(&mut self, solver: &Solver<S, D>) -> bool {
         let (layout, treatment) = (&self.layout, |cell| solver.space.treatment(cell) as f64);
-        let ghosts: Vec<_> = layout.ghosts().collect();
         let answers = self.fetch(
-            ghosts.iter().map(|&(cell, owner)| (layout.cells.global(cell), owner)),
+            layout.ghosts().map(|(cell, owner)| (layout.cells.global(cell), owner)),
             treatment,
         );
         let mut rows: Vec<_> = answers.iter().map(|rows| rows.chunks_exact(S::WIDTH + 1)).collect();
         let mut differs = false;
-        for (cell, owner) in ghosts {
+        for (cell, owner) in layout.ghosts() {
             let (row, own) = (
                 rows[owner].next().expect("each is answered"),
                 &mut self.states[cell * S::WIDTH..][..S::WIDTH],
@@ -312,6 +311,7 @@ impl<S: State, const D: usize> Part<S, D> {
             S::read(rows[owner].next().expect("each is answered"), 0).write(&mut states, cell);
         }
         (self.layout, self.states) = (Arc::new(layout), states);
+        self.ranks.release_memory();
     }
 
     /// Follows the mesh through the move to the [`targets`](Self::targets). `data` has the states of the region's

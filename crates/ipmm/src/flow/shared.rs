@@ -18,6 +18,7 @@ impl<S: State, const D: usize> Distributed<D> for Flow<S, D> {
             .get_or_insert_with(|| Part::new(self.ranks.clone(), &Cells(mesh), mesh.cell_data()));
         // Pages that are never written take no memory.
         mesh.set_cell_data(S::WIDTH, |_, _| {});
+        self.ranks.release_memory();
     }
 
     fn collect(&mut self, mesh: &mut MovingMesh<D>) {
@@ -26,6 +27,7 @@ impl<S: State, const D: usize> Distributed<D> for Flow<S, D> {
         self.solver.free_buffers();
         if self.ranks.is_first() && 3 * part.slots() < mesh.cell_count() {
             part.unload(&mut self.solver);
+            self.ranks.release_memory();
         }
         let own = (0..part.slots()).filter_map(|cell| part.own_cell(cell));
         let rows =
