@@ -3,7 +3,7 @@
 use ipmm_geometry::{Matrix, Phase, Vector};
 
 use crate::algebra::{Constraint, Saddle, Schur, Solution, Sparse};
-use crate::space::{CellGeometry, Elements, Front, MAX_NODES, WallPoint, nodes, rule};
+use crate::space::{Cell, CellGeometry, Elements, Front, MAX_NODES, WallPoint, nodes, rule};
 use crate::state::State;
 use crate::{Error, Quantity};
 
@@ -63,6 +63,8 @@ pub(crate) struct Stage<'a, const D: usize, const W: usize> {
     pub(crate) predicted_speeds: &'a [f64],
     pub(crate) history: &'a [[f64; W]],
     pub(crate) guess: &'a Solution<W>,
+    /// Where the vertices were when the guess held, if it is the step's initial state.
+    pub(crate) guessed_at: Option<&'a [Vector<D>]>,
 }
 
 pub(crate) struct System<const W: usize> {
@@ -90,7 +92,7 @@ impl<const D: usize, const W: usize> Stage<'_, D, W> {
     #[inline(always)]
     pub(crate) fn transport(
         &self,
-        cell_nodes: &[u32; MAX_NODES],
+        cell: &Cell<D>,
         geometry: &CellGeometry<D>,
         [capacity, conductivity]: [f64; 2],
         velocities: &[Vector<D>; MAX_NODES],
@@ -99,7 +101,10 @@ impl<const D: usize, const W: usize> Stage<'_, D, W> {
         let n = nodes(D);
         let (mut mass, mut matrix) = ([[0.0; MAX_NODES]; MAX_NODES], [[0.0; MAX_NODES]; MAX_NODES]);
         let (gradients, mut load) = (geometry.gradients(), [Vector::ZERO; MAX_NODES]);
-        let mut fastest = 0.0_f64;
+        let (cell_nodes, mut fastest) = (&cell.nodes, 0.0_f64);
+        // A guess that has merely moved with the nodes has a divergence of the order of the step.
+        let earlier = self.guessed_at.map(|positions| self.elements.geometry(cell, positions));
+        let earlier_gradients = earlier.as_ref().map(CellGeometry::gradients);
         for q in rule(D) {
             let (share, position) = (q.weight * geometry.turn(q.at), geometry.position(q.at));
             let fluid: Vector<D> = (0..n).map(|j| velocities[j] * q.basis[j]).sum();
@@ -109,10 +114,13 @@ impl<const D: usize, const W: usize> Stage<'_, D, W> {
             for j in 0..n {
                 let gradient: Vector<D> = (0..=D).map(|k| gradients[j][k] * q.at[k]).sum();
                 along[j] = gradient.dot(&(fluid - mesh));
+                let gradient = earlier_gradients
+                    .as_ref()
+                    .map_or(gradient, |earlier| (0..=D).map(|k| earlier[j][k] * q.at[k]).sum());
                 divergence += gradient.dot(&velocities[j]);
             }
             if self.elements.is_axisymmetric {
-                divergence += fluid[1] / position[1];
+                divergence += fluid[1] / earlier.as_ref().unwrap_or(geometry).position(q.at)[1];
             }
             fastest = fastest.max((fluid - mesh).norm_squared());
             let force = source(position);

@@ -195,7 +195,7 @@ impl<const D: usize> Heat<D> {
             let (geometry, at_rest) =
                 (stage.elements.geometry(cell, stage.positions), [Vector::ZERO; MAX_NODES]);
             let Transport { matrix, load, .. } = stage.transport(
-                &cell.nodes,
+                cell,
                 &geometry,
                 [heat_capacity, conductivity],
                 &at_rest,

@@ -213,6 +213,7 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
         let points = front.points.iter().zip(&elements.points);
         let predicted_speeds: &Vec<_> =
             &points.map(|(p, &v)| p.speed(predicted[v as usize])).collect();
+        let is_first = elapsed == tau;
         let stage = Stage {
             elements,
             pattern,
@@ -224,6 +225,7 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
             predicted_speeds,
             history,
             guess,
+            guessed_at: (E::IS_FLOW && is_first).then_some(&elements.positions),
         };
         let system = equation.system(&stage)?;
         let mut guess = guess.clone();

@@ -214,21 +214,26 @@ fn a_crystal_in_space_grows_as_frank_found() {
 #[test]
 fn a_small_crystal_melts_away_by_its_curvature() {
     let folder = Folder::new();
-    folder.run::<2>(&edited(
-        FREEZING,
-        &[
-            ("[1, 0.15], h = 0.05", "[1, 1], h = 0.15"),
-            (
-                "level_set = \"x - 0.9295718*sqrt(0.05)\"",
-                "shape = \"circle\", centre = [0.5, 0.5], radius = 0.15",
-            ),
-            ("latent_heat = 2", "latent_heat = 2, capillary_length = 0.1"),
-            ("\"272 + erf(x / sqrt(0.2)) / (1 - erfc(0.4647859))\"", "273"),
-            ("x_min = { temperature = 272 }", ""),
-        ],
-    ));
-    assert_eq!(last(&folder, "bodies"), 0.0);
+    let melt = |capillary_length: f64| {
+        folder.run::<2>(&edited(
+            FREEZING,
+            &[
+                ("[1, 0.15], h = 0.05", "[1, 1], h = 0.15"),
+                (
+                    "level_set = \"x - 0.9295718*sqrt(0.05)\"",
+                    "shape = \"circle\", centre = [0.5, 0.5], radius = 0.15",
+                ),
+                ("heat = 2", &format!("heat = 2, capillary_length = {capillary_length}")),
+                ("\"272 + erf(x / sqrt(0.2)) / (1 - erfc(0.4647859))\"", "273"),
+                ("x_min = { temperature = 272 }", ""),
+            ],
+        ));
+        assert_eq!(last(&folder, "bodies"), 0.0);
+    };
+    // At a radius of this length the solid holds more heat than melting takes, and the speed has no bound.
+    melt(0.1);
     // The melt has given the latent heat, but for that of the last few edges.
+    melt(0.02);
     assert_close(last(&folder, "phase0_heat"), -2.0 * column(&folder, "volume")[0], 0.05);
 }
 

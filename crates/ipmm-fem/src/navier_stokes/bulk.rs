@@ -31,13 +31,8 @@ impl<const D: usize> NavierStokes<D> {
                 Some(source) => buoyancy + Vector(source(at.0, stage.time, cell.phase)),
                 None => buoyancy,
             };
-            let Transport { mass, matrix, mut load } = stage.transport(
-                &cell.nodes,
-                &geometry,
-                [density, viscosity],
-                &velocities,
-                force,
-            )?;
+            let Transport { mass, matrix, mut load } =
+                stage.transport(cell, &geometry, [density, viscosity], &velocities, force)?;
 
             let gradients = geometry.gradients();
             let mut moments = geometry.moments(&gradients);

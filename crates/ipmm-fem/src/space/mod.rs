@@ -10,7 +10,7 @@ mod wall;
 pub(crate) use basis::{MAX_NODES, nodes, rule};
 pub(crate) use cell::CellGeometry;
 pub use elements::Elements;
-pub(crate) use elements::Side;
+pub(crate) use elements::{Cell, Side};
 pub(crate) use front::Front;
 pub(crate) use locate::Locator;
 pub use wall::WallPoint;
