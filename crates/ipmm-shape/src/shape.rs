@@ -94,6 +94,26 @@ impl<const D: usize> Shape<D> {
         }
     }
 
+    /// For `ipmm-case`, and no stable API. If the outermost bodies have no point in the box, those in them become
+    /// cavities, and the phases 1 and 0 alternate. Any later operation numbers them afresh.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn hollowed_around(mut self, [min, max]: [[f64; D]; 2]) -> Self {
+        let is_in_box = |&point: &u32| {
+            (0..D).all(|k| (min[k]..=max[k]).contains(&self.points[point as usize][k]))
+        };
+        let mut outermost = self.facets.iter().zip(&self.sides).filter(|(_, sides)| sides[1] == 0);
+        if !self.has_own_phases && !outermost.any(|(facet, _)| facet.iter().any(is_in_box)) {
+            for (facet, sides) in self.facets.iter_mut().zip(&mut self.sides) {
+                if sides[0] % 2 == 0 {
+                    facet.swap(0, 1);
+                }
+                *sides = [1, 0];
+            }
+        }
+        self
+    }
+
     fn with_sides(self, sides: Vec<[Phase; 2]>) -> Result<Self, ShapeError> {
         let are_apart = self.sides.iter().all(|sides| sides[1] == 0);
         if are_apart {

@@ -88,7 +88,10 @@ impl<const D: usize> Surroundings<'_, D> {
             bodies.push((shape, body));
             lengths.extend(h);
         }
-        let all = interface.map_or(Ok(Shape::empty()), |table| united(bodies, table))?;
+        let mut all = interface.map_or(Ok(Shape::empty()), |table| united(bodies, table))?;
+        if let Some(bounds) = self.bounds {
+            all = all.hollowed_around(bounds);
+        }
         Ok((all, lengths.into_iter().reduce(f64::min)))
     }
 

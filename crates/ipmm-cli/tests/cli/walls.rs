@@ -83,6 +83,27 @@ fn with_ell() -> Folder {
 }
 
 #[test]
+fn a_body_may_fill_the_domain_but_for_a_cavity() {
+    let folder = with_ell();
+    let inwards = |domain, formula, end| {
+        case(domain, &(level_set(formula) + "\nh = 0.04"), &normal("1", 90.0), end)
+    };
+    // The sides of a polygon or polyhedron are within h² / (8 r) of the sphere, which is 2% of the last radius.
+    let mesh =
+        folder.run::<2>(&inwards("file = \"ell.msh\"", "0.2 - hypot(x - 0.3, y - 0.3)", 0.1));
+    assert_close(((0.75 - mesh.interface().volume()) / PI).sqrt(), 0.1, 0.02);
+    let mesh = folder.run::<3>(&inwards(CUBE, "0.2 - hypot(x - 0.5, y - 0.5, z - 0.5)", 0.1));
+    assert_close((0.75 * (1.0 - mesh.interface().volume()) / PI).cbrt(), 0.1, 0.02);
+    let mesh = folder.run::<2>(&inwards(SQUARE, "0.2 - hypot(x - 0.5, y - 0.5)", 0.25));
+    assert_eq!(kinds(&mesh), ["hole_closes"]);
+    assert_close(mesh.interface().volume(), 1.0, 1e-12);
+    // This one reaches through the wall, but not as far as the body does.
+    let mesh = folder.run::<2>(&inwards(SQUARE, "0.3 - hypot(x - 0.5, y - 0.25)", 0.0));
+    let segment = 0.09 * (0.25_f64 / 0.3).acos() - 0.25 * 0.0275_f64.sqrt();
+    assert_close(1.0 - mesh.interface().volume(), 0.09 * PI - segment, 0.01);
+}
+
+#[test]
 fn a_flat_front_slides_along_the_wall_and_over_its_edges_exactly() {
     let folder = Folder::new();
     let mesh = folder.run::<2>(&case(SQUARE, &level_set("x - y"), &velocity("0.3, 0"), 1.0));

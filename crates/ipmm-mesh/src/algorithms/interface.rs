@@ -1,6 +1,7 @@
 //! The paper's "Move Interface", "Refine Interface" and "Coarsen Interface".
 
-use ipmm_geometry::squared_distance;
+use ipmm_geometry::{Bounds, BoxTree, Vector, squared_distance};
+use ipmm_shape::winding_number;
 
 use super::topology::{LastBody, Relabelling, Scope};
 use super::transaction::{Parts, Transaction};
@@ -45,15 +46,31 @@ pub(crate) fn embed<const D: usize>(mut parts: Parts<D>) -> Result<(), Error> {
     if parts.bulk.wall().is_none() {
         check_inside(parts.bulk.background(), parts.surface.points())?;
     }
-    let bodies = parts.surface.bodies().next_id();
+    let bodies = parts.surface.bodies().clone();
+    let (points, facets) = (parts.surface.points().to_vec(), parts.surface.facets().to_vec());
     let mut mesh = parts.begin();
     mesh.look_for_wall(f64::INFINITY);
     mesh.trim(0.0, false);
-    // A splinter that the cut leaves has a new id, and may go.
+    let left = mesh
+        .surface
+        .live_facets()
+        .next()
+        .map(|facet| mesh.surface.at(mesh.surface.facet(facet)[0]));
+    let is_around = |id: u64, place: Vector<D>| {
+        let (tree, bounds) = (
+            BoxTree::of_facets(&points, &facets),
+            Bounds::around(points.iter().copied().map(Vector)),
+        );
+        let is_own =
+            |facet: usize| bodies.id(bodies.at(Point::from_index(facets[facet][0] as usize))) == id;
+        winding_number((&points, &facets), (&tree, &bounds), place.0, &is_own) != Some(0)
+    };
+    // A splinter that the cut leaves has a new id, and may go. So may a surface around the domain, if a cavity stays.
     let is_lost = |event: &&Event| {
         event.after.is_empty()
-            && (event.before.iter().any(|&id| id < bodies)
-                || mesh.surface.live_facets().next().is_none())
+            && left.is_none_or(|place| {
+                event.before.iter().any(|&id| id < bodies.next_id() && !is_around(id, place))
+            })
     };
     if let Some(event) = mesh.surface.events().iter().find(is_lost) {
         return Err(Error::BoundaryConflict { place: event.place.clone() });

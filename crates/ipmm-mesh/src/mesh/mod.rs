@@ -51,7 +51,8 @@ impl<const D: usize> MovingMesh<D> {
     ///
     /// # Errors
     /// [`Error::InvalidSetting`]; [`Error::BoundaryConflict`] if a body is not strictly inside
-    /// the domain, or with a wall is wholly outside or around it; [`Error::BadWall`];
+    /// the domain, or with a wall is wholly outside it, or around it and without a cavity in it;
+    /// [`Error::BadWall`];
     /// [`Error::Unresolved`] or [`Error::TooManyPoints`] if it cannot be meshed.
     pub fn new(
         background: &Background<D>,
