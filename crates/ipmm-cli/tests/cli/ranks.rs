@@ -143,6 +143,19 @@ fn ranks_agree_on_a_graded_mesh_with_contact_points() {
 }
 
 #[test]
+fn a_rank_goes_on_after_a_frame_with_vertices_that_have_lost_their_cells() {
+    let case = r#"domain = { file = "bundled:throat.msh", grading = 0.3 }
+interface = { level_set = "abs(x + 0.6) - 0.2", h = 0.012 }
+solver = { equation = "euler" }
+phase.0 = { density = 1, velocity = [0, 0], pressure = "if(x < -1, 4, 1)" }
+phase.1 = { density = 3, velocity = [0, 0], pressure = 1 }
+boundary = { default = "wall" }
+time = { end = 0.2 }
+"#;
+    check::<2>(case, &[8], |_| {});
+}
+
+#[test]
 fn ranks_agree_on_every_kind_of_equation_and_step() {
     // Transport; a phase boundary; a far field about an axis; surface tension with steps that are taken in parts.
     for (case, until, dt) in [

@@ -33,6 +33,9 @@ impl<const D: usize> Grid<D> {
         if self.stars.is_empty() {
             self.reserve_stars(mesh);
         }
+        // A rank also has numbers for vertices whose cells have left its halo.
+        let numbered = self.layout.as_ref().map_or(0, |layout| layout.vertices.len());
+        self.fit_vertices(numbered.max(self.positions.len()));
         let mut suspects = self.interface.vertices.clone();
         for &cell in &replaced {
             self.attach(mesh, cell as usize, &mut suspects)?;
