@@ -18,7 +18,9 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
         println!("This part needs `apt-get install openmpi-bin libopenmpi-dev libclang-dev`.");
         return Ok(String::new());
     }
-    let ipmm = build(&["--bin", "ipmm", "--features", "ipmm-cli/mpi"])?.join("release/ipmm");
+    // With the other targets, whose dependencies' features would otherwise differ and force a second build.
+    let ipmm =
+        build(&["--bins", "--bench", "kernel", "--features", "ipmm-cli/mpi"])?.join("release/ipmm");
     let file = sphere_without_quiet_cells(timers)?;
     let run = |count: usize| -> Result<(Figures, f64)> {
         let mut mpirun = Command::new("mpirun");
@@ -27,7 +29,7 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
         Ok((summary(timers)?, peak))
     };
     let step = |run: &Figures| 1e3 * seconds_of_steps(run) / run.get("steps");
-    let [one, two, speed_up, mesh, peak] = medians(5, || {
+    let [one, two, speed_up, mesh, peak] = medians(9, || {
         let ((one, peak), (two, _)) = (run(1)?, run(2)?);
         Ok([
             step(&one),
