@@ -1,9 +1,9 @@
 """The gallery as Markdown: each scenario beside an answer from outside ipmm.
 
-gallery.py RUNS PICTURES
+gallery.py RUNS PICTURES LIST
 
 RUNS has a folder with the default run of each scenario, and PICTURES gets a small picture of it.
-Needs meshio, pillow and scipy.
+LIST is what `ipmm list` prints. Needs meshio, pillow and scipy.
 """
 
 import json
@@ -170,20 +170,22 @@ SECTIONS: dict[str, list[tuple[str, int, Check]]] = {
 }
 
 
-def row(run: Run, name: str, frame: int, check: Check, pictures: Path) -> str:
+def row(run: Run, name: str, frame: int, check: Check, pictures: Path, about: str) -> str:
     picture = Image.open(run.folder / f"picture_{frame:04}.png").convert("RGB")
     picture.thumbnail((480, 320), Image.Resampling.LANCZOS)
     picture.quantize(128).save(pictures / f"{name}.png", optimize=True)
-    return f"| ![{name}](pictures/gallery/{name}.png) | `ipmm run {name}` | {check(run)} |"
+    command = f"`ipmm run {name}`<br>{about[0].upper()}{about[1:]}."
+    return f"| ![{name}](pictures/gallery/{name}.png) | {command} | {check(run)} |"
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) != 4:
         sys.exit(__doc__)
-    runs, pictures = map(Path, sys.argv[1:])
+    runs, pictures = map(Path, sys.argv[1:3])
+    about = dict(line.split(maxsplit=1) for line in sys.argv[3].splitlines())
     pictures.mkdir(parents=True, exist_ok=True)
     for title, scenarios in SECTIONS.items():
         print(f"## {title}\n\n| picture | command | check |\n|---|---|---|")
         for name, frame, check in scenarios:
-            print(row(Run(runs / name), name, frame, check, pictures))
+            print(row(Run(runs / name), name, frame, check, pictures, about[name]))
         print()

@@ -83,5 +83,6 @@ pub(super) fn gallery(timers: &Timers, pictures: PathBuf) -> Result<String> {
         )?;
     }
     let script = root().join("xtask/python/gallery.py");
-    Ok(output_of(python().arg(script).arg(runs).arg(pictures))?.trim_end().to_owned() + "\n")
+    Ok(output_of(python().arg(script).arg(runs).arg(pictures).arg(list))?.trim_end().to_owned()
+        + "\n")
 }

@@ -24,6 +24,10 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
     let file = sphere_without_quiet_cells(timers)?;
     let run = |count: usize| -> Result<(Figures, f64)> {
         let mut mpirun = Command::new("mpirun");
+        // Containers have no other user.
+        mpirun.envs(
+            ["OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"].map(|name| (name, "1")),
+        );
         mpirun.args(LOCAL.split(' ')).args(["-n", &count.to_string()]).arg(&ipmm);
         let peak = peak_of(&mut command(timers, mpirun, &file, FLAGS))?;
         Ok((summary(timers)?, peak))

@@ -119,11 +119,11 @@ impl Layout {
         self.zones[cell]
     }
 
-    /// The local cells that other ranks own, with their owners.
-    pub(crate) fn ghosts(&self) -> impl Iterator<Item = (usize, usize)> {
-        let ghosts = (0..self.zones.len())
-            .filter(|&cell| !matches!(self.zones[cell], Zone::Own | Zone::Absent));
-        ghosts.map(|cell| (cell, self.cell_owners[cell] as usize))
+    /// The owner of a local cell, if that is another rank.
+    #[inline]
+    pub(crate) fn other_owner(&self, cell: usize) -> Option<usize> {
+        (!matches!(self.zones[cell], Zone::Own | Zone::Absent))
+            .then(|| self.cell_owners[cell] as usize)
     }
 
     pub(crate) fn own_cells(&self) -> impl Iterator<Item = usize> {

@@ -253,18 +253,24 @@ impl<S: State, const D: usize> Part<S, D> {
     fn fetch_ghosts(&mut self, solver: &Solver<S, D>) -> bool {
         /// All at once, the messages would take a twentieth as much memory as the rank's solver.
         const ROUNDS: usize = 4;
-        (0..ROUNDS).filter(|&round| self.fetch_some(solver, |cell| cell % ROUNDS == round)).count()
-            > 0
+        let (slots, mut differs) = (self.slots(), false);
+        for round in 0..ROUNDS {
+            differs |= self.fetch_among(solver, (round..slots).step_by(ROUNDS));
+        }
+        differs
     }
 
-    fn fetch_some(&mut self, solver: &Solver<S, D>, is_due: impl Fn(usize) -> bool) -> bool {
+    fn fetch_among(&mut self, solver: &Solver<S, D>, cells: impl Iterator<Item = usize>) -> bool {
         let (layout, treatment) = (&self.layout, |cell| solver.space.treatment(cell) as f64);
-        let ghosts = || layout.ghosts().filter(|ghost| is_due(ghost.0));
-        let answers =
-            self.fetch(ghosts().map(|(cell, owner)| (layout.cells.global(cell), owner)), treatment);
+        let ghosts: Vec<_> =
+            cells.filter_map(|cell| Some((cell, layout.other_owner(cell)?))).collect();
+        let answers = self.fetch(
+            ghosts.iter().map(|&(cell, owner)| (layout.cells.global(cell), owner)),
+            treatment,
+        );
         let mut rows: Vec<_> = answers.iter().map(|rows| rows.chunks_exact(S::WIDTH + 1)).collect();
         let mut differs = false;
-        for (cell, owner) in ghosts() {
+        for (cell, owner) in ghosts {
             let (row, own) = (
                 rows[owner].next().expect("each is answered"),
                 &mut self.states[cell * S::WIDTH..][..S::WIDTH],
