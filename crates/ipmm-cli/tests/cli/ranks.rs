@@ -150,8 +150,9 @@ solver = { equation = "euler" }
 phase.0 = { density = 1, velocity = [0, 0], pressure = "if(x < -1, 4, 1)" }
 phase.1 = { density = 3, velocity = [0, 0], pressure = 1 }
 boundary = { default = "wall" }
-time = { end = 0.2 }
+time = { end = 0.19999999999999998 }
 "#;
+    // With exactly these steps, such a vertex has a rank's highest number.
     check::<2>(case, &[8], |_| {});
 }
 
