@@ -35,6 +35,8 @@ pub struct Implicit<const D: usize> {
     elements: Option<(u64, Elements<D>)>,
 }
 
+type Initial<'a, const D: usize> = &'a dyn Fn([f64; D], Phase, &mut [f64]);
+
 /// The solver fills all rows itself.
 struct NoTransfer;
 
@@ -82,7 +84,7 @@ impl<const D: usize> Implicit<D> {
         &self,
         mesh: &mut MovingMesh<D>,
         components: usize,
-        initial: &dyn Fn([f64; D], Phase, &mut [f64]),
+        initial: Initial<D>,
     ) -> Result<(), Error> {
         let failed = |cause| Error::Implicit { time: 0.0, cause };
         if components != if self.problem.keeps_volumes() { D } else { 1 } {

@@ -49,7 +49,7 @@ fn conditions<B: Copy, const D: usize>(
 /// The two constants of each phase, and its initial data.
 fn materials<M, const D: usize>(
     root: &Entry,
-    (keys, new): ([&str; 2], fn(f64, f64) -> M),
+    (keys, new): ([&str; 2], impl Fn(f64, f64) -> M),
     field: (&str, usize),
 ) -> Result<(Vec<M>, Vec<Option<StateFormulas<D>>>)> {
     let read = |phase: usize| {

@@ -76,7 +76,7 @@ impl<S: State, const D: usize> Space<S, D> {
     /// The point that its normals pass closest to, which is right for a part of a sphere too.
     fn centre_of_interface(&self, corners: &[[[f64; D]; D]]) -> Option<[f64; D]> {
         let shapes: Vec<_> = corners.iter().map(|&corners| FacetShape::new(corners)).collect();
-        let facets = || corners.iter().map(|corners| mean(corners)).zip(&shapes);
+        let facets = || corners.iter().map(mean).zip(&shapes);
         let area =
             Some(shapes.iter().map(|shape| shape.area).sum::<f64>()).filter(|&area| area > 0.0)?;
         let middle =
