@@ -38,3 +38,17 @@ impl<const D: usize> CellMesh<D> for Cells<'_, D> {
         self.0.triangulation().position(Vertex::from_index(vertex))
     }
 }
+
+/// Where the interface's points go, from a solver's targets by vertex. Those without one stay.
+pub(crate) fn targets_by_point<const D: usize>(
+    mesh: &MovingMesh<D>,
+    by_vertex: &[(usize, [f64; D])],
+) -> Vec<[f64; D]> {
+    let mut targets = mesh.interface().points().to_vec();
+    for &(vertex, target) in by_vertex {
+        if let Some(point) = mesh.interface_index(Vertex::from_index(vertex)) {
+            targets[point] = target;
+        }
+    }
+    targets
+}

@@ -1,9 +1,9 @@
 //! The implicit solvers, coupled to the moving mesh.
 
 use ipmm_fem::{Elements, Problem, Quantity};
-use ipmm_mesh::{MovingMesh, Phase, Settings, Stencil, Sweep, Transfer, Vertex};
+use ipmm_mesh::{MovingMesh, Phase, Settings, Stencil, Sweep, Transfer};
 
-use crate::cells::Cells;
+use crate::cells::{Cells, targets_by_point};
 use crate::progress::timed;
 use crate::{Dynamics, Error, Field, Seconds, Simulation};
 
@@ -161,12 +161,7 @@ impl<const D: usize> Dynamics<D> for Implicit<D> {
         let step = timed(&mut seconds.solver, || self.problem.step(elements, rows(mesh), time, dt));
 
         let step = step.map_err(|cause| Error::Implicit { time, cause })?;
-        let (mut targets, events) = (mesh.interface().points().to_vec(), mesh.events().len());
-        for &(vertex, target) in step.targets() {
-            if let Some(point) = mesh.interface_index(Vertex::from_index(vertex)) {
-                targets[point] = target;
-            }
-        }
+        let (targets, events) = (targets_by_point(mesh, step.targets()), mesh.events().len());
         if !targets.is_empty() {
             let sweep = if self.problem.keeps_volumes() { Sweep::Flat } else { Sweep::Permeable };
             timed(&mut seconds.mesh, || {

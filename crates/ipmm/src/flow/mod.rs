@@ -6,10 +6,10 @@ mod shared;
 
 use ipmm_delaunay::Location;
 use ipmm_fv::{Part, Phase, Problem, Solver, State};
-use ipmm_mesh::{Cell, MovingMesh, Sweep, Transfer, Vertex};
+use ipmm_mesh::{Cell, MovingMesh, Sweep, Transfer};
 use ipmm_ranks::Ranks;
 
-use crate::cells::Cells;
+use crate::cells::{Cells, targets_by_point};
 use crate::collapse::StepMonitor;
 use crate::dynamics::{Distributed, or_undo};
 use crate::progress::timed;
@@ -320,12 +320,7 @@ fn move_to<S: State, const D: usize>(
     time: f64,
     seconds: &mut Seconds,
 ) -> Result<(), Error> {
-    let mut targets = mesh.interface().points().to_vec();
-    for &(vertex, target) in moves {
-        if let Some(point) = mesh.interface_index(Vertex::from_index(vertex)) {
-            targets[point] = target;
-        }
-    }
+    let targets = targets_by_point(mesh, moves);
     let sweep = if solver.problem().is_permeable() {
         Sweep::Permeable
     } else if mesh.settings().keep_volume && ranks.any(solver.bends_facets(time)) {
