@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 
 /// The least and the greatest corner of the box around `points`.
 pub(crate) fn bounds<const D: usize>(points: impl Iterator<Item = [f64; D]>) -> [[f64; D]; 2] {
-    let bounds = Bounds::around(points.map(Vector));
-    [bounds.min.0, bounds.max.0]
+    let bounds = Bounds::around(points.map(Vector::from));
+    [bounds.min.into(), bounds.max.into()]
 }
 
 /// Points without their z, which in 2D must be the same for all.

@@ -48,7 +48,7 @@ impl Change {
     ) -> Self {
         let total = samples.clone().map(|sample| sample.0).sum::<f64>().max(f64::MIN_POSITIVE);
         let mean = samples.clone().map(|(weight, _, now)| now * weight).sum::<Vector<W>>() / total;
-        let base = if is_relative { mean } else { Vector::ZERO };
+        let base = if is_relative { mean } else { Vector::zeros() };
         let norm = |of: &dyn Fn(Vector<W>, Vector<W>) -> Vector<W>| {
             let terms = samples.clone().map(|(w, before, now)| w * of(before, now).norm_squared());
             (terms.sum::<f64>() / total).sqrt()

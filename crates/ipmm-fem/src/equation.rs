@@ -100,7 +100,7 @@ impl<const D: usize, const W: usize> Stage<'_, D, W> {
     ) -> Result<Transport<W>, Error> {
         let n = nodes(D);
         let (mut mass, mut matrix) = ([[0.0; MAX_NODES]; MAX_NODES], [[0.0; MAX_NODES]; MAX_NODES]);
-        let (gradients, mut load) = (geometry.gradients(), [Vector::ZERO; MAX_NODES]);
+        let (gradients, mut load) = (geometry.gradients(), [Vector::zeros(); MAX_NODES]);
         let (cell_nodes, mut fastest) = (&cell.nodes, 0.0_f64);
         // A guess that has merely moved with the nodes has a divergence of the order of the step.
         let earlier = self.guessed_at.map(|positions| self.elements.geometry(cell, positions));
@@ -125,7 +125,7 @@ impl<const D: usize, const W: usize> Stage<'_, D, W> {
             fastest = fastest.max((fluid - mesh).norm_squared());
             let force = source(position);
             if !force.norm_squared().is_finite() {
-                return Err(Error::NotFinite { place: position.0.to_vec() });
+                return Err(Error::NotFinite { place: position.as_slice().to_vec() });
             }
             for i in 0..n {
                 let weight = share * geometry.volume * capacity * q.basis[i];
@@ -147,7 +147,7 @@ impl<const D: usize, const W: usize> Stage<'_, D, W> {
             let diffusion: f64 = (0..=D).map(|k| gradients[i][k].dot(&moments[j][k])).sum();
             matrix[i][j] += rate * mass[i][j] + (conductivity + damping) * diffusion
                 - of_means * integrals[i].dot(&integrals[j]);
-            load[i] += Vector(self.history[cell_nodes[j] as usize]) * (rate * mass[i][j]);
+            load[i] += Vector::from(self.history[cell_nodes[j] as usize]) * (rate * mass[i][j]);
         }
         Ok(Transport { mass, matrix, load })
     }
@@ -161,8 +161,8 @@ impl<const D: usize, const W: usize> Stage<'_, D, W> {
         for (index, (side, tag)) in elements.walls.iter().enumerate() {
             let facet = elements.facet(side, positions);
             for node in side.nodes[..nodes(D - 1)].iter().map(|&node| node as usize) {
-                let position = elements.at_node(positions, node).0;
-                let point = WallPoint { position, normal: facet.normal.0, tag: *tag, time };
+                let position = elements.at_node(positions, node).into();
+                let point = WallPoint { position, normal: facet.normal.into(), tag: *tag, time };
                 if visit(index, node, facet.measure(), &point)
                     .is_some_and(|c| !c.value.norm_squared().is_finite())
                 {
@@ -176,7 +176,7 @@ impl<const D: usize, const W: usize> Stage<'_, D, W> {
 
 impl<const W: usize> Constraint<W> {
     pub(crate) fn fixed(value: [f64; W]) -> Self {
-        Self { free: Matrix::ZERO, value: Vector(value) }
+        Self { free: Matrix::zeros(), value: Vector::from(value) }
     }
 }
 
@@ -186,10 +186,10 @@ pub(crate) fn cell_means<const D: usize, const W: usize>(
     values: &[[f64; W]],
 ) -> Vec<(f64, Vector<W>)> {
     let mean = |cell| {
-        let (geometry, mut sum) = (elements.geometry(cell, &elements.positions), Vector::ZERO);
+        let (geometry, mut sum) = (elements.geometry(cell, &elements.positions), Vector::zeros());
         for q in rule(D) {
             let at_point =
-                (0..nodes(D)).map(|j| Vector(values[cell.nodes[j] as usize]) * q.basis[j]);
+                (0..nodes(D)).map(|j| Vector::from(values[cell.nodes[j] as usize]) * q.basis[j]);
             sum += at_point.sum::<Vector<W>>() * (q.weight * geometry.turn(q.at));
         }
         (geometry.measure(), sum * (geometry.volume / geometry.measure()))
@@ -205,7 +205,7 @@ pub(crate) fn phase_integral<const D: usize, const W: usize>(
 ) -> (f64, Vector<W>) {
     let cells = elements.cells.iter().zip(cell_means(elements, values));
     let own = cells.filter(|(cell, _)| cell.phase == phase);
-    own.fold((0.0, Vector::ZERO), |(volume, sum), (_, (own, mean))| {
+    own.fold((0.0, Vector::zeros()), |(volume, sum), (_, (own, mean))| {
         (volume + own, sum + mean * own)
     })
 }
@@ -219,7 +219,7 @@ pub(crate) fn mean_velocity<const D: usize>(
     if elements.is_axisymmetric {
         integral[1] = 0.0;
     }
-    Quantity::new("velocity", D, (integral / volume.max(f64::MIN_POSITIVE)).0.to_vec())
+    Quantity::new("velocity", D, (integral / volume.max(f64::MIN_POSITIVE)).as_slice().to_vec())
 }
 
 pub(crate) fn check_materials<const D: usize>(

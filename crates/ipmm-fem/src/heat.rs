@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-use ipmm_geometry::{Matrix, Phase, Vector};
+use ipmm_geometry::{Direction, Matrix, Phase, Vector};
 
 use crate::algebra::{Constraint, Saddle, Schur, Solution, Sparse};
 use crate::equation::{
@@ -111,7 +111,7 @@ impl<const D: usize> Heat<D> {
 
     /// The undercooling of a front of unit curvature.
     fn gibbs_thomson(&self, normal: Vector<D>) -> Result<f64, Error> {
-        let length = (self.capillary_length)(normal.0);
+        let length = (self.capillary_length)(normal.into());
         Range("0 or more in every direction", |length| length >= 0.0)
             .check("capillary_length", length)?;
         Ok(length * self.latent_heat / self.conductors[0].heat_capacity)
@@ -161,7 +161,7 @@ impl<const D: usize> Heat<D> {
             }
         }
         let tensions: Vec<_> =
-            front.points.iter().map(|point| point.tension(self.contact_angle.cos())).collect();
+            front.points.iter().map(|point| point.tension(libm::cos(self.contact_angle))).collect();
         // A front that advances into warmer melt is held back. In colder melt all ripples grow, and the shortest
         // fastest. So where capillarity is too weak to stop those of the mesh's scale, a term of fourth order does.
         let length = elements.edge_length();
@@ -187,13 +187,13 @@ impl<const D: usize> Heat<D> {
             let Conductor { conductivity, heat_capacity } =
                 self.conductors[usize::from(cell.phase)];
             let source = |at: Vector<D>| {
-                Vector([self
+                Vector::from([self
                     .source
                     .as_ref()
-                    .map_or(0.0, |source| source(at.0, stage.time, cell.phase))])
+                    .map_or(0.0, |source| source(at.into(), stage.time, cell.phase))])
             };
             let (geometry, at_rest) =
-                (stage.elements.geometry(cell, stage.positions), [Vector::ZERO; MAX_NODES]);
+                (stage.elements.geometry(cell, stage.positions), [Vector::zeros(); MAX_NODES]);
             let Transport { matrix, load, .. } = stage.transport(
                 cell,
                 &geometry,
@@ -204,7 +204,7 @@ impl<const D: usize> Heat<D> {
             for (i, &row) in cell.nodes[..nodes(D)].iter().enumerate() {
                 saddle.f[row as usize][0] += load[i][0];
                 (0..nodes(D)).for_each(|j| {
-                    saddle.a.add(row, cell.nodes[j], Matrix([Vector([matrix[i][j]])]))
+                    saddle.a.add(row, cell.nodes[j], Matrix::from_element(matrix[i][j]))
                 });
             }
         }
@@ -278,8 +278,8 @@ impl<const D: usize> Equation<D, 1> for Heat<D> {
         let (stiffness, temperatures) = self.front_temperature(stage)?;
         let (spread, speeds) = (means.transposed(), means.map(|mean| -mean / self.latent_heat));
         let mut saddle = Saddle {
-            a: stage.pattern.map(|_| Matrix::ZERO),
-            b: front.trace(|_, _, _, integral| Vector([integral])),
+            a: stage.pattern.map(|_| Matrix::zeros()),
+            b: front.trace(|_, _, _, integral| Vector::from([integral])),
             c: spread.product(&stiffness.product(&speeds, |a, b| a * b), |a, b| -a * b),
             f: vec![[0.0]; elements.node_count()],
             g: spread.times(&temperatures),
@@ -325,7 +325,7 @@ impl<const D: usize> Equation<D, 1> for Heat<D> {
         let centre = moments.sum::<Vector<D>>() / volume.max(f64::MIN_POSITIVE);
 
         let front = Front::new(elements, &elements.positions);
-        let (speeds, mut shift) = (self.speeds(elements, &front, &state.values), Vector::ZERO);
+        let (speeds, mut shift) = (self.speeds(elements, &front, &state.values), Vector::zeros());
         for (facet, geometry) in elements.interface.iter().zip(&front.facets) {
             let [inner, outer] = [facet.inner.cell, facet.outer_cell]
                 .map(|cell| f64::from(elements.cells[cell].phase == phase));

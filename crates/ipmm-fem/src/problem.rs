@@ -210,7 +210,7 @@ impl<E: Equation<D, W>, const D: usize, const W: usize> Scheme<D> for Solver<E, 
         for (node, phase) in
             elements.leading_phases(&|phase| equation.weight(phase)).into_iter().enumerate()
         {
-            let position = elements.at_node(&elements.positions, node).0;
+            let position = elements.at_node(&elements.positions, node).into();
             initial(position, phase, &mut values[node]);
             if !values[node].iter().all(|value| value.is_finite()) {
                 return Err(Error::NotFinite { place: position.to_vec() });
@@ -244,7 +244,7 @@ impl<E: Equation<D, W>, const D: usize, const W: usize> Scheme<D> for Solver<E, 
             Stepper::new(equation, elements).step(&State::read(elements, data)?, span, courant)?;
         let points = elements.points_in_mesh.iter().zip(&elements.points);
         let targets =
-            points.map(|(&name, &vertex)| (name, end.targets[vertex as usize].0)).collect();
+            points.map(|(&name, &vertex)| (name, end.targets[vertex as usize].into())).collect();
         let interpolation = move |new: &Elements<D>, has_changed_topology: bool| {
             let weight = |phase| equation.weight(phase);
             let mut state = end.state.interpolate((elements, &end.positions), new, &weight);

@@ -40,7 +40,7 @@ impl<const W: usize> State<W> {
         for cell in &elements.cells {
             let row = &data[cell.slot * width(D, W)..][..width(D, W)];
             if !row.iter().all(|value| value.is_finite()) {
-                let place = elements.positions[cell.nodes[0] as usize].0.to_vec();
+                let place = elements.positions[cell.nodes[0] as usize].as_slice().to_vec();
                 return Err(Error::NotFinite { place });
             }
             let (values, rest) = row.split_at(nodes(D) * W);
@@ -78,9 +78,9 @@ impl<const W: usize> State<W> {
             let place = locator.find(new.at_node(&new.positions, node), leaders[node]);
             let nodes = old.cells[place.cell].nodes[..nodes(D)].iter().zip(place.basis);
             nodes
-                .map(|(&node, share)| Vector(self.values[node as usize]) * share)
+                .map(|(&node, share)| Vector::from(self.values[node as usize]) * share)
                 .sum::<Vector<W>>()
-                .0
+                .into()
         });
         let mut phases = vec![0; new.pressures.len()];
         for cell in &new.cells {

@@ -56,7 +56,10 @@ fn advanced<const D: usize>(from: &[Vector<D>], rates: &[Vector<D>], time: f64) 
 
 /// `from`, plus `share` of the way to `to`.
 fn extrapolated<const W: usize>(from: &[[f64; W]], to: &[[f64; W]], share: f64) -> Vec<[f64; W]> {
-    from.iter().zip(to).map(|(&from, &to)| Vector(from).lerp(&Vector(to), share).0).collect()
+    from.iter()
+        .zip(to)
+        .map(|(&from, &to)| Vector::from(from).lerp(&Vector::from(to), share).into())
+        .collect()
 }
 
 impl<'a, E, const D: usize> Stepper<'a, E, D> {
@@ -191,7 +194,7 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
     {
         let duals = if E::IS_FLOW { &self.elements.pressures } else { &self.elements.points };
         let guess = Solution { primal: state.values.clone(), dual: vec![0.0; duals.len()] };
-        let rest = vec![Vector::ZERO; self.elements.positions.len()];
+        let rest = vec![Vector::zeros(); self.elements.positions.len()];
         (self.length, self.factors) = (f64::INFINITY, None);
         self.stage([time, 0.0, tau], [&rest, &rest], &state.values, &guess)
     }
@@ -230,7 +233,8 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
         let system = equation.system(&stage)?;
         let mut guess = guess.clone();
         for (value, constraint) in guess.primal.iter_mut().zip(&system.constraints) {
-            *value = constraint.map_or(*value, |c| (c.free.times(Vector(*value)) + c.value).0);
+            *value =
+                constraint.map_or(*value, |c| (c.free * Vector::from(*value) + c.value).into());
         }
 
         let method = if D == 2 {
@@ -255,7 +259,7 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
                 || elapsed * speeds[k].abs() > MAX_TRAVEL * length
         };
         if let Some(point) = (0..speeds.len()).find(is_off) {
-            let place = elements.positions[elements.points[point] as usize].0.to_vec();
+            let place = elements.positions[elements.points[point] as usize].as_slice().to_vec();
             return Err(Error::StepTooLong { place });
         }
         Ok(Solved {
@@ -286,14 +290,15 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
             cell.nodes[..nodes(D)].iter().for_each(|&node| weights[node as usize] += weight);
         }
         let [before, now] = stages.map(|stage| &stage.solution.primal);
-        let samples = (0..weights.len()).map(|k| (weights[k], Vector(before[k]), Vector(now[k])));
+        let samples =
+            (0..weights.len()).map(|k| (weights[k], Vector::from(before[k]), Vector::from(now[k])));
         let field = Change::of(samples, interval, true);
         if E::IS_FLOW {
             return [field.beside(crossing), Change::default()];
         }
         let [before, now] = stages.map(|stage| &stage.speeds);
-        let samples =
-            (0..now.len()).map(|k| (front.points[k].sweep, Vector([before[k]]), Vector([now[k]])));
+        let samples = (0..now.len())
+            .map(|k| (front.points[k].sweep, Vector::from([before[k]]), Vector::from([now[k]])));
         [field, Change::of(samples, interval, false).beside(crossing)]
     }
 }
@@ -309,7 +314,7 @@ pub(crate) fn limit_step<E: Equation<D, W>, const D: usize, const W: usize>(
     let front = Front::new(elements, &elements.positions);
     let velocities =
         front.velocities(&equation.speeds(elements, &front, &state.values), E::IS_FLOW);
-    let speed = |node: usize| Vector(state.values[node]).norm();
+    let speed = |node: usize| Vector::from(state.values[node]).norm();
     for velocities in also.into_iter().chain([&velocities[..]]) {
         let longest = longest_step(elements, &front, velocities, E::IS_FLOW.then_some(&speed));
         state.control.step = state.control.step.min(courant * longest);

@@ -10,7 +10,7 @@ pub struct Bounds<const D: usize> {
 
 impl<const D: usize> Bounds<D> {
     pub fn around(points: impl IntoIterator<Item = Vector<D>>) -> Self {
-        let far = Vector([f64::INFINITY; D]);
+        let far = Vector::from([f64::INFINITY; D]);
         points.into_iter().fold(Self { min: far, max: -far }, |bounds, point| Self {
             min: bounds.min.inf(&point),
             max: bounds.max.sup(&point),
@@ -63,7 +63,7 @@ impl<const D: usize> BoxTree<D> {
         self.nodes.push(Node { bounds, end, item: items[0].1 });
         if items.len() > 1 {
             let centres = Bounds::around(items.iter().map(|(b, _)| b.min + b.max));
-            let axis = (centres.max - centres.min).major_axis();
+            let axis = (centres.max - centres.min).iamax();
             let centre = |(b, _): &(Bounds<D>, u32)| b.min[axis] + b.max[axis];
             let half = items.len() / 2;
             items.select_nth_unstable_by(half, |a, b| centre(a).total_cmp(&centre(b)));

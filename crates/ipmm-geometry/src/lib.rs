@@ -7,6 +7,7 @@ mod brief;
 mod cell_mesh;
 mod exact_sum;
 mod facets;
+mod lanes;
 mod matrix;
 mod measures;
 mod partition;
@@ -23,7 +24,8 @@ pub use brief::Brief;
 pub use cell_mesh::{CellMesh, Phase};
 pub use exact_sum::ExactSum;
 pub use facets::{CellFacet, cell_facets};
-pub use matrix::Matrix;
+pub use lanes::{cross, dot, length, mean};
+pub use matrix::{Matrix, NormalEquations, determinant, outer, solve};
 pub use measures::{
     area_normal, centroid, corners_of, distance_to_simplex, factorial, foot_on_simplex, is_odd,
     revolution, signed_volume, squared_spokes, with_hoop_curvature,
@@ -34,5 +36,5 @@ pub use prefetch::{LOOKAHEAD, prefetch};
 pub use simd::with_simd;
 pub use simplex::Simplex;
 pub use spheres::{circumsphere, minimum_covering_sphere};
-pub use vector::{Vector, cross, direction, distance, dot, length, mean, squared_distance};
+pub use vector::{Direction, Vector, direction, distance, squared_distance};
 pub use wall::{WALL_EDGE, WallPlanes};

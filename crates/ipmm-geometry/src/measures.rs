@@ -1,6 +1,6 @@
 //! Measures of simplices.
 
-use crate::{Matrix, Vector};
+use crate::{Direction, Vector, determinant};
 
 /// The positions of a facet's vertices.
 #[inline]
@@ -20,12 +20,12 @@ pub fn area_normal<const D: usize>(facet: &[Vector<D>; D]) -> Vector<D> {
     match D {
         2 => {
             let a = edge(1);
-            Vector::from_fn(|i| if i == 0 { a[1] } else { -a[0] })
+            Vector::from_fn(|i, _| if i == 0 { a[1] } else { -a[0] })
         }
         3 => edge(1).cross(&edge(2)) * 0.5,
-        _ => Vector::from_fn(|axis| {
+        _ => Vector::from_fn(|axis, _| {
             let rows = std::array::from_fn(|i| if i == 0 { Vector::along(axis) } else { edge(i) });
-            Matrix(rows).determinant() / factorial(D - 1)
+            determinant(&rows) / factorial(D - 1)
         }),
     }
 }
@@ -33,7 +33,7 @@ pub fn area_normal<const D: usize>(facet: &[Vector<D>; D]) -> Vector<D> {
 /// The volume of a simplex with `D + 1` corners, negative if it is inverted.
 #[inline]
 pub fn signed_volume<const D: usize>(simplex: &[Vector<D>]) -> f64 {
-    Matrix(std::array::from_fn(|i| simplex[i + 1] - simplex[0])).determinant() / factorial(D)
+    determinant(&std::array::from_fn(|i| simplex[i + 1] - simplex[0])) / factorial(D)
 }
 
 /// What the measure of a simplex is multiplied by if its plane turns about the x axis (Pappus), and else one.
@@ -83,7 +83,7 @@ pub fn foot_on_simplex<const D: usize>(
 ) -> (Vector<D>, f64) {
     let count = corners.len() - 1;
     // Gram-Schmidt on the edges; `mix[i][j]` is the part of axis `j` in edge `i`.
-    let (mut axes, mut mix) = ([Vector::<D>::ZERO; D], [[0.0; D]; D]);
+    let (mut axes, mut mix) = ([Vector::<D>::zeros(); D], [[0.0; D]; D]);
     let (mut rest, mut weights) = (point - corners[0], [0.0; D]);
     for i in 0..count {
         axes[i] = corners[i + 1] - corners[0];
@@ -118,10 +118,10 @@ mod tests {
 
     fn check_unit_simplex<const D: usize>() {
         let facet: [Vector<D>; D] = std::array::from_fn(Vector::along);
-        let simplex = [&[Vector::ZERO], &facet[..]].concat();
+        let simplex = [&[Vector::zeros()], &facet[..]].concat();
         assert_relative_eq!(signed_volume(&simplex), 1.0 / factorial(D));
         let is_all =
-            |vector: Vector<D>, value: f64| (vector - Vector([value; D])).max_norm() < 1e-15;
+            |vector: Vector<D>, value: f64| (vector - Vector::from([value; D])).amax() < 1e-15;
         assert!(is_all(area_normal(&facet), 1.0 / factorial(D - 1)));
         assert!(is_all(circumsphere(&simplex).unwrap().0, 0.5));
         assert!(is_all(circumsphere(&facet).unwrap().0, 1.0 / D as f64));

@@ -14,8 +14,8 @@ const DEGENERATE_SINE_SQUARED: f64 = 1e-28;
 pub fn circumsphere<const D: usize>(points: &[Vector<D>]) -> Option<(Vector<D>, f64)> {
     let origin = *points.first()?;
     // Each further point moves the centre at right angles to the span of the earlier ones.
-    let mut offset = Vector::<D>::ZERO;
-    let mut basis = [(Vector::<D>::ZERO, 0.0); D];
+    let mut offset = Vector::<D>::zeros();
+    let mut basis = [(Vector::<D>::zeros(), 0.0); D];
     for (count, point) in points[1..].iter().enumerate() {
         let edge = point - origin;
         let mut height = edge;
@@ -48,7 +48,7 @@ fn covering_sphere_through<const D: usize>(
 ) -> (Vector<D>, f64) {
     /// Keeps a cospherical point from joining the support by rounding.
     const SLACK: f64 = 1.0 + 1e-10;
-    let mut sphere = circumsphere(support).unwrap_or((Vector::ZERO, -1.0));
+    let mut sphere = circumsphere(support).unwrap_or((Vector::zeros(), -1.0));
     if support.len() > D || (sphere.1 < 0.0 && !support.is_empty()) {
         return sphere;
     }

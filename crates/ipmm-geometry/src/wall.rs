@@ -1,6 +1,6 @@
 //! How a point of an interface moves where that ends on a wall.
 
-use crate::Vector;
+use crate::{Direction, Vector};
 
 /// Facets of a wall whose normals are further apart than this cosine (29°) meet in an edge.
 pub const WALL_EDGE: f64 = 0.875;
@@ -16,21 +16,21 @@ pub struct WallPlanes<const D: usize> {
 
 impl<const D: usize> Default for WallPlanes<D> {
     fn default() -> Self {
-        Self { normals: [Vector::ZERO; D] }
+        Self { normals: [Vector::zeros(); D] }
     }
 }
 
 impl<const D: usize> WallPlanes<D> {
     /// Takes in a facet of the wall, and gives the number of its plane.
     pub fn add(&mut self, normal: Vector<D>) -> usize {
-        let fits = |own: &Vector<D>| *own == Vector::ZERO || own.dot(&normal) > WALL_EDGE;
+        let fits = |own: &Vector<D>| *own == Vector::<D>::zeros() || own.dot(&normal) > WALL_EDGE;
         let plane = self.normals.iter().position(fits).unwrap_or(0);
         self.normals[plane] = (self.normals[plane] + normal).direction();
         plane
     }
 
     pub fn normals(&self) -> impl Iterator<Item = Vector<D>> {
-        self.normals.into_iter().filter(|&normal| normal != Vector::ZERO)
+        self.normals.into_iter().filter(|&normal| normal != Vector::<D>::zeros())
     }
 
     /// Whether a facet with this normal is on none of the planes.
@@ -40,7 +40,7 @@ impl<const D: usize> WallPlanes<D> {
 
     /// The shortest vector that goes so far along each normal.
     pub fn reaching(&self, heights: [f64; D]) -> Vector<D> {
-        let (mut axes, mut sum) = ([Vector::ZERO; D], Vector::ZERO);
+        let (mut axes, mut sum) = ([Vector::<D>::zeros(); D], Vector::<D>::zeros());
         for (k, normal) in self.normals().enumerate() {
             axes[k] = axes[..k]
                 .iter()

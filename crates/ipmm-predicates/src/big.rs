@@ -1,7 +1,7 @@
 //! Unbounded integers: the last resort, for any magnitudes and any dimension.
 
 use crate::Sign;
-use dashu_int::IBig;
+use num_bigint::BigInt;
 
 /// Splits `x` into an odd (or zero) integer and an exponent of two. Zero's exponent is above all.
 #[inline]
@@ -28,24 +28,24 @@ pub(crate) fn unit_exponent<const D: usize>(points: &[[f64; D]], origin: &[f64; 
 pub(crate) fn differences<const D: usize>(
     points: &[[f64; D]],
     origin: &[f64; D],
-) -> Vec<Vec<IBig>> {
+) -> Vec<Vec<BigInt>> {
     let unit = unit_exponent(points, origin);
     let integer = |x: f64| {
         let (odd, exponent) = decompose(x);
-        IBig::from(odd) << (exponent - unit) as usize
+        BigInt::from(odd) << (exponent - unit) as usize
     };
     points.iter().map(|p| (0..D).map(|k| integer(p[k]) - integer(origin[k])).collect()).collect()
 }
 
-pub(crate) fn dot(a: &[IBig], b: &[IBig]) -> IBig {
+pub(crate) fn dot(a: &[BigInt], b: &[BigInt]) -> BigInt {
     a.iter().zip(b).map(|(x, y)| x * y).sum()
 }
 
 /// The sign of a determinant, by Bareiss's fraction-free elimination.
-pub(crate) fn determinant_sign(mut rows: Vec<Vec<IBig>>) -> Sign {
-    let (mut divisor, mut swapped) = (IBig::ONE, false);
+pub(crate) fn determinant_sign(mut rows: Vec<Vec<BigInt>>) -> Sign {
+    let (mut divisor, mut swapped) = (BigInt::from(1), false);
     for k in 0..rows.len() {
-        let Some(pivot) = (k..rows.len()).find(|&row| rows[row][k] != IBig::ZERO) else {
+        let Some(pivot) = (k..rows.len()).find(|&row| rows[row][k] != BigInt::ZERO) else {
             return Sign::Zero;
         };
         rows.swap(k, pivot);

@@ -1,13 +1,13 @@
 //! The predicates against textbook formulas in unbounded integers, at and near degeneracy.
 
-use dashu_int::IBig;
 use ipmm_predicates::*;
+use num_bigint::BigInt;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 /// The points as integers, by doubling until no fraction is left.
-fn integers<const D: usize>(points: &[[f64; D]]) -> Vec<Vec<IBig>> {
+fn integers<const D: usize>(points: &[[f64; D]]) -> Vec<Vec<BigInt>> {
     let split = |mut x: f64| {
         let mut exponent = 0;
         while x.fract() != 0.0 {
@@ -19,48 +19,48 @@ fn integers<const D: usize>(points: &[[f64; D]]) -> Vec<Vec<IBig>> {
         (x as i64, exponent)
     };
     let unit = points.as_flattened().iter().map(|&x| split(x).1).min().unwrap();
-    let integer = |&x: &f64| IBig::from(split(x).0) << (split(x).1 - unit) as usize;
+    let integer = |&x: &f64| BigInt::from(split(x).0) << (split(x).1 - unit) as usize;
     points.iter().map(|point| point.iter().map(integer).collect()).collect()
 }
 
 /// By another method than any of the crate's.
-fn determinant(rows: &[Vec<IBig>]) -> IBig {
+fn determinant(rows: &[Vec<BigInt>]) -> BigInt {
     // Bird's algorithm: "A simple division-free algorithm for computing determinants", 2011.
     let n = rows.len();
     let mut x = rows.to_vec();
     for _ in 1..n {
         let entry = |i: usize, j: usize| {
-            let trace: IBig = (i + 1..n).map(|k| &x[k][k]).sum();
-            (i + 1..n).map(|k| &x[i][k] * &rows[k][j]).sum::<IBig>() - trace * &rows[i][j]
+            let trace: BigInt = (i + 1..n).map(|k| &x[k][k]).sum();
+            (i + 1..n).map(|k| &x[i][k] * &rows[k][j]).sum::<BigInt>() - trace * &rows[i][j]
         };
         x = (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect();
     }
     if n % 2 == 1 { x[0][0].clone() } else { -&x[0][0] }
 }
 
-fn sign(value: IBig) -> Sign {
-    [Sign::Negative, Sign::Zero, Sign::Positive][(value.cmp(&IBig::ZERO) as i32 + 1) as usize]
+fn sign(value: BigInt) -> Sign {
+    [Sign::Negative, Sign::Zero, Sign::Positive][(value.cmp(&BigInt::ZERO) as i32 + 1) as usize]
 }
 
-fn squared_distance(a: &[IBig], b: &[IBig]) -> IBig {
+fn squared_distance(a: &[BigInt], b: &[BigInt]) -> BigInt {
     a.iter().zip(b).map(|(x, y)| (x - y) * (x - y)).sum()
 }
 
-fn with_ones(rows: impl Iterator<Item = Vec<IBig>>) -> Vec<Vec<IBig>> {
-    rows.map(|row| [vec![IBig::ONE], row].concat()).collect()
+fn with_ones(rows: impl Iterator<Item = Vec<BigInt>>) -> Vec<Vec<BigInt>> {
+    rows.map(|row| [vec![BigInt::from(1)], row].concat()).collect()
 }
 
 /// The Cayley-Menger matrix of a face.
-fn cayley_menger(face: &[Vec<IBig>]) -> Vec<Vec<IBig>> {
+fn cayley_menger(face: &[Vec<BigInt>]) -> Vec<Vec<BigInt>> {
     let mut rows =
         with_ones(face.iter().map(|a| face.iter().map(|b| squared_distance(a, b)).collect()));
-    rows.insert(0, (0..=face.len()).map(|k| IBig::from(k.min(1))).collect());
+    rows.insert(0, (0..=face.len()).map(|k| BigInt::from(k.min(1))).collect());
     rows
 }
 
 /// Solves for the centre's barycentric coordinates, by Cramer's rule. Since they are weights
 /// `w` with `sum w_i |p_i - p_j|² = 2 r²`, the point's power is `sum w_i |p_i - q|² - 2 r²`.
-fn gabriel(face: &[Vec<IBig>], point: &[IBig]) -> Sign {
+fn gabriel(face: &[Vec<BigInt>], point: &[BigInt]) -> Sign {
     let matrix = cayley_menger(face);
     let mut replaced = matrix.clone();
     replaced[0] =
@@ -75,7 +75,7 @@ fn compare<const D: usize>(points: &[[f64; D]]) {
     let side = sign(determinant(&with_ones(exact[..=D].iter().cloned())));
     assert_eq!(orientation(simplex), side);
 
-    let zero = vec![IBig::ZERO; D];
+    let zero = vec![BigInt::ZERO; D];
     let lifted = exact.iter().map(|p| [p.clone(), vec![squared_distance(p, &zero)]].concat());
     let inside = -sign(determinant(&with_ones(lifted)));
     assert_eq!(in_sphere(simplex, point), inside);
@@ -85,7 +85,7 @@ fn compare<const D: usize>(points: &[[f64; D]]) {
         assert_eq!(in_gabriel_sphere(&points[..size], point), gabriel(face, &exact[D + 1]));
         assert_eq!(
             are_independent(&points[..size]),
-            determinant(&cayley_menger(face)) != IBig::ZERO
+            determinant(&cayley_menger(face)) != BigInt::ZERO
         );
     }
     let [first, second] = [0, 1].map(|k| squared_distance(&exact[k], &exact[D + 1]));

@@ -44,7 +44,7 @@ impl<const D: usize> Lines<D> {
     fn new(points: &[[f64; D]], axis: usize, count: f64) -> Self {
         let shear = |x: &[f64; D]| from_fn(|k| x[(axis + 1 + k) % D] - slope::<D>(k) * x[axis]);
         let mut points: Vec<[f64; D]> = points.iter().map(shear).collect();
-        let across = count.powf(1.0 / (D - 1) as f64) as usize;
+        let across = libm::pow(count, 1.0 / (D - 1) as f64) as usize;
         let (mut min, mut unit) = ([0.0; D], [0.0; D]);
         for k in 0..D {
             let low = points.iter().map(|p| p[k]).fold(f64::INFINITY, f64::min);
@@ -61,7 +61,7 @@ impl<const D: usize> Lines<D> {
         for facet in facets {
             self.cross(facet.map(|point| self.points[point as usize]), &mut crossings);
         }
-        let length = self.unit[D - 1] * (0..D).map(slope::<D>).fold(1.0, f64::hypot);
+        let length = self.unit[D - 1] * (0..D).map(slope::<D>).fold(1.0, libm::hypot);
         let mut total = 0.0;
         for (line, heights) in crossings.iter_mut().enumerate() {
             let foot = [line % self.across, line / self.across];

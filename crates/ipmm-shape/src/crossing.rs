@@ -36,7 +36,7 @@ pub(super) fn check_no_crossing<const D: usize>(
     let Some(pair) = first else { return Ok(()) };
     let [a, b] = pair.map(|facet| Bounds::around(corners_of(points, &facets[facet])));
     let middle = (a.min.sup(&b.min) + a.max.inf(&b.max)) / 2.0;
-    Err(ShapeError::SelfCrossing { place: middle.0.to_vec() })
+    Err(ShapeError::SelfCrossing { place: middle.as_slice().to_vec() })
 }
 
 /// The pairs of a suspect and another facet that cross or touch, by index, ascending.
@@ -84,7 +84,7 @@ pub(super) fn transverse_axis<const D: usize>(
     points: &[[f64; D]],
     facet: &[u32; D],
 ) -> Option<usize> {
-    let likely = area_normal(&corners_of(points, facet)).major_axis();
+    let likely = area_normal(&corners_of(points, facet)).iamax();
     let corners = facet.map(|v| points[v as usize]);
     (0..D).map(|i| (likely + i) % D).find(|&axis| shadow_orientation(&corners, axis) != Sign::Zero)
 }

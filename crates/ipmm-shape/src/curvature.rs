@@ -2,7 +2,7 @@
 
 mod fit;
 
-use ipmm_geometry::{Matrix, Vector, area_normal, corners_of, squared_spokes};
+use ipmm_geometry::{Direction, Matrix, Vector, area_normal, corners_of, outer, squared_spokes};
 use rayon::prelude::*;
 
 use super::topology::Stars;
@@ -47,7 +47,7 @@ struct Surface<'a, const D: usize> {
 
 impl<'a, const D: usize> Surface<'a, D> {
     fn new(points: &'a [[f64; D]], facets: &'a [[u32; D]], is_sharp: &[bool]) -> Self {
-        let mut rough_normals = vec![Vector::ZERO; points.len()];
+        let mut rough_normals = vec![Vector::zeros(); points.len()];
         for facet in facets {
             let corners = corners_of(points, facet);
             let normal = area_normal(&corners);
@@ -57,7 +57,7 @@ impl<'a, const D: usize> Surface<'a, D> {
         }
         for normal in &mut rough_normals {
             *normal =
-                normal.try_normalize().filter(|n| n[0].is_finite()).unwrap_or(Vector::along(0));
+                normal.try_normalize(0.0).filter(|n| n[0].is_finite()).unwrap_or(Vector::along(0));
         }
         let mut is_sharp = is_sharp.to_vec();
         for facet in facets {
@@ -73,29 +73,29 @@ impl<'a, const D: usize> Surface<'a, D> {
     /// The normal that makes equal angles with the facets, and the rate at which area changes
     /// with volume along it.
     fn polyhedral(&self, vertex: usize) -> (Vector<D>, f64) {
-        let mut spread = Matrix::ZERO;
-        let [mut volume_gradient, mut area_gradient] = [Vector::<D>::ZERO; 2];
+        let mut spread = Matrix::zeros();
+        let [mut volume_gradient, mut area_gradient] = [Vector::<D>::zeros(); 2];
         for facet in self.stars.of(vertex).iter().map(|&facet| &self.facets[facet as usize]) {
             let corners = corners_of(self.points, facet);
             let normal = area_normal(&corners);
-            let Some(direction) = normal.try_normalize() else { continue };
-            spread.add_outer(direction, normal);
+            let Some(direction) = normal.try_normalize(0.0) else { continue };
+            spread += outer(direction, normal);
             volume_gradient += normal / D as f64;
             // The area normal is affine in each corner.
             let own = facet.iter().position(|&v| v as usize == vertex).unwrap_or_default();
             let reach = (corners[(own + 1) % D] - corners[own]).norm();
-            area_gradient += Vector::from_fn(|axis| {
+            area_gradient += Vector::from_fn(|axis, _| {
                 let mut moved = corners;
                 moved[own][axis] += reach;
                 (area_normal(&moved) - normal).dot(&direction) / reach
             });
         }
         let area = spread.trace() / D as f64;
-        let damped = spread.plus_identity(BISECTOR_DAMPING * spread.trace());
-        let bisector = damped.solver().and_then(|solve| {
+        let damped = spread + Matrix::from_diagonal_element(BISECTOR_DAMPING * spread.trace());
+        let bisector = damped.cholesky().and_then(|factors| {
             // Iterating removes the damping's bias from the directions that the facets do fix.
-            let improve = |x: Vector<D>, _| x + solve(volume_gradient - spread.times(x));
-            (0..6).fold(Vector::ZERO, improve).try_normalize()
+            let improve = |x: Vector<D>, _| x + factors.solve(&(volume_gradient - spread * x));
+            (0..6).fold(Vector::zeros(), improve).try_normalize(0.0)
         });
         let Some(normal) = bisector else { return (self.rough_normals[vertex], 0.0) };
         // At a knife edge the volume hardly changes, and the ratio would be unbounded.

@@ -95,7 +95,7 @@ pub(crate) fn show(place: &[f64]) -> String {
 /// The centre of some vertices.
 pub(super) fn place_of<const D: usize>(points: &[[f64; D]], vertices: &[u32]) -> Vec<f64> {
     let sum: Vector<D> = vertices.iter().map(|&v| Vector::from(points[v as usize])).sum();
-    (sum / vertices.len() as f64).0.to_vec()
+    (sum / vertices.len() as f64).as_slice().to_vec()
 }
 
 pub(super) fn check_length(name: &'static str, value: f64) -> Result<(), ShapeError> {

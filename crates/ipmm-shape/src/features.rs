@@ -1,6 +1,6 @@
 //! Finds sharp edges and corners by the angles of a surface.
 
-use ipmm_geometry::{Vector, area_normal, corners_of};
+use ipmm_geometry::{Direction, Vector, area_normal, corners_of};
 
 use super::{Shape, topology};
 use crate::complex::{Complex, Feature};
@@ -23,7 +23,8 @@ impl<const D: usize> Shape<D> {
         let normals = self.area_normals();
         for (index, facet) in self.facets.iter().enumerate() {
             for (opposite, &(other, _)) in neighbours[index].iter().enumerate() {
-                if index < other as usize && normals[index].angle(&normals[other as usize]) > angle
+                if index < other as usize
+                    && normals[index].angle_to(&normals[other as usize]) > angle
                 {
                     let [a, b] = [1, 2].map(|step| facet[(opposite + step) % D]);
                     match D {
@@ -63,14 +64,14 @@ impl<const D: usize> Shape<D> {
                 // A smooth surface whose facets differ by `angle` spreads its normals over twice
                 // that around a vertex.
                 let around = stars.of(vertex as usize).iter().map(|&f| &normals[f as usize]);
-                around.clone().take(64).any(|a| around.clone().any(|b| a.angle(b) > 2.0 * angle))
+                around.clone().take(64).any(|a| around.clone().any(|b| a.angle_to(b) > 2.0 * angle))
             }
             [before, after] => {
                 let [a, b] = [before, after].map(|edge| {
                     let [a, b] = self.sharp_edges[edge as usize];
                     at(a ^ b ^ vertex) - at(vertex)
                 });
-                (-a).angle(&b) > angle
+                (-a).angle_to(&b) > angle
             }
             _ => true,
         };

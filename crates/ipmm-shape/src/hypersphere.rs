@@ -6,7 +6,7 @@
 use std::collections::BinaryHeap;
 
 use ipmm_delaunay::{Cell, Error, Triangulation, Vertex};
-use ipmm_geometry::{Vector, area_normal, factorial};
+use ipmm_geometry::{Direction, Vector, area_normal, factorial};
 
 use super::error::check_facet_count;
 use super::sphere::Mesh;
@@ -124,7 +124,7 @@ impl<const D: usize> Hull<D> {
 
 /// The next of a fixed sequence of scattered vectors no longer than 1.
 fn scatter<const D: usize>(draws: &mut u32) -> Vector<D> {
-    Vector::from_fn(|_| {
+    Vector::from_fn(|_, _| {
         *draws = draws.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         f64::from(draws.cast_signed()) / f64::from(i32::MAX) / (D as f64).sqrt()
     })

@@ -4,7 +4,7 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use ipmm_geometry::Vector;
+use ipmm_geometry::{Direction, Vector};
 
 use super::error::{check_facet_count, check_finite, check_length};
 use super::{Shape, ShapeError};
@@ -46,11 +46,11 @@ impl<const D: usize> Shape<D> {
         semi_axes.iter().try_for_each(|&length| check_length("semi-axis", length))?;
         check_length("edge length", edge_length)?;
         let (centre, axes) = (Vector::from(centre), Vector::from(semi_axes));
-        let angle = TAU / sides(axes.max_norm(), edge_length * if D == 2 { 0.25 } else { 1.0 });
-        let stretch = |point| (centre + axes.zip_map(Vector(point), |a, b| a * b)).into();
+        let angle = TAU / sides(axes.amax(), edge_length * if D == 2 { 0.25 } else { 1.0 });
+        let stretch = |point| (centre + axes.component_mul(&Vector::from(point))).into();
         let fine = Self::sphere([0.0; D], 1.0, angle)?.transformed(stretch)?;
-        let level = |point: Vector<D>| (point - centre).zip_map(axes, |a, b| a / b).norm() - 1.0;
-        Ok(fine.remeshed(edge_length)?.snapped(&level, axes.max_norm() * angle * angle))
+        let level = |point: Vector<D>| (point - centre).component_div(&axes).norm() - 1.0;
+        Ok(fine.remeshed(edge_length)?.snapped(&level, axes.amax() * angle * angle))
     }
 }
 
@@ -78,7 +78,7 @@ impl Shape<3> {
         let (points, facets) = frame.revolve(&profile.collect::<Vec<_>>(), around, across as u32);
         let level = |point| {
             let [radius, height] = frame.radius_and_height(point);
-            (radius - major).hypot(height) - minor
+            libm::hypot(radius - major, height) - minor
         };
         let reach = (major + minor) * (TAU / around).powi(2) + minor * (TAU / across).powi(2);
         Ok(Self::new(points, facets)?.remeshed(edge_length)?.snapped(&level, reach))
@@ -105,7 +105,7 @@ impl Shape<3> {
         points.extend([from, to]);
         facets.extend((0..rims).map(|rim| [rim, (rim + 2) % rims, rims + rim % 2]));
         let prism = Self::new(points, facets)?.with_sharp_angle(Self::SHARP_ANGLE);
-        let apothem = radius * (TAU / 2.0 / count).cos();
+        let apothem = radius * libm::cos(TAU / 2.0 / count);
         prism.remeshed(edge_length)?.transformed(|point| {
             let [distance, height] = frame.radius_and_height(point.into());
             // What lies between the prism's inner and outer circle is on its side; the slack is
@@ -123,7 +123,7 @@ fn sides(radius: f64, edge_length: f64) -> f64 {
 
 /// Sine and cosine of even steps around a circle.
 fn turns(count: f64) -> impl Iterator<Item = (f64, f64)> {
-    (0..count as u32).map(move |step| (TAU * f64::from(step) / count).sin_cos())
+    (0..count as u32).map(move |step| libm::sincos(TAU * f64::from(step) / count))
 }
 
 /// Orthonormal axes, the last being that of revolution.
@@ -137,13 +137,13 @@ impl Frame {
         check_finite(&origin)?;
         check_length("length of the axis", axis.norm())?;
         let axis = axis.normalize();
-        let first = axis.cross(&Vector::<3>::along(axis.minor_axis())).normalize();
+        let first = axis.cross(&Vector::<3>::along(axis.iamin())).normalize();
         Ok(Self { origin: origin.into(), axes: [first, axis.cross(&first), axis] })
     }
 
     fn radius_and_height(&self, point: Vector<3>) -> [f64; 2] {
         let [x, y, height] = self.axes.map(|axis| axis.dot(&(point - self.origin)));
-        [x.hypot(y), height]
+        [libm::hypot(x, y), height]
     }
 
     /// Sweeps the first `segments` of a closed profile of radii and heights around the axis.

@@ -43,8 +43,8 @@ fn circle<const D: usize>(edge_length: f64) -> Result<Mesh<D>, ShapeError> {
     let count = (TAU / edge_length).ceil().max(6.0);
     check_facet_count(count)?;
     let direction = |i: u32| {
-        let (sin, cos) = (TAU * f64::from(i) / count).sin_cos();
-        Vector::from_fn(|axis| [cos, sin][axis])
+        let (sin, cos) = libm::sincos(TAU * f64::from(i) / count);
+        Vector::from_fn(|axis, _| [cos, sin][axis])
     };
     Ok(((0..count as u32).map(direction).collect(), closed_chain(count as u32)))
 }
@@ -74,10 +74,10 @@ fn geodesic_sphere<const D: usize>(edge_length: f64) -> Result<Mesh<D>, ShapeErr
         *numbers.entry(name).or_insert_with(|| {
             // Sines in place of the weights undo most of the crowding that projection causes.
             let pull = |&(weight, corner): &(i64, usize)| {
-                corners[corner] * (2f64.atan() * weight as f64 / total as f64).sin()
+                corners[corner] * libm::sin(libm::atan(2.0) * weight as f64 / total as f64)
             };
             let direction = name.iter().map(pull).sum::<Vector<3>>().normalize();
-            points.push(Vector::from_fn(|axis| direction[axis]));
+            points.push(Vector::from_fn(|axis, _| direction[axis]));
             points.len() as u32 - 1
         })
     };
@@ -105,7 +105,7 @@ fn geodesic_sphere<const D: usize>(edge_length: f64) -> Result<Mesh<D>, ShapeErr
 
 /// The steps `[m, n]` for which `m² + mn + n²` is nearest to `wanted` in ratio.
 fn lattice_steps(wanted: f64) -> [i64; 2] {
-    let misfit = |[m, n]: [i64; 2]| ((m * m + m * n + n * n) as f64 / wanted).ln().abs();
+    let misfit = |[m, n]: [i64; 2]| libm::log((m * m + m * n + n * n) as f64 / wanted).abs();
     let steps = (1..=wanted.sqrt() as i64 + 1).flat_map(|m| (0..=m).map(move |n| [m, n]));
     steps.min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap_or([1, 0])
 }
@@ -115,7 +115,7 @@ fn icosahedron() -> (Vec<Vector<3>>, Vec<[usize; 3]>) {
     let golden = (1.0 + 5f64.sqrt()) / 2.0;
     let corner = |index: usize| {
         let sign = |bit: usize| if index & bit == 0 { 1.0 } else { -1.0 };
-        Vector::<3>::from_fn(|axis| [0.0, sign(1), sign(2) * golden][(axis + index / 4) % 3])
+        Vector::<3>::from_fn(|axis, _| [0.0, sign(1), sign(2) * golden][(axis + index / 4) % 3])
     };
     let corners: Vec<_> = (0..12).map(corner).collect();
     let adjacent = |a: usize, b: usize| (corners[a] - corners[b]).norm() < 2.1;

@@ -29,13 +29,13 @@ pub fn net_exits<const D: usize>(
     counts: &dyn Fn(usize) -> bool,
 ) -> Option<i64> {
     let near = tree.meeting(Bounds::around([from.into(), to.into()])).filter(|&k| counts(k));
-    near.map(|facet| exits(&corners_of(points, &facets[facet]).map(|p| p.0), &from, &to)).sum()
+    near.map(|facet| exits(&corners_of(points, &facets[facet]).map(|p| p.into()), &from, &to)).sum()
 }
 
 /// A point beyond the bounds, nearly along the first axis so that the ray's own box is slim.
 fn far_point<const D: usize>(bounds: &Bounds<D>, from: &[f64; D], attempt: usize) -> [f64; D] {
-    let tilt = |axis: usize| 1e-3 * ((1 + axis + D * attempt) as f64).sin();
-    let direction = Vector::from_fn(|axis| if axis == 0 { 2.0 } else { tilt(axis) });
+    let tilt = |axis: usize| 1e-3 * libm::sin((1 + axis + D * attempt) as f64);
+    let direction = Vector::from_fn(|axis, _| if axis == 0 { 2.0 } else { tilt(axis) });
     let reach = bounds.diagonal().max(bounds.max[0] - from[0]);
     (Vector::from(*from) + direction * reach).into()
 }

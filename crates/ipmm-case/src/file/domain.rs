@@ -107,7 +107,7 @@ fn mean_edge_length<const D: usize>(points: &[[f64; D]], cells: &[u32]) -> f64 {
         for (i, &from) in cell.iter().enumerate() {
             for &to in &cell[..i] {
                 let along = |axis: usize| points[from as usize][axis] - points[to as usize][axis];
-                sum += (0..D).map(along).fold(0.0, f64::hypot);
+                sum += (0..D).map(along).fold(0.0, libm::hypot);
                 count += 1.0;
             }
         }

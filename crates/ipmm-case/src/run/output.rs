@@ -144,7 +144,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
     pub(super) fn shown(&self, ranks: &Ranks, name: Option<&str>) -> Option<Shown<'_>> {
         let field = self.fields.iter().find(|known| name.is_none_or(|name| name == known.name))?;
         let size = |row: &[f64]| {
-            if let &[value] = row { value } else { row.iter().copied().fold(0.0, f64::hypot) }
+            if let &[value] = row { value } else { row.iter().copied().fold(0.0, libm::hypot) }
         };
         let rows = cells(self.mesh, &self.own_cells).zip(field.values.chunks_exact(field.width));
         let mut values = vec![0.0; self.mesh.triangulation().cell_slots()];

@@ -63,7 +63,7 @@ impl Gmres<'_> {
                 let (a, b): (f64, f64) = (column[k], column[k + 1]);
                 (column[k], column[k + 1]) = (cos * a + sin * b, cos * b - sin * a);
             }
-            let length = column[last].hypot(size);
+            let length = libm::hypot(column[last], size);
             let (cos, sin) = (column[last] / length, size / length);
             column[last] = length;
             right.push(-sin * right[last]);

@@ -3,7 +3,7 @@
 
 use ipmm_geometry::{Matrix, Vector};
 
-use super::factors::{Factors, Upper};
+use super::factors::{BREAKDOWN, Factors, Upper};
 use super::sparse::{Sparse, dot};
 use crate::Error;
 
@@ -44,11 +44,8 @@ impl<const W: usize> Multigrid<W> {
                 }
             }
         });
-        let inverse = |i| {
-            let block = matrix.get(i, i);
-            block.cofactors().transposed() * block.determinant().recip()
-        };
-        let inverse_diagonal = (0..matrix.height()).map(inverse).collect();
+        let inverse = |i| matrix.get(i, i).try_inverse().ok_or(BREAKDOWN);
+        let inverse_diagonal = (0..matrix.height()).map(inverse).collect::<Result<_, _>>()?;
         let below = Box::new(Self::new(&coarse, None)?);
         Ok(Self::Level { inverse_diagonal, prolongation, coarse, below })
     }
@@ -67,24 +64,24 @@ impl<const W: usize> Multigrid<W> {
         };
         for i in 0..x.len() {
             let known = dot(matrix.row(i).take_while(|entry| entry.0 < i), &x);
-            x[i] = inverse_diagonal[i].times(Vector(right[i]) - known).0;
+            x[i] = (inverse_diagonal[i] * (Vector::from(right[i]) - known)).into();
         }
         // After a sweep from zero, only the upper triangle leaves a residual.
         let mut restricted = vec![[0.0; W]; coarse.height()];
         for i in (0..x.len()).rev() {
             let excess = dot(matrix.row(i).rev().take_while(|entry| entry.0 > i), &x);
             for (k, &weight) in prolongation.row(i) {
-                restricted[k] = (Vector(restricted[k]) - excess * weight).0;
+                restricted[k] = (Vector::from(restricted[k]) - excess * weight).into();
             }
         }
         let correction = below.cycle(coarse, &restricted);
         for (i, x) in x.iter_mut().enumerate() {
-            let add = |sum, (k, &weight): (usize, &f64)| sum + Vector(correction[k]) * weight;
-            *x = prolongation.row(i).fold(Vector(*x), add).0;
+            let add = |sum, (k, &weight): (usize, &f64)| sum + Vector::from(correction[k]) * weight;
+            *x = prolongation.row(i).fold(Vector::from(*x), add).into();
         }
         for i in (0..x.len()).rev() {
-            let residual = Vector(right[i]) - dot(matrix.row(i), &x);
-            x[i] = (Vector(x[i]) + inverse_diagonal[i].times(residual)).0;
+            let residual = Vector::from(right[i]) - dot(matrix.row(i), &x);
+            x[i] = (Vector::from(x[i]) + inverse_diagonal[i] * residual).into();
         }
         x
     }
@@ -125,10 +122,10 @@ fn cycles_solve_poissons_equation_at_a_rate_that_no_smoother_has() {
     const SIDE: usize = 100;
     let matrix = Sparse::from_rows([SIDE * SIDE; 2], |i, row| {
         let (x, y) = (i % SIDE, i / SIDE);
-        row.add(i, Matrix::<1>::ZERO.plus_identity(4.0));
+        row.add(i, Matrix::<1>::from_diagonal_element(4.0));
         for (x, y) in [(x + 1, y), (x.wrapping_sub(1), y), (x, y + 1), (x, y.wrapping_sub(1))] {
             if x < SIDE && y < SIDE {
-                row.add(y * SIDE + x, Matrix::ZERO.plus_identity(-1.0));
+                row.add(y * SIDE + x, Matrix::from_diagonal_element(-1.0));
             }
         }
     });

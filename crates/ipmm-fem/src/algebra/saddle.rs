@@ -52,34 +52,35 @@ impl<const W: usize> Saddle<W> {
     /// Leaves the constrained parts of `u` to rows of their own, which are as large as those were.
     pub(crate) fn constrain(&mut self, constraints: &[Option<Constraint<W>>]) {
         for (i, own) in constraints.iter().enumerate() {
-            let (size, mut load) = (self.a.get(i, i).trace().abs() / W as f64, Vector(self.f[i]));
+            let (size, mut load) =
+                (self.a.get(i, i).trace().abs() / W as f64, Vector::from(self.f[i]));
             for (j, block) in self.a.row_mut(i) {
                 if let Some(other) = &constraints[j] {
-                    load -= block.times(other.value);
-                    *block = *block * other.free;
+                    load -= *block * other.value;
+                    *block *= other.free;
                 }
                 if let Some(own) = own {
                     *block = own.free * *block;
                 }
             }
             if let Some(own) = own {
-                self.a.add(i as u32, i as u32, (own.free * -size).plus_identity(size));
-                load = own.free.times(load) + own.value * size;
+                self.a.add(i as u32, i as u32, (Matrix::identity() - own.free) * size);
+                load = own.free * load + own.value * size;
             }
-            self.f[i] = load.0;
+            self.f[i] = load.into();
         }
         for (i, load) in self.g.iter_mut().enumerate() {
             for (j, entry) in self.b.row_mut(i) {
                 if let Some(other) = &constraints[j] {
                     *load -= entry.dot(&other.value);
-                    *entry = other.free.times(*entry);
+                    *entry = other.free * *entry;
                 }
             }
         }
     }
 
     fn primal_diagonal(&self) -> Vec<[f64; W]> {
-        let of = |block: Matrix<W>| std::array::from_fn(|k| block.0[k][k].abs());
+        let of = |block: Matrix<W>| std::array::from_fn(|k| block[(k, k)].abs());
         (0..self.a.height()).map(|i| of(self.a.get(i, i))).collect()
     }
 
@@ -97,7 +98,7 @@ impl<const W: usize> Saddle<W> {
         let mut top = self.a.times(u);
         self.b.add_transposed(1.0, p, &mut top);
         let mut product = top.into_flattened();
-        product.extend(self.b.times(u).into_iter().zip(self.c.times(p)).map(|(b, c)| b - c));
+        product.extend(self.b.dots(u).into_iter().zip(self.c.times(p)).map(|(b, c)| b - c));
         product
     }
 
@@ -141,7 +142,7 @@ impl<const W: usize> Saddle<W> {
             }
             Method::Multigrid { prolongation, schur } => {
                 let on_primal = Multigrid::new(&self.a, Some(prolongation))?;
-                let matrix = schur.matrix.map(|&entry| Matrix([Vector([entry])]));
+                let matrix = schur.matrix.map(|&entry| Matrix::<1>::from_element(entry));
                 let on_dual = Multigrid::new(&matrix, None)?;
                 // The inverse of the block upper triangle.
                 iterate(&|residual| {

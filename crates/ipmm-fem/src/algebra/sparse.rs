@@ -1,11 +1,12 @@
-//! Compressed rows whose entries are numbers, vectors or small blocks, which faer's cannot be.
+//! Compressed rows whose entries are numbers, vectors or small blocks.
 
 use std::ops::{AddAssign, Range};
 
 use ipmm_geometry::{Matrix, Vector};
+use num_traits::Zero;
 
-pub(crate) trait Entry: Copy + Default + AddAssign + Send + Sync {}
-impl<T: Copy + Default + AddAssign + Send + Sync> Entry for T {}
+pub(crate) trait Entry: Copy + Zero + AddAssign + Send + Sync {}
+impl<T: Copy + Zero + AddAssign + Send + Sync> Entry for T {}
 
 /// The columns of a row ascend.
 #[derive(Clone, Debug)]
@@ -39,7 +40,7 @@ impl<T: Entry> Sparse<T> {
         mut fill: impl FnMut(usize, &mut Row<T>),
     ) -> Self {
         let mut row =
-            Row { sums: vec![T::default(); width], is_used: vec![false; width], used: Vec::new() };
+            Row { sums: vec![T::zero(); width], is_used: vec![false; width], used: Vec::new() };
         let mut matrix = Self { starts: vec![0], columns: Vec::new(), values: Vec::new(), width };
         for index in 0..height {
             fill(index, &mut row);
@@ -47,7 +48,7 @@ impl<T: Entry> Sparse<T> {
             for column in row.used.drain(..) {
                 row.is_used[column as usize] = false;
                 matrix.columns.push(column);
-                matrix.values.push(std::mem::take(&mut row.sums[column as usize]));
+                matrix.values.push(std::mem::replace(&mut row.sums[column as usize], T::zero()));
             }
             matrix.starts.push(matrix.columns.len() as u32);
         }
@@ -60,8 +61,8 @@ impl<T: Entry> Sparse<T> {
         Self::from_rows(shape, |index, row| loose.row(index).for_each(|(j, &a)| row.add(j, a)))
     }
 
-    /// Keeps the order within each row.
-    fn by_row(
+    /// Keeps the order within each row, so that entries cannot be looked up unless they came in order.
+    pub(super) fn by_row(
         [height, width]: [usize; 2],
         entries: impl Iterator<Item = (u32, u32, T)> + Clone,
     ) -> Self {
@@ -69,7 +70,7 @@ impl<T: Entry> Sparse<T> {
         entries.clone().for_each(|entry| starts[entry.0 as usize + 1] += 1);
         (0..height).for_each(|row| starts[row + 1] += starts[row]);
         let (count, mut next) = (starts[height] as usize, starts.clone());
-        let (mut columns, mut values) = (vec![0; count], vec![T::default(); count]);
+        let (mut columns, mut values) = (vec![0; count], vec![T::zero(); count]);
         entries.for_each(|(row, column, value)| {
             let place = next[row as usize] as usize;
             (columns[place], values[place]) = (column, value);
@@ -110,7 +111,7 @@ impl<T: Entry> Sparse<T> {
 
     #[inline]
     pub(crate) fn get(&self, row: usize, column: usize) -> T {
-        self.place(row, column).map_or_else(T::default, |place| self.values[place])
+        self.place(row, column).map_or_else(T::zero, |place| self.values[place])
     }
 
     #[inline]
@@ -145,7 +146,7 @@ impl<T: Entry> Sparse<T> {
 
     /// The same matrix, with zeros wherever else the pattern has entries.
     pub(crate) fn on_pattern(&self, pattern: &Sparse<u8>) -> Self {
-        let mut matrix = self.map(|_| 0).plus(pattern).map(|_| T::default());
+        let mut matrix = self.map(|_| 0).plus(pattern).map(|_| T::zero());
         for i in 0..self.height() {
             self.row(i).for_each(|(j, &value)| matrix.add(i as u32, j as u32, value));
         }
@@ -166,15 +167,16 @@ impl Sparse<f64> {
 }
 
 impl<const W: usize> Sparse<Vector<W>> {
-    pub(crate) fn times(&self, x: &[[f64; W]]) -> Vec<f64> {
-        let row = |i| self.row(i).map(|(j, a)| a.dot(&Vector(x[j]))).sum();
+    pub(crate) fn dots(&self, x: &[[f64; W]]) -> Vec<f64> {
+        let row = |i| self.row(i).map(|(j, a)| a.dot(&Vector::from(x[j]))).sum();
         (0..self.height()).map(row).collect()
     }
 
     /// Adds the transposed matrix times `factor` times `x` to `sum`.
     pub(crate) fn add_transposed(&self, factor: f64, x: &[f64], sum: &mut [[f64; W]]) {
         for (i, x) in x.iter().enumerate() {
-            self.row(i).for_each(|(j, a)| sum[j] = (Vector(sum[j]) + a * (factor * x)).0);
+            self.row(i)
+                .for_each(|(j, a)| sum[j] = (Vector::from(sum[j]) + a * (factor * x)).into());
         }
     }
 }
@@ -183,7 +185,9 @@ impl<const W: usize> Sparse<Matrix<W>> {
     pub(super) fn times(&self, x: &[[f64; W]]) -> Vec<[f64; W]> {
         const ROWS_PER_TASK: usize = 4096;
         let mut product = Vec::new();
-        ipmm_threads::fill(&mut product, self.height(), ROWS_PER_TASK, |i| dot(self.row(i), x).0);
+        ipmm_threads::fill(&mut product, self.height(), ROWS_PER_TASK, |i| {
+            dot(self.row(i), x).into()
+        });
         product
     }
 }
@@ -193,7 +197,7 @@ pub(super) fn dot<'a, const W: usize>(
     entries: impl Iterator<Item = (usize, &'a Matrix<W>)>,
     x: &[[f64; W]],
 ) -> Vector<W> {
-    entries.fold(Vector::ZERO, |sum, (j, block)| sum + block.times(Vector(x[j])))
+    entries.fold(Vector::zeros(), |sum, (j, block)| sum + block * Vector::from(x[j]))
 }
 
 #[test]

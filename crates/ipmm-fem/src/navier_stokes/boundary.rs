@@ -1,6 +1,6 @@
 //! Walls, inflows and outflows.
 
-use ipmm_geometry::{Matrix, Vector};
+use ipmm_geometry::{Matrix, Vector, outer};
 
 use super::NavierStokes;
 use crate::Error;
@@ -39,11 +39,11 @@ impl<const D: usize> NavierStokes<D> {
         stage.visit_wall(|wall, node, area, point| {
             match if area > 0.0 { (self.boundary)(point) } else { FlowBoundary::Slip } {
                 FlowBoundary::NoSlip => at_rest.push(node),
-                FlowBoundary::Slip => slips.push((node, Vector(point.normal), area)),
+                FlowBoundary::Slip => slips.push((node, Vector::from(point.normal), area)),
                 FlowBoundary::Outflow => outflows.push(wall),
                 FlowBoundary::Velocity(velocity) => {
-                    passing += area * Vector(velocity).norm() / nodes(D - 1) as f64;
-                    if Vector(velocity).dot(&Vector(point.normal)) != 0.0 {
+                    passing += area * Vector::from(velocity).norm() / nodes(D - 1) as f64;
+                    if Vector::from(velocity).dot(&Vector::from(point.normal)) != 0.0 {
                         open_walls.push(wall);
                     }
                     constraints[node] = Some(Constraint::fixed(velocity));
@@ -54,13 +54,13 @@ impl<const D: usize> NavierStokes<D> {
         at_rest.into_iter().for_each(|node| constraints[node] = Some(Constraint::fixed([0.0; D])));
         slips.sort_by_key(|slip| slip.0);
         for facets in slips.chunk_by(|a, b| a.0 == b.0) {
-            let mut tangents = Tangents::ALL;
+            let mut tangents = Tangents::all();
             // The axis has no area.
             facets.iter().for_each(|&(_, normal, area)| {
                 tangents.add(normal, if area > 0.0 { area } else { 1.0 })
             });
             constraints[facets[0].0]
-                .get_or_insert(Constraint { free: tangents.projection(), value: Vector::ZERO });
+                .get_or_insert(Constraint { free: tangents.projection(), value: Vector::zeros() });
         }
         outflows.dedup();
         outflows
@@ -83,7 +83,7 @@ impl<const D: usize> NavierStokes<D> {
         let own = || side.nodes[..nodes(D - 1)].iter().copied().enumerate();
         for q in rule(D - 1) {
             let velocity: Vector<D> =
-                own().map(|(j, node)| Vector(guess.primal[node as usize]) * q.basis[j]).sum();
+                own().map(|(j, node)| Vector::from(guess.primal[node as usize]) * q.basis[j]).sum();
             let backflow = -0.5 * fluid.density * velocity.dot(&facet.normal).min(0.0);
             for (i, row) in own() {
                 let weight = q.weight * facet.area * facet.turn(q.at) * q.basis[i];
@@ -93,14 +93,14 @@ impl<const D: usize> NavierStokes<D> {
                     saddle.a.add(
                         row,
                         column,
-                        Matrix::outer(gradient, facet.normal) * (-fluid.viscosity * weight),
+                        outer(gradient, facet.normal) * (-fluid.viscosity * weight),
                     );
                 }
                 for (j, column) in own() {
                     saddle.a.add(
                         row,
                         column,
-                        Matrix::ZERO.plus_identity(backflow * weight * q.basis[j]),
+                        Matrix::from_diagonal_element(backflow * weight * q.basis[j]),
                     );
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use ipmm_geometry::{Matrix, Vector};
+use ipmm_geometry::{Matrix, Vector, outer};
 
 use super::{NavierStokes, ViscousFluid};
 use crate::Error;
@@ -25,10 +25,10 @@ impl<const D: usize> NavierStokes<D> {
         for cell in &elements.cells {
             let ViscousFluid { density, viscosity } = self.fluids[usize::from(cell.phase)];
             let geometry = elements.geometry(cell, stage.positions);
-            let velocities = cell.nodes.map(|node| Vector(stage.guess.primal[node as usize]));
+            let velocities = cell.nodes.map(|node| Vector::from(stage.guess.primal[node as usize]));
             let buoyancy = self.gravity * (density - self.fluids[0].density);
             let force = |at: Vector<D>| match &self.source {
-                Some(source) => buoyancy + Vector(source(at.0, stage.time, cell.phase)),
+                Some(source) => buoyancy + Vector::from(source(at.into(), stage.time, cell.phase)),
                 None => buoyancy,
             };
             let Transport { mass, matrix, mut load } =
@@ -36,17 +36,13 @@ impl<const D: usize> NavierStokes<D> {
 
             let gradients = geometry.gradients();
             let mut moments = geometry.moments(&gradients);
-            let mut strain = Matrix::ZERO;
+            let mut strain = Matrix::zeros();
             (0..n).for_each(|j| {
-                strain.add_outer(
-                    velocities[j],
-                    moments[j].iter().sum::<Vector<D>>() / geometry.measure(),
-                )
+                strain +=
+                    outer(velocities[j], moments[j].iter().sum::<Vector<D>>() / geometry.measure())
             });
-            if stage.tau * strain.0.iter().map(Vector::norm_squared).sum::<f64>().sqrt()
-                > MAX_STRAIN
-            {
-                strain = Matrix::ZERO;
+            if stage.tau * strain.norm() > MAX_STRAIN {
+                strain = Matrix::zeros();
             }
             let (mut hoop, mut hoop_moments) =
                 ([[0.0; MAX_NODES]; MAX_NODES], [[0.0; 4]; MAX_NODES]);
@@ -63,16 +59,16 @@ impl<const D: usize> NavierStokes<D> {
             }
             for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
                 // The transposed half of the viscous stress.
-                let mut block = Matrix::ZERO;
-                (0..=D).for_each(|k| block += Matrix::outer(moments[j][k], gradients[i][k]));
-                block = (block * viscosity).plus_identity(matrix[i][j]);
+                let mut block = Matrix::zeros();
+                (0..=D).for_each(|k| block += outer(moments[j][k], gradients[i][k]));
+                block = block * viscosity + Matrix::from_diagonal_element(matrix[i][j]);
                 block += strain * mass[i][j];
-                block.0[1][1] += hoop[i][j];
+                block[(1, 1)] += hoop[i][j];
                 saddle.a.add(cell.nodes[i], cell.nodes[j], block);
-                load[i] += strain.times(velocities[j]) * mass[i][j];
+                load[i] += strain * velocities[j] * mass[i][j];
             }
             for (j, &node) in cell.nodes[..n].iter().enumerate() {
-                saddle.f[node as usize] = (Vector(saddle.f[node as usize]) + load[j]).0;
+                saddle.f[node as usize] = (Vector::from(saddle.f[node as usize]) + load[j]).into();
                 for k in 0..=D {
                     moments[j][k][1] += hoop_moments[j][k];
                     saddle.b.add(cell.pressures[k], node, -moments[j][k]);

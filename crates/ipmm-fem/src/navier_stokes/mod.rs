@@ -6,7 +6,7 @@ mod schur;
 
 use std::fmt;
 
-use ipmm_geometry::{Matrix, Phase, Vector};
+use ipmm_geometry::{Phase, Vector, outer};
 
 pub use self::boundary::FlowBoundary;
 use crate::algebra::{Saddle, Schur, Solution, Sparse};
@@ -60,7 +60,7 @@ impl<const D: usize> NavierStokes<D> {
             fluids: fluids.into_iter().collect(),
             surface_tension: 0.0,
             contact_angle: std::f64::consts::FRAC_PI_2,
-            gravity: Vector::ZERO,
+            gravity: Vector::zeros(),
             boundary: Box::new(|_| FlowBoundary::NoSlip),
             source: None,
         }
@@ -81,7 +81,7 @@ impl<const D: usize> NavierStokes<D> {
     /// An acceleration.
     #[must_use]
     pub fn with_gravity(self, gravity: [f64; D]) -> Self {
-        Self { gravity: Vector(gravity), ..self }
+        Self { gravity: Vector::from(gravity), ..self }
     }
 
     /// The condition at each point of the wall. The axis of an axisymmetric mesh needs none.
@@ -158,7 +158,7 @@ impl<const D: usize> Equation<D, D> for NavierStokes<D> {
 
     fn speeds(&self, elements: &Elements<D>, front: &Front<D>, values: &[[f64; D]]) -> Vec<f64> {
         let [means, mut speeds] =
-            [0.0, POINTWISE].map(|share| trace(elements, front, share).times(values));
+            [0.0, POINTWISE].map(|share| trace(elements, front, share).dots(values));
         // By the means a body's centroid moves at its fluid's mean velocity, and that is to stay so.
         let excess =
             front.fit_translations(|k, point| point.volume_gradient * (speeds[k] - means[k]));
@@ -184,17 +184,17 @@ impl<const D: usize> Equation<D, D> for NavierStokes<D> {
             [tau * self.surface_tension, tau * buoyancy.max(0.0)]
         });
         let restoring =
-            speeds.transposed().product(&stiffness.product(&speeds, |k, w| w * k), Matrix::outer);
+            speeds.transposed().product(&stiffness.product(&speeds, |k, w| w * k), outer);
         let mut saddle = Saddle {
             a: restoring.on_pattern(stage.pattern),
-            b: elements.pattern(pressures, |cell| &cell.pressures).map(|_| Vector::ZERO),
+            b: elements.pattern(pressures, |cell| &cell.pressures).map(|_| Vector::zeros()),
             c: Sparse::from_entries([pressures; 2], &[]),
             f: vec![[0.0; D]; elements.node_count()],
             g: vec![0.0; pressures],
         };
         let mut forces = stiffness.times(stage.predicted_speeds);
         for (force, tension) in
-            forces.iter_mut().zip(front.drifting_tensions(self.contact_angle.cos()))
+            forces.iter_mut().zip(front.drifting_tensions(libm::cos(self.contact_angle)))
         {
             *force -= self.surface_tension * tension;
         }
@@ -208,7 +208,9 @@ impl<const D: usize> Equation<D, D> for NavierStokes<D> {
     }
 
     fn fields(&self, elements: &Elements<D>, state: &State<D>) -> Vec<Quantity> {
-        let velocities = cell_means(elements, &state.values).into_iter().flat_map(|cell| cell.1.0);
+        let velocities = cell_means(elements, &state.values)
+            .into_iter()
+            .flat_map(|cell| <[f64; D]>::from(cell.1));
         let pressures = elements.cells.iter().map(|cell| {
             let geometry = elements.geometry(cell, &elements.positions);
             let at_corner = |k: usize| {

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use ipmm_geometry::{Matrix, Simplex, Vector, area_normal, factorial};
+use ipmm_geometry::{Direction, Matrix, Simplex, Vector, area_normal, signed_volume};
 
 use super::basis::{Barycentric, MAX_NODES, edges, nodes};
 
@@ -49,10 +49,10 @@ impl<const D: usize> CellGeometry<D> {
         old_volume: f64,
         is_axisymmetric: bool,
     ) -> Self {
-        let sides = Matrix(corners.base.map(|corner| corner - corners.apex));
-        let signed_volume = sides.determinant() / factorial(D);
+        let signed_volume = signed_volume(&corners);
         let volume = signed_volume.max(LEAST_VOLUME * old_volume).max(f64::MIN_POSITIVE);
-        let base = (sides.cofactors() * (volume * factorial(D)).recip()).0;
+        let slope = |k: usize| area_normal(&corners.facet(k + 1)) * (-1.0 / (D as f64 * volume));
+        let base: [_; D] = from_fn(slope);
         let slopes = Simplex { apex: -base.iter().sum::<Vector<D>>(), base };
         let turns = Simplex::from_fn(|k| turn(is_axisymmetric, corners[k]));
         Self { corners, signed_volume, volume, slopes, turns }
@@ -82,7 +82,7 @@ impl<const D: usize> CellGeometry<D> {
     /// Those of the basis at the corners. They are linear in between.
     #[inline]
     pub(crate) fn gradients(&self) -> Gradients<D> {
-        let mut gradients = [Simplex::splat(Vector::ZERO); MAX_NODES];
+        let mut gradients = [Simplex::splat(Vector::zeros()); MAX_NODES];
         for k in 0..=D {
             gradients[k] = Simplex::splat(-self.slopes[k]).with(k, self.slopes[k] * 3.0);
         }
@@ -142,8 +142,9 @@ impl<const D: usize> FacetGeometry<D> {
     /// The gradients of the barycentric coordinates within the facet.
     pub(super) fn slopes(&self) -> [Vector<D>; D] {
         let side = |k: usize| if k == 0 { self.normal } else { self.corners[k] - self.corners[0] };
-        let frame = Matrix(from_fn(side));
-        let mut slopes = (frame.cofactors() * frame.determinant().recip()).0;
+        let inverse = Matrix::<D>::from_columns(&from_fn::<_, D, _>(side)).try_inverse();
+        let inverse = inverse.unwrap_or_else(Matrix::zeros);
+        let mut slopes: [_; D] = from_fn(|k| inverse.row(k).transpose());
         slopes[0] = -slopes[1..].iter().sum::<Vector<D>>();
         slopes
     }

@@ -118,7 +118,7 @@ impl<const D: usize> Elements<D> {
                 if numbers[vertex] == NONE {
                     numbers[vertex] = in_mesh.len() as u32;
                     in_mesh.push(vertex);
-                    positions.push(Vector(mesh.position(vertex)));
+                    positions.push(Vector::from(mesh.position(vertex)));
                 }
                 nodes[k] = numbers[vertex];
             }

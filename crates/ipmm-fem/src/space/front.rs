@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use ipmm_geometry::{Matrix, Vector, WallPlanes};
+use ipmm_geometry::{Direction, NormalEquations, Vector, WallPlanes};
 
 use super::Elements;
 use super::basis::{nodes, rule};
@@ -23,7 +23,7 @@ pub(crate) struct Front<'a, const D: usize> {
     pub(crate) points: Vec<Point<D>>,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Point<const D: usize> {
     pub(crate) volume_gradient: Vector<D>,
     area_gradient: Vector<D>,
@@ -62,7 +62,10 @@ impl<'a, const D: usize> Front<'a, D> {
             .iter()
             .map(|facet| elements.facet(&facet.inner, positions))
             .collect();
-        let mut points = vec![Point::default(); elements.points.len()];
+        let (zero, planes) = (Vector::zeros(), WallPlanes::default());
+        let empty =
+            Point { volume_gradient: zero, area_gradient: zero, planes, way: zero, sweep: 0.0 };
+        let mut points = vec![empty; elements.points.len()];
         let hoop = Vector::along(1) * if elements.is_axisymmetric { TAU / D as f64 } else { 0.0 };
         for (facet, geometry) in elements.interface.iter().zip(&facets) {
             for (k, slope) in geometry.slopes().into_iter().enumerate() {
@@ -98,7 +101,7 @@ impl<'a, const D: usize> Front<'a, D> {
         let drifts = if drift {
             self.fit_translations(|k, point| point.volume_gradient * speeds[k])
         } else {
-            vec![Vector::ZERO; speeds.len()]
+            vec![Vector::zeros(); speeds.len()]
         };
         let velocity = |((point, &piece), speed): ((&Point<D>, &usize), &f64)| {
             let drift = point.planes.along(drifts[piece]);
@@ -126,9 +129,10 @@ impl<'a, const D: usize> Front<'a, D> {
         moment: impl Fn(usize, &Point<D>) -> Vector<D>,
     ) -> Vec<Vector<D>> {
         let (pieces, count) = (&self.elements.pieces, self.points.len());
-        let (mut spreads, mut fits) = (vec![Matrix::ZERO; count], vec![Vector::ZERO; count]);
+        let (mut spreads, mut fits) =
+            (vec![NormalEquations::default(); count], vec![Vector::zeros(); count]);
         for (k, (point, &piece)) in self.points.iter().zip(pieces).enumerate() {
-            spreads[piece].add_outer(point.volume_gradient / point.sweep, point.volume_gradient);
+            spreads[piece].add(point.volume_gradient.into(), point.sweep.recip());
             fits[piece] += moment(k, point);
         }
         let keep_to_walls = |fits: &mut [Vector<D>]| {
@@ -141,8 +145,9 @@ impl<'a, const D: usize> Front<'a, D> {
         };
         keep_to_walls(&mut fits);
         for piece in (0..count).filter(|&point| pieces[point] == point) {
-            fits[piece] =
-                Vector(spreads[piece].solve_damped(RIDGE * spreads[piece].trace(), fits[piece].0));
+            fits[piece] = Vector::from(
+                spreads[piece].solve(RIDGE * spreads[piece].trace(), fits[piece].into()),
+            );
         }
         keep_to_walls(&mut fits);
         fits

@@ -1,6 +1,6 @@
 //! The directions along the wall, and the motion of the whole mesh that follows from the interface's.
 
-use ipmm_geometry::{Matrix, Vector, WALL_EDGE};
+use ipmm_geometry::{Direction, Matrix, Vector, WALL_EDGE, outer};
 
 use super::Elements;
 use crate::algebra::Sparse;
@@ -33,10 +33,13 @@ pub(crate) struct Tangents<const D: usize> {
 }
 
 impl<const D: usize> Tangents<D> {
-    pub(crate) const ALL: Self = Self { faces: [Vector::ZERO; D], is_curved: false };
+    pub(crate) fn all() -> Self {
+        Self { faces: [Vector::zeros(); D], is_curved: false }
+    }
 
     pub(crate) fn add(&mut self, normal: Vector<D>, area: f64) {
-        let cosine = |face: Vector<D>| face.try_normalize().map_or(1.0, |face| face.dot(&normal));
+        let cosine =
+            |face: Vector<D>| face.try_normalize(0.0).map_or(1.0, |face| face.dot(&normal));
         if let Some(face) = self.faces.iter_mut().find(|face| cosine(**face) > WALL_EDGE) {
             self.is_curved |= cosine(*face) < FLAT;
             *face += normal * area;
@@ -44,11 +47,11 @@ impl<const D: usize> Tangents<D> {
     }
 
     pub(crate) fn projection(&self) -> Matrix<D> {
-        self.faces.iter().fold(Matrix::ZERO.plus_identity(1.0), |mut free, face| {
-            let left = free.times(face.direction());
+        self.faces.iter().fold(Matrix::identity(), |mut free, face| {
+            let left = free * face.direction();
             // A third face along the edge of two takes nothing more.
             if left.norm_squared() > 1.0 - WALL_EDGE {
-                free += Matrix::outer(left, -left / left.norm_squared());
+                free += outer(left, -left / left.norm_squared());
             }
             free
         })
@@ -74,7 +77,7 @@ impl<const D: usize> MeshMotion<D> {
         let neighbours = Sparse::from_entries([positions.len(); 2], &entries);
 
         // Vertices slide on flat walls, to make way for a contact line, but not across a change of the condition.
-        let mut tangents = vec![Tangents::ALL; positions.len()];
+        let mut tangents = vec![Tangents::all(); positions.len()];
         let (mut is_fixed, mut last_seen) =
             (vec![false; positions.len()], vec![None; positions.len()]);
         for (side, tag) in walls {
@@ -97,7 +100,7 @@ impl<const D: usize> MeshMotion<D> {
 
     /// The velocity of each vertex, from those of the interface's points. Any smooth one would do.
     pub(crate) fn extend(&self, elements: &Elements<D>, by_point: &[Vector<D>]) -> Vec<Vector<D>> {
-        let mut velocities = vec![Vector::ZERO; elements.positions.len()];
+        let mut velocities = vec![Vector::zeros(); elements.positions.len()];
         elements
             .points
             .iter()
@@ -106,7 +109,7 @@ impl<const D: usize> MeshMotion<D> {
         for _ in 0..SWEEPS {
             for (vertex, projection) in self.followers.iter().chain(self.followers.iter().rev()) {
                 let pulls = self.neighbours.row(*vertex).map(|(other, &w)| velocities[other] * w);
-                velocities[*vertex] = projection.times(pulls.sum());
+                velocities[*vertex] = projection * pulls.sum::<Vector<D>>();
             }
         }
         velocities

@@ -1,6 +1,6 @@
 //! Compressible flow without viscosity.
 
-use ipmm_geometry::{Vector, dot};
+use ipmm_geometry::{Direction, Vector, dot};
 
 use super::gravity::Gravity;
 use super::{Equation, Face, LEVEL, Primitive, StiffenedGas};
@@ -146,7 +146,7 @@ impl<const D: usize> Equation<D> for Euler {
                 + density * approach * (lead + (lead * lead + sound_speed * sound_speed).sqrt())
         } else {
             let sound_ratio = (1.0 + 0.5 * (gamma - 1.0) * approach / sound_speed).max(0.0);
-            (pressure + stiffness) * sound_ratio.powf(2.0 * gamma / (gamma - 1.0)) - stiffness
+            (pressure + stiffness) * libm::pow(sound_ratio, 2.0 * gamma / (gamma - 1.0)) - stiffness
         };
         Fluid::pressure_flux(on_wall, face.normal, face.speed)
     }
@@ -201,7 +201,11 @@ impl<const D: usize> Equation<D> for Euler {
     }
 
     fn hoop_stress(&self, state: Fluid<D>, phase: Phase) -> Fluid<D> {
-        Fluid::pressure_flux(self.material(phase).pressure(state), Vector::along(1).0, 0.0)
+        Fluid::pressure_flux(
+            self.material(phase).pressure(state),
+            Vector::<D>::along(1).into(),
+            0.0,
+        )
     }
 
     fn acoustics(&self, state: Fluid<D>, phase: Phase) -> Option<[f64; 2]> {

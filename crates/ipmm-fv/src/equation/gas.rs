@@ -71,7 +71,7 @@ impl StiffenedGas {
             (rise * per_mass_flux, per_mass_flux * (1.0 - 0.5 * rise / shifted))
         } else {
             let ratio = after / before;
-            let sound_change = (ratio.ln() * (gamma - 1.0) / (2.0 * gamma)).exp_m1();
+            let sound_change = libm::expm1(libm::log(ratio) * (gamma - 1.0) / (2.0 * gamma));
             let slope = (1.0 + sound_change) / (ratio * ahead.density * ahead.sound_speed);
             (2.0 * ahead.sound_speed / (gamma - 1.0) * sound_change, slope)
         }

@@ -1,6 +1,6 @@
 //! A fluid at one temperature, which may be liquid or vapour.
 
-use ipmm_geometry::{Brief, Vector, dot};
+use ipmm_geometry::{Brief, Direction, Vector, dot};
 
 use super::gravity::Gravity;
 use super::{Equation, Face, LEVEL};
@@ -198,7 +198,7 @@ impl<M: EquationOfState, const D: usize> Equation<D> for Isothermal<M> {
     fn hoop_stress(&self, state: Self::State, _: Phase) -> Self::State {
         IsothermalFluid {
             density: 0.0,
-            momentum: (Vector::along(1) * self.material.pressure(state.density)).0,
+            momentum: (Vector::<D>::along(1) * self.material.pressure(state.density)).into(),
         }
     }
 

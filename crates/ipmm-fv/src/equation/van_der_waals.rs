@@ -15,8 +15,8 @@ impl VanDerWaals {
     /// At a temperature between 0 and 1. The solver checks that range.
     pub fn new(temperature: f64) -> Self {
         // The roots of ρ (3 - ρ)² = 4 T, by Viète's formula.
-        let third = (2.0 * temperature - 1.0).acos() / 3.0;
-        let root = |turns: f64| 2.0 + 2.0 * (third + turns * std::f64::consts::TAU / 3.0).cos();
+        let third = libm::acos(2.0 * temperature - 1.0) / 3.0;
+        let root = |turns: f64| 2.0 + 2.0 * libm::cos(third + turns * std::f64::consts::TAU / 3.0);
         Self { temperature, spinodal: [root(1.0), root(2.0)] }
     }
 }
@@ -34,7 +34,7 @@ impl EquationOfState for VanDerWaals {
 
     fn gibbs_energy(&self, density: f64) -> f64 {
         let room = 3.0 - density;
-        8.0 * self.temperature * ((density / room).ln() / 3.0 + 1.0 / room) - 6.0 * density
+        8.0 * self.temperature * (libm::log(density / room) / 3.0 + 1.0 / room) - 6.0 * density
     }
 
     #[inline(always)]

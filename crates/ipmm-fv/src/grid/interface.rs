@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ipmm_geometry::{Vector, WallPlanes, direction, dot, length, with_hoop_curvature};
+use ipmm_geometry::{Direction, Vector, WallPlanes, direction, dot, length, with_hoop_curvature};
 
 use super::simplex::area_vector;
 use super::{Grid, IndexSet, Side};
@@ -132,7 +132,7 @@ impl<const D: usize> Interface<D> {
             .collect();
         sides.sort_by_key(|&side| grid.side_key(side));
         for side in sides {
-            let normal = Vector(grid.swept_facet(side, 0.0).face(0.0).normal);
+            let normal = Vector::from(grid.swept_facet(side, 0.0).face(0.0).normal);
             for point in grid
                 .vertices(side.cell())
                 .facet(side.corner())
@@ -149,16 +149,16 @@ impl<const D: usize> Interface<D> {
         if self.contacts.is_empty() {
             return;
         }
-        let mut normals = vec![Vector::ZERO; positions.len()];
+        let mut normals = vec![Vector::zeros(); positions.len()];
         for facet in &self.facets {
-            let normal = Vector(area_vector(&facet.gather(positions)));
+            let normal = Vector::from(area_vector(&facet.gather(positions)));
             facet.points.iter().for_each(|&point| normals[point as usize] += normal);
         }
         for (&point, planes) in &self.contacts {
-            let (velocity, normal) = (Vector(velocities[point]), normals[point].direction());
+            let (velocity, normal) = (Vector::from(velocities[point]), normals[point].direction());
             let along = planes.along(velocity);
             velocities[point] =
-                (along + planes.advance(normal) * (velocity - along).dot(&normal)).0;
+                (along + planes.advance(normal) * (velocity - along).dot(&normal)).into();
         }
     }
 
@@ -203,7 +203,7 @@ impl<const D: usize> Interface<D> {
             let tension = match self.contacts.get(&point) {
                 Some(_) if is_on_axis => gradient[0] * normal[0].signum(),
                 Some(planes) => {
-                    planes.tension(Vector(gradient), Vector(direction(normal)), wetting)
+                    planes.tension(Vector::from(gradient), Vector::from(direction(normal)), wetting)
                 }
                 None => dot(gradient, direction(normal)),
             };

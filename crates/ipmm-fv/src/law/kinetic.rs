@@ -1,6 +1,6 @@
 //! Shocks that obey a kinetic relation in place of Oleinik's condition.
 
-use ipmm_geometry::{Vector, dot};
+use ipmm_geometry::{Direction, Vector, dot};
 
 use super::simple::partial_shocks;
 use super::{InterfaceLaw, Jump, Shock};
@@ -30,7 +30,7 @@ impl<K: Fn(f64) -> f64> Nonclassical<K> {
         let (Jump { face, inner, outer, inner_phase: phase, .. }, ahead) =
             (*jump, self.0(jump.inner));
         let velocity: [f64; D] = State::from_fn(|axis| {
-            let face = Face { normal: Vector::along(axis).0, ..face };
+            let face = Face { normal: Vector::<D>::along(axis).into(), ..face };
             (equation.flux(inner, phase, &face) - equation.flux(ahead, phase, &face))
                 / (inner - ahead)
         });

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use std::fmt;
 use std::sync::Arc;
 
-use ipmm_geometry::{Matrix, Vector, dot};
+use ipmm_geometry::{Matrix, Vector, dot, solve};
 
 use super::wave_curve::{last_mass_flux, wave};
 use super::{InterfaceLaw, Jump};
@@ -141,13 +141,16 @@ impl PhaseBoundary {
                         && (meeting.speed.is_some() || j * (self.force)(j) >= 0.0)
                 });
             }
-            let step = -jacobian.solve(residuals).filter(|step| step.0.all_finite())?;
+            let step = <[f64; 2]>::from(-solve(jacobian, residuals)?);
+            if !step.all_finite() {
+                return None;
+            }
             let room = |k: usize| {
                 DAMPING * (branches[k][usize::from(step[k] > 0.0)] - densities[k]).abs()
                     / step[k].abs()
             };
             change = (step[0] / densities[0]).abs().max((step[1] / densities[1]).abs());
-            densities = densities.plus_times(step.0, room(0).min(room(1)).min(1.0));
+            densities = densities.plus_times(step, room(0).min(room(1)).min(1.0));
         }
         None
     }
@@ -170,11 +173,12 @@ impl PhaseBoundary {
         let states =
             PhaseStates { densities, speeds, speed: speeds[0] - j / densities[0], mass_flux: j };
 
-        let signs = Vector([-1.0, 1.0]);
-        let by_each =
-            |quantity: &dyn Fn(f64) -> f64| Vector::from_fn(|k| signs[k] * quantity(densities[k]));
+        let signs = Vector::from([-1.0, 1.0]);
+        let by_each = |quantity: &dyn Fn(f64) -> f64| {
+            Vector::from_fn(|k, _| signs[k] * quantity(densities[k]))
+        };
         let of_volume = by_each(&|density| -1.0 / (density * density));
-        let of_j = (Vector([waves[0][1], waves[1][1]]) - of_volume * j) / volume;
+        let of_j = (Vector::from([waves[0][1], waves[1][1]]) - of_volume * j) / volume;
         let momentum =
             j * j * volume + across(&|density| material.pressure(density)) + meeting.excess;
         let of_momentum = of_j * (2.0 * j * volume)
@@ -183,7 +187,7 @@ impl PhaseBoundary {
         let (second, of_second) = match meeting.speed {
             Some(speed) => (
                 states.speed - speed,
-                Vector([j / densities[0].powi(2) - waves[0][1], 0.0]) - of_j / densities[0],
+                Vector::from([j / densities[0].powi(2) - waves[0][1], 0.0]) - of_j / densities[0],
             ),
             None => (
                 across(&|density| material.gibbs_energy(density))
@@ -199,7 +203,11 @@ impl PhaseBoundary {
                         )),
             ),
         };
-        (states, Vector([momentum, second]), Matrix([of_momentum, of_second]))
+        (
+            states,
+            Vector::from([momentum, second]),
+            Matrix::from_rows(&[of_momentum.transpose(), of_second.transpose()]),
+        )
     }
 
     /// The derivative of the force, from a difference that is small against the sonic mass flux.

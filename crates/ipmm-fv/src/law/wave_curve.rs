@@ -64,13 +64,13 @@ fn shock(material: &impl EquationOfState, ahead: f64, behind: f64) -> f64 {
 /// The integral of the sound speed over the logarithm of the density. The last panel is the short one, so
 /// that this is continuous.
 fn fan(material: &impl EquationOfState, from: f64, to: f64) -> f64 {
-    let range = (to / from).ln();
+    let range = libm::log(to / from);
     let panel = |k: usize| {
         let [start, end] =
             [k, k + 1].map(|edge| (edge as f64 * PANEL).min(range.abs()).copysign(range));
         let (middle, half) = (start.midpoint(end), 0.5 * (end - start));
         let sound_speed =
-            |node: f64| material.sound_speed_squared(from * (middle + half * node).exp()).sqrt();
+            |node: f64| material.sound_speed_squared(from * libm::exp(middle + half * node)).sqrt();
         half * RULE.iter().map(|&(node, weight)| weight * sound_speed(node)).sum::<f64>()
     };
     (0..(range.abs() / PANEL).ceil().min(1e4) as usize).map(panel).sum()

@@ -4,7 +4,7 @@
 //! slow it is. Here `p'` is the pressure less that far away, and it counts half in the plane. The boundary's flux
 //! has let a wave in that knows nothing of this, so each cell there gets as much more of it as makes that true.
 
-use ipmm_geometry::{Matrix, direction, dot, length, mean};
+use ipmm_geometry::{NormalEquations, direction, dot, length, mean};
 
 use super::Space;
 use super::balance::Stage;
@@ -81,15 +81,15 @@ impl<S: State, const D: usize> Space<S, D> {
             Some(shapes.iter().map(|shape| shape.area).sum::<f64>()).filter(|&area| area > 0.0)?;
         let middle =
             facets().fold([0.0; D], |sum, (place, shape)| sum.plus_times(place, shape.area / area));
-        let (mut across, mut pull) = (Matrix::ZERO, [0.0; D]);
+        let (mut across, mut pull) = (NormalEquations::default(), [0.0; D]);
         for (place, shape) in facets() {
-            across.add_square(shape.normal, -shape.area / area);
+            across.add(shape.normal, -shape.area / area);
             pull = pull.plus_times(
                 shape.normal,
                 -shape.area / area * dot(shape.normal, place.minus(middle)),
             );
         }
-        let centre = middle.plus(across.solve_damped(1.0 + RIDGE, pull));
+        let centre = middle.plus(across.solve(1.0 + RIDGE, pull));
         Some(State::from_fn(
             |k| if k == 1 && self.grid.is_axisymmetric() { 0.0 } else { centre[k] },
         ))

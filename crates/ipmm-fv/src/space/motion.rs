@@ -1,6 +1,6 @@
 //! From the interface law's answers to the vertices' velocities and the facets' fluxes.
 
-use ipmm_geometry::{Matrix, direction, distance, dot, length, mean};
+use ipmm_geometry::{NormalEquations, direction, distance, dot, length, mean};
 
 use super::Space;
 use super::balance::{Stage, Traces};
@@ -19,7 +19,7 @@ const MIDPOINT_ROUNDS: usize = 12;
 /// Sums over a point's facets, by area.
 #[derive(Clone, Copy)]
 struct VelocityFit<const D: usize> {
-    normals: Matrix<D>,
+    normals: NormalEquations<D>,
     /// Each facet's speed times its normal.
     speeds: [f64; D],
     normal: [f64; D],
@@ -43,7 +43,7 @@ impl<S: State, const D: usize> Space<S, D> {
     ) -> (Vec<FacetShape<D>>, Vec<f64>) {
         self.grid.interface.measure(
             positions,
-            self.problem.law.contact_angle().cos(),
+            libm::cos(self.problem.law.contact_angle()),
             self.grid.is_axisymmetric(),
         )
     }
@@ -149,7 +149,7 @@ impl<S: State, const D: usize> Space<S, D> {
             })
         });
         let empty = VelocityFit {
-            normals: Matrix::ZERO,
+            normals: NormalEquations::default(),
             speeds: [0.0; D],
             normal: [0.0; D],
             guide: [0.0; D],
@@ -158,7 +158,7 @@ impl<S: State, const D: usize> Space<S, D> {
         for ((facet, shape), answers) in facets.iter().zip(&shapes).zip(answers) {
             for (point, answer) in facet.points.into_iter().zip(answers) {
                 let VelocityFit { normals, speeds, normal, guide } = &mut fits[point as usize];
-                normals.add_square(shape.normal, shape.area);
+                normals.add(shape.normal, shape.area);
                 *speeds = speeds.plus_times(shape.normal, shape.area * dot(answer, shape.normal));
                 *normal = normal.plus_times(shape.normal, shape.area);
                 *guide = guide.plus_times(answer, shape.area);
@@ -167,9 +167,9 @@ impl<S: State, const D: usize> Space<S, D> {
         let solve = |VelocityFit { mut normals, speeds, normal, guide }: VelocityFit<D>| {
             let area = normals.trace();
             let guide = guide.times(1.0 / area);
-            let misfit = speeds.minus(normals.times(guide.into()).0);
-            normals.add_square(direction(normal), -GUIDANCE * area);
-            guide.plus(normals.solve_damped((GUIDANCE + RIDGE) * area, misfit))
+            let misfit = speeds.minus(normals.times(guide));
+            normals.add(direction(normal), -GUIDANCE * area);
+            guide.plus(normals.solve((GUIDANCE + RIDGE) * area, misfit))
         };
         fits.into_iter().map(solve).collect()
     }

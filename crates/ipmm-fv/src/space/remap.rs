@@ -4,7 +4,7 @@
 //! new cell. So each new cell is moved towards what the old slopes give at its centroid, as far as
 //! the integral over each remeshed region allows.
 
-use ipmm_geometry::{Matrix, Simplex, dot};
+use ipmm_geometry::{NormalEquations, Simplex, dot};
 
 use super::Space;
 use crate::grid::{IndexSet, Side, centroid, volume};
@@ -110,16 +110,16 @@ impl<S: State, const D: usize> Space<S, D> {
         let offset = |cell: usize| old.centroid(cell).minus(point);
         let offsets: Vec<_> = cells.into_iter().map(|cell| (cell, offset(cell))).collect();
         let (count, mut sum, mut spread, mut nearest) =
-            (offsets.len() as f64, [0.0; D], Matrix::ZERO, offsets[0]);
+            (offsets.len() as f64, [0.0; D], NormalEquations::default(), offsets[0]);
         for &(cell, offset) in &offsets {
             sum = sum.plus(offset);
-            spread.add_square(offset, 1.0);
+            spread.add(offset, 1.0);
             if dot(offset, offset) < dot(nearest.1, nearest.1) {
                 nearest = (cell, offset);
             }
         }
-        spread.add_square(sum, -1.0 / count);
-        let lever = spread.solve_damped(RIDGE * spread.trace(), nearest.1.times(-1.0));
+        spread.add(sum, -1.0 / count);
+        let lever = spread.solve(RIDGE * spread.trace(), nearest.1.times(-1.0));
         let (base, level) = (old.state(nearest.0), dot(lever, sum) / count);
         let change = offsets.iter().fold(S::zero(), |change, &(cell, offset)| {
             change.plus_times(old.state(cell).minus(base), dot(lever, offset) - level)

@@ -1,6 +1,6 @@
 //! What is no flux: sources, and the terms that turning about an axis adds.
 
-use ipmm_geometry::{Simplex, Vector};
+use ipmm_geometry::{Direction, Simplex, Vector};
 
 use super::Space;
 use super::activity::{Role, shows_slope};
@@ -110,7 +110,7 @@ impl<S: State, const D: usize> Space<S, D> {
             equation.flux(
                 state,
                 phase,
-                &Face { time, ..Face::new(position, Vector::along(axis).0) },
+                &Face { time, ..Face::new(position, Vector::<D>::along(axis).into()) },
             )
         };
         let mut change = if self.terms.has_source {
@@ -125,11 +125,11 @@ impl<S: State, const D: usize> Space<S, D> {
             );
         }
         for axis in (0..D).filter(|_| self.terms.has_gravity) {
-            let length = self.geometry.metrics[cell].regular_volume().powf(1.0 / D as f64);
+            let length = libm::pow(self.geometry.metrics[cell].regular_volume(), 1.0 / D as f64);
             let shift = self.hydrostatic(
                 equation.to_primitive(state, phase),
                 phase,
-                (Vector::along(axis) * length).0,
+                (Vector::<D>::along(axis) * length).into(),
             );
             let [ahead, behind] =
                 [1.0, -1.0].map(|sign| flux(equation.trace(state, shift.times(sign), phase), axis));

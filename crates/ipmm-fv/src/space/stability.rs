@@ -113,7 +113,7 @@ impl<S: State, const D: usize> Space<S, D> {
         }
         let volume = self.geometry.metrics[cell].regular_volume();
         let unit_surface = if D == 2 { 3.0 } else { 3f64.sqrt() };
-        let size = (volume / regular_volume::<D>(unit_surface)).powf(1.0 / D as f64);
+        let size = libm::pow(volume / regular_volume::<D>(unit_surface), 1.0 / D as f64);
         let speed = self.own_demand(cell) / (LEAVING * unit_surface * size.powi(D as i32 - 1));
         Some(Limit { step: 1.0 / rate, place: self.grid.centroid(cell), size, speed })
     }

@@ -1,7 +1,7 @@
 //! For each node, the weights that evaluate there the linear function that best fits the averages
 //! of the cells around it.
 
-use ipmm_geometry::{Matrix, dot};
+use ipmm_geometry::{NormalEquations, dot};
 
 use crate::grid::{Grid, Side, Slots};
 use crate::parallel;
@@ -70,14 +70,14 @@ impl Weights {
 /// Sets the weights of cells at `offsets` from the node, and says whether their amplification is within bounds.
 fn weigh<const D: usize>(weights: &mut Box<[f32]>, offsets: &[[f64; D]], ridge: f64) -> bool {
     let share = 1.0 / offsets.len() as f64;
-    let (mut sum, mut spread) = ([0.0; D], Matrix::ZERO);
+    let (mut sum, mut spread) = ([0.0; D], NormalEquations::default());
     for &offset in offsets {
         sum = sum.plus(offset);
-        spread.add_square(offset, 1.0);
+        spread.add(offset, 1.0);
     }
     let size = spread.trace();
-    spread.add_square(sum, -share);
-    let slope = spread.solve_damped(ridge * size, sum);
+    spread.add(sum, -share);
+    let slope = spread.solve(ridge * size, sum);
     let amplification = dot(slope, sum) * share;
     if weights.len() != offsets.len() {
         *weights = vec![0.0; offsets.len()].into();

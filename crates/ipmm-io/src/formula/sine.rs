@@ -49,7 +49,7 @@ pub(super) fn of_moderate(angle: f64, quarters: u64) -> f64 {
 pub(super) fn of_any(angle: f64, quarters: u64) -> f64 {
     match (angle.abs() <= GREATEST_ANGLE, quarters) {
         (true, _) => of_moderate(angle, quarters),
-        (false, 0) => angle.sin(),
-        (false, _) => angle.cos(),
+        (false, 0) => libm::sin(angle),
+        (false, _) => libm::cos(angle),
     }
 }

@@ -83,7 +83,7 @@ impl Scale {
 
     /// With the digits that tell the two ends apart, as far as they fit.
     fn label(&self, value: f64) -> String {
-        let digits = if self.is_constant() { 5.0 } else { 2.0 - self.variation().log10() };
+        let digits = if self.is_constant() { 5.0 } else { 2.0 - libm::log10(self.variation()) };
         format!("{:.*}", digits.clamp(4.0, 7.0) as usize, Brief(value))
     }
 }

@@ -126,6 +126,6 @@ pub fn write_stl(
 pub(crate) fn unit_normal([a, b, c]: [[f64; 3]; 3]) -> [f64; 3] {
     let normal = [(1, 2), (2, 0), (0, 1)]
         .map(|(i, j)| (b[i] - a[i]) * (c[j] - a[j]) - (b[j] - a[j]) * (c[i] - a[i]));
-    let length = normal[0].hypot(normal[1]).hypot(normal[2]);
+    let length = libm::hypot(libm::hypot(normal[0], normal[1]), normal[2]);
     normal.map(|component| if length > 0.0 { component / length } else { 0.0 })
 }

@@ -104,7 +104,7 @@ impl<const D: usize> Transaction<'_, D> {
             }
             match edited {
                 Some(place) if round >= TUNING.rounds => {
-                    return Err(Error::BoundaryConflict { place: place.0.to_vec() });
+                    return Err(Error::BoundaryConflict { place: place.as_slice().to_vec() });
                 }
                 Some(_) => continue,
                 None => {}

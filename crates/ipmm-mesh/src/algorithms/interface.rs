@@ -59,11 +59,11 @@ pub(crate) fn embed<const D: usize>(mut parts: Parts<D>) -> Result<(), Error> {
     let is_around = |id: u64, place: Vector<D>| {
         let (tree, bounds) = (
             BoxTree::of_facets(&points, &facets),
-            Bounds::around(points.iter().copied().map(Vector)),
+            Bounds::around(points.iter().copied().map(Vector::from)),
         );
         let is_own =
             |facet: usize| bodies.id(bodies.at(Point::from_index(facets[facet][0] as usize))) == id;
-        winding_number((&points, &facets), (&tree, &bounds), place.0, &is_own) != Some(0)
+        winding_number((&points, &facets), (&tree, &bounds), place.into(), &is_own) != Some(0)
     };
     // A splinter that the cut leaves has a new id, and may go. So may a surface around the domain, if a cavity stays.
     let is_lost = |event: &&Event| {
@@ -117,7 +117,7 @@ pub(crate) fn move_interface<const D: usize>(
 
 /// Parts that meet symmetrically put two points in one place, which no triangulation can hold.
 fn jittered<const D: usize>(targets: &[[f64; D]], size: f64) -> Vec<[f64; D]> {
-    let shift = |point: usize, k: usize| size * ((D * point + k) as f64).sin();
+    let shift = |point: usize, k: usize| size * libm::sin((D * point + k) as f64);
     targets
         .iter()
         .enumerate()

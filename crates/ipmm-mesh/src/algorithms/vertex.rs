@@ -65,7 +65,7 @@ impl<const D: usize> Transaction<'_, D> {
     fn check_placement(&mut self, vertex: Vertex) -> Result<(), Error> {
         self.bulk.expect(vertex);
         let place = self.bulk.triangulation().position(vertex).to_vec();
-        let position = Vector(self.bulk.triangulation().position(vertex));
+        let position = Vector::from(self.bulk.triangulation().position(vertex));
         let (domain, created) = (
             self.embedding.domain(self.surface, self.bulk),
             self.bulk.triangulation().created_cells(),

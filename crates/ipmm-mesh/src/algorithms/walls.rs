@@ -20,7 +20,7 @@ impl<const D: usize> Transaction<'_, D> {
         let reach =
             distance + self.remesher.edge_length().max(self.remesher.rupture_thickness(1.0));
         let is_near =
-            self.surface.points().iter().any(|&point| wall.may_be_near(Vector(point), reach));
+            self.surface.points().iter().any(|&point| wall.may_be_near(Vector::from(point), reach));
         self.wall_reach = is_near.then_some(reach);
     }
 
@@ -156,7 +156,7 @@ impl<const D: usize> Transaction<'_, D> {
         }
         match left.iter().find(|(cell, _)| self.bulk.triangulation().contains_cell(*cell)) {
             Some((_, place)) if strays.is_empty() => {
-                Err(Error::BoundaryConflict { place: place.0.to_vec() })
+                Err(Error::BoundaryConflict { place: place.as_slice().to_vec() })
             }
             _ => Ok(strays.first().map(|stray| stray.1)),
         }
@@ -167,7 +167,7 @@ impl<const D: usize> Transaction<'_, D> {
     fn steiner_places(&self, cell: Cell, breach: &Breach<D>) -> Vec<Vector<D>> {
         let Some(wall) = self.bulk.wall() else { return Vec::new() };
         let ends @ [from, to] =
-            breach.vertices.map(|v| Vector(self.bulk.triangulation().position(v)));
+            breach.vertices.map(|v| Vector::from(self.bulk.triangulation().position(v)));
         let length = (to - from).norm();
         let feet = (0..2)
             .filter(|&k| breach.are_inner[k])
@@ -217,7 +217,7 @@ impl<const D: usize> Transaction<'_, D> {
                 &|_| true,
             )?;
             self.bulk.hide_around(Layer::Wall, centre, radius, &|point| {
-                (Vector(point) - centre).norm() < radius
+                (Vector::from(point) - centre).norm() < radius
             })?;
             self.bulk.remove_steiner_vertices(&|point| (point - centre).norm() < radius)?;
         }

@@ -135,6 +135,6 @@ fn span_the_space<const D: usize>(points: &[[f64; D]]) -> bool {
 /// Remeshing takes up to sixth powers of lengths in 3D, in floating point.
 fn check_scale<const D: usize>(points: &[[f64; D]]) -> Result<(), BackgroundError> {
     let bounds = Bounds::around(points.iter().map(|&point| point.into()));
-    let size = (bounds.max - bounds.min).max_norm();
+    let size = (bounds.max - bounds.min).amax();
     if (1e-40..=1e40).contains(&size) { Ok(()) } else { Err(BackgroundError::OutOfScale { size }) }
 }

@@ -19,7 +19,7 @@ pub(super) struct Clearance<const D: usize> {
 impl<const D: usize> Clearance<D> {
     pub(super) fn new(bounds: Bounds<D>, facets: impl Iterator<Item = Bounds<D>>) -> Self {
         let (extent, most) = (bounds.max - bounds.min, CELLS[usize::from(D > 2)]);
-        let spacing = extent.max_norm() / most as f64;
+        let spacing = extent.amax() / most as f64;
         let counts: [usize; D] = from_fn(|k| ((extent[k] / spacing) as usize).clamp(1, most));
         let mut grid = Self {
             min: bounds.min,
@@ -74,13 +74,16 @@ mod tests {
 
     #[test]
     fn it_is_below_the_distance_and_within_three_cells_of_it_along_an_axis() {
-        let (bounds, spot) =
-            (Bounds::around([Vector([0.0; 3]), Vector([2.0, 1.0, 0.7])]), Vector([0.3, 0.5, 0.2]));
+        let (bounds, spot) = (
+            Bounds::around([Vector::from([0.0; 3]), Vector::from([2.0, 1.0, 0.7])]),
+            Vector::from([0.3, 0.5, 0.2]),
+        );
         let clearance = Clearance::new(bounds, [Bounds::around([spot])].into_iter());
         for k in 0..1000 {
-            let point =
-                Vector::<3>::from_fn(|axis| bounds.max[axis] * ((3 * k + axis) as f64).sin().abs());
-            let slack = (point - spot).max_norm() - clearance.at(point);
+            let point = Vector::<3>::from_fn(|axis, _| {
+                bounds.max[axis] * ((3 * k + axis) as f64).sin().abs()
+            });
+            let slack = (point - spot).amax() - clearance.at(point);
             // The last cell along an axis may be twice as wide.
             assert!((0.0..3.0 * clearance.spacing).contains(&slack), "{slack}");
         }

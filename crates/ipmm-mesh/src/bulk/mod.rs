@@ -81,11 +81,15 @@ impl<const D: usize> Bulk<D> {
         layers: [(Vec<[f64; D]>, Vec<State>); 2],
         wall: Option<Wall<D>>,
     ) -> Self {
-        let of_hull =
-            || Bounds::around(triangulation.vertices().map(|v| Vector(triangulation.position(v))));
+        let of_hull = || {
+            Bounds::around(
+                triangulation.vertices().map(|v| Vector::from(triangulation.position(v))),
+            )
+        };
         let Bounds { min, max } = wall.as_ref().map_or_else(of_hull, Wall::bounds);
-        let layers =
-            layers.map(|(points, states)| BackgroundVertices::new(points, states, [min.0, max.0]));
+        let layers = layers.map(|(points, states)| {
+            BackgroundVertices::new(points, states, [min.into(), max.into()])
+        });
         Self {
             triangulation,
             layers,
@@ -109,7 +113,7 @@ impl<const D: usize> Bulk<D> {
     /// Says whether the place was free.
     pub(crate) fn add_steiner_vertex(&mut self, place: Vector<D>, near: Vertex) -> bool {
         self.triangulation
-            .insert(place.0, Some(near))
+            .insert(place.into(), Some(near))
             .map(|vertex| self.steiner[0].push(vertex))
             .is_ok()
     }
@@ -119,7 +123,7 @@ impl<const D: usize> Bulk<D> {
         is_chosen: &dyn Fn(Vector<D>) -> bool,
     ) -> Result<(), Error> {
         let is_chosen =
-            |vertex: &mut Vertex| is_chosen(Vector(self.triangulation.position(*vertex)));
+            |vertex: &mut Vertex| is_chosen(Vector::from(self.triangulation.position(*vertex)));
         let chosen: Vec<_> = self.steiner[0].extract_if(.., is_chosen).collect();
         Ok(chosen.into_iter().try_for_each(|vertex| self.triangulation.remove(vertex))?)
     }
@@ -258,8 +262,8 @@ impl<const D: usize> Bulk<D> {
     ) -> Result<bool, Error> {
         let (centre, radius) = capped_gabriel_sphere(&facet);
         let is_inside = |point| {
-            (Vector(point) - centre).norm() < 2.0 * radius
-                && in_gabriel_sphere(&facet.map(|corner| corner.0), &point) != Sign::Negative
+            (Vector::from(point) - centre).norm() < 2.0 * radius
+                && in_gabriel_sphere(&facet.map(|corner| corner.into()), &point) != Sign::Negative
         };
         Ok(self.hide_around(layer, centre, radius, &is_inside)?
             | self.remove_added_around(layer, centre, radius, &is_inside)?)
@@ -302,9 +306,9 @@ impl<const D: usize> Bulk<D> {
     /// All in a ball, which Delaunay edges connect.
     pub(crate) fn vertices_around(&self, centre: Vector<D>, radius: f64) -> BTreeSet<Vertex> {
         let is_inside = |vertex: &Vertex| {
-            (Vector(self.triangulation.position(*vertex)) - centre).norm() <= radius
+            (Vector::from(self.triangulation.position(*vertex)) - centre).norm() <= radius
         };
-        let nearest = self.triangulation.nearest_vertex(centre.0, None).ok().flatten();
+        let nearest = self.triangulation.nearest_vertex(centre.into(), None).ok().flatten();
         let mut open: Vec<_> = nearest.into_iter().filter(is_inside).collect();
         let mut found = BTreeSet::from_iter(open.clone());
         while let Some(vertex) = open.pop() {

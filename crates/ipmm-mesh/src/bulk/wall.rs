@@ -4,7 +4,8 @@
 use std::fmt;
 
 use ipmm_geometry::{
-    Bounds, BoxTree, Vector, WALL_EDGE, WallPlanes, area_normal, corners_of, foot_on_simplex,
+    Bounds, BoxTree, Direction, Vector, WALL_EDGE, WallPlanes, area_normal, corners_of,
+    foot_on_simplex,
 };
 use ipmm_shape::winding_number;
 
@@ -55,7 +56,7 @@ impl<const D: usize> Wall<D> {
     pub(crate) fn new(outline: Outline<D>) -> Self {
         let tree = BoxTree::of_facets(&outline.points, &outline.facets);
         let normal = |facet| area_normal(&corners_of(&outline.points, facet)).direction();
-        let bounds = Bounds::around(outline.points.iter().copied().map(Vector));
+        let bounds = Bounds::around(outline.points.iter().copied().map(Vector::from));
         let boxes =
             outline.facets.iter().map(|facet| Bounds::around(corners_of(&outline.points, facet)));
         let clearance = (!outline.is_box).then(|| Clearance::new(bounds, boxes));
@@ -91,8 +92,12 @@ impl<const D: usize> Wall<D> {
         let Outline { points, facets, is_box, .. } = &self.outline;
         (0..D).all(|k| self.bounds.min[k] < point[k] && point[k] < self.bounds.max[k])
             && (*is_box
-                || winding_number((points, facets), (&self.tree, &self.bounds), point.0, &|_| true)
-                    > Some(0))
+                || winding_number(
+                    (points, facets),
+                    (&self.tree, &self.bounds),
+                    point.into(),
+                    &|_| true,
+                ) > Some(0))
     }
 
     /// The same without a ray, if the point is right above its foot.
@@ -133,7 +138,7 @@ impl<const D: usize> Wall<D> {
             sides.into_iter().find(|side| (foot[k] - side).abs() < rounding).unwrap_or(foot[k])
         };
         (distance <= reach).then(|| Foot {
-            point: Vector::from_fn(snapped),
+            point: Vector::from_fn(|k, _| snapped(k)),
             distance,
             normal: self.normals[facet],
             tag: self.outline.tags[facet],
@@ -179,7 +184,7 @@ impl<const D: usize> Wall<D> {
 
     /// Takes a point of the wall at least `gap` away from its corners, which are vertices for good.
     pub(crate) fn off_corners(&self, point: Vector<D>, gap: f64) -> Vector<D> {
-        let (mut planes, mut last) = (WallPlanes::default(), Vector::ZERO);
+        let (mut planes, mut last) = (WallPlanes::default(), Vector::zeros());
         for count in 1..=D {
             let Some(foot) = self.foot_where(point, gap, &|normal| planes.is_new(normal)) else {
                 return point;
@@ -232,6 +237,11 @@ impl<const D: usize> Wall<D> {
     pub(crate) fn foot(&self, point: Vector<D>) -> Foot<D> {
         let reaches = (0..f64::MAX_EXP).map(|k| 1e-4 * self.bounds.diagonal() * 4f64.powi(k));
         let mut feet = reaches.filter_map(|reach| self.foot_within(point, reach));
-        feet.next().unwrap_or(Foot { point, distance: f64::INFINITY, normal: Vector::ZERO, tag: 0 })
+        feet.next().unwrap_or(Foot {
+            point,
+            distance: f64::INFINITY,
+            normal: Vector::zeros(),
+            tag: 0,
+        })
     }
 }

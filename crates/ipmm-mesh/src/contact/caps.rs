@@ -44,7 +44,7 @@ pub(super) fn spent_caps<const D: usize>(
         if !rim.is_empty() && !is_thick && caps.len() > 1 {
             return true;
         }
-        let size = measure.powf(1.0 / (D - 1) as f64) / length;
+        let size = libm::pow(*measure, 1.0 / (D - 1) as f64) / length;
         if rim.is_empty() || size > TUNING.largest_cap {
             return false;
         }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipmm_geometry::{Partition, Vector, area_normal, distance_to_simplex};
+use ipmm_geometry::{Direction, Partition, Vector, area_normal, distance_to_simplex};
 use ipmm_shape::Phase;
 
 use super::Apexes;

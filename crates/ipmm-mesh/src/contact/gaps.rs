@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ipmm_geometry::distance_to_simplex;
+use ipmm_geometry::{Direction, distance_to_simplex};
 
 use super::sheets::move_together;
 use crate::embedding::{Embedded, Side};

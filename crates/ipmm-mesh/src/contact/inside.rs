@@ -50,7 +50,7 @@ impl<'a, const D: usize> Inside<'a, D> {
                 self.vertices.insert(vertex, is_inside);
                 is_inside
             }
-            None => self.surrounds(centroid(&self.domain.corners(cell)).0, cell),
+            None => self.surrounds(centroid(&self.domain.corners(cell)).into(), cell),
         }
     }
 
@@ -93,7 +93,7 @@ impl<'a, const D: usize> Inside<'a, D> {
                 triangulation.cell_vertices(cell).iter().all(|&v| embedding.point(v).is_none());
             if is_clear && !created.contains(&cell) {
                 anchors.push((
-                    centroid(&self.domain.corners(cell)).0,
+                    centroid(&self.domain.corners(cell)).into(),
                     self.phases[cell.index()] >= self.inner,
                 ));
             }
@@ -111,7 +111,10 @@ impl<'a, const D: usize> Inside<'a, D> {
         let surface = self.domain.mesh.surface;
         let (points, facets) = (surface.points(), surface.facets());
         let (tree, bounds) = self.tree.get_or_insert_with(|| {
-            (BoxTree::of_facets(points, facets), Bounds::around(points.iter().copied().map(Vector)))
+            (
+                BoxTree::of_facets(points, facets),
+                Bounds::around(points.iter().copied().map(Vector::from)),
+            )
         });
         let counts = |facet: usize| {
             surface.facet_lives(Facet::from_index(facet)) && surface.sides()[facet][0] == self.inner

@@ -1,6 +1,6 @@
 //! Sliding the rim of the surface along the wall, over its edges and around its corners.
 
-use ipmm_geometry::{Vector, WALL_EDGE, WallPlanes};
+use ipmm_geometry::{Direction, Vector, WALL_EDGE, WallPlanes};
 
 use super::walls::Trimming;
 use crate::bulk::{Foot, Wall};
@@ -17,7 +17,7 @@ pub(crate) fn planes_at<const D: usize>(
     back: f64,
     length: f64,
 ) -> (WallPlanes<D>, [Vector<D>; D]) {
-    let (mut planes, mut feet) = (WallPlanes::default(), [Vector::ZERO; D]);
+    let (mut planes, mut feet) = (WallPlanes::default(), [Vector::zeros(); D]);
     let before = |point: Point| surface.at(point) - surface.way(point) * back;
     let nearest = wall.foot(before(point));
     for ridge in surface.rim_at(point).filter(|_| D > 2) {
@@ -37,7 +37,7 @@ pub(crate) fn planes_at<const D: usize>(
 impl<const D: usize> Trimming<'_, D> {
     /// A little different for each point, or two at one corner would fall together.
     fn own_gap(&self, point: Point, lengths: f64) -> f64 {
-        lengths * self.length * (1.0 + 0.3 * (point.index() as f64).sin())
+        lengths * self.length * (1.0 + 0.3 * libm::sin(point.index() as f64))
     }
 
     pub(super) fn place_rim(&mut self, point: Point, position: Vector<D>) {
@@ -135,7 +135,7 @@ impl<const D: usize> Trimming<'_, D> {
         let inwards =
             inner.map(|other| (self.surface.at(other) - edge).direction()).sum::<Vector<D>>();
         let way = if inwards.direction().dot(&next.normal) < -TUNING.least_contact {
-            let own = planes.normals().next().unwrap_or_default();
+            let own = planes.normals().next().unwrap_or_else(Vector::zeros);
             own - next.normal * own.dot(&next.normal)
         } else {
             planes.along(next.normal)

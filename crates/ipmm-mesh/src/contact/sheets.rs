@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use ipmm_geometry::Vector;
+use ipmm_geometry::{Direction, Vector};
 
 use crate::remesh::TUNING;
 use crate::surface::{Facet, Point, Surface, edges};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ipmm_geometry::{Vector, WALL_EDGE};
+use ipmm_geometry::{Direction, Vector, WALL_EDGE};
 
 use super::caps::spent_caps;
 use crate::bulk::Wall;

@@ -21,7 +21,9 @@ impl<const D: usize> Domain<'_, D> {
     #[inline]
     pub(crate) fn corners(&self, cell: Cell) -> Simplex<Vector<D>, D> {
         let triangulation = self.mesh.triangulation;
-        Simplex::from_fn(|k| Vector(triangulation.position(triangulation.cell_vertices(cell)[k])))
+        Simplex::from_fn(|k| {
+            Vector::from(triangulation.position(triangulation.cell_vertices(cell)[k]))
+        })
     }
 
     fn is_inner(&self, vertex: Vertex) -> bool {
@@ -109,8 +111,9 @@ impl<const D: usize> Domain<'_, D> {
             others.chunk_by(|a, b| D == 2 || a == b).any(|facets| facets.len() > 2)
         };
         let nearest = |vertex: Vertex| {
-            let distance =
-                |point: Point| (surface.at(point) - Vector(triangulation.position(vertex))).norm();
+            let distance = |point: Point| {
+                (surface.at(point) - Vector::from(triangulation.position(vertex))).norm()
+            };
             surface
                 .rim()
                 .filter(|&point| distance(point) < reach)

@@ -34,7 +34,7 @@ impl<const D: usize> Embedding<D> {
         let entry = |point: Point| {
             let vertex =
                 self.vertices.get(point.index())?.filter(|_| surface.point_lives(point))?;
-            Some((vertex, surface.at(point).0))
+            Some((vertex, surface.at(point).into()))
         };
         self.moves.clear();
         if std::mem::take(&mut self.synced.have_all_moved) {
@@ -94,8 +94,10 @@ impl<const D: usize> Embedding<D> {
                 continue;
             }
             let mut around = surface.star(point).iter().flat_map(|&facet| surface.facet(facet));
-            let inserted = triangulation
-                .insert(surface.at(point).0, around.find_map(|other| self.vertex(other)).or(last));
+            let inserted = triangulation.insert(
+                surface.at(point).into(),
+                around.find_map(|other| self.vertex(other)).or(last),
+            );
             let vertex = inserted.map_err(|error| self.explain(error, surface, triangulation))?;
             if triangulation.is_on_hull(vertex) && !surface.is_on_rim(point) {
                 return Err(Error::BoundaryConflict { place: surface.place(&[point]) });

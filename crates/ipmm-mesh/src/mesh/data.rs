@@ -113,7 +113,7 @@ impl<const D: usize> MovingMesh<D> {
         let mut amounts = vec![0.0; surface.facets().len() * width];
         let facets = surface.facets_from(0).zip(self.interface.measures());
         for ((facet, measure), row) in facets.zip(amounts.chunks_exact_mut(width.max(1))) {
-            fill(facet.index(), surface.centroid(&surface.facet(facet)).0, row);
+            fill(facet.index(), surface.centroid(&surface.facet(facet)).into(), row);
             row.iter_mut().for_each(|density| *density *= measure);
         }
         self.interface.surface.set_data(FacetData::new(amounts, width));

@@ -90,7 +90,7 @@ impl<const D: usize> Interface<D> {
         for point in (0..positions.len()).filter(|_| self.surface.is_axisymmetric()) {
             if positions[point][1] == 0.0 {
                 normals[point] =
-                    Vector::from_fn(|k| if k == 0 { normals[point][0].signum() } else { 0.0 }).0;
+                    std::array::from_fn(|k| if k == 0 { normals[point][0].signum() } else { 0.0 });
             }
             curvatures[point] =
                 with_hoop_curvature(curvatures[point], normals[point], positions[point]);
@@ -106,7 +106,7 @@ impl<const D: usize> Interface<D> {
 
     /// The outward normal of a facet, as long as the facet's measure.
     pub fn area_normal(&self, facet: usize) -> [f64; D] {
-        self.surface.normal_of(self.surface.facet(Facet::from_index(facet))).0
+        self.surface.normal_of(self.surface.facet(Facet::from_index(facet))).into()
     }
 
     /// The total length, area or hyperarea.
@@ -130,7 +130,7 @@ impl<const D: usize> Interface<D> {
 
     /// From the first point over each facet: `D` times its share of that volume, and the facet's corners.
     fn cones(&self) -> impl Iterator<Item = (f64, [Vector<D>; D])> {
-        let apex = self.points().first().copied().map_or(Vector::ZERO, Vector);
+        let apex = self.points().first().copied().map_or(Vector::zeros(), Vector::from);
         self.surface.facets_from(0).zip(self.sides()).map(move |(facet, &[inner, outer])| {
             let corners = self.surface.corners(self.surface.facet(facet));
             let weight = (f64::from(inner != 0) - f64::from(outer != 0))
@@ -146,13 +146,15 @@ impl<const D: usize> Interface<D> {
         }
         let Some(&apex) = self.points().first() else { return [f64::NAN; D] };
         let (moment, volume) =
-            self.cones().fold((Vector::ZERO, 0.0), |(moment, volume), (cone, corners)| {
+            self.cones().fold((Vector::zeros(), 0.0), |(moment, volume), (cone, corners)| {
                 (
-                    moment + (corners.iter().sum::<Vector<D>>() - Vector(apex) * D as f64) * cone,
+                    moment
+                        + (corners.iter().sum::<Vector<D>>() - Vector::from(apex) * D as f64)
+                            * cone,
                     volume + cone,
                 )
             });
-        (Vector(apex) + moment / (volume * (D + 1) as f64)).0
+        (Vector::from(apex) + moment / (volume * (D + 1) as f64)).into()
     }
 
     /// The connected piece that a point is on, below [`body_count`](Self::body_count).

@@ -181,7 +181,7 @@ impl<const D: usize> MovingMesh<D> {
     pub fn cell_volume(&self, cell: Cell) -> f64 {
         let vertices = self.triangulation().cell_vertices(cell);
         self.volume_of(&Simplex::<_, D>::from_fn(|k| {
-            Vector(self.triangulation().position(vertices[k]))
+            Vector::from(self.triangulation().position(vertices[k]))
         }))
     }
 

@@ -64,7 +64,7 @@ impl<const D: usize> MovingMesh<D> {
             .chain([growth])
             .find(|value| value.is_nan() || *value <= 0.0);
         let sources = Sources::new(sources, growth);
-        move |place| unfit.unwrap_or_else(|| sources.at(Vector(place))[0])
+        move |place| unfit.unwrap_or_else(|| sources.at(Vector::from(place))[0])
     }
 
     /// `None` without [`Settings::min_angle`](crate::Settings::min_angle).

@@ -53,7 +53,7 @@ pub(super) fn enclose<const D: usize>(
     layers.extend((0..1 << D).map(|set| (bits(&corner(set)), None)));
     for point in surface.live_points() {
         layers.insert(
-            bits(&surface.at(point).0),
+            bits(&surface.at(point).into()),
             (surface.feature(point) != Feature::Corner).then_some(Layer::Wall),
         );
     }
@@ -90,7 +90,7 @@ impl<const D: usize> MovingMesh<D> {
         let corners = self
             .triangulation()
             .facet_vertices(facet)
-            .map(|v| Vector(self.triangulation().position(v)));
+            .map(|v| Vector::from(self.triangulation().position(v)));
         let wall = self.bulk.wall().filter(|wall| !wall.outline().is_box);
         wall.map_or(0, |wall| wall.foot(centroid(&corners)).tag)
     }
@@ -115,10 +115,10 @@ impl<const D: usize> MovingMesh<D> {
         }
         let domain = self.interface.embedding.domain(&self.interface.surface, &self.bulk);
         let inside = self.cells().filter(|&cell| self.phase(cell) != 0);
-        let (volume, moment) = inside.fold((0.0, Vector::ZERO), |(volume, moment), cell| {
+        let (volume, moment) = inside.fold((0.0, Vector::zeros()), |(volume, moment), cell| {
             let own = self.cell_volume(cell);
             (volume + own, moment + centroid(&domain.corners(cell)) * own)
         });
-        self.interface.enclosed = Some((volume, (moment / volume).0));
+        self.interface.enclosed = Some((volume, (moment / volume).into()));
     }
 }

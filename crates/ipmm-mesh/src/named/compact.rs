@@ -90,8 +90,9 @@ impl<const D: usize> CompactMesh<D> {
                 if neighbour.is_none() {
                     let mut facet =
                         triangulation.facet_vertices(side).map(|vertex| numbers[vertex.index()]);
-                    let corners = facet.map(|point| Vector(points[point as usize]));
-                    if area_normal(&corners).dot(&(Vector(points[point as usize]) - corners[0]))
+                    let corners = facet.map(|point| Vector::from(points[point as usize]));
+                    if area_normal(&corners)
+                        .dot(&(Vector::from(points[point as usize]) - corners[0]))
                         > 0.0
                     {
                         facet.swap(0, 1);
@@ -186,6 +187,6 @@ impl<const D: usize> CompactMesh<D> {
     }
 
     pub(super) fn corners(&self, cell: usize) -> Simplex<Vector<D>, D> {
-        Simplex::from_fn(|k| Vector(self.points[self.cells[cell * (D + 1) + k] as usize]))
+        Simplex::from_fn(|k| Vector::from(self.points[self.cells[cell * (D + 1) + k] as usize]))
     }
 }

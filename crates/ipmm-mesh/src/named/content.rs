@@ -24,7 +24,7 @@ pub(super) fn moved_rows<const D: usize>(
                 .map_or(triangulation.position(vertex), |point| targets[point])
         };
         mesh.volume_of(&Simplex::<_, D>::from_fn(|k| {
-            Vector(place(triangulation.cell_vertices(cell)[k]))
+            Vector::from(place(triangulation.cell_vertices(cell)[k]))
         }))
     };
     let is_crushed =

@@ -1,10 +1,9 @@
 //! Finding points in the cells of a phase, and evaluating linear elements there.
 
-use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use ipmm_geometry::{
-    Bounds, BoxTree, Matrix, Simplex, Vector, foot_on_simplex, precompiled, signed_volume,
+    Bounds, BoxTree, Matrix, Simplex, Vector, foot_on_simplex, precompiled, signed_volume, solve,
 };
 use ipmm_shape::Phase;
 
@@ -21,7 +20,7 @@ pub(super) struct PhaseIndex<const D: usize> {
 }
 
 /// The cell of a phase that is nearest to a point, and its nearest point.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Nearest<const D: usize> {
     cell: usize,
     foot: Vector<D>,
@@ -40,7 +39,7 @@ impl<const D: usize> CompactMesh<D> {
     ) -> Result<(Vec<u32>, Vec<f64>), FieldError> {
         let found = self.find(points, phases)?;
         let weights = found.iter().zip(points).flat_map(|(nearest, &point)| {
-            let weights = barycentric(&self.corners(nearest.cell), Vector(point));
+            let weights = barycentric(&self.corners(nearest.cell), Vector::from(point));
             (0..=D).map(move |k| weights[k])
         });
         Ok((found.iter().map(|nearest| nearest.cell as u32).collect(), weights.collect()))
@@ -72,14 +71,14 @@ impl<const D: usize> CompactMesh<D> {
                 }
             };
             add(cell, barycentric(&self.corners(cell), foot), 1.0);
-            if foot.0 != point {
+            if foot != Vector::from(point) {
                 let patch = self.patch(cell);
                 let volume: f64 =
                     patch.iter().map(|&cell| signed_volume(&self.corners(cell))).sum();
                 for &cell in patch.iter().filter(|_| volume > 0.0) {
                     let corners = self.corners(cell);
                     let [there, here] =
-                        [Vector(point), foot].map(|place| subvolumes(&corners, place));
+                        [Vector::from(point), foot].map(|place| subvolumes(&corners, place));
                     add(cell, Simplex::from_fn(|k| there[k] - here[k]), 1.0 / volume);
                 }
             }
@@ -132,7 +131,7 @@ impl<const D: usize> CompactMesh<D> {
         }
         let mut found = Vec::new();
         ipmm_threads::fill(&mut found, points.len(), TASK, |k| {
-            self.nearest(&index[&phases[k]], Vector(points[k]))
+            self.nearest(&index[&phases[k]], Vector::from(points[k]))
         });
         Ok(found)
     }
@@ -197,7 +196,7 @@ fn barycentric<const D: usize>(
     corners: &Simplex<Vector<D>, D>,
     point: Vector<D>,
 ) -> Simplex<f64, D> {
-    let edges = Matrix(from_fn(|row| Vector::from_fn(|k| corners[k + 1][row] - corners[0][row])));
-    let rest = edges.solve(point - corners[0]).unwrap_or(Vector([1.0 / (D + 1) as f64; D]));
-    Simplex::from_fn(|k| if k == 0 { 1.0 - rest.0.iter().sum::<f64>() } else { rest[k - 1] })
+    let edges = Matrix::from_fn(|row, k| corners[k + 1][row] - corners[0][row]);
+    let rest = solve(edges, point - corners[0]).unwrap_or(Vector::from([1.0 / (D + 1) as f64; D]));
+    Simplex::from_fn(|k| if k == 0 { 1.0 - rest.iter().sum::<f64>() } else { rest[k - 1] })
 }

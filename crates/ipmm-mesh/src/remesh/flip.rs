@@ -44,9 +44,9 @@ impl<const D: usize> Remesher<D> {
 /// Gabriel sphere, and no new one has.
 pub(crate) fn flip_improves<const D: usize>(surface: &Surface<D>, flip: &Flip<D>) -> bool {
     let is_encroached = |facet: [Point; D]| {
-        let face = facet.map(|point| surface.at(point).0);
+        let face = facet.map(|point| surface.at(point).into());
         let mut far = flip.simplex().iter().filter(|point| !facet.contains(point));
-        far.any(|&point| in_gabriel_sphere(&face, &surface.at(point).0) == Sign::Positive)
+        far.any(|&point| in_gabriel_sphere(&face, &surface.at(point).into()) == Sign::Positive)
     };
     flip.old_facets().iter().any(|&facet| is_encroached(surface.facet(facet)))
         && !flip.new_facets().any(is_encroached)

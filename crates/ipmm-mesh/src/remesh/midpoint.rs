@@ -1,6 +1,6 @@
 //! Where the surface runs between the ends of an edge.
 
-use ipmm_geometry::{Vector, squared_spokes};
+use ipmm_geometry::{Direction, Vector, squared_spokes};
 
 use super::TUNING;
 use crate::surface::{Feature, Point, Surface};
@@ -15,7 +15,7 @@ pub(super) fn curved_midpoint<const D: usize>(
     let offset = match (bulge(surface, a, b), bulge(surface, b, a)) {
         (Some(first), Some(second)) => harmonic_mean(first, second),
         (Some(only), None) | (None, Some(only)) => only,
-        (None, None) => Vector::ZERO,
+        (None, None) => Vector::zeros(),
     };
     surface.centroid(&[a, b]) + offset
 }
@@ -76,7 +76,7 @@ fn sagitta<const D: usize>(chord: Vector<D>, lift: Vector<D>) -> Vector<D> {
 /// the flat part next to it, and to their mean where they agree.
 fn harmonic_mean<const D: usize>(first: Vector<D>, second: Vector<D>) -> Vector<D> {
     if first.dot(&second) <= 0.0 {
-        return Vector::ZERO;
+        return Vector::zeros();
     }
     let (a, b) = (first.norm(), second.norm());
     (first * b + second * a) / (a + b)

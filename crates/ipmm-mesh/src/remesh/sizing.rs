@@ -51,7 +51,7 @@ impl<const D: usize> Remesher<D> {
             self.settings.shape_tolerance.unwrap_or(TUNING.shape_tolerance[usize::from(D > 2)]);
         for point in (0..surface.points().len()).map(Point::from_index) {
             let at = Surroundings {
-                position: surface.at(point).0,
+                position: surface.at(point).into(),
                 largest_curvature: if surface.is_sharp(point) {
                     0.0
                 } else {

@@ -1,6 +1,6 @@
 //! Normals and bending of the whole surface, in two passes over the facets.
 
-use ipmm_geometry::{Vector, area_normal, squared_spokes};
+use ipmm_geometry::{Direction, Vector, area_normal, squared_spokes};
 
 use crate::surface::{Facet, Point, Surface};
 
@@ -45,9 +45,9 @@ impl<const D: usize> Survey<D> {
 
     pub(super) fn update(&mut self, surface: &Surface<D>) {
         let count = surface.points().len();
-        refill(&mut self.facet_normals, surface.facets().len(), Vector::ZERO);
-        refill(&mut self.normals, count, Vector::ZERO);
-        refill(&mut self.gradients, count, Vector::ZERO);
+        refill(&mut self.facet_normals, surface.facets().len(), Vector::zeros());
+        refill(&mut self.normals, count, Vector::zeros());
+        refill(&mut self.gradients, count, Vector::zeros());
         refill(&mut self.curvature, count, 0.0);
         refill(&mut self.flatness, count, 1.0);
         for facet in surface.live_facets() {

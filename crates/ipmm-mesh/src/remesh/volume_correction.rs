@@ -16,7 +16,7 @@ impl<const D: usize> Remesher<D> {
         let length = self.edge_length();
         let direction = |surface: &Surface<D>, point| match surface.is_sharp(point) {
             false => self.survey.normal(point) * (surface.sizes(point).gap / length).min(1.0),
-            true => Vector::ZERO,
+            true => Vector::zeros(),
         };
         let mut slopes = vec![0.0; surface.body_defects().len()];
         for point in surface.live_points() {
@@ -79,7 +79,7 @@ impl<const D: usize> Remesher<D> {
         // No shift that the coordinates can express would correct less.
         let area = length.powi(D as i32 - 1)
             * surface.revolution(&[surface.at(point).map(|y| y.max(length))]);
-        if defect.abs() <= f64::EPSILON * surface.at(point).max_norm() * area {
+        if defect.abs() <= f64::EPSILON * surface.at(point).amax() * area {
             return;
         }
         let is_free = |point| {

@@ -3,6 +3,7 @@
 
 use super::{Survey, TUNING};
 use crate::surface::{Point, Surface};
+use ipmm_geometry::Direction;
 
 #[derive(Clone, Copy, Default)]
 struct Bends {

@@ -12,11 +12,11 @@ impl Angle {
     pub(super) const RIGHT: Self = Self(1.0);
 
     pub(super) fn of_degrees(degrees: f64) -> Self {
-        Self(1.0 - degrees.to_radians().cos())
+        Self(1.0 - libm::cos(degrees.to_radians()))
     }
 
     pub(super) fn degrees(self) -> f64 {
-        (1.0 - self.0).acos().to_degrees()
+        libm::acos(1.0 - self.0).to_degrees()
     }
 
     #[inline]
@@ -30,9 +30,9 @@ impl Angle {
         let edges: [Vector<D>; D] = std::array::from_fn(|k| corners[k + 1] - corners[0]);
         // All point to the same side of their facets, so they add up to zero.
         let normals: [Vector<D>; D] = std::array::from_fn(|k| match D {
-            2 => {
-                Vector::from_fn(|i| if i == k { edges[1 - k][1 - i] } else { -edges[1 - k][1 - i] })
-            }
+            2 => Vector::from_fn(
+                |i, _| if i == k { edges[1 - k][1 - i] } else { -edges[1 - k][1 - i] },
+            ),
             _ => edges[(k + 1) % D].cross(&edges[(k + 2) % D]),
         });
         let last = -normals.iter().sum::<Vector<D>>();

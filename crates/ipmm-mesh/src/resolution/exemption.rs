@@ -1,7 +1,7 @@
 //! The places whose geometry may force small angles on cells, and where repairs might never end.
 
 use ipmm_delaunay::{Cell, Vertex};
-use ipmm_geometry::{Vector, WallPlanes, centroid};
+use ipmm_geometry::{Direction, Vector, WallPlanes, centroid};
 
 use super::Adaptation;
 use crate::remesh::TUNING;

@@ -118,7 +118,7 @@ impl<const D: usize> Adaptation<'_, D> {
                 cells: &[(Angle::NONE, cell)],
                 centre,
                 radius,
-                axis: Vector::ZERO,
+                axis: Vector::zeros(),
                 spacing,
                 places: TUNING.places,
                 to_beat: Angle::NONE,

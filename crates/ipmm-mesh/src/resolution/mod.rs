@@ -143,7 +143,7 @@ impl<const D: usize> Adaptation<'_, D> {
 
     #[inline]
     fn position(&self, vertex: Vertex) -> Vector<D> {
-        Vector(self.bulk.triangulation().position(vertex))
+        Vector::from(self.bulk.triangulation().position(vertex))
     }
 
     /// The least angle of a cell, if that lives and is in the domain.

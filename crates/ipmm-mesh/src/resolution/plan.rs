@@ -49,7 +49,7 @@ fn offset<const D: usize>(index: usize, count: usize) -> Vector<D> {
     const ROOTS: [f64; 2] = [1.324_717_957_244_746, 1.220_744_084_605_759_5];
     let root = ROOTS[usize::from(D > 2)];
     let unit =
-        Vector::from_fn(|k| 2.0 * ((index + 1) as f64 / root.powi(k as i32 + 1)).fract() - 1.0);
+        Vector::from_fn(|k, _| 2.0 * ((index + 1) as f64 / root.powi(k as i32 + 1)).fract() - 1.0);
     unit * (0.1 + 0.5 * index as f64 / count as f64)
 }
 
@@ -115,7 +115,7 @@ impl<const D: usize> Adaptation<'_, D> {
         let (triangulation, cavity, is_listed) =
             (domain.mesh.triangulation, &mut self.cavity, &mut self.resolution.is_listed);
         grow(is_listed, triangulation.cell_slots(), false);
-        if !triangulation.is_in_conflict(search.cells[0].1, &place.0) {
+        if !triangulation.is_in_conflict(search.cells[0].1, &place.into()) {
             return Err(Refusal::Other);
         }
         cavity.push(search.cells[0].1);
@@ -129,7 +129,7 @@ impl<const D: usize> Adaptation<'_, D> {
                 if is_listed[beyond.index()] {
                     continue;
                 }
-                let is_in_conflict = triangulation.is_in_conflict(beyond, &place.0);
+                let is_in_conflict = triangulation.is_in_conflict(beyond, &place.into());
                 if is_in_conflict {
                     if let Some(facet) = domain.mesh.facet_at(side) {
                         return Err(Refusal::Interface(facet));
@@ -141,8 +141,9 @@ impl<const D: usize> Adaptation<'_, D> {
                         return Err(Refusal::Wall);
                     }
                 }
-                let base =
-                    triangulation.facet_vertices(side).map(|v| Vector(triangulation.position(v)));
+                let base = triangulation
+                    .facet_vertices(side)
+                    .map(|v| Vector::from(triangulation.position(v)));
                 nearest = base
                     .iter()
                     .fold(nearest, |nearest, corner| nearest.min((corner - place).norm_squared()));
@@ -215,7 +216,7 @@ impl<const D: usize> Adaptation<'_, D> {
             if self.bulk.triangulation().vertex_count() >= limit {
                 return Err(Error::TooManyVertices { limit });
             }
-            let vertex = self.bulk.triangulation_mut().insert(place.0, Some(near))?;
+            let vertex = self.bulk.triangulation_mut().insert(place.into(), Some(near))?;
             self.bulk
                 .added_mut()
                 .set(vertex, Some(Added { layer, due: self.resolution.record.travel }));

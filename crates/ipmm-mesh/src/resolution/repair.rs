@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
 use ipmm_delaunay::{Cell, Vertex};
-use ipmm_geometry::{Vector, area_normal, circumsphere};
+use ipmm_geometry::{Direction, Vector, area_normal, circumsphere};
 
 use super::plan::{Plan, Search};
 use super::{Adaptation, Angle};
@@ -86,8 +86,10 @@ impl<const D: usize> Adaptation<'_, D> {
         let normals = (0..=D)
             .map(|k| area_normal(&self.domain().corners(cell).facet(k)))
             .filter(|_| D > 2 && radius < longest.min(2.0 * shortest));
-        let axis =
-            normals.max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default().direction();
+        let axis = normals
+            .max_by(|a, b| a.norm().total_cmp(&b.norm()))
+            .unwrap_or_else(Vector::zeros)
+            .direction();
         let search = Search {
             cells: &[(angle, cell)],
             centre,
@@ -152,7 +154,7 @@ impl<const D: usize> Adaptation<'_, D> {
             if angle >= mesh.least {
                 return Some(Plan { removal: None, insertion: None, angle });
             }
-            mesh.plan_insertion(Search { cells, centre, axis: Vector::ZERO, ..search })
+            mesh.plan_insertion(Search { cells, centre, axis: Vector::zeros(), ..search })
         })?;
         Ok(plan.flatten().map(|plan| Plan { removal: Some(vertex), ..plan }))
     }

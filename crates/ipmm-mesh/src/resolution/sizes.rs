@@ -40,7 +40,7 @@ impl<const D: usize> Sources<D> {
         self.nodes[node] =
             (bounds, sources.iter().fold(f64::INFINITY, |least, source| least.min(source.1)));
         if sources.len() > LEAF {
-            let (axis, half) = ((bounds.max - bounds.min).major_axis(), sources.len() / 2);
+            let (axis, half) = ((bounds.max - bounds.min).iamax(), sources.len() / 2);
             sources.select_nth_unstable_by(half, |a, b| a.0[axis].total_cmp(&b.0[axis]));
             self.sort(2 * node, start, start + half);
             self.sort(2 * node + 1, start + half, end);
@@ -106,7 +106,7 @@ impl<const D: usize> SizeField<D> {
 
     /// A size, or the user's if that is less.
     pub(super) fn limit(&self, place: Vector<D>, size: f64) -> Result<f64, Error> {
-        match self.user.as_ref().map_or(size, |user| user(place.0)) {
+        match self.user.as_ref().map_or(size, |user| user(place.into())) {
             wanted if wanted > 0.0 => Ok(wanted.min(size)),
             value => Err(Error::InvalidSetting {
                 name: "sizing",

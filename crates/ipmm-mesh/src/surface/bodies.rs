@@ -128,7 +128,7 @@ impl Bodies {
                 }
             }
             let (before, after) = (self.ids_of(&before), new.ids_of(&after));
-            let place = complex.centroid(&points).0.to_vec();
+            let place = complex.centroid(&points).as_slice().to_vec();
             events.extend(kinds.into_iter().map(|kind| Event {
                 kind,
                 time,

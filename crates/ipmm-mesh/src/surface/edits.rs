@@ -80,13 +80,13 @@ impl<const D: usize> Surface<D> {
         if books_volume {
             self.shift(point, position - self.at(point));
         }
-        self.complex.points_mut()[point.index()] = position.0;
+        self.complex.points_mut()[point.index()] = position.into();
         self.shifted.push(point);
     }
 
     /// Moves a point without booking the volume.
     pub(crate) fn displace(&mut self, point: Point, by: Vector<D>) {
-        self.complex.points_mut()[point.index()] = (self.at(point) + by).0;
+        self.complex.points_mut()[point.index()] = (self.at(point) + by).into();
         self.shifted.push(point);
     }
 

@@ -202,7 +202,7 @@ impl<const D: usize> Surface<D> {
 
     /// The centre of some points, for an error message.
     pub(crate) fn place(&self, points: &[Point]) -> Vec<f64> {
-        self.centroid(points).0.to_vec()
+        self.centroid(points).as_slice().to_vec()
     }
 
     pub(crate) fn begin(&mut self) {

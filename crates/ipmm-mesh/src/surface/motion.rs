@@ -39,7 +39,7 @@ impl<const D: usize> Surface<D> {
     /// A point's whole way in this step.
     #[inline]
     pub(crate) fn way(&self, point: Point) -> Vector<D> {
-        self.motion.ways.get(point.index()).copied().unwrap_or_default()
+        self.motion.ways.get(point.index()).copied().unwrap_or_else(Vector::zeros)
     }
 
     /// Where a point will be at the end of the step.
@@ -69,7 +69,7 @@ impl<const D: usize> Surface<D> {
     /// Begins a motion.
     pub(crate) fn aim(&mut self, targets: &[[f64; D]]) {
         let ways = targets.iter().zip(self.complex.points());
-        self.motion.ways.extend(ways.map(|(&to, &from)| Vector(to) - Vector(from)));
+        self.motion.ways.extend(ways.map(|(&to, &from)| Vector::from(to) - Vector::from(from)));
         self.motion.remaining = 1.0;
     }
 
@@ -89,7 +89,7 @@ impl<const D: usize> Surface<D> {
             return points[..targets.len()].copy_from_slice(targets);
         }
         for (point, way) in points.iter_mut().zip(&motion.ways) {
-            *point = (Vector(*point) + way / count as f64).0;
+            *point = (Vector::from(*point) + way / count as f64).into();
         }
         if done + 1 == count {
             // Points that remeshing has not shifted arrive exactly.

@@ -99,7 +99,7 @@ impl<const D: usize> Surface<D> {
 
     /// The gradient of the enclosed volume by a point.
     pub(crate) fn volume_gradient(&self, point: Point) -> Vector<D> {
-        self.mean_gradient(point, Vector::ZERO)
+        self.mean_gradient(point, Vector::zeros())
     }
 
     /// What the volume gains if a point moves. That is linear, unless the surface is one of revolution.

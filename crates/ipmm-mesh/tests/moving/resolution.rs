@@ -1,6 +1,6 @@
 use std::array::from_fn;
 
-use ipmm_geometry::{Vector, area_normal, centroid, distance};
+use ipmm_geometry::{Direction, Vector, area_normal, centroid, distance};
 use ipmm_mesh::{Background, Cell, Error, MovingMesh, Settings, Shape, Topology};
 
 use crate::support::*;
@@ -21,7 +21,7 @@ fn walled<const D: usize>(shape: &Shape<D>, h: f64, settings: Settings) -> Movin
 
 fn corners_of<const D: usize>(mesh: &MovingMesh<D>, cell: Cell) -> Vec<Vector<D>> {
     let vertices = mesh.triangulation().cell_vertices(cell).iter();
-    vertices.map(|&vertex| Vector(mesh.triangulation().position(vertex))).collect()
+    vertices.map(|&vertex| Vector::from(mesh.triangulation().position(vertex))).collect()
 }
 
 /// In degrees, from the facets' normals.
@@ -33,7 +33,9 @@ fn least_angle<const D: usize>(mesh: &MovingMesh<D>) -> f64 {
             normal * normal.dot(&(corners[k] - corners[(k + 1) % (D + 1)])).signum()
         };
         let pairs = (0..=D).flat_map(|i| (0..i).map(move |j| (i, j)));
-        pairs.map(|(i, j)| 180.0 - inwards(i).angle(&inwards(j)).to_degrees()).fold(90.0, f64::min)
+        pairs
+            .map(|(i, j)| 180.0 - inwards(i).angle_to(&inwards(j)).to_degrees())
+            .fold(90.0, f64::min)
     };
     mesh.cells().map(of_cell).fold(90.0, f64::min)
 }
@@ -50,7 +52,7 @@ fn relative_edges<const D: usize>(
             .map(move |(i, j)| [corners[i], corners[j]])
     });
     let ratios: Vec<_> =
-        edges.map(|ends| (ends[1] - ends[0]).norm() / size(centroid(&ends).0)).collect();
+        edges.map(|ends| (ends[1] - ends[0]).norm() / size(centroid(&ends).into())).collect();
     [ratios.iter().sum::<f64>() / ratios.len() as f64, ratios.iter().copied().fold(0.0, f64::max)]
 }
 
@@ -151,7 +153,7 @@ fn a_sizing_field_from_the_solution_refines_in_one_change_and_keeps_the_integral
     let sources: Vec<_> = mesh
         .cells()
         .filter(|&cell| mesh.cell_values(cell)[0] > 2.5)
-        .map(|cell| centroid(&corners_of(&mesh, cell)).0)
+        .map(|cell| centroid(&corners_of(&mesh, cell)).into())
         .collect();
     mesh.set_sizing(sizing).unwrap();
     let size =

@@ -80,7 +80,7 @@ fn rotation<const D: usize>(
 /// The share of a cell that the exact bodies fill at a time.
 fn share<const D: usize>(corners: &[[f64; D]], bodies: &[f64], time: f64) -> f64 {
     let in_body = |angle: &f64| {
-        let (sin, cos) = (angle + time).sin_cos();
+        let (sin, cos) = libm::sincos(angle + time);
         let turned_back = |x: &[f64; D]| {
             from_fn(|axis| {
                 [cos * x[0] + sin * x[1], cos * x[1] - sin * x[0] - ORBIT, x[D - 1]][axis]

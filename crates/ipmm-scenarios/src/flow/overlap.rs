@@ -1,6 +1,6 @@
 //! How much of a simplex lies in the slotted unit ball, in closed form.
 
-use ipmm_geometry::Vector;
+use ipmm_geometry::{Direction, Vector};
 
 use super::advection::{HALF_WIDTH, TOP};
 
@@ -13,7 +13,7 @@ const NEGLIGIBLE_SQUARED: f64 = 1e-28;
 /// The share of a triangle or tetrahedron that lies in the slotted ball about the origin.
 pub(super) fn in_slotted_ball<const D: usize>(corners: Vec<[f64; D]>) -> f64 {
     let mut simplex: Vec<_> =
-        corners.iter().map(|x| Point::from_fn(|axis| *x.get(axis).unwrap_or(&0.0))).collect();
+        corners.iter().map(|x| Point::from_fn(|axis, _| *x.get(axis).unwrap_or(&0.0))).collect();
     let reach = simplex.iter().map(|corner| (corner - simplex[0]).norm()).fold(0.0, f64::max);
     if simplex[0].norm() > 1.0 + reach {
         return 0.0;
@@ -64,7 +64,8 @@ fn in_ball(simplex: &[Point]) -> f64 {
 }
 
 fn cone_in_ball(facet: [Point; 3]) -> f64 {
-    let Some(normal) = (facet[1] - facet[0]).cross(&(facet[2] - facet[0])).try_normalize() else {
+    let Some(normal) = (facet[1] - facet[0]).cross(&(facet[2] - facet[0])).try_normalize(0.0)
+    else {
         return 0.0;
     };
     let height = normal.dot(&facet[0]);
@@ -100,11 +101,11 @@ impl Fan {
             .into_iter()
             .filter(|(a, b)| (a - b).norm_squared() > NEGLIGIBLE_SQUARED)
         {
-            let angle = cross(a, b).atan2(a.dot(&b));
+            let angle = libm::atan2(cross(a, b), a.dot(&b));
             // Van Oosterom and Strackee's formula, with one corner on the axis.
-            let (depth, slant) = (height.abs(), |x: Point| x.norm().hypot(height));
+            let (depth, slant) = (height.abs(), |x: Point| libm::hypot(x.norm(), height));
             let whole =
-                2.0 * cross(a, b).atan2((slant(a) + depth) * (slant(b) + depth) + a.dot(&b));
+                2.0 * libm::atan2(cross(a, b), (slant(a) + depth) * (slant(b) + depth) + a.dot(&b));
             fan.area += 0.5 * radius_squared * angle;
             fan.solid_angle += height.signum() * (whole - angle * (1.0 - depth).max(0.0));
         }

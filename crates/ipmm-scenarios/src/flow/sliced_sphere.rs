@@ -21,7 +21,7 @@ pub(super) fn sliced_sphere(edge_length: f64) -> Result<Shape<3>, ShapeError> {
     Shape::sphere([0.0; 3], 1.0, edge_length)?;
     let l = edge_length.min(1.0);
     let (w, rim) = (HALF_WIDTH, (1.0 - HALF_WIDTH * HALF_WIDTH).sqrt());
-    let (corner_angle, corner_z) = ((TOP / rim).acos(), (rim * rim - TOP * TOP).sqrt());
+    let (corner_angle, corner_z) = (libm::acos(TOP / rim), (rim * rim - TOP * TOP).sqrt());
     let between = |from: f64, to: f64, scale: f64| {
         let count = ((to - from) * scale / l).round().max(1.0);
         (1..count as usize).map(move |k| from + (to - from) * k as f64 / count)
@@ -41,15 +41,15 @@ pub(super) fn sliced_sphere(edge_length: f64) -> Result<Shape<3>, ShapeError> {
     let both = |points: &[Point]| [points, &mirror(points)].concat();
 
     let mut cap = [&upper[..], &lower, &[[1.0, 0.0, 0.0]]].concat();
-    for (row, polar) in between(0.0, w.acos(), 1.0 / ROW).enumerate() {
-        let count = (TAU * polar.sin() / l).round();
+    for (row, polar) in between(0.0, libm::acos(w), 1.0 / ROW).enumerate() {
+        let count = (TAU * libm::sin(polar) / l).round();
         cap.extend(
             (0..count as usize)
-                .map(|k| on_ring(polar.cos(), TAU * (k as f64 + 0.5 * row as f64) / count)),
+                .map(|k| on_ring(libm::cos(polar), TAU * (k as f64 + 0.5 * row as f64) / count)),
         );
     }
     let mut wall = [&lower[..], &chord].concat();
-    let in_wall = |&[y, z]: &[f64; 2]| y.hypot(z) < rim - MARGIN * l && y < TOP - MARGIN * l;
+    let in_wall = |&[y, z]: &[f64; 2]| libm::hypot(y, z) < rim - MARGIN * l && y < TOP - MARGIN * l;
     wall.extend(lattice(between(-rim, TOP, 1.0 / ROW), l).filter(in_wall).map(|[y, z]| [w, y, z]));
     let across = || lattice(between(-w, w, 1.0 / ROW), l);
     let mut roof = [&both(&chord)[..], &both(&corners), &ends].concat();
@@ -66,7 +66,7 @@ pub(super) fn sliced_sphere(edge_length: f64) -> Result<Shape<3>, ShapeError> {
     let (cap, wall) =
         (fill(&cap, |[x, y, z]| [y / (1.0 + x), z / (1.0 + x)]), fill(&wall, |[_, y, z]| [y, z]));
     let (roof, strip) =
-        (fill(&roof, |[x, _, z]| [x, z]), fill(&strip, |[x, y, z]| [x, z.atan2(y)]));
+        (fill(&roof, |[x, _, z]| [x, z]), fill(&strip, |[x, y, z]| [x, libm::atan2(z, y)]));
     let soup = [both(&cap), both(&wall), roof, strip].concat();
     let points: Vec<_> = soup.into_iter().map(|[x, y, z]| [x, y + ORBIT, z]).collect();
     let triangles = (0..points.len() as u32).step_by(3).map(|first| [first, first + 1, first + 2]);
@@ -76,7 +76,7 @@ pub(super) fn sliced_sphere(edge_length: f64) -> Result<Shape<3>, ShapeError> {
 /// The point of the unit sphere at `x`, turned by `angle` from the y axis.
 fn on_ring(x: f64, angle: f64) -> Point {
     let radius = (1.0 - x * x).sqrt();
-    [x, radius * angle.cos(), radius * angle.sin()]
+    [x, radius * libm::cos(angle), radius * libm::sin(angle)]
 }
 
 /// Points `spacing` apart along the given rows, every other row shifted, well beyond the ball.

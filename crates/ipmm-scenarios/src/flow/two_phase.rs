@@ -67,7 +67,7 @@ fn droplet(options: &Options) -> Result<AnyCase, Error> {
         let radius = (mesh.interface().volume() / PI).sqrt();
         vec![
             ("deformation", deformation(mesh) / initial),
-            ("deformation_rayleigh", (rayleigh * simulation.progress().time).cos()),
+            ("deformation_rayleigh", libm::cos(rayleigh * simulation.progress().time)),
             ("laplace_error", (inside - outside) * radius - 1.0),
             mass_drift(simulation, mass),
         ]

@@ -57,16 +57,17 @@ impl Body<2> for SlottedDisk {
             let count = (length / edge_length).round().max(1.0);
             (0..count as usize).map(move |k| k as f64 / count)
         };
-        let opening = (w / self.radius).asin();
+        let opening = libm::asin(w / self.radius);
         let turn = TAU - 2.0 * opening;
         let arc = shares((turn * self.radius).max(16.0 * edge_length))
-            .map(|s| (opening + s * turn).sin_cos());
+            .map(|s| libm::sincos(opening + s * turn));
         let mut points: Vec<_> =
             arc.map(|(sin, cos)| [self.radius * sin, -self.radius * cos]).collect();
         for side in [[-w, -depth], [-w, self.top], [w, self.top], [w, -depth]].windows(2) {
             let (from, way) = (side[0], [side[1][0] - side[0][0], side[1][1] - side[0][1]]);
             points.extend(
-                shares(way[0].hypot(way[1])).map(|s| [from[0] + s * way[0], from[1] + s * way[1]]),
+                shares(libm::hypot(way[0], way[1]))
+                    .map(|s| [from[0] + s * way[0], from[1] + s * way[1]]),
             );
         }
         let placed = points.iter().map(|p| [p[0] + self.centre[0], p[1] + self.centre[1]]);
@@ -75,14 +76,14 @@ impl Body<2> for SlottedDisk {
 
     fn volume(&self) -> f64 {
         let (w, r) = (self.half_width, self.radius);
-        PI * r * r - (2.0 * w * self.top + w * self.depth() + r * r * (w / r).asin())
+        PI * r * r - (2.0 * w * self.top + w * self.depth() + r * r * libm::asin(w / r))
     }
 
     fn signed_distance(&self, point: [f64; 2]) -> f64 {
         let (x, y) = ((point[0] - self.centre[0]).abs(), point[1] - self.centre[1]);
-        let (w, radial) = (self.half_width, x.hypot(y));
-        let to_wall = (x - w).hypot(y - y.clamp(-self.depth(), self.top));
-        let to_roof = (x - x.min(w)).hypot(y - self.top);
+        let (w, radial) = (self.half_width, libm::hypot(x, y));
+        let to_wall = libm::hypot(x - w, y - y.clamp(-self.depth(), self.top));
+        let to_roof = libm::hypot(x - x.min(w), y - self.top);
         let faces_opening = y < 0.0 && x * self.radius < w * radial;
         let to_arc = if faces_opening { f64::INFINITY } else { (radial - self.radius).abs() };
         let inside = radial < self.radius && (x > w || y > self.top);

@@ -36,7 +36,7 @@ pub(crate) const STAR_3D: Scenario = Scenario {
         };
         let velocity = |[x, y, z]: [f64; 3], t: f64| {
             let [u, v] = star(x, y, t);
-            [u, v, -(TAU * t).sin() * z]
+            [u, v, -libm::sin(TAU * t) * z]
         };
         case.build(options, velocity).map(AnyCase::D3)
     },
@@ -95,7 +95,7 @@ pub(crate) const ENRIGHT_3D: Scenario = Scenario {
         };
         let velocity = |position: [f64; 3], t: f64| {
             let [(xx, x2), (yy, y2), (zz, z2)] = position.map(waves);
-            let g = (PI * t / END).cos();
+            let g = libm::cos(PI * t / END);
             [2.0 * g * xx * y2 * z2, -g * x2 * yy * z2, -g * x2 * y2 * zz]
         };
         case.build(options, velocity).map(AnyCase::D3)
@@ -119,18 +119,18 @@ pub(crate) const ZALESAK_2D: Scenario = Scenario {
 };
 
 fn star(x: f64, y: f64, t: f64) -> [f64; 2] {
-    let rate = -(TAU * t).sin() * (2.0 * t.ceil() * y.atan2(x)).cos();
+    let rate = -libm::sin(TAU * t) * libm::cos(2.0 * t.ceil() * libm::atan2(y, x));
     [rate * x, rate * y]
 }
 
 /// The single vortex, which reverses when half of the run is `done`.
 fn vortex(x: f64, y: f64, done: f64) -> [f64; 2] {
-    let ((xx, x2), (yy, y2), g) = (waves(x), waves(y), (PI * done).cos());
+    let ((xx, x2), (yy, y2), g) = (waves(x), waves(y), libm::cos(PI * done));
     [-g * xx * y2, g * x2 * yy]
 }
 
 /// sin²(πx) and sin(2πx).
 fn waves(x: f64) -> (f64, f64) {
-    let (sine, cosine) = (TAU * x).sin_cos();
+    let (sine, cosine) = libm::sincos(TAU * x);
     (0.5 - 0.5 * cosine, sine)
 }

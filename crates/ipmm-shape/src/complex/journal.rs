@@ -143,7 +143,7 @@ impl<const D: usize> Complex<D> {
     }
 
     pub(super) fn add_point(&mut self, position: Vector<D>, feature: Feature) -> Point {
-        self.points.push(position.0);
+        self.points.push(position.into());
         self.features.push(feature);
         self.point_lives.push(true);
         self.stars.push(SmallVec::new());

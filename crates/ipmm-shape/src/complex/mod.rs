@@ -103,7 +103,7 @@ impl<const D: usize> Complex<D> {
 
     #[inline]
     pub fn at(&self, point: Point) -> Vector<D> {
-        Vector(self.points[point])
+        Vector::from(self.points[point])
     }
 
     #[inline]
@@ -113,7 +113,7 @@ impl<const D: usize> Complex<D> {
 
     #[inline]
     pub fn corners(&self, facet: [Point; D]) -> [Vector<D>; D] {
-        let mut corners = [Vector::ZERO; D];
+        let mut corners = [Vector::zeros(); D];
         (0..D).for_each(|k| corners[k] = self.at(facet[k]));
         corners
     }

@@ -4,7 +4,9 @@
 //! The isotropic quadratic term is the squared distance in space rather than in the tangent plane.
 //! That makes the fit exact on spheres, and keeps it bounded where the surface turns sharply.
 
-use ipmm_geometry::Vector;
+use ipmm_geometry::{Direction, Vector};
+use nalgebra::allocator::Allocator;
+use nalgebra::{DefaultAllocator, Dim, Dyn, OMatrix, OVector, U1, U3, U9};
 
 use super::{LEAST_ALIGNMENT, Surface};
 
@@ -66,7 +68,14 @@ impl Fit {
         for i in D..terms {
             gram[packed(i, i)] += if i < quadratic { QUADRATIC_DAMPING } else { CUBIC_DAMPING };
         }
-        solve(gram, &mut row[..terms])?;
+        // The sizes of 2D and 3D need no allocation.
+        if const { D == 2 } {
+            solve(U3, gram, row)?;
+        } else if const { D == 3 } {
+            solve(U9, gram, row)?;
+        } else {
+            solve(Dyn(terms), gram, row)?;
+        }
         let (gradient, curvature) = implicit_curvature::<D>(row)?;
         let fitted = frame.reflect(&gradient);
         let sign = fitted.dot(&normal).signum();
@@ -136,7 +145,7 @@ fn fill_terms<const D: usize>(x: &Vector<D>, row: &mut [f64]) {
 
 /// Unit gradient and its divergence at the origin of the fitted terms less the height.
 fn implicit_curvature<const D: usize>(coefficients: &[f64]) -> Option<(Vector<D>, f64)> {
-    let gradient = Vector::<D>::from_fn(|i| if i < D - 1 { coefficients[i] } else { -1.0 });
+    let gradient = Vector::<D>::from_fn(|i, _| if i < D - 1 { coefficients[i] } else { -1.0 });
     let length = gradient.norm();
     let n = gradient / length;
     let traceless: f64 = traceless_pairs::<D>()
@@ -144,34 +153,28 @@ fn implicit_curvature<const D: usize>(coefficients: &[f64]) -> Option<(Vector<D>
         .map(|((i, j), c)| c * (n[i] * n[j] - if i == j { n[0] * n[0] } else { 0.0 }))
         .sum();
     let curvature = 2.0 * ((D - 1) as f64 * coefficients[D - 1] - traceless) / length;
-    (length <= GREATEST_TILT.hypot(1.0) && curvature.is_finite()).then_some((n, curvature))
+    (length <= libm::hypot(GREATEST_TILT, 1.0) && curvature.is_finite()).then_some((n, curvature))
 }
 
 fn packed(row: usize, column: usize) -> usize {
     row * (row + 1) / 2 + column
 }
 
-/// Cholesky's method on normal equations whose right-hand side is the matrix's extra last row.
-#[inline]
-fn solve(gram: &mut [f64], solution: &mut [f64]) -> Option<()> {
+/// Solves normal equations whose right-hand side is the matrix's extra last row. `size` is the number of terms.
+fn solve<N: Dim>(size: N, gram: &[f64], solution: &mut [f64]) -> Option<()>
+where
+    DefaultAllocator: Allocator<N, N> + Allocator<N>,
+{
     /// A pivot this far below its diagonal entry means that the neighbours do not fix the term.
     const LEAST_PIVOT: f64 = 1e-9;
-    let terms = solution.len();
-    for i in 0..=terms {
-        for j in 0..terms.min(i + 1) {
-            let entry = gram[packed(i, j)];
-            let known: f64 = (0..j).map(|k| gram[packed(i, k)] * gram[packed(j, k)]).sum();
-            // The diagonal holds reciprocals.
-            gram[packed(i, j)] = if j < i {
-                (entry - known) * gram[packed(j, j)]
-            } else {
-                (entry - known > LEAST_PIVOT * entry).then(|| (entry - known).sqrt().recip())?
-            };
-        }
+    let terms = size.value();
+    let lower = |i, j| if j <= i { gram[packed(i, j)] } else { 0.0 };
+    let factors = OMatrix::from_fn_generic(size, size, lower).cholesky()?;
+    if (0..terms).any(|i| factors.l_dirty()[(i, i)].powi(2) <= LEAST_PIVOT * lower(i, i)) {
+        return None;
     }
-    for i in (0..terms).rev() {
-        let known: f64 = (i + 1..terms).map(|k| gram[packed(k, i)] * solution[k]).sum();
-        solution[i] = (gram[packed(terms, i)] - known) * gram[packed(i, i)];
-    }
+    let mut unknowns = OVector::from_fn_generic(size, U1, |i, _| lower(terms, i));
+    factors.solve_mut(&mut unknowns);
+    (0..terms).for_each(|i| solution[i] = unknowns[i]);
     Some(())
 }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use ipmm_geometry::{Matrix, Vector, area_normal, centroid, corners_of};
+use ipmm_geometry::{Matrix, Vector, area_normal, centroid, corners_of, solve};
 
 use super::{Function, folds, uphill, zero_near};
 use crate::Shape;
@@ -108,9 +108,9 @@ impl<const D: usize> Sharpener<'_, D> {
         let mut meeting = origin;
         for _ in 0..APPROACHES {
             let normals: Vec<_> = samples.iter().map(|&sample| self.normal(sample)).collect();
-            let planes = Matrix(std::array::from_fn(|i| *normals.get(i).unwrap_or(&across)));
+            let planes = Matrix::from_fn(|i, k| normals.get(i).unwrap_or(&across)[k]);
             let offset = |i: usize| samples.get(i).map_or(0.0, |at| normals[i].dot(&(at - origin)));
-            meeting = origin + planes.solve(Vector::from_fn(offset))?;
+            meeting = origin + solve(planes, Vector::from_fn(|k, _| offset(k)))?;
             if !(are_apart(&normals) && (meeting - origin).norm() < REACH * self.spacing) {
                 return None;
             }
@@ -132,7 +132,7 @@ impl<const D: usize> Sharpener<'_, D> {
         let cuts: Vec<_> = edges(facet).filter_map(|ends| creases.get_key_value(&ends)).collect();
         if cuts.len() == 3 {
             let samples = corners_of(&self.points, &facet);
-            let position = self.meeting_point(samples.to_vec(), Vector::ZERO);
+            let position = self.meeting_point(samples.to_vec(), Vector::zeros());
             let tip = self.add(position.unwrap_or(centroid(&samples)));
             for [a, b] in (0..D).map(|i| [facet[i], facet[(i + 1) % D]]) {
                 let cut = creases[&edge(a, b)];
@@ -157,6 +157,6 @@ impl<const D: usize> Sharpener<'_, D> {
 }
 
 fn are_apart<const D: usize>(normals: &[Vector<D>]) -> bool {
-    let least = Shape::<D>::SHARP_ANGLE.cos();
+    let least = libm::cos(Shape::<D>::SHARP_ANGLE);
     (0..normals.len()).all(|i| normals[..i].iter().all(|other| other.dot(&normals[i]) < least))
 }

@@ -44,8 +44,8 @@ impl<'a, const D: usize> Grid<'a, D> {
         function: Function<'a, D>,
     ) -> Result<Self, ShapeError> {
         let cubes = (max - min).map(|extent| (extent / spacing).ceil().max(2.0));
-        check_facet_count(cubes.max_norm())?;
-        let (step, cubes) = ((max - min).zip_map(cubes, |a, b| a / b), cubes.0.map(|n| n as u32));
+        check_facet_count(cubes.amax())?;
+        let (step, cubes) = ((max - min).component_div(&cubes), cubes.map(|n| n as u32).into());
         let (nodes, cuts, points, facets) = Default::default();
         Ok(Self { min, step, cubes, function, nodes, cuts, points, facets })
     }
@@ -78,16 +78,18 @@ impl<'a, const D: usize> Grid<'a, D> {
             let is_inner = node[axis] > 0 && node[axis] < self.cubes[axis];
             f64::from(node[axis]) + if is_inner { SHIFTS[axis] } else { 0.0 }
         };
-        self.min + Vector::<D>::from_fn(index).zip_map(self.step, |a, b| a * b)
+        self.min + Vector::<D>::from_fn(|k, _| index(k)).component_mul(&self.step)
     }
 
     fn is_inside(&self, node: Node<D>) -> Result<bool, ShapeError> {
         let (position, on_wall) =
             (self.position(node), (0..D).any(|i| node[i] == 0 || node[i] == self.cubes[i]));
         match (self.function)(position) {
-            value if value.is_nan() => Err(ShapeError::NotFinite { place: position.0.into() }),
+            value if value.is_nan() => {
+                Err(ShapeError::NotFinite { place: position.as_slice().to_vec() })
+            }
             value if value < 0.0 && on_wall => {
-                Err(ShapeError::TouchesWall { place: position.0.into() })
+                Err(ShapeError::TouchesWall { place: position.as_slice().to_vec() })
             }
             value => Ok(value < 0.0),
         }
@@ -133,10 +135,10 @@ impl<'a, const D: usize> Grid<'a, D> {
         }
         let (is_inside, position, function) =
             (self.is_inside(node)?, self.position(node), self.function);
-        let reach = PUSH * self.step[self.step.minor_axis()];
+        let reach = PUSH * self.step[self.step.iamin()];
         let way = uphill(function, position, reach) * if is_inside { -reach } else { reach };
         let pushed = position + way;
-        let stays = pushed.0.iter().all(|x| x.is_finite()) && (function(pushed) < 0.0) == is_inside;
+        let stays = pushed.iter().all(|x| x.is_finite()) && (function(pushed) < 0.0) == is_inside;
         self.nodes.insert(node, (if stays { pushed } else { position }, is_inside));
         Ok(is_inside)
     }

@@ -4,7 +4,7 @@ mod creases;
 mod folds;
 mod marching;
 
-use ipmm_geometry::{Vector, area_normal, centroid, corners_of};
+use ipmm_geometry::{Direction, Vector, area_normal, centroid, corners_of};
 
 use super::error::{check_finite, check_length};
 use super::{Shape, ShapeError, cone_volume, normals_and_curvature, topology};
@@ -57,12 +57,13 @@ impl<const D: usize> Shape<D> {
         check_finite(&min)?;
         check_length("edge length", edge_length)?;
         let (min, max) = (Vector::from(min), Vector::from(max));
-        (max - min).0.iter().try_for_each(|&extent| check_length("extent of the box", extent))?;
-        let mut spacing = edge_length.min((max - min).max_norm() / samples);
+        (max - min).iter().try_for_each(|&extent| check_length("extent of the box", extent))?;
+        let mut spacing = edge_length.min((max - min).amax() / samples);
         let mut sampled = Grid::new(min, max, spacing, function)?.march()?;
         for _ in 0..REFINEMENTS {
             let error = sampled.sampling_error(function, spacing)?;
-            let affordable = (sampled.facets.len() as f64 / MOST_FACETS).powf(1.0 / (D - 1) as f64);
+            let affordable =
+                libm::pow(sampled.facets.len() as f64 / MOST_FACETS, 1.0 / (D - 1) as f64);
             if error <= SAMPLING_ERROR || affordable > LEAST_REFINEMENT {
                 break;
             }
@@ -114,7 +115,7 @@ pub(super) type Function<'a, const D: usize> = &'a (dyn Fn(Vector<D>) -> f64 + S
 /// The direction in which the function grows, by central differences; NaN if there is none.
 fn uphill<const D: usize>(function: Function<D>, point: Vector<D>, step: f64) -> Vector<D> {
     let rise = |way: Vector<D>| function(point + way) - function(point - way);
-    Vector::<D>::from_fn(|axis| rise(Vector::along(axis) * step)).normalize()
+    Vector::<D>::from_fn(|axis, _| rise(Vector::along(axis) * step)).normalize()
 }
 
 /// A zero on the segment that reaches from `point` by `way` in both directions.

@@ -120,7 +120,7 @@ impl Reference {
     /// Judges a facet by its centre and the middles of its edges. `origin` is an original facet of
     /// its patch, and is replaced by a nearer one.
     pub(super) fn fit(&self, corners: &[Point; 3], origin: &mut u32, tolerance: f64) -> Fit {
-        let Some(normal) = area_normal(corners).try_normalize() else { return Fit::Far };
+        let Some(normal) = area_normal(corners).try_normalize(0.0) else { return Fit::Far };
         let patch = &self.patches[self.patch_of[*origin as usize]];
         if patch.is_plane {
             let upright = normal.dot(&self.normals[*origin as usize]) > ALIGNED;

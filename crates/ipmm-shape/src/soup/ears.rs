@@ -46,7 +46,7 @@ pub(super) fn triangulate(points: &[[f64; 3]], polygon: &[u32], triangles: &mut 
 fn shadow(points: &[[f64; 3]], polygon: &[u32]) -> Vec<[f64; 2]> {
     let fan = polygon.windows(2).map(|pair| corners_of(points, &[polygon[0], pair[0], pair[1]]));
     let normal: Vector<3> = fan.map(|triangle| area_normal(&triangle)).sum();
-    let axis = normal.major_axis();
+    let axis = normal.iamax();
     let steps = if normal[axis] > 0.0 { [1, 2] } else { [2, 1] };
     polygon.iter().map(|&v| steps.map(|step| points[v as usize][(axis + step) % 3])).collect()
 }

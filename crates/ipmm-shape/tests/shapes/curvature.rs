@@ -6,17 +6,17 @@ fn ellipsoid_errors<const D: usize>(axes: [f64; D], edge_length: f64) -> [f64; 2
     let (mut points, facets) = (shape.points().to_vec(), shape.facets().to_vec());
     let axes = Vector::from(axes);
     for (index, point) in points.iter_mut().enumerate() {
-        let shake = Vector::from_fn(|axis| (((D * index + axis).pow(2)) as f64).sin());
+        let shake = Vector::from_fn(|axis, _| (((D * index + axis).pow(2)) as f64).sin());
         let direction = (Vector::from(*point) + shake * 0.2 * edge_length).normalize();
-        *point = direction.zip_map(axes, |a, b| a * b).into();
+        *point = direction.component_mul(&axes).into();
     }
     let (normals, curvatures) = normals_and_curvature(&points, &facets, &vec![false; points.len()]);
     let hessian = axes.map(|axis| axis.powi(-2));
     (0..points.len()).fold([0.0; 2], |worst, i| {
-        let gradient = Vector::from(points[i]).zip_map(hessian, |a, b| a * b);
+        let gradient = Vector::from(points[i]).component_mul(&hessian);
         let n = gradient.normalize();
-        let exact = (hessian.0.iter().sum::<f64>() - n.zip_map(n, |a, b| a * b).dot(&hessian))
-            / gradient.norm();
+        let exact =
+            (hessian.iter().sum::<f64>() - n.component_mul(&n).dot(&hessian)) / gradient.norm();
         let errors = [(Vector::from(normals[i]) - n).norm(), (curvatures[i] / exact - 1.0).abs()];
         [0, 1].map(|k| f64::max(worst[k], errors[k]))
     })

@@ -1,5 +1,6 @@
 use super::soup::{SLOTTED, from_faces, prism_faces};
 use super::*;
+use ipmm_geometry::Direction;
 
 fn regular_polygon(sides: u32, radius: f64) -> Vec<[f64; 2]> {
     let turns = (0..sides).map(|i| (2.0 * PI * f64::from(i) / f64::from(sides)).sin_cos());
@@ -16,7 +17,7 @@ fn smallest_angle(shape: &Shape<3>) -> f64 {
     let angle = |facet: usize, corner: usize| {
         let corners = corners_of(shape.points(), &shape.facets()[facet]);
         let [a, b] = [1, 2].map(|step| corners[(corner + step) % 3] - corners[corner]);
-        a.angle(&b).to_degrees()
+        a.angle_to(&b).to_degrees()
     };
     let mut smallest = 180f64;
     let complex = complex::Complex::of(shape);

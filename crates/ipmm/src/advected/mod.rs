@@ -2,8 +2,6 @@
 
 mod trace;
 
-use std::array::from_fn;
-
 use ipmm_geometry::{Vector, centroid, length, precompiled, revolution};
 use ipmm_mesh::{MovingMesh, Sweep};
 use ipmm_threads::fill;
@@ -142,23 +140,26 @@ fn extra_volumes<const D: usize>(
 ) -> Vec<f64> {
     let (interface, mut places, mut volumes) = (mesh.interface(), Vec::new(), Vec::new());
     let (points, facets) = (interface.points(), interface.facets());
-    let half_way = |k: usize| Vector(from_fn(|i| 0.5 * (points[k][i] + targets[k][i])));
+    let half_way = |k: usize| (Vector::from(points[k]) + Vector::from(targets[k])) * 0.5;
     fill(&mut places, points.len() + facets.len(), 4 * TASK, |k| {
         match k.checked_sub(points.len()) {
-            None => half_way(k).0,
-            Some(facet) => centroid(&facets[facet].map(|point| half_way(point as usize))).0,
+            None => half_way(k).into(),
+            Some(facet) => centroid(&facets[facet].map(|point| half_way(point as usize))).into(),
         }
     });
     let velocities = tracer.at_all(&places, time + 0.5 * dt);
     fill(&mut volumes, facets.len(), TASK, |facet| {
-        let flat = centroid(&facets[facet].map(|point| Vector(velocities[point as usize])));
+        let flat = centroid(&facets[facet].map(|point| Vector::from(velocities[point as usize])));
         // The centre's weight in the rule of degree two on corners and centre.
         let weight = D as f64 / (D + 1) as f64
-            * revolution(interface.is_axisymmetric(), &[Vector(places[points.len() + facet])]);
+            * revolution(
+                interface.is_axisymmetric(),
+                &[Vector::from(places[points.len() + facet])],
+            );
         weight
             * dt
-            * (Vector(velocities[points.len() + facet]) - flat)
-                .dot(&Vector(interface.area_normal(facet)))
+            * (Vector::from(velocities[points.len() + facet]) - flat)
+                .dot(&Vector::from(interface.area_normal(facet)))
     });
     volumes
 }

@@ -82,7 +82,10 @@ impl<const D: usize> Tracer<'_, D> {
             Integrator::RungeKutta4 => self.runge_kutta(points, &first, time, dt, HALVINGS),
         };
         let or_euler = |(k, end): (usize, End<D>)| {
-            (end.place.unwrap_or((Vector(points[k]) + dt * Vector(first[k])).0), end.has_met_jump)
+            (
+                end.place.unwrap_or((Vector::from(points[k]) + dt * Vector::from(first[k])).into()),
+                end.has_met_jump,
+            )
         };
         ends.into_iter().enumerate().map(or_euler).collect()
     }
@@ -144,8 +147,10 @@ impl<const D: usize> Tracer<'_, D> {
             .into_iter();
         for ((i, share_of_whole), middle) in swinging.into_iter().zip(middles) {
             let rest = middle.place.and_then(|_| rests.next()).unwrap_or(middle);
-            let blend = |(halves, whole)| match share_of_whole > 0.0 {
-                true => (Vector(halves) + share_of_whole * (Vector(whole) - Vector(halves))).0,
+            let blend = |(halves, whole): ([f64; D], [f64; D])| match share_of_whole > 0.0 {
+                true => (Vector::from(halves)
+                    + share_of_whole * (Vector::from(whole) - Vector::from(halves)))
+                .into(),
                 false => halves,
             };
             ends[i] = End {

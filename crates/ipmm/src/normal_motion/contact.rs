@@ -32,7 +32,7 @@ impl<const D: usize> Contacts<D> {
             .filter(|facet| facet.iter().any(|point| planes.contains_key(point)))
             .flatten()
             .collect();
-        Self { planes, cosine: angle.cos(), near }
+        Self { planes, cosine: libm::cos(angle), near }
     }
 
     pub(super) fn is_near(&self, point: usize) -> bool {
@@ -52,8 +52,10 @@ impl<const D: usize> Contacts<D> {
         for facet in on.facets().iter().filter(|_| !self.planes.is_empty()) {
             for own in (0..D).filter(|&k| self.planes.contains_key(&(facet[k] as usize))) {
                 let corners = corners_of(positions, facet);
-                let (measure, sum) =
-                    (area_normal(&corners).norm(), sums.entry(facet[own] as usize).or_default());
+                let (measure, sum) = (
+                    area_normal(&corners).norm(),
+                    sums.entry(facet[own] as usize).or_insert((Vector::zeros(), 0.0)),
+                );
                 *sum = (sum.0 + hat_gradient(&corners, own) * measure, sum.1 + measure / D as f64);
             }
         }
@@ -62,7 +64,7 @@ impl<const D: usize> Contacts<D> {
             let cosine =
                 if on.is_axisymmetric() && positions[point][1] == 0.0 { 0.0 } else { self.cosine };
             curvatures[point] =
-                self.planes[&point].tension(gradient, Vector(normals[point]), cosine) / share;
+                self.planes[&point].tension(gradient, Vector::from(normals[point]), cosine) / share;
             if on.is_axisymmetric() {
                 curvatures[point] =
                     with_hoop_curvature(curvatures[point], normals[point], positions[point]);

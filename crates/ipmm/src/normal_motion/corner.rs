@@ -5,7 +5,7 @@
 //! its sides, and a pointed one at the least. If that is the rate of a side, the corner stays sharp;
 //! if not, it opens into a fan. A saddle adds both effects, which is exact for a uniform speed.
 
-use ipmm_geometry::{Vector, area_normal};
+use ipmm_geometry::{Direction, Vector, area_normal};
 
 /// The tip of a cusp runs at most this many times as fast as its sides. They overrun the rest.
 const MITRE_LIMIT: f64 = 3.0;

@@ -1,6 +1,6 @@
 //! The front at one time: its shape, its speed, and how that responds to the shape.
 
-use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of, revolution};
+use ipmm_geometry::{Direction, Vector, WallPlanes, area_normal, corners_of, revolution};
 use ipmm_mesh::{Interface, MovingMesh};
 
 use super::contact::Contacts;
@@ -74,7 +74,7 @@ impl<const D: usize> Front<D> {
         };
         let mut rules: Vec<_> = (0..points.len()).map(rule).collect();
         for (&point, planes) in contacts.planes.iter().filter(|_| !is_curved) {
-            let (normal, level) = (Vector(points[point].normal), speed(&points[point], time));
+            let (normal, level) = (Vector::from(points[point].normal), speed(&points[point], time));
             if planes.normals().all(|wall| level * wall.dot(&normal) < 0.0) {
                 rules[point] = Rule::AlongWall(*planes);
             }
@@ -82,7 +82,11 @@ impl<const D: usize> Front<D> {
         for facet in on.facets() {
             for (own, point) in facet.iter().map(|&point| point as usize).enumerate() {
                 if let Rule::Corner(corner) = &mut rules[point] {
-                    corner.add(corners_of(on.points(), facet), own, Vector(points[point].normal));
+                    corner.add(
+                        corners_of(on.points(), facet),
+                        own,
+                        Vector::from(points[point].normal),
+                    );
                 }
             }
         }
@@ -134,16 +138,17 @@ impl<const D: usize> Front<D> {
             .points
             .iter()
             .zip(velocities)
-            .map(|(point, &velocity)| (Vector(point.position) + velocity * dt).0);
+            .map(|(point, &velocity)| (Vector::from(point.position) + velocity * dt).into());
         let positions: Vec<_> = moved.collect();
         let points = if self.diffusivities.is_empty() {
             // The front may have loops by then, so the normals come from their own equation.
             let turned = |(index, point): (usize, &SurfacePoint<D>)| {
-                let (normal, nudge) = (Vector(point.normal), NUDGE * self.spacings[index].length);
+                let (normal, nudge) =
+                    (Vector::from(point.normal), NUDGE * self.spacings[index].length);
                 let slope = tangential_slope(
                     point,
                     &|by| SurfacePoint {
-                        position: (Vector(point.position) + by * nudge).0,
+                        position: (Vector::from(point.position) + by * nudge).into(),
                         ..*point
                     },
                     speed,
@@ -152,11 +157,11 @@ impl<const D: usize> Front<D> {
                 let turn = if matches!(self.rules[index], Rule::Characteristic) {
                     slope * dt
                 } else {
-                    Vector::ZERO
+                    Vector::zeros()
                 };
                 SurfacePoint {
                     position: positions[index],
-                    normal: (normal - turn).direction().0,
+                    normal: (normal - turn).direction().into(),
                     ..*point
                 }
             };
@@ -166,7 +171,8 @@ impl<const D: usize> Front<D> {
         };
         let (mut velocities, _) = self.solve(&points, speed, self.time + dt)?;
         for ((velocity, &slide), point) in velocities.iter_mut().zip(&self.sliding).zip(&points) {
-            *velocity += slide - Vector(point.normal) * slide.dot(&Vector(point.normal));
+            *velocity +=
+                slide - Vector::from(point.normal) * slide.dot(&Vector::from(point.normal));
         }
         Ok(velocities)
     }
@@ -179,8 +185,8 @@ impl<const D: usize> Front<D> {
         time: f64,
     ) -> Result<(Vec<Vector<D>>, Vec<bool>), Error> {
         let solve = |(point, rule): (&SurfacePoint<D>, &Rule<D>)| {
-            let normal = Vector(point.normal);
-            let facing = |normal: Vector<D>| SurfacePoint { normal: normal.0, ..*point };
+            let normal = Vector::from(point.normal);
+            let facing = |normal: Vector<D>| SurfacePoint { normal: normal.into(), ..*point };
             let (velocity, is_fan) = match rule {
                 Rule::Normal(factor) => (normal * (factor * speed(point, time)), false),
                 Rule::Characteristic => {
@@ -227,10 +233,11 @@ fn tangential_slope<const D: usize>(
     speed: &Speed<D>,
     time: f64,
 ) -> Vector<D> {
-    let (level, normal) = (speed(point, time), Vector(point.normal));
+    let (level, normal) = (speed(point, time), Vector::from(point.normal));
     let change = |axis| speed(&nudged(Vector::along(axis) - normal * normal[axis]), time) - level;
     // A nudge may leave the speed's domain.
-    let slope = Vector::from_fn(|axis| Some(change(axis)).filter(|x| x.is_finite()).unwrap_or(0.0));
+    let slope =
+        Vector::<D>::from_fn(|axis, _| Some(change(axis)).filter(|x| x.is_finite()).unwrap_or(0.0));
     slope - normal * slope.dot(&normal)
 }
 
@@ -248,10 +255,10 @@ fn measure<const D: usize>(
         let corners = corners_of(positions, facet);
         let normal = area_normal(&corners);
         for point in facet.map(|point| point as usize) {
-            let weight = normal.dot(&Vector(normals[point]))
+            let weight = normal.dot(&Vector::from(normals[point]))
                 * revolution(
                     on.is_axisymmetric(),
-                    &[corners[0], corners[1], Vector(positions[point])],
+                    &[corners[0], corners[1], Vector::from(positions[point])],
                 );
             (sum, weights) = (sum + weight * curvatures[point], weights + weight);
         }
@@ -271,10 +278,10 @@ fn find_kinks<const D: usize>(on: &Interface<D>) -> (Vec<Vector<D>>, Vec<bool>) 
         on.facets()
             .iter()
             .enumerate()
-            .map(|(index, facet)| (facet, Vector(on.area_normal(index)).direction()))
+            .map(|(index, facet)| (facet, Vector::from(on.area_normal(index)).direction()))
     };
     let (mut normals, mut are_kinks) =
-        (vec![Vector::ZERO; on.points().len()], vec![false; on.points().len()]);
+        (vec![Vector::zeros(); on.points().len()], vec![false; on.points().len()]);
     facets().for_each(|(facet, normal)| {
         facet.iter().for_each(|&point| normals[point as usize] += normal)
     });
@@ -300,7 +307,10 @@ fn depends_on_curvature<const D: usize>(
     let bend = (facet[1] - facet[0]).norm().recip();
     on.points().iter().zip(normals).any(|(&position, normal)| {
         let at = |curvature, mean_curvature| {
-            speed(&SurfacePoint { position, normal: normal.0, curvature, mean_curvature }, time)
+            speed(
+                &SurfacePoint { position, normal: (*normal).into(), curvature, mean_curvature },
+                time,
+            )
         };
         let level = at(0.0, 0.0);
         at(bend, 0.382 * bend) != level || at(-bend, 0.0) != level

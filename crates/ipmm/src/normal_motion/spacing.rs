@@ -57,9 +57,9 @@ pub(super) fn giving_way<const D: usize>(
     interface: &Interface<D>,
     front: &Front<D>,
 ) -> Vec<Vector<D>> {
-    let position = |point: usize| Vector(front.points[point].position);
+    let position = |point: usize| Vector::from(front.points[point].position);
     // Per point: the rate of giving way, the sum of the ways to its neighbours, and their number.
-    let mut rings = vec![(0.0, Vector::ZERO, 0f64); front.points.len()];
+    let mut rings = vec![(0.0, Vector::zeros(), 0f64); front.points.len()];
     for facet in interface.facets().iter().map(|facet| facet.map(|point| point as usize)) {
         for (own, other) in facet.into_iter().flat_map(|own| facet.map(|other| (own, other))) {
             if own == other || interface.is_sharp(own) {
@@ -77,7 +77,7 @@ pub(super) fn giving_way<const D: usize>(
         }
     }
     let slide = |((rate, ways, count), point): ((f64, Vector<D>, f64), &SurfacePoint<D>)| {
-        let (slide, normal) = (ways * (rate / count.max(1.0)), Vector(point.normal));
+        let (slide, normal) = (ways * (rate / count.max(1.0)), Vector::from(point.normal));
         slide - normal * slide.dot(&normal)
     };
     rings.into_iter().zip(&front.points).map(slide).collect()

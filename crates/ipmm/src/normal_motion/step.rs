@@ -90,13 +90,13 @@ impl<const D: usize> Stepper<'_, D> {
     /// Whether a body that is smaller than the shortest edge wanted is shrinking everywhere.
     pub(super) fn has_vanishing_body(&self) -> bool {
         let interface = self.mesh.interface();
-        let mut bodies = vec![(Bounds::around([]), true); interface.body_count()];
+        let mut bodies = vec![(Bounds::<D>::around([]), true); interface.body_count()];
         for (index, point) in self.front.points.iter().enumerate() {
             let (bounds, shrinks) = &mut bodies[interface.body_index(index)];
-            let position = Vector(point.position);
+            let position = Vector::from(point.position);
             (bounds.min, bounds.max) = (bounds.min.inf(&position), bounds.max.sup(&position));
             *shrinks &= !interface.is_on_wall(index)
-                && self.front.velocities[index].dot(&Vector(point.normal)) < 0.0;
+                && self.front.velocities[index].dot(&Vector::from(point.normal)) < 0.0;
         }
         // The longest step must not take it through its centre.
         let smallest = self
@@ -119,7 +119,7 @@ impl<const D: usize> Stepper<'_, D> {
             (!front.diffusivities.is_empty()).then(|| Diffusion::new(interface, spread));
         let damped = |mut velocities: Vec<Vector<D>>| {
             let Some(diffusion) = &diffusion else { return Ok(velocities) };
-            let normals = || front.points.iter().map(|point| Vector(point.normal));
+            let normals = || front.points.iter().map(|point| Vector::from(point.normal));
             let speeds: Vec<_> = velocities.iter().zip(normals()).map(|(v, n)| v.dot(&n)).collect();
             let damping =
                 diffusion.damping(&speeds).ok_or(Error::TimeStep { time: front.time, dt })?;
@@ -129,8 +129,9 @@ impl<const D: usize> Stepper<'_, D> {
         let first = damped(front.velocities.clone())?;
         let later = front.velocities_after(interface, self.speed, &first, dt)?;
         let second = damped(later.iter().zip(&first).map(|(&v, &k)| v - k * 2.0).collect())?;
-        let target =
-            |i: usize| Vector(front.points[i].position) + (first[i] * 1.5 + second[i] * 0.5) * dt;
-        Ok((0..first.len()).map(|i| target(i).0).collect())
+        let target = |i: usize| {
+            Vector::from(front.points[i].position) + (first[i] * 1.5 + second[i] * 0.5) * dt
+        };
+        Ok((0..first.len()).map(|i| target(i).into()).collect())
     }
 }

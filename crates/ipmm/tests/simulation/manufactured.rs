@@ -3,7 +3,7 @@
 use ipmm::fem::{Conductor, FlowBoundary, Heat, HeatBoundary, NavierStokes, ViscousFluid};
 use ipmm::mesh::{Background, CompactMesh, MovingMesh, Phase, Shape};
 use ipmm::{Implicit, Simulation};
-use ipmm_geometry::{Vector, centroid};
+use ipmm_geometry::{Direction, Vector, centroid};
 
 const END: f64 = 0.5;
 /// By phase: density and viscosity, or heat capacity and conductivity.
@@ -41,7 +41,7 @@ fn mesh(h: f64) -> MovingMesh<2> {
 }
 
 fn centre(t: f64) -> Vector<2> {
-    Vector([0.15 * (3.0 * t).sin(), 0.3 * t * t])
+    Vector::from([0.15 * (3.0 * t).sin(), 0.3 * t * t])
 }
 
 /// A drop that swerves and spins. The shear stress is continuous, so the velocity has a kink.
@@ -49,26 +49,30 @@ fn velocity(x: Vector<2>, t: f64, phase: Phase) -> Vector<2> {
     let arm = x - centre(t);
     let spin = 0.5
         + 0.1 * (3.0 * t).cos() * (arm.norm_squared() - 0.16) / MATERIALS[usize::from(phase)][1];
-    Vector([0.45 * (3.0 * t).cos() - spin * arm[1], 0.6 * t + spin * arm[0]])
+    Vector::from([0.45 * (3.0 * t).cos() - spin * arm[1], 0.6 * t + spin * arm[0]])
 }
 
 fn drop(h: f64) -> Simulation<2> {
     let force = |x: [f64; 2], t, phase| {
-        let (rate, [by_x, by_y], laplacian) = derivatives(velocity, Vector(x), t, phase);
+        let (rate, [by_x, by_y], laplacian) = derivatives(velocity, Vector::from(x), t, phase);
         let (u, [density, viscosity]) =
-            (velocity(Vector(x), t, phase), MATERIALS[usize::from(phase)]);
+            (velocity(Vector::from(x), t, phase), MATERIALS[usize::from(phase)]);
         // The pressure is sin x, and more by Laplace's jump inside.
         ((rate + by_x * u[0] + by_y * u[1]) * density - laplacian * viscosity
-            + Vector([x[0].cos(), 0.0]))
-        .0
+            + Vector::from([x[0].cos(), 0.0]))
+        .into()
     };
     let equation = NavierStokes::new(
         MATERIALS.map(|[density, viscosity]| ViscousFluid::new(density, viscosity)),
     )
     .with_surface_tension(TENSION)
-    .with_boundary(|at| FlowBoundary::Velocity(velocity(Vector(at.position), at.time, 0).0))
+    .with_boundary(|at| {
+        FlowBoundary::Velocity(velocity(Vector::from(at.position), at.time, 0).into())
+    })
     .with_source(force);
-    Implicit::new(equation).start(mesh(h), |x, phase| velocity(Vector(x), 0.0, phase).0).unwrap()
+    Implicit::new(equation)
+        .start(mesh(h), |x, phase| velocity(Vector::from(x), 0.0, phase).into())
+        .unwrap()
 }
 
 fn radius(t: f64) -> f64 {
@@ -83,12 +87,12 @@ fn temperature(x: Vector<2>, t: f64, phase: Phase) -> Vector<1> {
     } else {
         (0.5 * speed / radius(t) + MATERIALS[0][1]) / MATERIALS[1][1]
     };
-    Vector([slope * level + level * level * (x[0] + t).cos() - TENSION / radius(t)])
+    Vector::from([slope * level + level * level * (x[0] + t).cos() - TENSION / radius(t)])
 }
 
 fn crystal(h: f64) -> Simulation<2> {
     let heat = |x, t, phase| {
-        let (rate, _, laplacian) = derivatives(temperature, Vector(x), t, phase);
+        let (rate, _, laplacian) = derivatives(temperature, Vector::from(x), t, phase);
         let [capacity, conductivity] = MATERIALS[usize::from(phase)];
         capacity * rate[0] - conductivity * laplacian[0]
     };
@@ -98,9 +102,13 @@ fn crystal(h: f64) -> Simulation<2> {
         0.0,
     )
     .with_capillary_length(|_| TENSION)
-    .with_boundary(|at| HeatBoundary::Temperature(temperature(Vector(at.position), at.time, 0)[0]))
+    .with_boundary(|at| {
+        HeatBoundary::Temperature(temperature(Vector::from(at.position), at.time, 0)[0])
+    })
     .with_source(heat);
-    Implicit::new(equation).start(mesh(h), |x, phase| temperature(Vector(x), 0.0, phase).0).unwrap()
+    Implicit::new(equation)
+        .start(mesh(h), |x, phase| temperature(Vector::from(x), 0.0, phase).into())
+        .unwrap()
 }
 
 fn finished(simulation: Simulation<2>, steps: u32) -> Simulation<2> {
@@ -122,13 +130,14 @@ fn errors<const W: usize>(
     for ((cell, corners), &mean) in
         mesh.cells().zip(compact.cells().chunks(3)).zip(field.as_chunks::<W>().0)
     {
-        let corner = |k: usize| Vector(compact.points()[corners[k % 3] as usize]);
+        let corner = |k: usize| Vector::from(compact.points()[corners[k % 3] as usize]);
         let middles =
             [0, 1, 2].map(|k| exact(centroid(&[corner(k), corner(k + 1)]), END, mesh.phase(cell)));
-        sum += mesh.cell_volume(cell) * (centroid(&middles) - Vector(mean)).norm_squared();
+        sum += mesh.cell_volume(cell) * (centroid(&middles) - Vector::from(mean)).norm_squared();
     }
     let points = mesh.interface().points();
-    let misses = points.iter().map(|&point| ((Vector(point) - centre).norm() - radius).powi(2));
+    let misses =
+        points.iter().map(|&point| ((Vector::from(point) - centre).norm() - radius).powi(2));
     [sum.sqrt(), (misses.sum::<f64>() / points.len() as f64).sqrt()]
 }
 
@@ -168,7 +177,7 @@ fn freezing_is_of_second_order_in_space_and_time() {
     assert_orders(
         "heat",
         crystal,
-        |run| errors(run, temperature, Vector::ZERO, radius(END)),
+        |run| errors(run, temperature, Vector::zeros(), radius(END)),
         |run| run.mesh().interface().volume(),
     );
 }

@@ -70,7 +70,7 @@ fn check_convex<const D: usize>(points: &[[f64; D]], cells: &[u32]) -> Result<()
         return Err(BackgroundError::Flat);
     }
     let volume_of = |corners: Simplex<[f64; D], D>| {
-        signed_volume(&Simplex::<_, D>::from_fn(|k| Vector(corners[k]))).abs()
+        signed_volume(&Simplex::<_, D>::from_fn(|k| Vector::from(corners[k]))).abs()
     };
     let in_mesh =
         cells.chunks(D + 1).map(|cell| volume_of(Simplex::from_fn(|k| points[cell[k] as usize])));
@@ -80,7 +80,7 @@ fn check_convex<const D: usize>(points: &[[f64; D]], cells: &[u32]) -> Result<()
     let fills_hull = in_mesh.sum::<f64>() > FILLED * in_hull.sum::<f64>();
     for facet in boundary {
         let corners = corners_of(points, &facet.vertices);
-        let Some(normal) = area_normal(&corners).try_normalize() else { continue };
+        let Some(normal) = area_normal(&corners).try_normalize(0.0) else { continue };
         let inwards = Vector::from(points[facet.opposite as usize]) - corners[0];
         let step = normal * -normal.dot(&inwards).signum() * Bounds::around(corners).diagonal();
         let probes = corners.map(|corner| (corner, VERTEX_DEPTH)).into_iter();
@@ -90,7 +90,7 @@ fn check_convex<const D: usize>(points: &[[f64; D]], cells: &[u32]) -> Result<()
                 hull.locate((place + step * depth).into(), None),
                 Ok(Location::Outside(..))
             ) {
-                return Err(BackgroundError::NotConvex { place: place.0.to_vec() });
+                return Err(BackgroundError::NotConvex { place: place.as_slice().to_vec() });
             }
         }
     }

@@ -180,8 +180,8 @@ fn fill<const D: usize>(
     simplices.vertices.clear();
     simplices.volumes.clear();
     for vertices in members.iter().map(|member| triangulation.cell_vertices(member.cell)) {
-        let corners = Simplex::<_, D>::from_fn(|k| Vector(position(vertices[k])));
-        simplices.corners.extend(corners.iter().map(|corner| corner.0));
+        let corners = Simplex::<_, D>::from_fn(|k| Vector::from(position(vertices[k])));
+        simplices.corners.extend(corners.iter().map(|&corner| <[f64; D]>::from(corner)));
         simplices.vertices.extend_from_slice(vertices);
         simplices.volumes.push(signed_volume(&corners) * surface.revolution(&corners));
     }

@@ -139,7 +139,7 @@ impl<const D: usize> Stencil<D> {
             f64::EPSILON
                 * largest(&|p, k| p[k]).max(size)
                 * size.powi(D as i32 - 1)
-                * revolution(self.is_axisymmetric, &[Vector([largest(&|p, _| p[1]); D])])
+                * revolution(self.is_axisymmetric, &[Vector::from([largest(&|p, _| p[1]); D])])
         });
         if lost.abs() <= 2.0 * rounding.sum::<f64>() { 0.0 } else { lost }
     }

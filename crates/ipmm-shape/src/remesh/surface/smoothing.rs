@@ -32,7 +32,7 @@ impl Remesher<'_> {
 
     fn centre_on_patch(&self, point: Point) -> Option<Vector<3>> {
         let (surface, star) = (&self.surface, self.surface.star(point));
-        let (mut pull, mut normal, mut total) = (Vector::<3>::ZERO, Vector::<3>::ZERO, 0.0);
+        let (mut pull, mut normal, mut total) = (Vector::<3>::zeros(), Vector::<3>::zeros(), 0.0);
         for facet in star.iter().map(|&facet| surface.facet(facet)) {
             let corners = surface.corners(facet);
             let size: f64 = facet.iter().map(|&corner| self.size(corner)).sum();
@@ -41,7 +41,7 @@ impl Remesher<'_> {
             normal += area_normal(&corners);
             total += weight;
         }
-        let normal = normal.try_normalize()?;
+        let normal = normal.try_normalize(0.0)?;
         // The centroids move with the point, by a third.
         let shift = (pull - normal * normal.dot(&pull)) * (1.5 / total);
         let (origin, target) = (self.tag(star[0]).origin, surface.at(point) + shift);
