@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::{Result, cargo, execute, output_of, root};
 
 /// Each crate, with those that it may use. It may also use all that they may.
-const LAYERS: [(&str, &[&str]); 14] = [
+const LAYERS: [(&str, &[&str]); 15] = [
     ("ipmm-threads", &[]),
     ("ipmm-ranks", &[]),
     ("ipmm-geometry", &[]),
@@ -18,8 +18,9 @@ const LAYERS: [(&str, &[&str]); 14] = [
     ("ipmm-fem", &["ipmm-threads", "ipmm-geometry"]),
     ("ipmm", &["ipmm-mesh", "ipmm-fv", "ipmm-fem"]),
     ("ipmm-io", &["ipmm-geometry"]),
-    ("ipmm-scenarios", &["ipmm"]),
-    ("ipmm-case", &["ipmm-io", "ipmm-scenarios"]),
+    ("ipmm-setup", &["ipmm", "ipmm-io"]),
+    ("ipmm-scenarios", &["ipmm-setup"]),
+    ("ipmm-case", &["ipmm-scenarios"]),
     ("ipmm-cli", &["ipmm-case"]),
 ];
 

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::{Result, cargo, execute, output_of, root};
 
 /// Each version with its commit.
-pub(crate) const RELEASES: [(&str, &str); 1] = [("0.1.0", "5bb3544")];
+pub(crate) const RELEASES: [(&str, &str); 2] = [("0.1.0", "5bb3544"), ("0.2.0", "7933a24")];
 
 pub(crate) fn run() -> Result<()> {
     output_of(&mut cargo(&["semver-checks", "--version"]))

@@ -12,17 +12,15 @@
 //! # Ok::<(), ipmm_case::Error>(())
 //! ```
 
-mod error;
-mod file;
-mod geometry;
 mod request;
 mod run;
+mod source;
 
-pub use error::{Error, ErrorKind};
-#[doc(hidden)]
-pub use file::scenarios;
-pub use file::template;
-pub use request::{Export, MAX_FRAMES, METHODS, OutputOptions, Request};
+pub use ipmm_setup::{Error, ErrorKind, Export, MAX_FRAMES, METHODS, OutputOptions};
+pub use request::Request;
 #[doc(hidden)]
 pub use run::embedded;
 pub use run::{Observer, Summary, resume, start};
+pub use source::template;
+
+type Result<T, E = Error> = std::result::Result<T, E>;

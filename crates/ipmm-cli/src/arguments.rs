@@ -16,6 +16,10 @@ pub(crate) struct Arguments {
     /// Number of threads; results do not depend on it [default: all cores]
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024), display_order = 100)]
     pub(crate) threads: Option<u16>,
+    /// Under mpirun or srun, run on its own and not as one of the ranks, as in a sweep
+    #[arg(long, global = true, display_order = 101)]
+    #[allow(dead_code, reason = "it is looked for before parsing, which may fail")]
+    independent: bool,
 }
 
 #[derive(Subcommand)]
@@ -61,7 +65,7 @@ pub(crate) struct RunArguments {
     /// Replace the results of an earlier run in that folder
     #[arg(long)]
     overwrite: bool,
-    /// Run a scenario at the resolution of its published figures
+    /// Run a benchmark at the resolution of its published figures
     #[arg(long)]
     full: bool,
     /// `paper` is forward Euler with flat midpoints, as published [default: accurate]
@@ -126,7 +130,7 @@ fn non_negative(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|value| (0.0..f64::INFINITY).contains(value))
-        .ok_or("give a number from 0 up, such as 1.5")
+        .ok_or("give a number of 0 or more, such as 1.5")
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

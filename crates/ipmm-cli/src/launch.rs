@@ -1,6 +1,8 @@
 //! Running under `mpirun`.
 
-use ipmm_case::Error;
+use std::ffi::OsString;
+
+use crate::terminal::remark;
 
 /// The variables with the number of ranks and with this one's: Open MPI's, MPICH's, and Slurm's with PMIx.
 const VARIABLES: [[&str; 2]; 3] = [
@@ -28,27 +30,52 @@ impl Launch {
     }
 }
 
-/// Does `work` as one of the ranks that a launcher has started, or alone, and gives the exit code. `work` gets the
-/// number of ranks on this one's cores.
-pub(crate) fn on_ranks(work: impl FnOnce(usize) -> u8) -> u8 {
+/// Does `work` together with the processes that a launcher has started with the same arguments, or else alone, and
+/// gives the exit code. `work` gets the number of ranks on this one's cores.
+///
+/// Nothing is refused here: the variables may be inherited, and the lock of a folder stops runs that would collide.
+pub(crate) fn on_ranks(arguments: &[OsString], work: impl FnOnce(usize) -> u8) -> u8 {
     let Some(Launch { count, rank }) = Launch::find() else { return work(1) };
-    #[cfg(feature = "mpi")]
-    let (code, cause, remedy) = (
-        crate::mpi::with_mpi(|ranks, sharers| (ranks.count() == count).then(|| work(sharers)))
-            .flatten(),
-        "its MPI library cannot join them",
-        "start it with the launcher of the library that it was built with",
-    );
-    #[cfg(not(feature = "mpi"))]
-    let (code, cause, remedy) =
-        (None, "it was built without MPI", "build it with `--features mpi`, or start one copy");
-    if let Some(code) = code {
-        return code;
-    }
-    let error =
-        Error::usage(format_args!("this ipmm has been started as {count} ranks, but {cause}"))
-            .help(remedy);
-    if rank == 0 { crate::conclude(Err(error)) } else { 0 }
+    let mut work = Some(work);
+    let mut work = |sharers| work.take().map_or(0, |work| work(sharers));
+    join(count, arguments, &mut work).unwrap_or_else(|(cause, sharers)| {
+        remark(format_args!(
+            "warning: this is task {rank} of {count}, but {cause}, so it runs on its own\n  \
+             help: in a sweep, give each task its own --out, and --independent to say so"
+        ));
+        work(sharers)
+    })
+}
+
+/// The exit code; or why the tasks are no team, and how many share this one's cores.
+type Joined = Result<u8, (&'static str, usize)>;
+
+#[cfg(not(feature = "mpi"))]
+fn join(_: usize, _: &[OsString], _: &mut dyn FnMut(usize) -> u8) -> Joined {
+    Err(("this ipmm was built without `--features mpi`", 1))
+}
+
+#[cfg(feature = "mpi")]
+fn join(count: usize, arguments: &[OsString], work: &mut dyn FnMut(usize) -> u8) -> Joined {
+    const FOREIGN: &str = "the MPI library of this ipmm cannot join tasks of that launcher";
+    // Ranks on unlike machines may have unlike numbers of threads.
+    let is_threads = |k: usize| {
+        arguments[k].to_string_lossy().starts_with("--threads") || arguments[k - 1] == "--threads"
+    };
+    let words: Vec<_> =
+        (1..arguments.len()).filter(|&k| !is_threads(k)).map(|k| &arguments[k]).collect();
+    let command = format!("{words:?} in {:?}", std::env::current_dir().ok());
+    let outcome = crate::mpi::with_mpi(|ranks, sharers| {
+        let own: Vec<_> = ipmm_ranks::as_numbers(&command).collect();
+        if ranks.count() != count {
+            Err((FOREIGN, 1))
+        } else if ranks.all_gather(&own).iter().any(|other| *other != own) {
+            Err(("the tasks differ in their arguments or working folders", sharers))
+        } else {
+            Ok(work(sharers))
+        }
+    });
+    outcome.unwrap_or(Err((FOREIGN, 1)))
 }
 
 /// The threads for each of several ranks on the same cores, unless the environment says.

@@ -24,25 +24,32 @@ type Result<T, E = Error> = std::result::Result<T, E>;
 /// Takes the process over, and gives its exit code. The first argument is the program's name.
 #[doc(hidden)]
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    launch::on_ranks(|sharers| {
-        let is_first = Ranks::current().is_first();
-        let outcome = match Arguments::try_parse_from(arguments) {
-            Ok(arguments) => execute(arguments, sharers),
-            Err(error) if is_first => {
-                // As with any message, there is nowhere left to say that this has failed.
-                let _ = error.print();
-                return error.exit_code() as u8;
-            }
-            Err(_) => Ok(()),
-        };
-        // The first rank speaks for all. The launcher would end it early if another failed.
-        if is_first { conclude(outcome) } else { 0 }
-    })
+    let parsed = Arguments::try_parse_from(&arguments);
+    let may_share = match &parsed {
+        Ok(parsed) => matches!(parsed.command, Command::Run(_) | Command::Resume { .. }),
+        Err(error) => error.use_stderr(),
+    };
+    // The first rank speaks for all.
+    let work = |sharers| match (parsed, Ranks::current().is_first()) {
+        (Ok(parsed), is_first) => conclude(execute(parsed, sharers), is_first),
+        (Err(error), is_first) => {
+            // As with any message, there is nowhere left to say that this has failed.
+            let _ = is_first.then(|| error.print());
+            error.exit_code() as u8
+        }
+    };
+    if may_share && !arguments.iter().any(|word| word == "--independent") {
+        launch::on_ranks(&arguments, work)
+    } else {
+        work(1)
+    }
 }
 
-fn conclude(outcome: Result<()>) -> u8 {
+fn conclude(outcome: Result<()>, is_first: bool) -> u8 {
     let Err(error) = outcome else { return 0 };
-    remark(format_args!("error: {error}"));
+    if is_first {
+        remark(format_args!("error: {error}"));
+    }
     match error.kind() {
         ErrorKind::Usage => 2,
         ErrorKind::Interrupted => signals::EXIT_CODE,
@@ -60,9 +67,6 @@ fn execute(arguments: Arguments, sharers: usize) -> Result<()> {
         return Err(Error::new(cause).help("ask for fewer threads"));
     }
     let summary = match arguments.command {
-        Command::List | Command::Init { .. } | Command::Triangulate { .. } if !ranks.is_first() => {
-            return Ok(());
-        }
         Command::List => return list(),
         Command::Init { scenario } => return print(ipmm_case::template(&scenario)?.trim_end()),
         Command::Triangulate { points, out } => return triangulate::triangulate(&points, &out),
@@ -75,5 +79,6 @@ fn execute(arguments: Arguments, sharers: usize) -> Result<()> {
 }
 
 fn list() -> Result<()> {
-    ipmm_case::scenarios().try_for_each(|(name, about)| print(format_args!("{name:22}{about}")))
+    let mut scenarios = ipmm_scenarios::catalogue().iter();
+    scenarios.try_for_each(|scenario| print(format_args!("{:22}{}", scenario.name, scenario.about)))
 }

@@ -30,8 +30,8 @@ pub(crate) trait Equation<const D: usize, const W: usize>: Send + Sync {
         0.0
     }
 
-    /// A step that follows whatever edges of this length can resolve.
-    fn safe_step(&self, length: f64) -> f64;
+    /// A step that follows whatever the edges can resolve, in the phases that are there.
+    fn safe_step(&self, elements: &Elements<D>) -> f64;
 
     /// The speed of each point along its normal, from the field alone.
     fn speeds(&self, elements: &Elements<D>, front: &Front<D>, values: &[[f64; W]]) -> Vec<f64>;

@@ -71,7 +71,7 @@ impl Range {
     pub(crate) const POSITIVE: Self = Self("above 0", |value| value > 0.0);
     pub(crate) const NON_NEGATIVE: Self = Self("0 or more", |value| value >= 0.0);
     pub(crate) const ANGLE: Self =
-        Self("between 0 and π", |value| value > 0.0 && value < std::f64::consts::PI);
+        Self("above 0 and below π", |value| value > 0.0 && value < std::f64::consts::PI);
 
     pub(crate) fn check(self, name: &'static str, value: f64) -> Result<(), Error> {
         if value.is_finite() && self.1(value) {

@@ -247,8 +247,11 @@ impl<const D: usize> Equation<D, 1> for Heat<D> {
         self.melting_temperature
     }
 
-    fn safe_step(&self, length: f64) -> f64 {
-        let diffusivity = self.conductors.iter().map(|own| own.conductivity / own.heat_capacity);
+    fn safe_step(&self, elements: &Elements<D>) -> f64 {
+        let conductors =
+            elements.cells.iter().map(|cell| &self.conductors[usize::from(cell.phase)]);
+        let diffusivity = conductors.map(|own| own.conductivity / own.heat_capacity);
+        let length = elements.edge_length();
         0.25 * length * length / diffusivity.fold(0.0, f64::max)
     }
 

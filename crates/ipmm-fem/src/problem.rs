@@ -162,7 +162,7 @@ impl<const D: usize> Problem<D> {
     }
 
     fn check(&self) -> Result<(), Error> {
-        Range("above 0, up to 2", |value| value > 0.0 && value <= 2.0)
+        Range("above 0 and at most 2", |value| value > 0.0 && value <= 2.0)
             .check("courant", self.courant)
     }
 }
@@ -223,7 +223,7 @@ impl<E: Equation<D, W>, const D: usize, const W: usize> Scheme<D> for Solver<E, 
             volume: 0.0,
             control: Control::default(),
         };
-        state.control.step = courant * equation.safe_step(elements.edge_length());
+        state.control.step = courant * equation.safe_step(elements);
         limit_step(equation, elements, &mut state, courant, None);
         let tau = state.control.step;
         let velocities = Stepper::new(equation, elements).try_out(&mut state, tau)?;
@@ -248,7 +248,7 @@ impl<E: Equation<D, W>, const D: usize, const W: usize> Scheme<D> for Solver<E, 
         let interpolation = move |new: &Elements<D>, has_changed_topology: bool| {
             let weight = |phase| equation.weight(phase);
             let mut state = end.state.interpolate((elements, &end.positions), new, &weight);
-            let safe = (courant * equation.safe_step(new.edge_length())).min(2.0 * span[1]);
+            let safe = (courant * equation.safe_step(new)).min(2.0 * span[1]);
             state.control.step =
                 if has_changed_topology { safe } else { state.control.step.max(safe) };
             limit_step(equation, new, &mut state, courant, None);

@@ -77,7 +77,7 @@ impl<'a, E, const D: usize> Stepper<'a, E, D> {
     where
         E: Equation<D, W>,
     {
-        let is_instant = !E::IS_FLOW && span[1] < INSTANT * self.equation.safe_step(self.length);
+        let is_instant = !E::IS_FLOW && span[1] < INSTANT * self.equation.safe_step(self.elements);
         match self.two_stages(state, span, courant) {
             Err(Error::StepTooLong { .. }) if is_instant => self.jump(state, span),
             outcome => outcome,

@@ -1,14 +1,19 @@
 //! VTK's XML formats: unstructured grids (`.vtu`), their pieces (`.pvtu`) and time series (`.pvd`).
 
 use std::fmt::Write as _;
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+
+use base64::prelude::BASE64_STANDARD;
+use base64::write::EncoderWriter;
 
 use crate::file::check_count;
 use crate::{Error, in_space, write_atomically};
 
 /// A mesh of simplices with its fields, to be written as a binary `.vtu` file.
+///
+/// The arrays are inline, in base64. Raw appended data are a quarter smaller, but no XML, and a ParaView that is
+/// built with expat 2.6 or later refuses them.
 ///
 /// It holds iterators, not values: writing streams them and copies no array.
 #[must_use = "nothing is written before `write`"]
@@ -18,7 +23,9 @@ pub struct Vtu<'a> {
     arrays: Vec<Array<'a>>,
 }
 
-type Stream<'a> = Box<dyn FnOnce(&mut BufWriter<File>) -> io::Result<()> + 'a>;
+/// Buffered, since the encoder is slow on single numbers.
+type Encoder<'a> = BufWriter<&'a mut dyn Write>;
+type Stream<'a> = Box<dyn FnOnce(&mut Encoder) -> io::Result<()> + 'a>;
 
 struct Array<'a> {
     section: &'static str,
@@ -104,7 +111,7 @@ impl<'a> Vtu<'a> {
             let _ = write!(attributes, r#" NumberOfComponents="{width}""#);
         }
         let name = format!("the array `{name}`");
-        let stream = Box::new(move |out: &mut BufWriter<File>| {
+        let stream = Box::new(move |out: &mut Encoder| {
             let given =
                 values.try_fold(0, |given, value| out.write_all(&value).map(|()| given + 1))?;
             check_count(&name, rows * width, given)
@@ -119,19 +126,20 @@ impl<'a> Vtu<'a> {
     /// [`ErrorKind::Io`](crate::ErrorKind::Io) if writing fails, an iterator has the wrong length,
     /// the cells are no simplices, or they have more than 2³¹ corners in all.
     pub fn write(mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.arrays.sort_by_key(|array| SECTIONS.iter().position(|&s| s == array.section));
         write_atomically(path, |out| {
             if self.arrays.iter().any(|a| a.section == "Cells" && a.bytes / 4 > i32::MAX as usize) {
                 return Err(io::Error::other("the cells have more than 2^31 corners"));
             }
-            self.write_header(out)?;
-            // Last declared, first stored: meshio renumbers offsets as it reads and, in the natural
-            // order, can mistake a new offset for an old one.
-            for array in self.arrays.into_iter().rev() {
-                out.write_all(&(array.bytes as u64).to_le_bytes())?;
-                (array.stream)(out)?;
+            write_preamble(out, "UnstructuredGrid")?;
+            let (points, cells) = (self.point_count, self.cell_count);
+            writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#)?;
+            for section in SECTIONS {
+                writeln!(out, "<{section}>")?;
+                let mut arrays = self.arrays.extract_if(.., |array| array.section == section);
+                arrays.try_for_each(|array| array.write(out))?;
+                writeln!(out, "</{section}>")?;
             }
-            writeln!(out, "\n</AppendedData>\n</VTKFile>")
+            writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
         })
     }
 
@@ -158,26 +166,17 @@ impl<'a> Vtu<'a> {
             writeln!(out, "</PUnstructuredGrid>\n</VTKFile>")
         })
     }
+}
 
-    fn write_header(&self, out: &mut impl Write) -> io::Result<()> {
-        let stored = |array: &Array| size_of::<u64>() + array.bytes;
-        let mut offset: usize = self.arrays.iter().map(stored).sum();
-        write_preamble(out, "UnstructuredGrid")?;
-        let (points, cells) = (self.point_count, self.cell_count);
-        writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#)?;
-        for arrays in self.arrays.chunk_by(|a, b| a.section == b.section) {
-            writeln!(out, "<{}>", arrays[0].section)?;
-            for array in arrays {
-                offset -= stored(array);
-                writeln!(
-                    out,
-                    r#"<DataArray {} format="appended" offset="{offset}"/>"#,
-                    array.attributes
-                )?;
-            }
-            writeln!(out, "</{}>", arrays[0].section)?;
-        }
-        write!(out, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_")
+impl Array<'_> {
+    fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, r#"<DataArray {} format="binary">"#, self.attributes)?;
+        let mut base64 = EncoderWriter::new(out, &BASE64_STANDARD);
+        let mut encoder = Encoder::new(&mut base64);
+        encoder.write_all(&(self.bytes as u64).to_le_bytes())?;
+        (self.stream)(&mut encoder)?;
+        encoder.into_inner().map_err(io::IntoInnerError::into_error)?;
+        writeln!(base64.finish()?, "\n</DataArray>")
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use ipmm::threads::Pool;
-use ipmm_case::embedded::{Function, Functions};
+use ipmm_setup::{Function, Functions};
 use numpy::PyArray1;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -31,6 +31,10 @@ fn pool(_: Python, count: Option<usize>) -> PyResult<Arc<Pool>> {
     // A forked child has none of the threads, and must not touch their locks.
     std::mem::forget(threads.pool.take_if(|pool| pool.0 != std::process::id()));
     match &threads.pool {
+        // The call that has the pool may be waiting for this one, as it does for a callback.
+        Some((_, pool)) if count.is_none() && Arc::strong_count(pool) > 1 => {
+            Pool::new(Some(1)).map(Arc::new).map_err(failed)
+        }
         Some((_, pool)) if count.is_none() => Ok(Arc::clone(pool)),
         _ => {
             let count = count.or(threads.count);
@@ -92,7 +96,12 @@ pub(crate) fn build<T: Send + 'static>(
     work: impl FnOnce() -> PyResult<T> + Send + 'static,
 ) -> PyResult<T> {
     let (pool, (sender, mut receiver)) = (pool(py, None)?, channel());
-    std::thread::Builder::new().spawn(move || _ = sender.send(on(&pool, work)))?;
+    std::thread::Builder::new().spawn(move || {
+        let outcome = on(&pool, work);
+        // The next call must find the pool free.
+        drop(pool);
+        _ = sender.send(outcome);
+    })?;
     loop {
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(PATIENCE)) {

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use ipmm::mesh;
-use ipmm_case::embedded;
+use ipmm_setup::{CaseFile, Functions};
 use pyo3::prelude::*;
 
 use crate::arrays::{Array, Given, copied, rows};
-use crate::calls::build;
+use crate::calls::{build, call};
 use crate::samples::{Axis, interpolant};
+use crate::stored::{from_bytes, to_bytes};
 use crate::{Any, either, failed};
 
 #[pyclass(module = "ipmm._ipmm", frozen)]
@@ -18,14 +19,24 @@ pub(crate) struct Background(pub(crate) Arc<Any<mesh::Background<2>, mesh::Backg
 impl Background {
     #[new]
     fn new(py: Python, text: String) -> PyResult<Self> {
-        let read = move || match embedded::background(text.clone())? {
+        let file = CaseFile::generated(text, Functions::new());
+        let read = move || match file.background()? {
             Some(plane) => Ok(Some(Any::D2(plane))),
-            None => embedded::background(text).map(|space| space.map(Any::D3)),
+            None => file.background().map(|space| space.map(Any::D3)),
         };
-        let background = build(py, || {
+        let background = build(py, move || {
             read().map_err(failed)?.ok_or_else(|| failed("the file has changed while it was read"))
         })?;
         Ok(Self(Arc::new(background)))
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python, dimension: usize, bytes: Vec<u8>) -> PyResult<Self> {
+        from_bytes(py, dimension, bytes).map(Arc::new).map(Self)
+    }
+
+    fn to_bytes(&self, py: Python) -> PyResult<Vec<u8>> {
+        call(py, || either!(&*self.0, own => to_bytes(own)))
     }
 
     fn dimension(&self) -> usize {
@@ -58,12 +69,12 @@ impl Shape {
         let level_set = samples.map(|(values, axes)| {
             ("interface.level_set".into(), interpolant(copied(&values), axes))
         });
-        let functions = level_set.into_iter().collect();
+        let file = CaseFile::generated(text, level_set.into_iter().collect());
         let read = move || match dimension {
-            2 => embedded::shape(text, functions).map(Any::D2),
-            _ => embedded::shape(text, functions).map(Any::D3),
+            2 => file.shape().map(Any::D2),
+            _ => file.shape().map(Any::D3),
         };
-        build(py, || read().map_err(failed)).map(|shape| Self(Arc::new(shape)))
+        build(py, move || read().map_err(failed)).map(|shape| Self(Arc::new(shape)))
     }
 
     #[staticmethod]
@@ -80,6 +91,15 @@ impl Shape {
             _ => of_arrays(&points, &facets, h).map(Any::D3),
         };
         build(py, read).map(|shape| Self(Arc::new(shape)))
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python, dimension: usize, bytes: Vec<u8>) -> PyResult<Self> {
+        from_bytes(py, dimension, bytes).map(Arc::new).map(Self)
+    }
+
+    fn to_bytes(&self, py: Python) -> PyResult<Vec<u8>> {
+        call(py, || either!(&*self.0, own => to_bytes(own)))
     }
 
     fn union(&self, py: Python, other: &Self) -> PyResult<Self> {

@@ -1,6 +1,10 @@
 //! The compiled part of the Python package. It takes and gives flat arrays, and `python/ipmm` makes them convenient.
 #![cfg(feature = "extension")]
 
+// An exception in a callback unwinds through the step that it interrupts.
+#[cfg(panic = "abort")]
+compile_error!("build with maturin, or with `--config 'profile.release.panic=\"unwind\"'`");
+
 mod arrays;
 mod calls;
 mod delaunay;
@@ -8,6 +12,7 @@ mod geometry;
 mod mesh;
 mod samples;
 mod simulation;
+mod stored;
 
 use std::ffi::OsString;
 

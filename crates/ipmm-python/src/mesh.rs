@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use crate::arrays::{Array, Given, copied, rows, unknown};
 use crate::calls::{build, call};
 use crate::geometry::{Background, Shape};
+use crate::stored::{from_bytes, to_bytes};
 use crate::{Any, either, failed};
 
 const KINDS: [(&str, FieldKind); 4] = [
@@ -62,18 +63,11 @@ impl Mesh {
 
     #[staticmethod]
     fn from_bytes(py: Python, dimension: usize, bytes: Vec<u8>) -> PyResult<Self> {
-        let read = move || match dimension {
-            2 => postcard::from_bytes(&bytes).map(Any::D2),
-            _ => postcard::from_bytes(&bytes).map(Any::D3),
-        };
-        build(py, move || {
-            read().map_err(|_| failed("the stored mesh is damaged, or from a newer ipmm"))
-        })
-        .map(Self)
+        from_bytes(py, dimension, bytes).map(Self)
     }
 
     fn to_bytes(&self, py: Python) -> PyResult<Vec<u8>> {
-        call(py, || either!(&self.0, mesh => postcard::to_stdvec(mesh)).map_err(failed))
+        call(py, || either!(&self.0, mesh => to_bytes(mesh)))
     }
 
     fn dimension(&self) -> usize {
@@ -225,6 +219,18 @@ pub(crate) struct Compact(Any<Arc<CompactMesh<2>>, Arc<CompactMesh<3>>>);
 
 #[pymethods]
 impl Compact {
+    #[staticmethod]
+    fn from_bytes(py: Python, dimension: usize, bytes: Vec<u8>) -> PyResult<Self> {
+        Ok(Self(match from_bytes(py, dimension, bytes)? {
+            Any::D2(mesh) => Any::D2(Arc::new(mesh)),
+            Any::D3(mesh) => Any::D3(Arc::new(mesh)),
+        }))
+    }
+
+    fn to_bytes(&self, py: Python) -> PyResult<Vec<u8>> {
+        call(py, || either!(&self.0, mesh => to_bytes(&**mesh)))
+    }
+
     fn array(&self, name: &str) -> PyResult<Array> {
         either!(&self.0, mesh => of_compact(mesh, name))
     }

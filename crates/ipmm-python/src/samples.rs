@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ipmm_case::embedded::Function;
+use ipmm_setup::Function;
 
 /// Its two ends, and its number of samples, which is at least four.
 pub(crate) type Axis = (f64, f64, usize);

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use ipmm::mesh::FieldMesh;
 use ipmm_case::embedded::{Input, Running};
-use ipmm_scenarios::AnyCase;
+use ipmm_setup::AnyCase;
 use pyo3::prelude::*;
 
 use crate::arrays::Array;

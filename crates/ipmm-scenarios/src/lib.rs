@@ -1,4 +1,4 @@
-//! The benchmark cases of ipmm, with their exact solutions and error measures.
+//! The built-in case files of ipmm, with their known answers and error measures.
 //!
 //! ```
 //! use ipmm_scenarios::{AnyCase, Options, find};
@@ -12,33 +12,62 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod case;
-mod flow;
-mod options;
-mod prescribed;
-mod shape_error;
+mod error;
+mod measures;
+mod reference;
+mod scenario;
 
-pub use case::{AnyCase, Case, Error, Scenario};
-pub use options::{Method, Options};
+pub use error::Error;
+pub use ipmm_setup::{AnyCase, Case, Method, Options};
+pub use scenario::Scenario;
 
-/// Every scenario.
+macro_rules! scenarios {
+    ($($name:literal),*) => {
+        [$(Scenario::new(
+            $name,
+            include_str!(concat!("../cases/", $name, ".toml")),
+            include_str!(concat!("../cases/", $name, ".reference.toml")),
+        )),*]
+    };
+}
+
+/// So many of the catalogue's first are benchmarks.
+const BENCHMARKS: usize = 11;
+
+static CATALOGUE: [Scenario; 20] = scenarios![
+    "star2d",
+    "star3d",
+    "vortex2d",
+    "vortex3d",
+    "enright3d",
+    "zalesak2d",
+    "sliced-disk",
+    "sliced-sphere",
+    "two-disks",
+    "droplet",
+    "shock-bubble",
+    "richtmyer-meshkov",
+    "throat",
+    "evaporating-drop",
+    "vapour-bubble",
+    "underwater-explosion",
+    "rising-bubble",
+    "rising-bubble-3d",
+    "liquid-thread",
+    "dendrite"
+];
+
+/// The benchmarks: the scenarios that measure their errors, and have a [full](Options::full) resolution.
 pub fn all() -> &'static [Scenario] {
-    &[
-        prescribed::STAR_2D,
-        prescribed::STAR_3D,
-        prescribed::VORTEX_2D,
-        prescribed::VORTEX_3D,
-        prescribed::ENRIGHT_3D,
-        prescribed::ZALESAK_2D,
-        flow::SLICED_DISK,
-        flow::SLICED_SPHERE,
-        flow::TWO_DISKS,
-        flow::DROPLET,
-        flow::SHOCK_BUBBLE,
-    ]
+    &CATALOGUE[..BENCHMARKS]
+}
+
+/// Every scenario, as `ipmm list` shows them.
+pub fn catalogue() -> &'static [Scenario] {
+    &CATALOGUE
 }
 
 /// The scenario of this name.
 pub fn find(name: &str) -> Option<&'static Scenario> {
-    all().iter().find(|scenario| scenario.name == name)
+    catalogue().iter().find(|scenario| scenario.name == name)
 }

@@ -82,7 +82,9 @@ pub enum ShapeError {
     )]
     TooManyFacets { facets: f64, limit: usize },
     /// Phases were given to bodies that cannot have them.
-    #[error("a body's own phase is from 1 to 32767, and then no body may lie inside another")]
+    #[error(
+        "a body's own phase is at least 1 and at most 32767, and then no body may lie inside another"
+    )]
     NestedPhases,
 }
 

@@ -27,6 +27,8 @@ mod shape;
 mod solids;
 mod soup;
 mod sphere;
+#[cfg(feature = "serde")]
+mod stored;
 mod topology;
 mod winding;
 

@@ -141,7 +141,7 @@ pub(super) fn against_release(timers: &Timers) -> Result<String> {
 
 pub(super) fn against_closures(timers: &Timers) -> Result<String> {
     let mut table = Table::new(&["case", "formulas, s", "closures", "ratio", "target"]);
-    let template = root().join("crates/ipmm-case/cases/vortex2d.toml");
+    let template = root().join("crates/ipmm-scenarios/cases/vortex2d.toml");
     let times = side_by_side(
         5 * ROUNDS,
         || time(timers, timers.program("ipmm"), &template, "--frames 1"),

@@ -31,7 +31,7 @@ pub(super) fn run(timers: &Timers) -> Result<String> {
         })?;
         building.push(row(&format!("{dimension}D"), times, Target::AtLeast(10.0)));
     }
-    let case = root().join("crates/ipmm-case/cases/vortex3d.toml");
+    let case = root().join("crates/ipmm-scenarios/cases/vortex3d.toml");
     let command =
         |flags: &str| time(timers, timers.program("ipmm"), &case, &format!("--frames 0 {flags}"));
     command("")?;

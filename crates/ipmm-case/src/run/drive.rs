@@ -6,7 +6,7 @@ use ipmm::mesh::{Phase, Report};
 use ipmm_geometry::Brief;
 use ipmm_io::Picture;
 use ipmm_ranks::{Ranks, Traffic};
-use ipmm_scenarios::Case;
+use ipmm_setup::Case;
 
 use super::folder::{self, Folder};
 use super::history::{self, History};
@@ -15,7 +15,7 @@ use super::record::Record;
 use super::summary::Summary;
 use super::team::{agree, on_first};
 use crate::Export;
-use crate::error::{Error, Result};
+use crate::{Error, Result};
 
 /// A run that is heading for about this many steps gets a warning.
 const MANY_STEPS: f64 = 0.999e9;
@@ -62,7 +62,7 @@ struct Run<'a, const D: usize> {
 /// Why a run ends before its time.
 enum Stop {
     Interrupted,
-    Step(ipmm::Error),
+    Step(Error),
     /// The mesh is broken, so it must not replace the checkpoint.
     Invalid(String),
     Output(Error),
@@ -145,8 +145,10 @@ impl<'a, const D: usize> Run<'a, D> {
             if self.ranks.any(self.observer.is_interrupted()) {
                 return Err(Stop::Interrupted);
             } else if self.time() < target {
-                let outcome =
-                    self.ranks.measure(&mut self.traffic, || self.case.simulation.step(target));
+                let (file, simulation) = (&self.record.source.file, &mut self.case.simulation);
+                let outcome = self
+                    .ranks
+                    .measure(&mut self.traffic, || file.step(simulation, target, &self.ranks));
                 self.report();
                 outcome.map_err(Stop::Step)?;
                 self.look_at_state()?;
@@ -284,7 +286,7 @@ impl<'a, const D: usize> Run<'a, D> {
     fn write_frame(&mut self) -> Result<()> {
         let frame = self.record.frames_written;
         self.write_state(folder::frame_files(frame).each_ref().map(String::as_str))?;
-        // The interface may have vanished since an earlier frame.
+        // The bulk is one file or an index of pieces, by the ranks that wrote it.
         let parts = |frame| {
             let [bulk, interface, _] = folder::frame_files(frame);
             let parts = [("bulk", folder::index(&bulk)), ("bulk", bulk), ("interface", interface)];
@@ -359,7 +361,7 @@ impl<'a, const D: usize> Run<'a, D> {
         self.as_output(|run| {
             let export = |&format: &Export| {
                 Snapshot::new(run.case.simulation.mesh(), None, Vec::new())
-                    .export(format, &run.folder.file(format.file_name()))
+                    .export(format, &run.folder.file(folder::export_file(format)))
             };
             on_first(&run.ranks, || Ok(run.record.plan.export.iter().try_for_each(export)?))?;
             run.end_history()?;
@@ -380,13 +382,11 @@ impl<'a, const D: usize> Run<'a, D> {
         let resume = format!("go on with `ipmm resume {folder}`");
         let error = match &stop {
             Stop::Interrupted => {
-                Error::interrupted(format_args!("interrupted at t = {time}")).help(resume)
+                ipmm_setup::interrupted(format_args!("interrupted at t = {time}")).help(resume)
             }
             Stop::Output(error) => error.clone().help(format_args!("then {resume}")),
             Stop::Step(error) => {
-                let explained =
-                    self.record.source.explain(error, self.case.simulation.diagnose(error));
-                explained.help(format_args!("the last good state is {last} in {folder}"))
+                error.clone().help(format_args!("the last good state is {last} in {folder}"))
             }
             Stop::Invalid(report) => {
                 Error::new(format_args!("at t = {time}: the mesh is not valid: {report}"))

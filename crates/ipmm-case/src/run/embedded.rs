@@ -3,38 +3,21 @@
 
 use std::path::PathBuf;
 
-use ipmm::mesh::{Background, MovingMesh, Phase, Shape};
+use ipmm::mesh::{MovingMesh, Phase};
 use ipmm::{Field, Simulation};
 use ipmm_io::Picture;
-use ipmm_scenarios::AnyCase;
+use ipmm_setup::{AnyCase, CaseFile, Functions};
 
 use super::history::{figures, is_due, phase_count};
 use super::output::Snapshot;
-use super::record::Source;
-use crate::Request;
-use crate::error::Result;
-use crate::file::CaseFile;
-pub use crate::file::{Function, Functions};
+use crate::source::Source;
+use crate::{Request, Result};
 
 pub enum Input {
     /// A scenario's name, or a case file.
     Named(PathBuf),
     /// TOML that a program has made. Its paths are relative to the working folder.
     Text(String, Functions),
-}
-
-fn generated(text: String, functions: Functions) -> CaseFile {
-    CaseFile { path: "the case".into(), text, functions: Some(functions) }
-}
-
-/// Of `[domain]`, if that has this dimension.
-pub fn background<const D: usize>(text: String) -> Result<Option<Background<D>>> {
-    generated(text, Functions::new()).background()
-}
-
-/// Of `[interface]`.
-pub fn shape<const D: usize>(text: String, functions: Functions) -> Result<Shape<D>> {
-    generated(text, functions).shape()
 }
 
 /// It shows the first field, or else the phases.
@@ -64,13 +47,14 @@ macro_rules! in_its_dimension {
 impl Running {
     pub fn new(input: Input) -> Result<Self> {
         let (request, source) = match input {
-            Input::Named(path) => (Request::new(&path), super::find_source(&Request::new(path))?),
+            Input::Named(path) => (Request::new(&path), Source::find(&Request::new(path))?),
             Input::Text(text, functions) => {
-                (Request::default(), Source::CaseFile(generated(text, functions)))
+                (Request::default(), CaseFile::generated(text, functions).into())
             }
         };
         let mut warnings = Vec::new();
-        let (case, ..) = super::build(&source, &request, &mut |text| warnings.push(text.into()))?;
+        let (case, ..) =
+            source.build(&source.options(&request)?, &mut |text| warnings.push(text.into()))?;
         let phases = in_its_dimension!(&case, case => phase_count(&case.simulation));
         let mut running = Self { source, case, phases, rows: Vec::new(), warnings };
         running.rows.push(running.figures().1);
@@ -130,7 +114,7 @@ fn step<const D: usize>(
     source: &Source,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let outcome = simulation.step(until);
+    let outcome = source.file.step(simulation, until, &ipmm_ranks::Ranks::default());
     warnings.extend(simulation.take_notices().iter().map(ToString::to_string));
-    outcome.map_err(|error| source.explain(&error, simulation.diagnose(&error)))
+    outcome
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::Export;
-use crate::error::{Error, Result};
+use crate::{Error, Result};
 
 pub(super) const CHECKPOINT: &str = "checkpoint.ipmm";
 pub(super) const SUMMARY: &str = "summary.json";
@@ -24,6 +24,14 @@ pub(super) fn frame_files(frame: usize) -> [String; 3] {
         format!("interface_{frame:04}.vtu"),
         format!("picture_{frame:04}.png"),
     ]
+}
+
+pub(super) fn export_file(format: Export) -> &'static str {
+    match format {
+        Export::Msh => "mesh.msh",
+        Export::Stl => "interface.stl",
+        _ => "interface.obj",
+    }
 }
 
 /// The piece of a mesh's file that a rank writes.
@@ -61,7 +69,7 @@ fn is_result(name: &str) -> bool {
 }
 
 fn is_export(name: &str) -> bool {
-    Export::NAMES.iter().any(|(_, export)| export.file_name() == name)
+    Export::NAMES.iter().any(|(_, export)| export_file(*export) == name)
 }
 
 /// The names in `path` that a run writes. A folder that cannot be listed fails when it is written.

@@ -4,13 +4,12 @@ use std::path::Path;
 
 use ipmm::mesh::{Cell, Facet, MovingMesh, Vertex};
 use ipmm::{Field, Simulation};
-use ipmm_geometry::Brief;
+use ipmm_geometry::{Bounds, Brief};
 use ipmm_io::{Error, FacetGroup, Picture, Scene, Vtu};
 use ipmm_ranks::Ranks;
 
 use super::folder::{index, piece};
 use crate::Export;
-use crate::geometry::bounds;
 
 pub(super) struct Snapshot<'a, const D: usize> {
     mesh: &'a MovingMesh<D>,
@@ -93,17 +92,8 @@ impl<'a, const D: usize> Snapshot<'a, D> {
         file
     }
 
-    /// Without an interface there is no second file.
-    pub(super) fn write_vtu(&self, [bulk, interface]: [&Path; 2]) -> Result<(), Error> {
-        self.bulk().write(bulk)?;
-        if self.mesh.interface().facets().is_empty() {
-            Ok(())
-        } else {
-            self.write_interface(interface)
-        }
-    }
-
-    /// The same in a folder. Of several ranks each writes a piece of the bulk, and the first all else.
+    /// Of several ranks each writes a piece of the bulk, and the first all else. An interface without facets has
+    /// its file too, since ParaView drops a block from all frames if one lacks it.
     pub(super) fn write_piece(
         &self,
         ranks: &Ranks,
@@ -120,7 +110,8 @@ impl<'a, const D: usize> Snapshot<'a, D> {
                 (0..ranks.count()).map(|rank| piece(bulk, rank)),
             )?;
         }
-        self.write_vtu([&own, &folder.join(interface)])
+        self.bulk().write(own)?;
+        self.write_interface(&folder.join(interface))
     }
 
     fn write_interface(&self, path: &Path) -> Result<(), Error> {
@@ -160,8 +151,14 @@ impl<'a, const D: usize> Snapshot<'a, D> {
     pub(super) fn draw(&self, title: &str, field: Option<Shown>) -> Picture {
         let (triangulation, interface) = (self.mesh.triangulation(), self.mesh.interface());
         let vertices = self.mesh.cells().flat_map(|cell| triangulation.cell_vertices(cell));
-        let [min, max] = bounds(vertices.map(|&vertex| triangulation.position(vertex)));
-        let mut scene = Scene::new(min, max, interface.points(), interface.facets());
+        let bounds =
+            Bounds::<D>::around(vertices.map(|&vertex| triangulation.position(vertex).into()));
+        let mut scene = Scene::new(
+            bounds.min.into(),
+            bounds.max.into(),
+            interface.points(),
+            interface.facets(),
+        );
         let mut corners = Vec::new();
         for cell in self.mesh.cells() {
             corners.clear();
@@ -186,7 +183,6 @@ impl<'a, const D: usize> Snapshot<'a, D> {
         let interface = self.mesh.interface();
         let (points, facets) = (interface.points(), interface.facets());
         match format {
-            Export::Obj => ipmm_io::write_obj(path, points, facets),
             Export::Stl => {
                 let corner = |point: u32| std::array::from_fn(|axis| points[point as usize][axis]);
                 ipmm_io::write_stl(
@@ -207,6 +203,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
                     &self.wall_groups(),
                 )
             }
+            _ => ipmm_io::write_obj(path, points, facets),
         }
     }
 

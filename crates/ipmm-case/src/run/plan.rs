@@ -2,7 +2,7 @@
 
 use ipmm_geometry::Brief;
 
-use crate::error::{Error, Result};
+use crate::{Error, Result};
 use crate::{Export, MAX_FRAMES, OutputOptions, Request};
 
 const DEFAULT_FRAMES: u16 = 13;
@@ -21,6 +21,15 @@ pub(super) struct Plan {
     pub(super) check: bool,
 }
 
+fn overridden(mut output: OutputOptions, by: OutputOptions) -> OutputOptions {
+    output.frames = by.frames.or(output.frames);
+    output.pictures = by.pictures.or(output.pictures);
+    output.field = by.field.or(output.field);
+    output.export = if by.export.is_empty() { output.export } else { by.export };
+    output.checkpoint_every = by.checkpoint_every.or(output.checkpoint_every);
+    output
+}
+
 impl Plan {
     pub(super) fn new(
         request: &Request,
@@ -28,15 +37,16 @@ impl Plan {
         end: f64,
         dimension: usize,
     ) -> Result<Self> {
-        let output = request.output.clone().or(output);
+        let output = overridden(output, request.output.clone());
         if dimension == 2 && output.export.contains(&Export::Stl) {
-            return Err(Export::no_stl_in_2d(Error::usage));
+            return Err(Error::usage("an STL file cannot hold the interface of a 2D run")
+                .help("export obj or msh"));
         }
         let (until, frames) =
             (request.until.unwrap_or(end), output.frames.unwrap_or(DEFAULT_FRAMES));
         if !(0.0..f64::INFINITY).contains(&until) || frames > MAX_FRAMES {
             return Err(Error::usage(format_args!(
-                "a run ends at a finite time from 0 up, and has at most {MAX_FRAMES} frames"
+                "a run ends at a finite time of 0 or more, and has at most {MAX_FRAMES} frames"
             )));
         }
         let intervals = f64::from(frames) - 1.0;

@@ -5,21 +5,16 @@ use std::path::Path;
 use ipmm::Progress;
 use ipmm::mesh::MovingMesh;
 use ipmm_io::Checkpoint;
-use ipmm_scenarios::{Method, Options};
+use ipmm_setup::{CaseFile, Method, Options};
 
 use super::format1;
 use super::plan::Plan;
 use crate::Export;
-use crate::error::{Error, Result, with_step_remedy};
-use crate::file::CaseFile;
+use crate::source::Source;
+use crate::{Error, Result};
 
 /// Format 2 differs from 1 in the mesh alone.
 const FORMAT: u32 = 2;
-
-pub(super) enum Source {
-    Scenario(String),
-    CaseFile(CaseFile),
-}
 
 pub(super) struct Record {
     pub(super) name: String,
@@ -67,7 +62,7 @@ impl Record {
                 .at(path.display())
                 .help("start the run again")
         })?;
-        Ok((Self::from_format1(record), checkpoint))
+        Ok((Self::from_format1(record)?, checkpoint))
     }
 
     fn to_format1(&self) -> format1::Record {
@@ -76,16 +71,18 @@ impl Record {
         let export = |export: &Export| match export {
             Export::Msh => format1::Export::Msh,
             Export::Stl => format1::Export::Stl,
-            Export::Obj => format1::Export::Obj,
+            _ => format1::Export::Obj,
         };
         format1::Record {
             name: self.name.clone(),
             source: match &self.source {
-                Source::Scenario(name) => format1::Source::Scenario(name.clone()),
+                Source { benchmark: Some(scenario), .. } => {
+                    format1::Source::Scenario(scenario.name.into())
+                }
                 // After the set-up the path serves only in messages, and JSON cannot hold every path.
-                Source::CaseFile(CaseFile { path, text, .. }) => format1::Source::CaseFile {
-                    path: path.display().to_string(),
-                    text: text.clone(),
+                Source { file, .. } => format1::Source::CaseFile {
+                    path: file.path().display().to_string(),
+                    text: file.text().into(),
                 },
             },
             dimension: self.dimension,
@@ -117,7 +114,7 @@ impl Record {
         }
     }
 
-    fn from_format1(stored: format1::Record) -> Self {
+    fn from_format1(stored: format1::Record) -> Result<Self> {
         let format1::Record { name, dimension, frames_written, progress, plan, .. } = stored;
         let format1::Seconds { setup, output, check, total } = stored.seconds;
         let format1::Options { full, method, h, interface_h, dt, untracked } = stored.options;
@@ -134,10 +131,8 @@ impl Record {
             format1::Export::Obj => Export::Obj,
         };
         let source = match stored.source {
-            format1::Source::Scenario(name) => Source::Scenario(name),
-            format1::Source::CaseFile { path, text } => {
-                Source::CaseFile(CaseFile { path: path.into(), text, functions: None })
-            }
+            format1::Source::Scenario(name) => Source::scenario(&name)?,
+            format1::Source::CaseFile { path, text } => CaseFile::new(path, text).into(),
         };
         let plan = Plan {
             until: plan.until,
@@ -150,19 +145,6 @@ impl Record {
             check: plan.check,
         };
         let seconds = Seconds { setup, output, check, total };
-        Self { name, source, dimension, options, plan, frames_written, progress, seconds }
-    }
-}
-
-impl Source {
-    /// A failed step, with the place in the source that is to blame and a remedy.
-    pub(super) fn explain(&self, error: &ipmm::Error, diagnosis: Option<String>) -> Error {
-        let failed =
-            Error::new(diagnosis.map_or(error.to_string(), |more| format!("{error}: {more}")));
-        let failed = match self {
-            Self::Scenario(name) => failed.at(name),
-            Self::CaseFile(file) => file.blame(failed),
-        };
-        with_step_remedy(failed, error)
+        Ok(Self { name, source, dimension, options, plan, frames_written, progress, seconds })
     }
 }

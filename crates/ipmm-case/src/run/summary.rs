@@ -11,7 +11,7 @@ use ipmm_ranks::Traffic;
 use serde_json::{Value, json};
 
 use super::record::Record;
-use crate::error::Error;
+use crate::Error;
 
 /// The figures of a finished run. It displays as a few lines for the terminal.
 #[derive(Clone, Debug)]

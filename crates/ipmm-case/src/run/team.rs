@@ -2,7 +2,7 @@
 
 use ipmm_ranks::Ranks;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The outcome of this rank. If that is good and another's is not, the error of the lowest that has one.
 pub(super) fn agree<T>(ranks: &Ranks, outcome: Result<T>) -> Result<T> {

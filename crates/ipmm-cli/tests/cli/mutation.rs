@@ -7,11 +7,11 @@ use proptest::test_runner::RngSeed;
 use crate::support::Folder;
 
 const SAMPLES: [&str; 5] = [
-    include_str!("../../../ipmm-case/cases/vortex2d.toml"),
-    include_str!("../../../ipmm-case/cases/zalesak2d.toml"),
-    include_str!("../../../ipmm-case/cases/two-disks.toml"),
-    include_str!("../../../ipmm-case/cases/shock-bubble.toml"),
-    include_str!("../../../ipmm-case/cases/star3d.toml"),
+    include_str!("../../../ipmm-scenarios/cases/vortex2d.toml"),
+    include_str!("../../../ipmm-scenarios/cases/zalesak2d.toml"),
+    include_str!("../../../ipmm-scenarios/cases/two-disks.toml"),
+    include_str!("../../../ipmm-scenarios/cases/shock-bubble.toml"),
+    include_str!("../../../ipmm-scenarios/cases/star3d.toml"),
 ];
 /// No middling numbers, which are valid and would only make the mesh large.
 const WORDS: [&str; 24] = [

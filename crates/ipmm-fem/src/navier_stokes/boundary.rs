@@ -52,7 +52,7 @@ impl<const D: usize> NavierStokes<D> {
             constraints[node]
         })?;
         at_rest.into_iter().for_each(|node| constraints[node] = Some(Constraint::fixed([0.0; D])));
-        slips.sort_by_key(|slip| slip.0);
+        ipmm_geometry::sort_by_key(&mut slips, |slip| slip.0);
         for facets in slips.chunk_by(|a, b| a.0 == b.0) {
             let mut tangents = Tangents::all();
             // The axis has no area.

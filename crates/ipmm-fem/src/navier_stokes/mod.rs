@@ -143,8 +143,10 @@ impl<const D: usize> Equation<D, D> for NavierStokes<D> {
         self.fluids.get(usize::from(phase)).map_or(0.0, |fluid| fluid.density)
     }
 
-    fn safe_step(&self, length: f64) -> f64 {
-        let most = |of: fn(&ViscousFluid) -> f64| self.fluids.iter().map(of).fold(0.0, f64::max);
+    fn safe_step(&self, elements: &Elements<D>) -> f64 {
+        let fluids = || elements.cells.iter().map(|cell| &self.fluids[usize::from(cell.phase)]);
+        let most = |of: fn(&ViscousFluid) -> f64| fluids().map(of).fold(0.0, f64::max);
+        let length = elements.edge_length();
         let (density, viscosity) = (most(|fluid| fluid.density), most(|fluid| fluid.viscosity));
         // The times of the shortest wave, which either inertia or viscosity slows.
         let stiffness =

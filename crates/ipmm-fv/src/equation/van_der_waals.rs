@@ -47,7 +47,7 @@ impl EquationOfState for VanDerWaals {
             "the temperature",
             self.temperature,
             self.temperature > 0.0 && self.temperature < 1.0,
-            "between 0 and the critical one, which is 1",
+            "above 0 and below the critical one, which is 1",
         )
     }
 }

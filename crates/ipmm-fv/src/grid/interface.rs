@@ -119,7 +119,7 @@ impl<const D: usize> Interface<D> {
             }
         }
         // Merges the two ascending runs.
-        self.facets.sort_by_key(|facet| grid.side_key(facet.inner));
+        ipmm_geometry::sort_by_key(&mut self.facets, |facet| grid.side_key(facet.inner));
     }
 
     pub(super) fn find_contacts(&mut self, grid: &Grid<D>) {
@@ -130,7 +130,7 @@ impl<const D: usize> Interface<D> {
             .map(|entry| entry.0)
             .filter(|side| grid.is_in_band(side.cell()))
             .collect();
-        sides.sort_by_key(|&side| grid.side_key(side));
+        ipmm_geometry::sort_by_key(&mut sides, |&side| grid.side_key(side));
         for side in sides {
             let normal = Vector::from(grid.swept_facet(side, 0.0).face(0.0).normal);
             for point in grid

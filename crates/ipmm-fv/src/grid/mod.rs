@@ -97,7 +97,7 @@ impl<const D: usize> Grid<D> {
     /// Takes ascending cells into the order of their keys.
     pub(crate) fn sort_by_key(&self, cells: &mut [u32]) {
         if self.layout.is_some() {
-            cells.sort_by_key(|&cell| self.key(cell as usize));
+            ipmm_geometry::sort_by_key(cells, |&cell| self.key(cell as usize));
         }
     }
 

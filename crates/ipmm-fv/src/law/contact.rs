@@ -160,7 +160,7 @@ impl<const D: usize> InterfaceLaw<Euler, D> for Contact {
 
     fn check(&self) -> Result<(), Error> {
         let angle = self.contact_angle.unwrap_or(FRAC_PI_2);
-        require("the contact angle", angle, angle > 0.0 && angle < PI, "between 0 and π")?;
+        require("the contact angle", angle, angle > 0.0 && angle < PI, "above 0 and below π")?;
         require(
             "the surface tension",
             self.surface_tension,

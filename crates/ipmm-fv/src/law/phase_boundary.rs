@@ -304,7 +304,7 @@ impl<M: EquationOfState, const D: usize> InterfaceLaw<Isothermal<M>, D> for Phas
             "the contact angle",
             self.contact_angle,
             self.contact_angle > 0.0 && self.contact_angle < PI,
-            "between 0 and π",
+            "above 0 and below π",
         )?;
         require(
             "the surface tension",

@@ -103,7 +103,7 @@ impl<S: State, const D: usize> Part<S, D> {
         let messages = self.ranks.all_gather(&rows);
         let mut rows: Vec<_> =
             messages.iter().flat_map(|rows| rows.chunks_exact(3 + 2 * D + S::WIDTH)).collect();
-        rows.sort_by_key(|row| row[0] as usize);
+        ipmm_geometry::sort_by_key(&mut rows, |row| row[0] as usize);
         let mut region = Region { old, new, ..Region::empty() };
         for (row, index) in rows.into_iter().zip(0..) {
             let (vertices, rest) = row[2..].split_at(D + 1);

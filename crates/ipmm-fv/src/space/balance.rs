@@ -94,11 +94,13 @@ impl<S: State, const D: usize> Space<S, D> {
         }
     }
 
-    /// The condition on an entry of the grid's boundary, and the point that it is for.
+    /// The condition on an entry of the grid's boundary, and the point that it is for. The axis is a mirror,
+    /// whatever is said of it.
     pub(super) fn condition(&self, entry: usize, time: f64) -> (Boundary<S>, Face<D>) {
         let face =
             Face { tag: self.grid.boundary[entry].1, ..self.geometry.boundary[entry].1.face(time) };
-        ((self.problem.boundary)(&face), face)
+        let is_axis = self.grid.is_axisymmetric() && face.position[1] == 0.0;
+        (if is_axis { Boundary::Wall } else { (self.problem.boundary)(&face) }, face)
     }
 
     /// Reports what cells lose to their growth, through the boundary and through the interface.

@@ -121,7 +121,12 @@ impl<S: State, const D: usize> Space<S, D> {
         changed: &[usize],
     ) -> Result<(), Error> {
         let Problem { law, courant, .. } = &self.problem;
-        require("the Courant number", *courant, *courant > 0.0 && *courant <= 1.0, "in (0, 1]")?;
+        require(
+            "the Courant number",
+            *courant,
+            *courant > 0.0 && *courant <= 1.0,
+            "above 0 and at most 1",
+        )?;
         law.check()?;
         let is_first = self.grid.slots() == 0;
         let touched = self.grid.patch(mesh, changed)?;

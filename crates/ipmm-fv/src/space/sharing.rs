@@ -67,7 +67,7 @@ impl<S: State, const D: usize> Space<S, D> {
         });
         let numbers = self.peers.share(rows.collect())?;
         let mut rows: Vec<_> = numbers.chunks_exact(1 + D * D).collect();
-        rows.sort_by_key(|row| row[0] as usize);
+        ipmm_geometry::sort_by_key(&mut rows, |row| row[0] as usize);
         Ok(rows.iter().map(|row| std::array::from_fn(|k| State::read(&row[1..], k))).collect())
     }
 }

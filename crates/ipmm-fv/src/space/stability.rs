@@ -149,14 +149,10 @@ impl<S: State, const D: usize> Space<S, D> {
             let is_far = |&entry: &usize| {
                 matches!(self.condition(entry, stage.time).0, Boundary::FarField(_))
             };
-            // The axis is no boundary, whatever is said of it.
-            self.far_entries = entries
-                .filter(|&entry| {
-                    self.grid.weighted_facet(self.grid.boundary[entry].0, 0.0).area > 0.0
-                })
-                .filter(is_far)
-                .collect();
-            self.far_entries.sort_by_key(|&entry| self.grid.side_key(self.grid.boundary[entry].0));
+            self.far_entries = entries.filter(is_far).collect();
+            ipmm_geometry::sort_by_key(&mut self.far_entries, |&entry| {
+                self.grid.side_key(self.grid.boundary[entry].0)
+            });
         }
         let hidden = self.hidden_waves(
             stage,

@@ -63,8 +63,8 @@ impl Msh {
     ///
     /// # Errors
     /// [`Truncated`](crate::ErrorKind::Truncated), [`Malformed`](crate::ErrorKind::Malformed), or
-    /// [`Unsupported`](crate::ErrorKind::Unsupported) for other versions, partitioned meshes of
-    /// version 4.1 and elements of very high order.
+    /// [`Unsupported`](crate::ErrorKind::Unsupported) for other versions and
+    /// elements of very high order.
     pub fn parse(bytes: &[u8]) -> Result<Self, Error> {
         reader::parse(bytes)
     }
@@ -75,7 +75,7 @@ impl Msh {
     }
 
     /// The corners of the elements of a dimension: all, or those in any of some physical groups.
-    /// Each comes once, although version 2.2 repeats an element for each of its groups.
+    /// Each comes once, although version 2.2 repeats an element for each of its groups, and may reverse it.
     pub fn elements<'a>(
         &'a self,
         dimension: usize,
@@ -91,6 +91,13 @@ impl Msh {
             .iter()
             .filter(is_chosen)
             .flat_map(|block| block.nodes.chunks(block.corners));
-        elements.filter(move |&element| seen.insert(element))
+        elements.filter(move |element| {
+            /// Those of a hexahedron.
+            const MOST_CORNERS: usize = 8;
+            let mut key = [u32::MAX; MOST_CORNERS];
+            key.iter_mut().zip(*element).for_each(|(slot, &node)| *slot = node);
+            key.sort_unstable();
+            seen.insert(key)
+        })
     }
 }

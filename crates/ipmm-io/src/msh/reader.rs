@@ -1,6 +1,6 @@
 //! What both versions share: sections, and values that may be text or binary.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{ElementBlock, Msh, PhysicalGroup};
 use crate::error::quoted;
@@ -16,6 +16,8 @@ pub(super) struct Reader<'a> {
     node_of_tag: HashMap<u64, u32>,
     /// By dimension and entity tag.
     pub(super) groups_of_entity: HashMap<(usize, i32), Vec<i32>>,
+    /// The entities between partitions, which are no part of the model.
+    pub(super) cuts: HashSet<(usize, i32)>,
     names: BTreeMap<(usize, i32), Option<String>>,
 }
 
@@ -43,6 +45,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Msh, Error> {
         mesh: Msh::default(),
         node_of_tag: HashMap::new(),
         groups_of_entity: HashMap::new(),
+        cuts: HashSet::new(),
         names: BTreeMap::new(),
     };
     reader.sections()?;
@@ -64,7 +67,7 @@ impl Reader<'_> {
                 ("PhysicalNames", Some(_)) => self.physical_names()?,
                 ("Nodes", Some(2)) => self.nodes_v2()?,
                 ("Elements", Some(2)) => self.elements_v2()?,
-                ("Entities", Some(4)) => self.entities_v4()?,
+                ("Entities", Some(4)) => self.entities_v4(false)?,
                 ("Nodes", Some(4)) => self.nodes_v4()?,
                 ("Elements", Some(4)) => self.elements_v4()?,
                 ("NOD", None) => {
@@ -73,12 +76,7 @@ impl Reader<'_> {
                 ("ParametricNodes", _) => {
                     return Err(self.unsupported("the nodes are parametric".into(), SAVE_AGAIN));
                 }
-                ("PartitionedEntities", _) => {
-                    return Err(self.unsupported(
-                        "the mesh is partitioned".into(),
-                        "save it without partitions",
-                    ));
-                }
+                ("PartitionedEntities", Some(4)) => self.partitioned_entities_v4()?,
                 ("Comments", _) | (_, Some(_)) => {
                     self.scanner.skip_past(format!("$End{name}").as_bytes())?;
                     continue;
@@ -134,7 +132,8 @@ impl Reader<'_> {
             let group =
                 (self.scanner.integer("a dimension")?, self.scanner.integer("a physical tag")?);
             let name = String::from_utf8_lossy(self.scanner.rest_of_line());
-            self.names.insert(group, Some(name.trim_matches('"').to_owned()));
+            // MED pads names with spaces.
+            self.names.insert(group, Some(name.trim_matches('"').trim().to_owned()));
         }
         Ok(())
     }

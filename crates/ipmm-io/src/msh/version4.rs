@@ -4,7 +4,16 @@ use super::reader::Reader;
 use crate::Error;
 
 impl Reader<'_> {
-    pub(super) fn entities_v4(&mut self) -> Result<(), Error> {
+    pub(super) fn partitioned_entities_v4(&mut self) -> Result<(), Error> {
+        self.size("the number of partitions")?;
+        for _ in 0..self.count("ghost entities")? {
+            self.int("an entity tag")?;
+            self.int("a partition")?;
+        }
+        self.entities_v4(true)
+    }
+
+    pub(super) fn entities_v4(&mut self, is_partitioned: bool) -> Result<(), Error> {
         let mut counts = [0; 4];
         for count in &mut counts {
             *count = self.count("entities")?;
@@ -12,6 +21,13 @@ impl Reader<'_> {
         for (dimension, count) in counts.into_iter().enumerate() {
             for _ in 0..count {
                 let entity = self.int("an entity tag")?;
+                if is_partitioned {
+                    if self.natural("the parent's dimension")? != dimension as u64 {
+                        self.cuts.insert((dimension, entity));
+                    }
+                    self.int("the parent's tag")?;
+                    self.tags()?;
+                }
                 self.skip_reals(if dimension == 0 { 3 } else { 6 })?;
                 let groups = self.tags()?;
                 self.groups_of_entity.insert((dimension, entity), groups);
@@ -46,7 +62,11 @@ impl Reader<'_> {
             let (kind, count) = (reader.element_type()?, reader.count("elements")?);
             for _ in 0..count {
                 reader.size("an element tag")?;
-                reader.element(kind, &groups, Self::size)?;
+                if reader.cuts.contains(&entity) {
+                    (0..kind.nodes).try_for_each(|_| reader.size("a node tag").map(drop))?;
+                } else {
+                    reader.element(kind, &groups, Self::size)?;
+                }
             }
             Ok(count)
         })

@@ -27,7 +27,7 @@ impl Legend {
         }
         let size = |(_, [low, high]): &(u16, [f64; 2])| low.abs().max(high.abs());
         let mut ranges: Vec<_> = ranges.into_iter().collect();
-        ranges.sort_by(|a, b| size(a).total_cmp(&size(b)));
+        ipmm_geometry::sort_by(&mut ranges, |a, b| size(a).total_cmp(&size(b)));
         let is_gap =
             |&k: &usize| (APART..NOISE).contains(&(size(&ranges[k]) / size(&ranges[k - 1])));
         let groups = match (1..ranges.len()).find(is_gap) {

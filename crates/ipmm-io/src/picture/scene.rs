@@ -46,7 +46,7 @@ impl<const D: usize> Scene<D> {
             facet.iter().map(|corner| corner[D - 1]).sum::<f64>() / D as f64
         };
         let mut heights: Vec<f64> = facets.iter().map(mean_height).collect();
-        heights.sort_by(f64::total_cmp);
+        ipmm_geometry::sort_by(&mut heights, f64::total_cmp);
         let height =
             heights.get(heights.len() / 2).copied().unwrap_or(0.5 * (bounds[0][2] + bounds[1][2]));
         Self { bounds, facets, height, cells: Vec::new() }

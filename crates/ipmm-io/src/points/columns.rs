@@ -92,7 +92,7 @@ impl Columns {
         let axis_of = |column: usize| axis(names[column]);
         let mut axes: Vec<usize> =
             (0..names.len()).filter(|&column| axis_of(column).is_some()).collect();
-        axes.sort_by_key(|&column| axis_of(column));
+        ipmm_geometry::sort_by_key(&mut axes, |&column| axis_of(column));
         if axes.len() >= 2
             && axes.iter().enumerate().all(|(axis, &column)| axis_of(column) == Some(axis))
         {

@@ -2,6 +2,8 @@
 
 mod from_mesh;
 mod lattice;
+#[cfg(feature = "serde")]
+mod storage;
 #[cfg(test)]
 mod tests;
 mod walled;
@@ -49,7 +51,9 @@ pub enum BackgroundError {
     #[error("a cell refers to point {index}, but there are only {count} points")]
     MissingPoint { index: u32, count: usize },
     /// Powers of the domain's lengths would overflow or underflow.
-    #[error("the domain is {size:e} across; choose units in which that is from 1e-40 to 1e40")]
+    #[error(
+        "the domain is {size:e} across; choose units in which that is at least 1e-40 and at most 1e40"
+    )]
     OutOfScale { size: f64 },
     /// The points or cells enclose no volume.
     #[error("the background mesh is flat; it must fill a region of its dimension")]

@@ -212,7 +212,7 @@ impl<const D: usize> Wall<D> {
         };
         let near = self.tree.meeting(Bounds::around([from, to]).grown(slack));
         let mut shares: Vec<_> = near.filter_map(crossing).chain([0.0, 1.0]).collect();
-        shares.sort_by(f64::total_cmp);
+        ipmm_geometry::sort_by(&mut shares, f64::total_cmp);
         shares
     }
 

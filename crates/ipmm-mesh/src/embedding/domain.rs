@@ -176,7 +176,7 @@ impl<const D: usize> Domain<'_, D> {
             })
         });
         let mut breaches: Vec<_> = breaches.collect();
-        breaches.sort_by_key(|breach| breach.are_inner == [false; 2]);
+        ipmm_geometry::sort_by_key(&mut breaches, |breach| breach.are_inner == [false; 2]);
         breaches
     }
 }

@@ -1,5 +1,8 @@
 //! A mesh as dense arrays.
 
+#[cfg(feature = "serde")]
+mod storage;
+
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 

@@ -120,8 +120,14 @@ impl Settings {
         }
         let none = (1.0..=0.0, "left out unless the dimension is 2 or 3");
         let ranges = match dimension {
-            2 => [(0.01..=1.0, "from 0.01 to 1"), (1.0..=25.0, "from 1 to 25 degrees in 2D")],
-            3 => [(0.01..=1.0, "from 0.01 to 1"), (1.0..=12.0, "from 1 to 12 degrees in 3D")],
+            2 => [
+                (0.01..=1.0, "at least 0.01 and at most 1"),
+                (1.0..=25.0, "at least 1 and at most 25 degrees in 2D"),
+            ],
+            3 => [
+                (0.01..=1.0, "at least 0.01 and at most 1"),
+                (1.0..=12.0, "at least 1 and at most 12 degrees in 3D"),
+            ],
             _ => [none.clone(), none],
         };
         for ((name, value), (range, expected)) in

@@ -201,7 +201,7 @@ impl<const D: usize> Adaptation<'_, D> {
             }
             let mut cells: Vec<_> =
                 created.filter_map(|cell| Some((self.angle(cell)?, cell))).collect();
-            cells.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+            ipmm_geometry::sort_by(&mut cells, |a, b| a.0.0.total_cmp(&b.0.0));
             Some(look(self, &cells))
         });
         self.bulk.triangulation_mut().rollback();

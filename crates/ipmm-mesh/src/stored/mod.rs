@@ -3,6 +3,7 @@
 
 pub(crate) mod format1;
 pub(crate) mod format2;
+pub(crate) mod format3;
 
 use serde::{Deserialize, Serialize};
 

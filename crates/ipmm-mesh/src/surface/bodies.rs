@@ -171,7 +171,7 @@ impl Bodies {
                 bodies.push(body);
             }
         }
-        bodies.sort_by_key(|&body| self.are_cavities[body]);
+        ipmm_geometry::sort_by_key(&mut bodies, |&body| self.are_cavities[body]);
         bodies
     }
 

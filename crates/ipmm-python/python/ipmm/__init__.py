@@ -37,5 +37,5 @@ def set_threads(count: int) -> None:
     Results do not depend on it, and the threads sleep when they have no work.
     """
     if not 1 <= count <= 1024:
-        raise Error(f"the number of threads must be from 1 to 1024, but is {count}")
+        raise Error(f"the number of threads must be at least 1 and at most 1024, but is {count}")
     _ipmm.set_threads(count)

@@ -50,7 +50,8 @@ def whole_numbers(name: str, values: ArrayLike, low: int, high: int) -> NDArray[
     array = _array(name, values, "iu", "integers")
     outside = array[(array < low) | (array >= high)]
     if outside.size:
-        raise Error(f"{name} must be from {low} to {high - 1}, but {outside[0]} is among them")
+        wanted = f"at least {low} and at most {high - 1}"
+        raise Error(f"{name} must be {wanted}, but {outside[0]} is among them")
     return array.astype(np.int64)
 
 

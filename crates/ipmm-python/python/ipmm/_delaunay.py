@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _ipmm
 from ._arrays import Indices, Numbers, frozen, numbers, whole_numbers
 from ._ipmm import Error
+from ._stored import opened, sealed
 
 
 class Delaunay:
@@ -26,8 +27,13 @@ class Delaunay:
     def __repr__(self) -> str:
         return f"<ipmm.Delaunay of {self._count} points in {self._ndim}D>"
 
-    def __reduce__(self) -> tuple[type["Delaunay"], tuple[Numbers]]:
-        return Delaunay, (self.points,)
+    def __getstate__(self) -> bytes:
+        return sealed(self._ndim, self._core.to_bytes())
+
+    def __setstate__(self, state: bytes) -> None:
+        self._ndim, contents = opened(state)
+        self._core, self._arrays = _ipmm.Delaunay.from_bytes(self._ndim, contents), {}
+        self._count = len(self.points)
 
     def _array(self, name: str, width: int) -> NDArray[Any]:
         if name not in self._arrays:
@@ -55,8 +61,11 @@ class Delaunay:
         return self._array("neighbors", self._ndim + 1)
 
     def find_simplex(self, xi: ArrayLike) -> Indices:
-        """A simplex that holds each point, or -1. The last axis of `xi` has the coordinates."""
-        array = numbers("xi", xi)
+        """A simplex that holds each point, or -1. The last axis of `xi` has the coordinates.
+
+        As in SciPy, a point that misses the hull by rounding is found, and NaN is in no simplex.
+        """
+        array = numbers("xi", xi, finite=False)
         if array.shape[-1:] != (self._ndim,):
             raise Error(f"xi must have the shape (..., {self._ndim}), but has {array.shape}")
         return self._core.find(array.ravel()).reshape(array.shape[:-1])

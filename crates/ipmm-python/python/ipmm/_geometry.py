@@ -1,6 +1,7 @@
 """The domain that a mesh fills, and the interface that it starts with."""
 
 import os
+import struct
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from . import _ipmm
 from ._arrays import Indices, Numbers, check_shape, frozen, numbers, whole_numbers
 from ._ipmm import Error
+from ._stored import opened, sealed
 from ._tables import to_toml
 
 # They take a few gigabytes.
@@ -55,6 +57,12 @@ class Background:
     def __repr__(self) -> str:
         return f"<ipmm.Background in {self.dimension}D>"
 
+    def __getstate__(self) -> bytes:
+        return sealed(self.dimension, self._core.to_bytes())
+
+    def __setstate__(self, state: bytes) -> None:
+        self._core = _ipmm.Background.from_bytes(*opened(state))
+
     @staticmethod
     def box(min: ArrayLike, max: ArrayLike, h: float) -> "Background":
         """A box between two corners, with the mean edge length `h`."""
@@ -62,7 +70,7 @@ class Background:
 
     @staticmethod
     def from_file(path: str | os.PathLike[str]) -> "Background":
-        """A Gmsh mesh of triangles or tetrahedra. Its physical groups tag the wall."""
+        """A Gmsh mesh. Its physical groups tag the wall."""
         return Background(file=path)
 
     @property
@@ -81,6 +89,14 @@ class Shape:
 
     def __repr__(self) -> str:
         return f"<ipmm.Shape of {len(self.points)} points in {self._dimension}D>"
+
+    def __getstate__(self) -> bytes:
+        return sealed(self._dimension, struct.pack("<d", self._h or 0) + self._core.to_bytes())
+
+    def __setstate__(self, state: bytes) -> None:
+        self._dimension, contents = opened(state)
+        self._core = _ipmm.Shape.from_bytes(self._dimension, contents[8:])
+        self._h = struct.unpack_from("<d", contents)[0] or None
 
     def __or__(self, other: "Shape") -> "Shape":
         if not isinstance(other, Shape):

@@ -11,6 +11,7 @@ from ._arrays import Indices, Numbers, check_shape, frozen, numbers
 from ._geometry import Background, Shape
 from ._ipmm import Error
 from ._snapshot import Snapshot
+from ._stored import opened, sealed
 
 if TYPE_CHECKING:
     import meshio
@@ -212,11 +213,13 @@ class MovingMesh:
         mesh._state = _State(core)
         return mesh
 
-    def __getstate__(self) -> tuple[int, bytes]:
-        return self.dimension, self._state.core.to_bytes()
+    def __getstate__(self) -> bytes:
+        return sealed(self.dimension, self._state.core.to_bytes())
 
-    def __setstate__(self, state: tuple[int, bytes]) -> None:
-        self._state = _State(_ipmm.Mesh.from_bytes(*state))
+    def __setstate__(self, state: bytes | tuple[int, bytes]) -> None:
+        # Format 2 is a pair without a checksum.
+        pair = state if isinstance(state, tuple) else opened(state)
+        self._state = _State(_ipmm.Mesh.from_bytes(*pair))
 
     def __repr__(self) -> str:
         return (

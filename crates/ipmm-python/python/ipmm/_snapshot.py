@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _ipmm
 from ._arrays import Indices, Numbers, check_shape, frozen, numbers, whole_numbers
+from ._stored import opened, sealed
 
 
 class Snapshot:
@@ -18,6 +19,13 @@ class Snapshot:
 
     def __init__(self, core: _ipmm.Compact, dimension: int) -> None:
         self._core, self._dimension = core, dimension
+
+    def __getstate__(self) -> bytes:
+        return sealed(self._dimension, self._core.to_bytes())
+
+    def __setstate__(self, state: bytes) -> None:
+        self._dimension, contents = opened(state)
+        self._core = _ipmm.Compact.from_bytes(self._dimension, contents)
 
     @cached_property
     def points(self) -> Numbers:

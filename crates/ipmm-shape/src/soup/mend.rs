@@ -95,7 +95,9 @@ impl Soup<'_> {
             let mut between: Vec<_> = near
                 .filter(|&c| c != a && c != b && self.as_flat([a, b, c]) == Some([a, b, c]))
                 .collect();
-            between.sort_by(|&c, &d| self.length(a, c).total_cmp(&self.length(a, d)));
+            ipmm_geometry::sort_by(&mut between, |&c, &d| {
+                self.length(a, c).total_cmp(&self.length(a, d))
+            });
             between.into_iter().fold(a, |start, middle| {
                 self.split([start, b], middle);
                 middle

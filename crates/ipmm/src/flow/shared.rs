@@ -43,7 +43,7 @@ impl<S: State, const D: usize> Distributed<D> for Flow<S, D> {
 pub(super) fn own_cells<S: State, const D: usize>(part: &Part<S, D>) -> Vec<(Cell, &[f64])> {
     let own = (0..part.slots()).filter_map(|cell| part.own_cell(cell));
     let mut cells: Vec<_> = own.map(|(slot, state)| (Cell::from_index(slot), state)).collect();
-    cells.sort_by_key(|entry| entry.0);
+    ipmm_geometry::sort_by_key(&mut cells, |entry| entry.0);
     cells
 }
 

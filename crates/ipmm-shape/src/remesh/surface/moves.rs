@@ -80,7 +80,7 @@ impl Remesher<'_> {
 
     /// Takes the collapse of the highest quality among those that keep to the original.
     fn collapse_best(&mut self, mut ways: SmallVec<[(f64, Point, Point); 2]>) {
-        ways.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ipmm_geometry::sort_by(&mut ways, |a, b| b.0.total_cmp(&a.0));
         for (_, from, to) in ways {
             if let Some(drafts) = self.draft_collapse(from, to) {
                 self.surface.collapse(from, to);

@@ -1,0 +1,120 @@
+//! `[boundary]`: the condition on each part of the wall.
+
+use ipmm::fv::Boundary;
+use ipmm::mesh::{Facet, MovingMesh};
+use ipmm_geometry::{Vector, area_normal};
+
+use super::document::Entry;
+use super::formulas::StateFormulas;
+use crate::error::Result;
+
+const SIDES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
+
+/// The tags and names of the physical groups on the wall.
+pub(super) type Groups<'a> = &'a [(i32, String)];
+
+type Condition<const D: usize> = Boundary<StateFormulas<D>>;
+
+pub(super) struct Conditions<C> {
+    by_tag: Vec<(i32, C)>,
+    /// In the order of [`SIDES`].
+    by_side: Vec<C>,
+}
+
+/// That of a conservation law.
+pub(super) fn explicit_condition<const D: usize>(
+    entry: &Entry,
+    fields: &[(&str, usize)],
+) -> Result<Condition<D>> {
+    if let Some(state) = entry.get("far_field") {
+        entry.allow(&["far_field"])?;
+        StateFormulas::read(&state, fields, &[]).map(Boundary::FarField)
+    } else if entry.is_table() {
+        StateFormulas::read(entry, fields, &[]).map(Boundary::Inflow)
+    } else {
+        let is_wall = entry.choice(&[("outflow", false), ("wall", true)]);
+        let is_wall = is_wall
+            .map_err(|error| error.help("for an inflow give its state, such as { u = 1 }"))?;
+        Ok(if is_wall { Boundary::Wall } else { Boundary::Outflow })
+    }
+}
+
+impl<C: Clone> Conditions<C> {
+    pub(super) fn read<const D: usize>(
+        root: &Entry,
+        groups: Groups,
+        usual: C,
+        read: &dyn Fn(&Entry) -> Result<C>,
+    ) -> Result<Self> {
+        let table = root.get("boundary");
+        let names = groups.iter().map(|group| group.1.as_str());
+        let known: Vec<_> =
+            names.chain(["default"]).chain(SIDES[..2 * D].iter().copied()).collect();
+        for (name, entry) in table.as_ref().map(Entry::members).transpose()?.unwrap_or_default() {
+            if !known.contains(&name) {
+                let cause =
+                    format!("unknown key: the parts of the boundary are {}", known.join(", "));
+                let likely = ipmm_io::likely_name(name, known.iter().copied());
+                return Err(entry.fail(cause).help(
+                    likely
+                        .map_or("name a physical group of the wall, or a side".into(), |likely| {
+                            format!("did you mean `{likely}`?")
+                        }),
+                ));
+            }
+        }
+        let condition =
+            |name: &str| table.as_ref().map_or(Ok(None), |table| table.optional(name, read));
+        let default = condition("default")?.unwrap_or(usual);
+        let of_side = |side: &&str| Ok(condition(side)?.unwrap_or_else(|| default.clone()));
+        let mut by_tag = Vec::new();
+        for (tag, name) in groups.iter().filter(|group| group.1 != "default") {
+            by_tag.extend(condition(name)?.map(|condition| (*tag, condition)));
+        }
+        Ok(Self { by_tag, by_side: SIDES[..2 * D].iter().map(of_side).collect::<Result<_>>()? })
+    }
+
+    /// A group goes before a side.
+    pub(super) fn at<const D: usize>(&self, tag: i32, normal: [f64; D]) -> &C {
+        let tagged = self.by_tag.iter().find(|known| known.0 == tag);
+        tagged.map_or_else(|| &self.by_side[side_of(normal)], |(_, condition)| condition)
+    }
+}
+
+/// Whether a key of `[boundary]` means something whatever the domain's groups are.
+pub(super) fn is_built_in(name: &str, dimension: usize) -> bool {
+    name == "default" || SIDES[..2 * dimension].contains(&name)
+}
+
+/// The conditions that hold on no facet of the wall. The axis is no wall.
+pub(super) fn unused_conditions<'a, const D: usize>(
+    root: &Entry<'a>,
+    mesh: &MovingMesh<D>,
+) -> Result<Vec<Entry<'a>>> {
+    let Some(table) = root.get("boundary") else { return Ok(Vec::new()) };
+    let (mut unused, triangulation) = (table.members()?, mesh.triangulation());
+    let facets =
+        mesh.cells().flat_map(|cell| (0..=D).map(move |opposite| Facet { cell, opposite }));
+    for facet in facets.filter(|&facet| !mesh.contains_cell(triangulation.mirror(facet).cell)) {
+        let at = |vertex| Vector::from(triangulation.position(vertex));
+        let corners = triangulation.facet_vertices(facet).map(at);
+        if mesh.settings().axisymmetric && corners.iter().all(|corner| corner[1] == 0.0) {
+            continue;
+        }
+        let inwards = at(triangulation.cell_vertices(facet.cell)[facet.opposite]) - corners[0];
+        let normal = area_normal(&corners);
+        let side = SIDES[side_of::<D>((normal * -normal.dot(&inwards).signum()).into())];
+        let tag = mesh.wall_tag(facet);
+        let group = mesh.tag_names().iter().find(|group| group.0 == tag && group.1 != "default");
+        let mut keys = group.map(|group| group.1.as_str()).into_iter().chain([side, "default"]);
+        let used = keys.find(|key| table.get(key).is_some());
+        unused.retain(|member| Some(member.0) != used);
+    }
+    Ok(unused.into_iter().map(|member| member.1).collect())
+}
+
+/// The side of a box that an outward normal is closest to.
+fn side_of<const D: usize>(normal: [f64; D]) -> usize {
+    let axis = (0..D).max_by(|&a, &b| normal[a].abs().total_cmp(&normal[b].abs())).unwrap_or(0);
+    2 * axis + usize::from(normal[axis] > 0.0)
+}
