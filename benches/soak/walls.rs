@@ -2,7 +2,7 @@
 
 use ipmm::fv::{Boundary, Contact, Euler, Fluid, State, StiffenedGas};
 use ipmm::mesh::{Background, MovingMesh, Settings, Shape, Topology};
-use ipmm::prebuilt::{self, Solvable};
+use ipmm::prebuilt::Solvable;
 use ipmm::{Advected, Integrator, NormalMotion, Simulation, SurfacePoint};
 
 use super::bodies::Body;
@@ -89,7 +89,7 @@ fn explode<const D: usize>(
         [outside[0], inside[0], outside[D + 1] + inside[D + 1]]
     };
     let before = totals(&mesh);
-    let problem = prebuilt::euler(Euler::new([gas; 2]), Contact::new(), None);
+    let problem = ipmm_equations::euler(Euler::new([gas; 2]), Contact::new(), None);
     let simulation = Fluid::starter()(problem.with_boundary(|_| Boundary::Wall), mesh, true)?;
     let mesh = watch.run(simulation, if D == 2 { 0.4 } else { 0.15 })?;
     let errors: Vec<_> =

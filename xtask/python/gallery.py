@@ -8,6 +8,7 @@ LIST is what `ipmm list` prints. Needs meshio, pillow and scipy.
 
 import json
 import sys
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
@@ -20,11 +21,15 @@ import radial
 import theory
 from radial import Array
 
+CASES = Path(__file__).parents[2] / "crates/ipmm-scenarios/cases"
+
 
 class Run:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.summary = json.loads((folder / "summary.json").read_text())
+        reference = CASES / f"{folder.name}.reference.toml"
+        self.answer = tomllib.loads(reference.read_text())["answer"]
         self.history = np.genfromtxt(folder / "history.csv", delimiter=",", names=True)
 
     def time(self, frame: int) -> float:
@@ -43,7 +48,11 @@ class Run:
 Check: TypeAlias = Callable[[Run], str]
 
 
-def versus(figure: str, found: float, source: str, known: float) -> str:
+def versus(run: Run, found: float, computed: float | None = None) -> str:
+    """Sets a figure beside the scenario's answer. One that is `computed` here must agree with that."""
+    figure, known, source = (run.answer[key] for key in ("figure", "value", "source"))
+    if computed is not None and abs(computed / known - 1) > 1e-3:
+        sys.exit(f"the answer of {run.folder.name} is {known}, but should be {computed}")
     return f"{figure}: {found:.5g}. {source}: {known:.5g}."
 
 
@@ -61,19 +70,20 @@ def turns(run: Run) -> str:
 
 def droplet(run: Run) -> str:
     found, known = run.summary["deformation"], run.summary["deformation_rayleigh"]
-    return versus("Its deformation after a period", found, "Rayleigh's theory", known)
+    return versus(run, found, known)
 
 
 def front(run: Run) -> str:
     speed = (run.at("volume", 0.5) - run.at("volume", 1.0)) / 0.5
-    return versus("Its mean speed from t = 0.5 to 1", speed, "A flat front's", theory.front_speed())
+    return versus(run, speed, theory.front_speed())
 
 
 def throat(run: Run) -> str:
-    known = theory.squeezed_centroid()
-    return versus(
-        "Its centroid's x at the end", run.at("centroid_x", 1.5), "The exact paths", known
-    )
+    return versus(run, run.at("centroid_x", 1.5), theory.squeezed_centroid())
+
+
+def evaporating_drop(run: Run) -> str:
+    return versus(run, 0.5 * (run.at("volume", 2) / run.at("volume", 0)) ** (1 / 3))
 
 
 def vapour_bubble(run: Run) -> str:
@@ -82,27 +92,21 @@ def vapour_bubble(run: Run) -> str:
 
     found = (run.at("volume", 4) / run.at("volume", 0)) ** (1 / 3)
     known = radial.radial_radius(3, 200, (1, 6), density, 4)
-    return versus("Its radius at t = 4", found, "A radial solution", known)
+    return versus(run, found, known)
 
 
 def explosion(run: Run) -> str:
     radii = np.hypot(*(run.points(8) - [-1.2, 0]).T)
     known = radial.charge_radius(run.time(8))
-    return versus(
-        "The gas's radius at 1 ms, before the echo",
-        radii[radii < 0.6].mean(),
-        "A radial solution",
-        known,
-    )
+    return versus(run, radii[radii < 0.6].mean(), known)
 
 
 def bubble(run: Run) -> str:
-    return versus("Its height at the end", run.at("centroid_y", 3), "Hysing et al. (2009)", 1.0817)
+    return versus(run, run.at("centroid_y", 3))
 
 
 def bubble_in_space(run: Run) -> str:
-    found = run.history["phase1_velocity_z"].max()
-    return f"Its greatest velocity: {found:.4f}. Adelsberger et al. (2014): 0.357 to 0.359."
+    return versus(run, run.history["phase1_velocity_z"].max())
 
 
 def thread(run: Run) -> str:
@@ -114,7 +118,7 @@ def thread(run: Run) -> str:
     rate = np.log(amplitude(run.points(10)) / amplitude(run.points(6))) / (
         run.time(10) - run.time(6)
     )
-    growth = versus("The wave's growth rate", rate, "Tomotika's theory", theory.growth_rate(0.7))
+    growth = versus(run, rate, theory.growth_rate(0.7))
     return f"{growth} Its volume changes by a share of {abs(run.shrunk() - 1):.0e}."
 
 
@@ -122,9 +126,7 @@ def dendrite(run: Run) -> str:
     speed = (run.points(20)[:, 0].max() - run.points(18)[:, 0].max()) / (
         run.time(20) - run.time(18)
     )
-    return versus(
-        "The tip's speed at the end", speed, "Solvability theory, in Karma and Rappel (1998)", 0.017
-    )
+    return versus(run, speed)
 
 
 # By section, each scenario with the frame to show and its check.
@@ -146,11 +148,7 @@ SECTIONS: dict[str, list[tuple[str, int, Check]]] = {
         ("richtmyer-meshkov", 12, front),
         ("underwater-explosion", 8, explosion),
         ("droplet", 3, droplet),
-        (
-            "evaporating-drop",
-            12,
-            lambda _: "Such a drop [converges to a radial solution](physics.md#liquid-and-vapour).",
-        ),
+        ("evaporating-drop", 12, evaporating_drop),
         ("vapour-bubble", 10, vapour_bubble),
     ],
     "Transport of a scalar": [

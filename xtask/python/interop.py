@@ -48,8 +48,12 @@ def cell_sizes(grid: Any, dimension: int) -> NDArray[np.float64]:
 
 
 def open_vtu(path: Path) -> Any:
-    """Both readers must find the same numbers."""
-    grid, mesh = read_with_vtk(vtk.vtkXMLUnstructuredGridReader(), path), meshio.read(path)
+    """It must be XML, and both readers must find the same numbers."""
+    ElementTree.parse(path)
+    grid = read_with_vtk(vtk.vtkXMLUnstructuredGridReader(), path)
+    if not grid.GetNumberOfCells():
+        return grid
+    mesh = meshio.read(path)
     pairs = [
         (grid.GetPoints().GetData(), mesh.points),
         (grid.GetCells().GetConnectivityArray(), mesh.cells[0].data.ravel()),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::{Result, cargo, execute, output_of, root};
 
 /// Each crate, with those that it may use. It may also use all that they may.
-const LAYERS: [(&str, &[&str]); 15] = [
+const LAYERS: [(&str, &[&str]); 16] = [
     ("ipmm-threads", &[]),
     ("ipmm-ranks", &[]),
     ("ipmm-geometry", &[]),
@@ -15,10 +15,11 @@ const LAYERS: [(&str, &[&str]); 15] = [
     ("ipmm-shape", &["ipmm-delaunay"]),
     ("ipmm-mesh", &["ipmm-shape"]),
     ("ipmm-fv", &["ipmm-threads", "ipmm-ranks", "ipmm-geometry"]),
+    ("ipmm-equations", &["ipmm-fv"]),
     ("ipmm-fem", &["ipmm-threads", "ipmm-geometry"]),
     ("ipmm", &["ipmm-mesh", "ipmm-fv", "ipmm-fem"]),
     ("ipmm-io", &["ipmm-geometry"]),
-    ("ipmm-setup", &["ipmm", "ipmm-io"]),
+    ("ipmm-setup", &["ipmm", "ipmm-equations", "ipmm-io"]),
     ("ipmm-scenarios", &["ipmm-setup"]),
     ("ipmm-case", &["ipmm-scenarios"]),
     ("ipmm-cli", &["ipmm-case"]),
@@ -76,9 +77,40 @@ fn run_project(programs: &Path) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use serde_json::json;
+    use std::fs;
+    use std::path::Path;
+
+    use serde_json::{Value, json};
 
     use super::{LAYERS, may_use};
+
+    /// The owner of the project has chosen them.
+    #[test]
+    fn the_seven_packages_are_in_use() {
+        fn mentions(path: &Path, word: &str) -> bool {
+            match fs::read_dir(path) {
+                Ok(entries) => entries.flatten().any(|entry| mentions(&entry.path(), word)),
+                Err(_) if path.extension().is_none_or(|extension| extension != "rs") => false,
+                Err(_) => fs::read_to_string(path)
+                    .unwrap()
+                    .lines()
+                    .any(|line| line.contains(word) && !line.trim_start().starts_with("//")),
+            }
+        }
+        let metadata = crate::metadata().unwrap();
+        for name in ["nalgebra", "robust", "smallvec", "slotmap", "serde", "criterion", "approx"] {
+            let uses_it = |package: &Value| {
+                let folder =
+                    Path::new(package["manifest_path"].as_str().unwrap()).parent().unwrap();
+                package["dependencies"].as_array().unwrap().iter().any(|used| used["name"] == name)
+                    && mentions(folder, &format!("{name}::"))
+            };
+            assert!(
+                metadata["packages"].as_array().unwrap().iter().any(uses_it),
+                "{name} is not used"
+            );
+        }
+    }
 
     #[test]
     fn no_crate_depends_upwards() {

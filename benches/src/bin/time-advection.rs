@@ -1,11 +1,11 @@
-//! Runs `cases/vortex-advection.toml` or `cases/enright-advection.toml` with a Rust closure in place of
-//! the formulas, on one thread, and prints one JSON line. The arguments are the case's name and the end.
+//! Runs `vortex2d`, `cases/vortex-advection.toml` or `cases/enright-advection.toml` with a Rust closure in place
+//! of the formulas, on one thread, and prints one JSON line. The arguments are the case's name and the end.
 
 use std::f64::consts::{PI, TAU};
 
-use ipmm::Flow;
 use ipmm::fv::{Advection, Carried, Problem};
 use ipmm::mesh::{Background, MovingMesh, Settings, Shape};
+use ipmm::{Advected, Flow, Integrator, Simulation};
 use ipmm_benches::Result;
 use serde_json::json;
 
@@ -34,6 +34,21 @@ fn run<const D: usize>(
     Ok(())
 }
 
+fn run_without_solver(
+    velocity: impl Fn([f64; 2], f64) -> [f64; 2] + Send + Sync + 'static,
+    until: f64,
+) -> Result<()> {
+    let mut settings = Settings::accurate();
+    settings.edge_length = Some(0.0085);
+    let background = Background::walled_box([0.0; 2], [1.0; 2], 0.0135)?;
+    let mesh = MovingMesh::new(&background, &Shape::sphere([0.5, 0.75], 0.15, 0.0085)?, settings)?;
+    let mut simulation = Simulation::new(mesh, Advected::new(velocity, Integrator::RungeKutta4));
+    simulation.run(until)?;
+    let seconds = simulation.progress().seconds;
+    println!("{}", json!({ "seconds": { "steps": seconds.mesh + seconds.velocity } }));
+    Ok(())
+}
+
 fn main() -> Result<()> {
     ipmm::threads::start(Some(1))?;
     let mut arguments = std::env::args().skip(1);
@@ -47,6 +62,7 @@ fn main() -> Result<()> {
         [2.0 * g * xx * y2 * z2, -g * x2 * yy * z2, -g * x2 * y2 * zz]
     };
     match name.as_str() {
+        "vortex2d" => run_without_solver(vortex, until.parse()?),
         "vortex-advection" => run([0.0135, 0.0085], [0.5, 0.75], vortex, until.parse()?),
         "enright-advection" => run([0.06, 0.03], [0.35; 3], enright, until.parse()?),
         _ => Err("no such case".into()),

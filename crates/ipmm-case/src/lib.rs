@@ -11,6 +11,7 @@
 //! assert!(summary.to_string().starts_with("t = 0.1 after"));
 //! # Ok::<(), ipmm_case::Error>(())
 //! ```
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod request;
 mod run;

@@ -17,6 +17,7 @@
 //!
 //! The cells are a function of the point set alone, whatever operations led to it. An operation
 //! that fails changes nothing.
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod edit;
 mod error;

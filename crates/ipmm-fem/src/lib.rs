@@ -4,6 +4,7 @@
 //! The mesh is anything that implements [`CellMesh`], and the whole state is a row of numbers for each
 //! of its cells. A [`Step`] says where the interface goes, and fills the rows of the mesh that has
 //! followed it. `ipmm::Implicit` does that for a `MovingMesh`.
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod algebra;
 mod control;

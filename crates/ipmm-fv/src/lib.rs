@@ -29,6 +29,7 @@
 //! assert_eq!(u, [0.5, 0.0]);
 //! # Ok::<(), ipmm_fv::Error>(())
 //! ```
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod equation;
 mod error;

@@ -1,5 +1,6 @@
 //! Floating-point geometry for ipmm's own crates, which pin its version. Only what those re-export is stable.
 //! Signs that decide topology come from `ipmm-predicates`.
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 #![allow(missing_docs, reason = "no user reads these pages")]
 
 mod box_tree;
@@ -18,6 +19,7 @@ mod simplex;
 mod sort;
 mod spheres;
 mod vector;
+mod velocity;
 mod wall;
 
 pub use box_tree::{Bounds, BoxTree};
@@ -39,4 +41,5 @@ pub use simplex::Simplex;
 pub use sort::{sort_by, sort_by_key};
 pub use spheres::{circumsphere, minimum_covering_sphere};
 pub use vector::{Direction, Vector, direction, distance, squared_distance};
+pub use velocity::VelocityField;
 pub use wall::{WALL_EDGE, WallPlanes};

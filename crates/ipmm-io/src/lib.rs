@@ -18,6 +18,7 @@
 //!
 //! Readers check every count against the size of the file before they allocate. Writers replace
 //! their file atomically, so a reader never sees half of one.
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod checkpoint;
 mod error;

@@ -19,6 +19,7 @@
 //! The method is that of M. Alkämper, J. Magiera and C. Rohde, *An Interface Preserving Moving Mesh
 //! in Multiple Space Dimensions*, called "the paper" here. Its six algorithms are methods of
 //! [`MovingMesh`] under the same names.
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 // From the top down: no part imports one above it.
 mod named;

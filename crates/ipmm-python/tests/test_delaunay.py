@@ -93,3 +93,16 @@ def test_bad_input_names_its_cause_and_changes_nothing(edit, error, words):
     with pytest.raises(error, match=words):
         edit(mesh)
     assert_like_scipy(mesh, points)
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_points_on_the_hull_are_found_and_nan_is_not(dimension):
+    mesh = ipmm.Delaunay(np.random.default_rng(5).normal(size=(300, dimension)))
+    simplices, opposite = np.nonzero(mesh.neighbors < 0)
+    corners = mesh.points[mesh.simplices[simplices]]
+    inner = corners[np.arange(len(corners)), opposite]
+    middles = (corners.sum(axis=1) - inner) / dimension
+    assert np.array_equal(mesh.find_simplex(middles), simplices)
+    assert (mesh.find_simplex(middles + 1e-9 * (middles - inner)) == -1).all()
+    for value in (np.nan, np.inf):
+        assert mesh.find_simplex([value] + [0] * (dimension - 1)) == -1

@@ -32,3 +32,11 @@ def test_the_code_in_the_docs_runs():
         )
         assert blocks
         exec("\n".join(blocks), {})  # noqa: S102
+
+
+def test_the_released_programs_still_run(tmp_path, monkeypatch):
+    programs = sorted(PACKAGE.parents[1].glob("frozen/*/python/*.py"))
+    assert programs
+    monkeypatch.chdir(tmp_path)
+    for program in programs:
+        runpy.run_path(program, run_name="__main__")

@@ -106,7 +106,7 @@ def test_it_is_refined_shown_and_exported():
         (lambda mesh: mesh.resize(0 * mesh.volumes), ipmm.Error, "positive"),
         (lambda mesh: mesh.snapshot.locate([[0, 0]], 7), ipmm.Error, "phase 7"),
         (lambda mesh: mesh.__setstate__((2, b"nonsense")), ipmm.Error, "damaged"),
-        (lambda _: drop(min_angle=40), ipmm.Error, "1 to 25"),
+        (lambda _: drop(min_angle=40), ipmm.Error, "at least 1 and at most 25"),
         (lambda _: ipmm.Shape.sphere([0, 0], -1, 0.1), ipmm.Error, "radius"),
         (
             lambda _: ipmm.Shape.level_set(lambda x: 1 / 0, [0, 0], [1, 1], 0.1),

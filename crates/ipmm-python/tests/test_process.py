@@ -54,3 +54,21 @@ def test_a_forked_child_and_any_number_of_threads_give_the_same():
     assert volume() == alone
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map_async(volume, range(2)).get(timeout=300) == [alone, alone]
+
+
+def run_with_a_callback_that_uses_ipmm(threads):
+    def velocity(points, _):
+        found = ipmm.Delaunay([[-9, -9], [9, -9], [0, 9]]).find_simplex(points)
+        return np.outer(found + 1, [0.1, 0])
+
+    ipmm.set_threads(threads)
+    simulation = ipmm.Simulation({**ENDLESS, "motion": {"velocity": velocity}})
+    simulation.run(1)
+    return simulation.history["centroid_x"][-1]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_callback_may_use_ipmm():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        ends = pool.map_async(run_with_a_callback_that_uses_ipmm, [1, 2]).get(timeout=100)
+    assert ends == pytest.approx([0.4, 0.4], abs=1e-6)

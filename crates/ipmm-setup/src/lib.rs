@@ -15,6 +15,7 @@
 //! ```
 //!
 //! `ipmm-case` runs such a case into a folder, and `ipmm-scenarios` has the built-in ones.
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod case;
 mod error;

@@ -10,6 +10,7 @@
 //! assert!(hollow.sides().contains(&[2, 1]));
 //! # Ok::<(), ipmm_shape::ShapeError>(())
 //! ```
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 // For `ipmm-mesh`, and no stable API.
 #[doc(hidden)]

@@ -15,6 +15,7 @@
 //! assert!(simulation.mesh().interface().points().iter().all(|p| p[0] < -0.24));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod advected;
 mod cells;

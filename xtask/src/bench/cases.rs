@@ -145,7 +145,10 @@ pub(super) fn against_closures(timers: &Timers) -> Result<String> {
     let times = side_by_side(
         5 * ROUNDS,
         || time(timers, timers.program("ipmm"), &template, "--frames 1"),
-        || Ok(timers.scenario("vortex2d", None)?.get("seconds/steps")),
+        || {
+            Ok(figures(timers.program("time-advection").args(["vortex2d", "8"]))?
+                .get("seconds/steps"))
+        },
     )?;
     table.push(row("`vortex2d`", times, Target::AtMost(1.5)));
     for (name, until) in [("vortex-advection", "2"), ("enright-advection", "0.25")] {

@@ -101,7 +101,7 @@ fn unfit_gmsh_domains_are_refused_by_name() {
         (with(&["4 2 1 1 4 1 5"]), "", "no interface"),
         (with(&["4 2 1 1 4 1 5", "5 1 1 7 1 5"]), "[interface]\nfacets = [7]", "open"),
         (with(&["4 2 1 1 4 1 5"]), "[interface]\nregions = [\"drop\"]", "there are: 1"),
-        (msh(&["1 3 1 1 1 2 3 4"]), "", "with 4 corners"),
+        (msh(&["1 3 1 1 1 2 3 4"]), "", "no interface"),
     ] {
         folder.write("m.msh", mesh);
         folder.write("c.toml", format!("[domain]\nfile = \"m.msh\"\n{interface}\n[motion]\nvelocity = [0, 0]\n[time]\nend = 1"));

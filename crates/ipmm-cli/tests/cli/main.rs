@@ -4,13 +4,18 @@ mod bad_input;
 mod files;
 mod frozen;
 mod geometry;
+mod gmsh;
 mod history;
 mod implicit;
+mod launcher;
+mod messages;
 mod motion;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
 mod mpi;
 mod mutation;
 mod physics;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod processors;
 mod ranks;
 mod restart;
 mod scenarios;

@@ -11,14 +11,17 @@ use crate::support::Folder;
 const LOCAL: &str =
     "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --oversubscribe --bind-to none";
 
+/// The arguments may use the variables of a shell.
 fn mpirun(folder: &Folder, count: usize, arguments: &str) -> Child {
     let mut command = Command::new("mpirun");
     // Containers often have no other user.
     command
         .envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")])
         .env_remove("RAYON_NUM_THREADS");
-    command.args(LOCAL.split(' ')).args(["-n", &count.to_string(), env!("CARGO_BIN_EXE_ipmm")]);
-    command.args(arguments.split_whitespace()).current_dir(folder.path(""));
+    command.args(LOCAL.split(' ')).args(["-n", &count.to_string(), "sh", "-c"]);
+    command
+        .args([&format!("exec \"$0\" {arguments}"), env!("CARGO_BIN_EXE_ipmm")])
+        .current_dir(folder.path(""));
     command
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
@@ -115,4 +118,12 @@ fn a_case_without_the_explicit_solver_runs_on_one_rank() {
         "runs on one of the 2 ranks",
     );
     assert!(folder.summary("o")["ranks"] == 1 && folder.path("o/bulk_0000.vtu").exists());
+}
+
+#[test]
+fn tasks_with_other_arguments_are_a_sweep() {
+    let folder = Folder::new();
+    let sweep = "run star2d --until 0.1 --frames 0 --out o$OMPI_COMM_WORLD_RANK";
+    ends(mpirun(&folder, 3, sweep), 0, "task 2 of 3");
+    assert!((0..3).all(|rank| folder.summary(&format!("o{rank}"))["status"] == "finished"));
 }

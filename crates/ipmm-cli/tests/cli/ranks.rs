@@ -231,22 +231,3 @@ fn a_piece_that_cannot_be_written_stops_all() {
     assert!(errors.iter().all(|error| error.contains("bulk_0000.1.vtu")), "{errors:?}");
     assert!(folder.path("o/checkpoint.ipmm").exists());
 }
-
-#[cfg(not(feature = "mpi"))]
-#[test]
-fn a_binary_without_mpi_refuses_to_be_one_of_several() {
-    let folder = Folder::new();
-    for (rank, code) in [("0", 2), ("1", 0)] {
-        let mut command = folder.command("run shock-bubble --out o");
-        let output = command
-            .envs([("OMPI_COMM_WORLD_SIZE", "2"), ("OMPI_COMM_WORLD_RANK", rank)])
-            .output()
-            .unwrap();
-        assert_eq!(output.status.code(), Some(code));
-        assert_eq!(
-            String::from_utf8_lossy(&output.stderr).contains("built without MPI"),
-            code == 2
-        );
-        assert!(!folder.path("o").exists());
-    }
-}

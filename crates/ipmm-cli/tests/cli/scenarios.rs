@@ -1,6 +1,6 @@
 use std::fs;
 
-use crate::support::{Folder, assert_close};
+use crate::support::{CIRCLE, Folder, assert_close, edited};
 
 #[test]
 fn a_run_leaves_its_frames_pictures_and_summary() {
@@ -49,33 +49,31 @@ fn earlier_results_are_replaced_only_on_request() {
 }
 
 #[test]
-fn each_scenario_has_a_case_file_that_moves_the_same_body_the_same_way() {
+fn each_scenario_gives_the_bits_of_its_case_file_and_no_warning() {
     let folder = Folder::new();
     for name in folder.succeeds("list").lines().map(|line| line.split(' ').next().unwrap()) {
         folder.write("case.toml", folder.succeeds(&format!("init {name}")));
-        let coarse = match name {
-            "sliced-sphere" => "--h 1 --interface-h 0.15 --until 0.01",
-            "shock-bubble" => "--h 0.2 --interface-h 0.2 --until 0.4",
-            "underwater-explosion" => "--h 0.5 --interface-h 0.1 --until 1e-5",
-            "rising-bubble-3d" => "--interface-h 0.1 --until 0.01",
-            "vapour-bubble" | "evaporating-drop" => "--until 0.01",
-            _ => "--until 0.1",
-        };
+        let until = if name == "underwater-explosion" { 1e-6 } else { 0.01 };
         let [scenario, file] = [name, "case.toml"].map(|case| {
-            folder.succeeds(&format!(
-                "run {case} {coarse} --frames 0 --export obj --out o --overwrite"
-            ));
-            let obj = String::from_utf8(folder.read("o/interface.obj")).unwrap();
-            let points = obj.lines().filter_map(|line| line.strip_prefix("v "));
-            let furthest = points
-                .map(|point| point.split(' ').map(|x| x.parse::<f64>().unwrap()).sum::<f64>())
-                .fold(0.0, f64::max);
-            [folder.summary("o")["volume_final"].as_f64().unwrap(), furthest]
+            let flags =
+                format!("run {case} --until {until} --frames 0 --no-pictures --out o --overwrite");
+            let output = folder.command(&flags).output().unwrap();
+            assert!(output.status.success() && output.stderr.is_empty(), "{name}: {output:?}");
+            (folder.bits("o"), folder.read("o/history.csv"))
         });
-        println!("{name}");
-        assert_close(file[0], scenario[0], 0.03);
-        assert_close(file[1], scenario[1], 0.01);
+        assert!(scenario == file, "{name}");
     }
+}
+
+#[test]
+fn every_frame_has_the_same_blocks_when_the_interface_vanishes() {
+    let folder = Folder::new();
+    folder.write("c.toml", edited(CIRCLE, &[("velocity = [0, 0]", "normal_speed = -3")]));
+    folder.succeeds("run c.toml --frames 3 --no-pictures --out o");
+    let [series, last] = ["run.pvd", "interface_0002.vtu"]
+        .map(|name| String::from_utf8(folder.read(&format!("o/{name}"))).unwrap());
+    assert_eq!(series.matches(r#"part="1" name="interface""#).count(), 3);
+    assert!(last.contains(r#"NumberOfCells="0""#) && last.contains(r#"Name="curvature""#));
 }
 
 #[test]

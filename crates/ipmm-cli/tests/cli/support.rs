@@ -9,6 +9,9 @@ use serde_json::Value;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_default;
 
+/// That of the checkpoints that are written.
+pub(crate) const FORMAT: u32 = 2;
+
 /// A circle in a square, at rest. Tests replace parts of it.
 pub(crate) const CIRCLE: &str = r#"[domain]
 min = [-1, -1]
@@ -79,6 +82,23 @@ impl Folder {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Runs a case into `o` without frames, and returns the standard error.
+    pub(crate) fn warnings(&self, case: &str) -> String {
+        self.write("c.toml", case);
+        let output = self.command("run c.toml --out o --overwrite --frames 0").output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{said}");
+        said
+    }
+
+    /// The mesh in a run's checkpoint, with all its data, as it is stored.
+    pub(crate) fn bits(&self, run: &str) -> Vec<u8> {
+        let mut checkpoint =
+            Checkpoint::read(self.path(run).join("checkpoint.ipmm"), FORMAT).unwrap();
+        checkpoint.take::<String>().unwrap();
+        std::iter::from_fn(|| checkpoint.take().ok()).collect()
+    }
+
     /// Runs a case with validation and without frames, and returns its final mesh.
     pub(crate) fn run<const D: usize>(&self, case: &str) -> MovingMesh<D> {
         self.write("cases/case.toml", case);
@@ -87,7 +107,8 @@ impl Folder {
     }
 
     pub(crate) fn mesh<const D: usize>(&self, run: &str) -> MovingMesh<D> {
-        let mut checkpoint = Checkpoint::read(self.path(run).join("checkpoint.ipmm"), 2).unwrap();
+        let mut checkpoint =
+            Checkpoint::read(self.path(run).join("checkpoint.ipmm"), FORMAT).unwrap();
         checkpoint.take::<String>().unwrap();
         checkpoint.take().unwrap()
     }

@@ -90,7 +90,7 @@ fn a_run_goes_on_when_nothing_is_left() {
         [&json!(0), &json!(0.25)]
     );
     let series = String::from_utf8(folder.read("o/run.pvd")).unwrap();
-    assert!(series.contains("interface_0001") && !series.contains("interface_0002"), "{series}");
+    assert!(series.contains("interface_0002"), "{series}");
     folder.succeeds("resume o --until 0.5");
 }
 

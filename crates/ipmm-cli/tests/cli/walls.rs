@@ -271,14 +271,14 @@ fn bodies_keep_their_own_phases_and_two_of_them_do_not_merge() {
 }
 
 #[test]
-fn a_body_is_cut_with_a_notice_unless_nothing_would_be_left() {
+fn a_body_is_cut_unless_nothing_would_be_left() {
     let (folder, rest) = (with_ell(), velocity("0, 0"));
     folder.write(
         "c.toml",
         case(SQUARE, "shape = \"rectangle\"\nmin = [0, 0]\nmax = [0.3, 0.4]", &rest, 0.0),
     );
     let output = folder.command("run c.toml --out o --frames 0").output().unwrap();
-    assert!(String::from_utf8_lossy(&output.stderr).contains("cut at the wall"));
+    assert!(output.stderr.is_empty(), "it goes from wall to wall");
     assert_close(folder.mesh::<2>("o").interface().volume(), 0.12, 1e-12);
     for body in [ball(&[0.8, 0.8], 0.1), ball(&[0.5, 0.5], 2.0), level_set("-1")] {
         folder.write("cases/c.toml", case("file = \"ell.msh\"", &body, &rest, 0.0));
@@ -342,5 +342,9 @@ fn a_graded_explosion_in_a_concave_domain_keeps_its_mass_and_angles_and_resumes_
     assert!(summary["quality"]["least_angle"].as_f64().unwrap() >= 20.0);
 
     folder.write("cases/case.toml", text.replace("min_angle = 20", "min_angle = 40"));
-    folder.fails("run cases/case.toml --out refused", 1, &["line 4", "from 1 to 25 degrees"]);
+    folder.fails(
+        "run cases/case.toml --out refused",
+        1,
+        &["line 4", "at least 1 and at most 25 degrees"],
+    );
 }

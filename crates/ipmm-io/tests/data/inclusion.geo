@@ -1,5 +1,5 @@
 // A unit square (area 1) around a diamond (area 1/8). The .msh files beside this one come from
-// gmsh -2 inclusion.geo -format msh22|msh41 [-bin] [-order 2 -save_parametric]
+// gmsh -2 inclusion.geo -format msh22|msh41 [-bin] [-order 2 -save_parametric] [-part 3 -part_ghosts]
 Point(1) = {0, 0, 0, 0.6}; Point(2) = {1, 0, 0, 0.6}; Point(3) = {1, 1, 0, 0.6}; Point(4) = {0, 1, 0, 0.6};
 Point(5) = {0.5, 0.25, 0, 0.6}; Point(6) = {0.75, 0.5, 0, 0.6}; Point(7) = {0.5, 0.75, 0, 0.6}; Point(8) = {0.25, 0.5, 0, 0.6};
 Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};

@@ -24,8 +24,10 @@ fn groups(msh: &Msh) -> Vec<(usize, i32, &str)> {
 
 #[test]
 fn every_version_gives_the_same_groups_and_areas() {
-    for bytes in SAMPLES {
+    let partitioned: &[u8] = include_bytes!("../data/v41_binary_partitioned.msh");
+    for bytes in SAMPLES.into_iter().chain([partitioned]) {
         let msh = Msh::parse(bytes).unwrap();
+        assert!(bytes != partitioned || msh.elements(1, None).count() == 4);
         assert_eq!(groups(&msh), [(1, 1, "rim"), (2, 2, "all of it"), (2, 3, "diamond")]);
         assert_eq!((msh.dimension(), msh.elements(1, Some(&[1])).count()), (2, 4));
         assert!((area(&msh, None) - 1.0).abs() < 1e-12);

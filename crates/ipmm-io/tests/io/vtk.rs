@@ -1,24 +1,23 @@
 use std::fs;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use ipmm_io::{Vtu, write_pvd};
 
 fn triangle<'a>() -> Vtu<'a> {
     Vtu::new(3, [[0.0, 0.0], [1.0, 0.0], [0.0, 0.5]]).cells(1, 3, [0, 1, 2])
 }
 
-/// The bytes of an array, found through its offset as a VTK reader does.
-fn array<'a>(file: &'a [u8], name: &str) -> &'a [u8] {
-    let start = file.windows(2).position(|bytes| bytes == b"\n_").unwrap() + 2;
-    let header = str::from_utf8(&file[..start]).unwrap();
-    let (_, declaration) = header.split_once(&format!("Name=\"{name}\"")).unwrap();
-    let offset: usize =
-        declaration.split("offset=\"").nth(1).unwrap().split('"').next().unwrap().parse().unwrap();
-    let (length, data) = file[start + offset..].split_first_chunk().unwrap();
-    &data[..u64::from_le_bytes(*length) as usize]
+/// The bytes of an array, after the length that precedes them.
+fn array(file: &str, name: &str) -> Vec<u8> {
+    let (_, declaration) = file.split_once(&format!("Name=\"{name}\"")).unwrap();
+    let bytes = BASE64_STANDARD.decode(declaration.lines().nth(1).unwrap()).unwrap();
+    let (length, data) = bytes.split_first_chunk().unwrap();
+    assert_eq!(u64::from_le_bytes(*length), data.len() as u64);
+    data.to_vec()
 }
 
 #[test]
-fn arrays_lie_at_their_offsets_and_names_stay_text() {
+fn arrays_are_inline_and_all_is_text() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.vtu");
     triangle()
@@ -26,7 +25,8 @@ fn arrays_lie_at_their_offsets_and_names_stay_text() {
         .point_field("<a & \"b\">\0", 1, [1.0, 2.0, 3.0])
         .write(&path)
         .unwrap();
-    let file = fs::read(&path).unwrap();
+    let file = fs::read_to_string(&path).unwrap();
+    assert!(!file.contains(|c: char| c.is_control() && c != '\n'));
     assert_eq!(
         array(&file, "Points"),
         [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.5, 0.0].map(f64::to_le_bytes).concat()

@@ -177,9 +177,9 @@ fn a_sizing_field_from_the_solution_refines_in_one_change_and_keeps_the_integral
 fn values_that_cannot_be_held_are_refused_with_their_range() {
     let background = Background::in_box([-1.0; 3], [1.0; 3], 1.0).unwrap();
     for (grading, angle, range) in [
-        (None, Some(20.0), "1 to 12"),
-        (None, Some(f64::NAN), "1 to 12"),
-        (Some(0.0), None, "0.01 to 1"),
+        (None, Some(20.0), "at least 1 and at most 12"),
+        (None, Some(f64::NAN), "at least 1 and at most 12"),
+        (Some(0.0), None, "at least 0.01 and at most 1"),
     ] {
         let error = MovingMesh::new(&background, &Shape::empty(), adapted(grading, angle, 0.1))
             .unwrap_err();

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use ipmm::mesh::MovingMesh;
+use ipmm::mesh::{Cell, MovingMesh};
 
 use super::overlap::in_slotted_ball;
 use super::{Body, Figures};
@@ -14,9 +14,15 @@ pub(super) fn figures<const D: usize>(
     count: u32,
     start: &MovingMesh<D>,
 ) -> Figures<D> {
-    let initial = l1_error(start, &body, count, 0.0);
+    // That of exact cell averages, which is the least that this mesh allows. An interface bounds the first body.
+    let tracked = u32::from(!start.interface().facets().is_empty());
+    let average = |cell, corners: &[_]| {
+        f64::from(start.phase(cell)) + shares(corners, &body, [tracked, count], 0.0)
+    };
+    let initial = l1_error(start, &body, count, 0.0, &average);
     Box::new(move |simulation| {
-        let error = l1_error(simulation.mesh(), &body, count, simulation.progress().time);
+        let (mesh, time) = (simulation.mesh(), simulation.progress().time);
+        let error = l1_error(mesh, &body, count, time, &|cell, _| mesh.cell_values(cell)[0]);
         vec![("l1_error_initial", initial), ("l1_error", error)]
     })
 }
@@ -33,15 +39,31 @@ fn share<const D: usize>(corners: &[[f64; D]], body: &Body<D>, angle: f64) -> f6
     in_slotted_ball::<D>(corners.iter().map(turned_back).collect(), slot)
 }
 
+/// The share that the copies from the `first` on fill at a time.
+fn shares<const D: usize>(
+    corners: &[[f64; D]],
+    body: &Body<D>,
+    [first, count]: [u32; 2],
+    time: f64,
+) -> f64 {
+    (first..count)
+        .map(|copy| share(corners, body, time + TAU * f64::from(copy) / f64::from(count)))
+        .sum()
+}
+
 /// The integral of the distance between the cell averages and the exact solution.
-fn l1_error<const D: usize>(mesh: &MovingMesh<D>, body: &Body<D>, count: u32, time: f64) -> f64 {
+fn l1_error<const D: usize>(
+    mesh: &MovingMesh<D>,
+    body: &Body<D>,
+    count: u32,
+    time: f64,
+    average: &dyn Fn(Cell, &[[f64; D]]) -> f64,
+) -> f64 {
     let triangulation = mesh.triangulation();
     let in_cell = |cell| {
         let corners: Vec<_> =
             triangulation.cell_vertices(cell).iter().map(|&v| triangulation.position(v)).collect();
-        let angles = (0..count).map(|copy| time + TAU * f64::from(copy) / f64::from(count));
-        let inside: f64 = angles.map(|angle| share(&corners, body, angle)).sum();
-        let u = mesh.cell_values(cell)[0];
+        let (u, inside) = (average(cell, &corners), shares(&corners, body, [0, count], time));
         mesh.cell_volume(cell) * (inside * (u - 1.0).abs() + (1.0 - inside) * u.abs())
     };
     mesh.cells().map(in_cell).sum()

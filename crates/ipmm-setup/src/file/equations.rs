@@ -1,7 +1,7 @@
 //! `[solver]`: which equation, with its own keys and materials.
 
 use ipmm::fv::{Burgers, Contact, Euler, Isothermal, PhaseBoundary, StiffenedGas, VanDerWaals};
-use ipmm::prebuilt::{self, Flux, Kinetic};
+use ipmm_equations::{Flux, Kinetic};
 
 use super::boundary::Groups;
 use super::document::Entry;
@@ -66,11 +66,11 @@ pub(super) fn read<'a, const D: usize>(
     match kind {
         Kind::Advection => {
             let velocity = Velocity::read(&table.require("velocity")?)?;
-            Setup::read(shared, prebuilt::advection(Box::new(velocity), motion), &[])
+            Setup::read(shared, ipmm_equations::advection(Box::new(velocity), motion), &[])
         }
         Kind::Burgers => Setup::read(
             shared,
-            prebuilt::burgers(Burgers::new(table.require("direction")?.point()?), motion),
+            ipmm_equations::burgers(Burgers::new(table.require("direction")?.point()?), motion),
             &[],
         ),
         Kind::Scalar => {
@@ -84,7 +84,7 @@ pub(super) fn read<'a, const D: usize>(
             });
             let kinetic = table.optional("kinetic", |entry| entry.watched(&["u"]))?;
             let kinetic = kinetic.map(|formula| Box::new(move |u| formula.eval(&[u])) as Kinetic);
-            Setup::read(shared, prebuilt::scalar(flux, kinetic, motion), &[])
+            Setup::read(shared, ipmm_equations::scalar(flux, kinetic, motion), &[])
         }
         Kind::Euler => {
             let contact = Contact::new()
@@ -92,7 +92,11 @@ pub(super) fn read<'a, const D: usize>(
                 .with_surface_tension(or_zero("surface_tension")?)
                 .with_mass_flux(table.optional("mass_flux", Entry::number)?.unwrap_or(0.0));
             let euler = Euler::new(materials(root)?).with_gravity(gravity);
-            Setup::read(shared, prebuilt::euler(euler, contact, motion), &["gamma", "stiffness"])
+            Setup::read(
+                shared,
+                ipmm_equations::euler(euler, contact, motion),
+                &["gamma", "stiffness"],
+            )
         }
         Kind::LiquidVapour => {
             let temperature = table.require("temperature")?.number_that(
@@ -103,7 +107,7 @@ pub(super) fn read<'a, const D: usize>(
                 .with_contact_angle(contact_angle(&table)?)
                 .with_surface_tension(or_zero("surface_tension")?);
             let fluid = Isothermal::new(VanDerWaals::new(temperature)).with_gravity(gravity);
-            Setup::read(shared, prebuilt::liquid_vapour(fluid, law), &[])
+            Setup::read(shared, ipmm_equations::liquid_vapour(fluid, law), &[])
         }
         Kind::NavierStokes => {
             implicit::navier_stokes(root, groups, or_zero("surface_tension")?, gravity)

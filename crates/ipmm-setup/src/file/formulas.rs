@@ -2,7 +2,8 @@
 
 use ipmm::SurfacePoint;
 use ipmm::fv::{Phase, State};
-use ipmm::prebuilt::{InBatches, Source, SpeedField, VelocityField};
+use ipmm::prebuilt::{InBatches, Source, SpeedField};
+use ipmm_geometry::VelocityField;
 
 use super::Function;
 use super::document::Entry;
@@ -41,7 +42,7 @@ impl<const D: usize> Velocity<D> {
         entry.function().map_or_else(formulas, |function| Ok(Self::Function(function)))
     }
 
-    pub(super) fn boxed(self) -> ipmm::prebuilt::Velocity<D> {
+    pub(super) fn boxed(self) -> ipmm_equations::Velocity<D> {
         Box::new(move |position, time| self.at(position, time))
     }
 }

@@ -48,17 +48,15 @@ impl GmshFile {
 
     /// That of its cells. Without those, the lower elements that are left must not pass for a domain.
     pub(super) fn dimension_as_domain(&self) -> Result<usize> {
-        let (cause, remedy) = match self.dimension() {
-            3 => return Ok(3),
-            2 => match flattened::<2>(&self.msh.nodes) {
-                Ok(_) => return Ok(2),
-                Err(_) => (
-                    "it has no volume elements, and its surfaces do not lie in a plane of constant z",
-                    "add a Physical Volume and mesh with `gmsh -3`, or turn a 2D domain into that plane",
-                ),
-            },
+        let (cause, remedy) = match (self.dimension(), flattened::<2>(&self.msh.nodes)) {
+            (3, _) => return Ok(3),
+            (2, Ok(_)) => return Ok(2),
+            (2, Err(tilted)) => (
+                format!("it has no volume elements, and {tilted}"),
+                "for a 3D domain add a Physical Volume, and mesh with `gmsh -3`",
+            ),
             _ => (
-                "it has no surface or volume elements",
+                "it has no surface or volume elements".into(),
                 "add a Physical Surface and mesh with `gmsh -2`, or in 3D a Physical Volume and `gmsh -3`",
             ),
         };

@@ -7,9 +7,9 @@ use ipmm_mesh::{MovingMesh, Sweep};
 use ipmm_threads::fill;
 
 use self::trace::Tracer;
-use crate::prebuilt::VelocityField;
 use crate::progress::timed;
 use crate::{Dynamics, Error, Notice, Seconds, StepLimit};
+use ipmm_geometry::VelocityField;
 
 /// Facets per parallel task; fewer do not pay for handing them out.
 const TASK: usize = 256;

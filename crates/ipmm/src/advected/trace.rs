@@ -7,7 +7,7 @@ use ipmm_mesh::MovingMesh;
 
 use super::Integrator;
 use crate::Error;
-use crate::prebuilt::VelocityField;
+use ipmm_geometry::VelocityField;
 
 /// The furthest that an automatic step takes a point, in edge lengths. Remeshing follows each step,
 /// and places new points best if edges have not grown much in between.

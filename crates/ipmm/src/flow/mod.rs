@@ -1,6 +1,5 @@
 //! The finite-volume solver, coupled to the moving mesh.
 
-mod advection;
 mod remap;
 mod shared;
 
@@ -14,7 +13,6 @@ use crate::collapse::StepMonitor;
 use crate::dynamics::{Distributed, or_undo};
 use crate::progress::timed;
 use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit};
-pub(crate) use advection::FieldAdvection;
 use remap::{FromOwners, WithSlopes};
 
 /// How often a part of a step that the solver refuses is halved before that is an error.

@@ -1,8 +1,7 @@
 //! [`Advection`] by a velocity that is evaluated in batches.
 
 use ipmm_fv::{Advection, Carried, Equation, Face, InterfaceLaw, Jump, Phase};
-
-use crate::prebuilt::VelocityField;
+use ipmm_geometry::VelocityField;
 
 pub(crate) struct FieldAdvection<const D: usize>(pub(crate) Box<dyn VelocityField<D>>);
 
