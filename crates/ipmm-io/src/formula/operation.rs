@@ -74,13 +74,13 @@ pub(super) const FUNCTIONS: [(&str, Operation); 29] = [
     ("if", If),
 ];
 
-/// An operation that swallowed a NaN would hide a mistake in the formula.
 fn hypot(a: f64, b: f64) -> f64 {
     // The plain formula is faster, and exact for whole numbers such as 5 and 12, which `libm` is not.
     let square = a * a + b * b;
     if square.is_normal() { square.sqrt() } else { libm::hypot(a, b) }
 }
 
+/// An operation that swallowed a NaN would hide a mistake in the formula.
 fn unless_nan(a: f64, b: f64, value: f64) -> f64 {
     if a.is_nan() || b.is_nan() { f64::NAN } else { value }
 }
