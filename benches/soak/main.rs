@@ -5,6 +5,8 @@ mod case;
 mod domain;
 mod draw;
 mod free;
+mod implicit;
+mod integrals;
 mod resolution;
 mod walls;
 mod watch;
@@ -33,6 +35,12 @@ struct Arguments {
     /// The number of cases in concave domains in 3D
     #[arg(long, default_value_t = 30)]
     wall_spatial: u64,
+    /// The number of cases of viscous flow and heat in 2D, some of them axisymmetric
+    #[arg(long, default_value_t = 180)]
+    implicit_planar: u64,
+    /// The number of cases of viscous flow and heat in 3D
+    #[arg(long, default_value_t = 20)]
+    implicit_spatial: u64,
     /// The seed of the first case of each kind
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -42,13 +50,15 @@ type Case = fn(u64, f64) -> Result<String, String>;
 
 fn main() -> ipmm_benches::Result<()> {
     let arguments = Arguments::parse();
-    let kinds: [(u64, Case); 6] = [
+    let kinds: [(u64, Case); 8] = [
         (arguments.planar, case::run::<2>),
         (arguments.spatial, case::run::<3>),
         (arguments.free_planar, free::run::<2>),
         (arguments.free_spatial, free::run::<3>),
         (arguments.wall_planar, walls::run::<2>),
         (arguments.wall_spatial, walls::run::<3>),
+        (arguments.implicit_planar, implicit::run::<2>),
+        (arguments.implicit_spatial, implicit::run::<3>),
     ];
     let cases = kinds.iter().flat_map(|&(count, case)| (0..count).map(move |k| (case, k)));
     let outcomes = cases.par_bridge().map(|(case, k)| {
@@ -87,6 +97,12 @@ mod tests {
     fn small_cases_in_concave_domains_hold() {
         (1000..1016).for_each(|seed| _ = super::walls::run::<2>(seed, 1.3).unwrap());
         (1000..1004).for_each(|seed| _ = super::walls::run::<3>(seed, 1.2).unwrap());
+    }
+
+    #[test]
+    fn small_cases_of_flow_and_heat_hold() {
+        (1000..1018).for_each(|seed| _ = super::implicit::run::<2>(seed, 1.3).unwrap());
+        (1000..1002).for_each(|seed| _ = super::implicit::run::<3>(seed, 1.2).unwrap());
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! What a run is of: a case file, which may be a scenario's.
 
+use ipmm::Progress;
 use ipmm::mesh::MovingMesh;
 use ipmm_geometry::same_type;
 use ipmm_io::SurfaceFormat;
@@ -67,12 +68,23 @@ impl Source {
         Ok((benchmark.measured(case)?, output))
     }
 
-    /// The case whose simulation is to be restored to a mesh from a checkpoint.
-    pub(crate) fn rebuild<const D: usize>(
+    /// The case as a checkpoint has it.
+    pub(crate) fn restored<const D: usize>(
         &self,
-        mesh: &MovingMesh<D>,
+        mesh: MovingMesh<D>,
+        progress: &Progress,
+        state: &[(String, Vec<f64>)],
         options: &Options,
     ) -> Result<Case<D>> {
+        let mut case = self.rebuild(&mesh, options)?;
+        case.simulation.restore(mesh, progress.clone());
+        case.simulation
+            .load_state(state)
+            .map_err(|error| Error::new(error).at(self.file.path().display()))?;
+        Ok(case)
+    }
+
+    fn rebuild<const D: usize>(&self, mesh: &MovingMesh<D>, options: &Options) -> Result<Case<D>> {
         if self.benchmark.is_none() {
             return self.file.with_mesh(mesh.clone(), options);
         }

@@ -1,8 +1,8 @@
 //! The length of the next step. Nothing limits it for stability, so all of this is for accuracy.
 
-use ipmm_geometry::Vector;
+use ipmm_geometry::{Phase, Vector};
 
-use crate::space::{Elements, Front};
+use crate::space::{Elements, Front, nodes};
 
 /// The share of its size by which the solution may change in a step, at a Courant number of one. An
 /// oscillation then takes 30 steps a period, and its frequency is off by 0.2%.
@@ -22,7 +22,7 @@ const SHORT: f64 = 0.5;
 /// So many cells fluid may cross in such a step. Convection is implicit, but no preconditioner likes more.
 const CELLS: f64 = 4.0;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Control {
     pub(crate) step: f64,
     /// The sizes of the field and of the interface's speeds, lately.
@@ -57,6 +57,22 @@ impl Change {
         Self { size, rate: change / interval, negligible: NOISE * mean.norm() / CHANGE }
     }
 
+    /// Of a quadratic field, whose phases count by a weight. A constant does not count for its size.
+    pub(crate) fn of_field<const D: usize, const W: usize>(
+        elements: &Elements<D>,
+        weight: &dyn Fn(Phase) -> f64,
+        [before, now]: [&[[f64; W]]; 2],
+        interval: f64,
+    ) -> Self {
+        let mut weights = vec![0.0; elements.node_count()];
+        for cell in &elements.cells {
+            let own = elements.geometry(cell, &elements.positions).measure() * weight(cell.phase);
+            cell.nodes[..nodes(D)].iter().for_each(|&node| weights[node as usize] += own);
+        }
+        let samples = (0..weights.len()).map(|k| (weights[k], before[k].into(), now[k].into()));
+        Self::of::<W>(samples, interval, true)
+    }
+
     /// For a velocity, given the one that crosses an edge in a step.
     pub(crate) fn beside(self, crossing: f64) -> Self {
         Self { negligible: self.negligible.max(STILL * crossing), ..self }
@@ -88,13 +104,9 @@ impl Control {
     }
 }
 
-/// The longest step at a Courant number of one, by the velocities of the interface's points and of any fluid.
-pub(crate) fn longest_step<const D: usize>(
-    elements: &Elements<D>,
-    front: &Front<D>,
-    velocities: &[Vector<D>],
-    fluid_speed: Option<&dyn Fn(usize) -> f64>,
-) -> f64 {
+/// The longest step at a Courant number of one, by the velocities of the interface's points.
+pub(crate) fn longest_step<const D: usize>(front: &Front<D>, velocities: &[Vector<D>]) -> f64 {
+    let elements = front.elements;
     let (length, mut rate) = (elements.edge_length(), 0.0_f64);
     for (point, &velocity) in front.points.iter().zip(velocities) {
         rate = rate.max(point.speed(velocity).abs() / length);
@@ -107,13 +119,20 @@ pub(crate) fn longest_step<const D: usize>(
                 rate.max((here - there).norm() / (STRAIN * (to - from).norm().max(SHORT * length)));
         }
     }
-    if let Some(speed) = fluid_speed {
-        for cell in &elements.cells {
-            let size = elements.geometry(cell, &elements.positions).size().max(SHORT * length);
-            let fastest =
-                cell.nodes[..=D].iter().map(|&node| speed(node as usize)).fold(0.0, f64::max);
-            rate = rate.max(fastest / (CELLS * size));
-        }
+    rate.recip()
+}
+
+/// The longest step at a Courant number of one, by the velocity of a fluid at the nodes.
+pub(crate) fn convection_step<const D: usize>(
+    elements: &Elements<D>,
+    velocities: &[[f64; D]],
+) -> f64 {
+    let (length, mut rate) = (elements.edge_length(), 0.0_f64);
+    for cell in &elements.cells {
+        let size = elements.geometry(cell, &elements.positions).size().max(SHORT * length);
+        let speeds =
+            cell.nodes[..=D].iter().map(|&node| Vector::from(velocities[node as usize]).norm());
+        rate = rate.max(speeds.fold(0.0, f64::max) / (CELLS * size));
     }
     rate.recip()
 }

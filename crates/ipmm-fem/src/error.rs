@@ -27,6 +27,14 @@ pub enum Error {
         /// The length of the data.
         found: usize,
     },
+    /// A saved state is not one of this problem on this mesh.
+    #[error(
+        "the saved state does not fit this problem and mesh: its `{name}` is missing or damaged"
+    )]
+    SavedState {
+        /// The array at fault.
+        name: String,
+    },
     /// Initial data, a boundary value or a source is NaN or infinite.
     #[error("the initial data, the boundary or the source is not finite near {}", Brief(place))]
     NotFinite {

@@ -91,6 +91,11 @@ impl<S: State, const D: usize> Problem<S, D> {
         Self { courant, ..self }
     }
 
+    /// The condition at a point of the boundary.
+    pub fn boundary(&self, face: &Face<D>) -> Boundary<S> {
+        (self.boundary)(face)
+    }
+
     /// The equation.
     pub fn equation(&self) -> &dyn Equation<D, State = S> {
         &*self.equation

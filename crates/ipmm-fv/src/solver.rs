@@ -167,6 +167,15 @@ impl<S: State, const D: usize> Solver<S, D> {
         &self.targets
     }
 
+    /// Visits what has come into each phase during the last [`advance`](Self::advance): through the boundary, through the
+    /// interface, and from sources. It comes in many small amounts, and only until the next [`update`](Self::update). Around
+    /// an axis they are per radian, and their radial momentum means nothing.
+    pub fn visit_gains(&self, visit: &mut dyn FnMut(Phase, S)) {
+        let grid = self.space.grid();
+        let own = self.integrator.gains().iter().filter(|gain| grid.is_own(gain.0));
+        own.for_each(|&(cell, gain)| visit(grid.phase(cell), gain));
+    }
+
     /// The states as they were given to the last [`advance`](Self::advance), to go back to if the
     /// mesh cannot follow.
     pub fn previous_states(&self) -> &[f64] {

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::grid::Slots;
-use crate::space::{Extent, Reconstruction, Space, Stage, Traces};
+use crate::space::{Extent, Gains, Reconstruction, Space, Stage, Traces};
 use crate::state::{Arithmetic, State};
 use crate::{Error, Order, parallel};
 
@@ -14,6 +14,7 @@ pub(crate) struct Integrator<S, const D: usize> {
     averaged: Vec<(usize, S)>,
     linear: Reconstruction<S, D>,
     kept: Kept,
+    gains: Gains<S>,
 }
 
 /// Which states are kept between steps, of the grid as it is.
@@ -75,11 +76,16 @@ impl<S: State, const D: usize> Integrator<S, D> {
             averaged: Vec::new(),
             linear: Reconstruction::new(),
             kept: Kept::Nothing,
+            gains: Vec::new(),
         }
     }
 
     pub(crate) fn start(&self) -> &[f64] {
         &self.start
+    }
+
+    pub(crate) fn gains(&self) -> &Gains<S> {
+        &self.gains
     }
 
     pub(crate) fn keep_start(&mut self, states: &[f64]) {
@@ -131,7 +137,7 @@ impl<S: State, const D: usize> Integrator<S, D> {
         paths: &mut Paths<D>,
         out: &mut [f64],
     ) -> Result<(), Error> {
-        let Self { start, averaged, linear, kept } = self;
+        let Self { start, averaged, linear, kept, gains } = self;
         let (time, dt, has_slopes) = (paths.time, paths.dt, space.problem().order == Order::Second);
         let middle = time + 0.5 * dt;
         // Mostly the step follows `stable_step` on the same states, and need not weigh them again.
@@ -168,8 +174,8 @@ impl<S: State, const D: usize> Integrator<S, D> {
         let traces = Traces { averages: start, linear: has_slopes.then_some(linear) };
         let stage = Stage { curvatures: &curvatures, ..paths.stage(traces) };
         space
-            .update_cells(out, stage)
+            .update_cells(out, stage, gains)
             .map_err(|error| space.find_missing_flux(stage).unwrap_or(error))?;
-        space.let_sound_out(out, stage)
+        space.let_sound_out(out, stage, gains)
     }
 }

@@ -3,6 +3,7 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 #![allow(missing_docs, reason = "no user reads these pages")]
 
+mod amount;
 mod box_tree;
 mod brief;
 mod cell_mesh;
@@ -22,6 +23,7 @@ mod vector;
 mod velocity;
 mod wall;
 
+pub use amount::Amount;
 pub use box_tree::{Bounds, BoxTree};
 pub use brief::Brief;
 pub use cell_mesh::{CellMesh, Phase};
@@ -30,8 +32,8 @@ pub use facets::{CellFacet, cell_facets};
 pub use lanes::{cross, dot, length, mean};
 pub use matrix::{Matrix, NormalEquations, determinant, outer, solve};
 pub use measures::{
-    area_normal, centroid, corners_of, distance_to_simplex, factorial, foot_on_simplex, is_odd,
-    revolution, signed_volume, squared_spokes, with_hoop_curvature,
+    area_normal, centroid, corners_of, distance_to_simplex, factorial, foot_on_simplex,
+    hat_gradient, is_odd, revolution, signed_volume, squared_spokes, with_hoop_curvature,
 };
 pub use partition::Partition;
 pub use precompiled::same_type;

@@ -30,6 +30,21 @@ pub fn area_normal<const D: usize>(facet: &[Vector<D>; D]) -> Vector<D> {
     }
 }
 
+/// The gradient, within a facet, of the linear function that is one at a corner and zero at the others. Times the
+/// facet's measure, it is the gradient of that measure by the corner.
+#[inline]
+pub fn hat_gradient<const D: usize>(corners: &[Vector<D>; D], own: usize) -> Vector<D> {
+    let mut axes: [_; D] =
+        std::array::from_fn(|k| corners[(own + 1 + k) % D] - corners[(own + 1) % D]);
+    for i in 2..D {
+        for j in 1..i {
+            let along = axes[j] * (axes[i].dot(&axes[j]) / axes[j].norm_squared());
+            axes[i] -= along;
+        }
+    }
+    axes[D - 1] / axes[D - 1].norm_squared()
+}
+
 /// The volume of a simplex with `D + 1` corners, negative if it is inverted.
 #[inline]
 pub fn signed_volume<const D: usize>(simplex: &[Vector<D>]) -> f64 {

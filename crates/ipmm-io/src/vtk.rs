@@ -48,7 +48,8 @@ impl<'a> Vtu<'a> {
         empty.array("Points", "Points", "Float64", [count, 3], values)
     }
 
-    /// Sets `count` cells of `corners` points each: 2 for lines, 3 for triangles, 4 for tetrahedra.
+    /// Sets `count` cells of `corners` points each: 2 for lines, 3 for triangles, 4 for tetrahedra, and 6 or 10 for
+    /// quadratic triangles or tetrahedra with their nodes in VTK's order.
     /// `points` gives their 0-based point numbers, cell after cell. Call it once, before adding cell fields.
     pub fn cells(
         mut self,
@@ -61,6 +62,8 @@ impl<'a> Vtu<'a> {
             2 => Some([3]),
             3 => Some([5]),
             4 => Some([10]),
+            6 => Some([22]),
+            10 => Some([24]),
             _ => None,
         };
         let ends = (1..=count).map(move |cell| ((cell * corners) as u32).to_le_bytes());

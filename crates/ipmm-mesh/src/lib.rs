@@ -47,13 +47,12 @@ mod stored;
 
 mod error;
 
-pub use algorithms::Costs;
-#[doc(hidden)]
-pub use algorithms::Sweep;
+pub use algorithms::{Conserved, Costs};
 pub use bulk::{Background, BackgroundError};
 pub use error::Error;
 pub use fields::{Average, BEHIND_WALL, Change, Projection, Simplices, Stencil, Transfer};
 pub use ipmm_delaunay::{self as delaunay, Cell, Facet, Triangulation, Vertex, VertexId};
+pub use ipmm_geometry::CellMesh;
 pub use ipmm_shape::{Phase, Shape, ShapeError};
 pub use mesh::{CellInfo, Fault, Interface, MovingMesh, Report};
 pub use named::{CompactMesh, FieldError, FieldKind, FieldMesh};

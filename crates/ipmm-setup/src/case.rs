@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use ipmm::Simulation;
+use ipmm::{Field, Simulation};
+
+use crate::instruments::{Instruments, Look};
 
 /// A case in two or three dimensions. There will be no other variant.
 #[derive(Debug)]
@@ -22,6 +24,8 @@ pub struct Case<const D: usize> {
     /// The time at which it ends.
     pub end: f64,
     measure: Box<Measure<D>>,
+    instruments: Instruments<D>,
+    look: Look<D>,
 }
 
 impl<const D: usize> fmt::Debug for Case<D> {
@@ -41,7 +45,36 @@ impl<const D: usize> Case<D> {
         end: f64,
         measure: impl Fn(&Simulation<D>) -> Vec<(&'static str, f64)> + Send + 'static,
     ) -> Self {
-        Self { simulation, end, measure: Box::new(measure) }
+        Self {
+            simulation,
+            end,
+            measure: Box::new(measure),
+            instruments: Instruments::default(),
+            look: Look::default(),
+        }
+    }
+
+    pub(crate) fn equipped(self, instruments: Instruments<D>, look: Look<D>) -> Self {
+        Self { instruments, look, ..self }
+    }
+
+    /// The same case with its figures from `measure`.
+    #[must_use]
+    pub fn with_measure(
+        self,
+        measure: impl Fn(&Simulation<D>) -> Vec<(&'static str, f64)> + Send + 'static,
+    ) -> Self {
+        Self { measure: Box::new(measure), ..self }
+    }
+
+    /// What its probes show and what acts on its measured boundaries, under names such as `inlet_pressure`.
+    pub fn readings(&self) -> Vec<Field> {
+        self.instruments.readings(&self.simulation)
+    }
+
+    /// How its pictures show it.
+    pub fn look(&self) -> Look<D> {
+        self.look
     }
 
     /// The named errors at the current time. Those against a final shape are left out until the end.

@@ -2,7 +2,9 @@
 
 mod fit;
 
-use ipmm_geometry::{Direction, Matrix, Vector, area_normal, corners_of, outer, squared_spokes};
+use ipmm_geometry::{
+    Direction, Matrix, Vector, area_normal, corners_of, hat_gradient, outer, squared_spokes,
+};
 use rayon::prelude::*;
 
 use super::topology::Stars;
@@ -81,14 +83,8 @@ impl<'a, const D: usize> Surface<'a, D> {
             let Some(direction) = normal.try_normalize(0.0) else { continue };
             spread += outer(direction, normal);
             volume_gradient += normal / D as f64;
-            // The area normal is affine in each corner.
             let own = facet.iter().position(|&v| v as usize == vertex).unwrap_or_default();
-            let reach = (corners[(own + 1) % D] - corners[own]).norm();
-            area_gradient += Vector::from_fn(|axis, _| {
-                let mut moved = corners;
-                moved[own][axis] += reach;
-                (area_normal(&moved) - normal).dot(&direction) / reach
-            });
+            area_gradient += hat_gradient(&corners, own) * normal.norm();
         }
         let area = spread.trace() / D as f64;
         let damped = spread + Matrix::from_diagonal_element(BISECTOR_DAMPING * spread.trace());

@@ -3,15 +3,19 @@
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use ipmm_geometry::Brief;
+use ipmm_fem::Nodal;
+use ipmm_geometry::{Amount, Brief};
 use ipmm_mesh::{Cell, MovingMesh, Phase};
 
-use crate::{Error, Seconds, StepLimit};
+use crate::{Defect, Error, Seconds, StepLimit};
 
 /// A law that advances a mesh and its data in time.
 ///
-/// Its results must depend on the mesh and the time alone, whatever it caches. Then a mesh and a
-/// [`Progress`](crate::Progress) are a complete checkpoint.
+/// Its results must depend on the mesh, the time and what it [saves](Self::save) alone, whatever it caches. Then those
+/// and a [`Progress`](crate::Progress) are a complete checkpoint.
+///
+/// A solver reads the mesh as a [`CellMesh`](ipmm_mesh::CellMesh), and hands it the interface's targets and what is
+/// [conserved](ipmm_mesh::Conserved) through [`MovingMesh::move_interface_with`]. Only the first two methods are required.
 pub trait Dynamics<const D: usize>: Send {
     /// The automatic time step. `longest` is the most that the caller can use.
     ///
@@ -40,19 +44,75 @@ pub trait Dynamics<const D: usize>: Send {
     /// Drops what has been cached, because the mesh has been replaced or edited.
     fn forget(&mut self) {}
 
-    /// For `ipmm-case`, and no stable API: frees what the next step can cheaply make anew.
-    #[doc(hidden)]
+    /// The state that it keeps outside the mesh, as named arrays.
+    fn save(&self, _mesh: &MovingMesh<D>) -> Vec<(String, Vec<f64>)> {
+        Vec::new()
+    }
+
+    /// Goes on from what was [saved](Self::save) with this mesh.
+    ///
+    /// # Errors
+    /// If that does not fit.
+    fn load(
+        &mut self,
+        _mesh: &MovingMesh<D>,
+        _time: f64,
+        _saved: &[(String, Vec<f64>)],
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Hands over what the step that has just succeeded has to tell.
+    fn take_report(&mut self) -> StepReport {
+        StepReport::default()
+    }
+
+    /// How much there is of each quantity that the [reports](StepReport::gains) account for.
+    fn holdings(&self, _mesh: &MovingMesh<D>) -> Vec<Amount> {
+        Vec::new()
+    }
+
+    /// After so many steps the holdings are compared with the books. More than one suits steps that are cheap.
+    fn audit_interval(&self) -> u64 {
+        1
+    }
+
+    /// Frees what the next step can cheaply make anew.
     fn free_buffers(&mut self) {}
 
-    /// For `ipmm-case`, and no stable API: itself, if ranks can share its work.
-    #[doc(hidden)]
+    /// Itself, if ranks can share its work.
     fn distributed(&mut self) -> Option<&mut dyn Distributed<D>> {
         None
     }
 
-    /// For `ipmm-case`, and no stable API: if ranks share the cells, those that this one's [`fields`](Self::fields) are of.
-    #[doc(hidden)]
+    /// If ranks share the cells, those that this one's [`fields`](Self::fields) are of.
     fn own_cells(&self) -> Option<Vec<Cell>> {
+        None
+    }
+
+    /// The fields, and then their gradients, at some points. A gradient has `D` numbers for each component. Outside the
+    /// domain all are NaN.
+    fn sample(&self, _mesh: &MovingMesh<D>, _points: &[[f64; D]]) -> [Vec<Field>; 2] {
+        Default::default()
+    }
+
+    /// The solution at its nodes, if it is quadratic in each cell.
+    fn nodal(&self, _mesh: &MovingMesh<D>) -> Option<Nodal<D>> {
+        None
+    }
+
+    /// What acts on the facets of the wall whose tag and outward unit normal `is_part` accepts, such as their `force`.
+    fn wall_loads(
+        &self,
+        _mesh: &MovingMesh<D>,
+        _time: f64,
+        _is_part: &dyn Fn(i32, [f64; D]) -> bool,
+    ) -> Vec<Field> {
+        Vec::new()
+    }
+
+    /// The kinetic energy, if there is a fluid.
+    fn kinetic_energy(&self, _mesh: &MovingMesh<D>) -> Option<f64> {
         None
     }
 
@@ -87,6 +147,19 @@ pub trait Dynamics<const D: usize>: Send {
     }
 }
 
+/// What a step has to tell.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StepReport {
+    /// What has crossed the boundary or the interface, or has come from sources. `None` if that is not known, and then
+    /// the books take the holdings as they are.
+    pub gains: Option<Vec<Amount>>,
+    /// The iterations of its linear solvers.
+    pub linear_iterations: u64,
+    /// How often it has begun again in shorter parts.
+    pub retries: u64,
+}
+
 /// Dynamics that can keep the cell data in shares, one on each of the ranks that were current when it was made.
 pub trait Distributed<const D: usize> {
     /// Takes this rank's share, unless it has it, and blanks the mesh's data.
@@ -108,20 +181,29 @@ pub enum Notice {
         /// Where the point was then.
         place: Vec<f64>,
     },
+    /// The books are off by more than [`Defect::TOLERATED`]. Only the first time is reported.
+    Defect(Defect),
+    /// A message of the user's own [`Dynamics`].
+    Other(String),
 }
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::VelocityJump { time, place } = self;
-        let (time, place) = (Brief(*time), Brief(place));
-        write!(
-            f,
-            "at t = {time}: the velocity jumps near {place}, so points move at first order there"
-        )
+        match self {
+            Self::VelocityJump { time, place } => {
+                let (time, place) = (Brief(*time), Brief(place));
+                write!(
+                    f,
+                    "at t = {time}: the velocity jumps near {place}, so points move at first order there"
+                )
+            }
+            Self::Defect(defect) => defect.fmt(f),
+            Self::Other(message) => f.write_str(message),
+        }
     }
 }
 
-/// A named quantity in each cell, in the order of the mesh's `cells()`, or one total of it.
+/// A named quantity in each cell, in the order of the mesh's `cells()`, at each point asked for, or one total of it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Field {

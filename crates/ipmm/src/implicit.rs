@@ -1,15 +1,19 @@
 //! The implicit solvers, coupled to the moving mesh.
 
-use ipmm_fem::{Elements, Problem, Quantity};
-use ipmm_mesh::{MovingMesh, Phase, Settings, Stencil, Sweep, Transfer};
+use std::borrow::Cow;
 
-use crate::cells::{Cells, targets_by_point};
+use ipmm_fem::{Elements, Nodal, Problem, Quantity, Solver};
+use ipmm_geometry::Amount;
+use ipmm_mesh::{Cell, Conserved, MovingMesh, Phase, Settings};
+
+use crate::dynamics::or_undo;
 use crate::progress::timed;
-use crate::{Dynamics, Error, Field, Seconds, Simulation};
+use crate::{Dynamics, Error, Field, Seconds, Simulation, StepReport};
 
 /// Viscous flow or heat conduction, whose solution moves the interface. In 2D and 3D.
 ///
-/// The mesh's cell data are the solver's state, so the bulk must not be edited between steps.
+/// It owns its solution, and carries that over any edit of the mesh between steps. It also keeps a copy in the mesh's cell
+/// data, so that a stored mesh is enough to restart from, unless it is told to [leave those](Self::leaving_cell_data).
 ///
 /// ```
 /// use ipmm::Implicit;
@@ -31,23 +35,38 @@ use crate::{Dynamics, Error, Field, Seconds, Simulation};
 #[derive(Debug)]
 pub struct Implicit<const D: usize> {
     problem: Problem<D>,
-    /// With the revision of the mesh that they are of.
-    elements: Option<(u64, Elements<D>)>,
+    solver: Option<Solver<D>>,
+    /// The revision of the mesh that the solver is on, unless somebody else has had that mesh since.
+    revision: Option<u64>,
+    /// The time of the solution.
+    time: f64,
+    keeps_copy: bool,
+    /// Whether the mesh's cell data are such a copy.
+    has_copy: bool,
+    report: StepReport,
 }
 
 type Initial<'a, const D: usize> = &'a dyn Fn([f64; D], Phase, &mut [f64]);
 
-/// The solver fills all rows itself.
-struct NoTransfer;
-
-impl<const D: usize> Transfer<D> for NoTransfer {
-    fn transfer(&self, _: &Stencil<D>, _: &mut [f64]) {}
-}
-
 impl<const D: usize> Implicit<D> {
     /// The dynamics of a [`NavierStokes`](ipmm_fem::NavierStokes), a [`Heat`](ipmm_fem::Heat) or a [`Problem`].
     pub fn new(problem: impl Into<Problem<D>>) -> Self {
-        Self { problem: problem.into(), elements: None }
+        let (problem, report) = (problem.into(), StepReport::default());
+        Self {
+            problem,
+            solver: None,
+            revision: None,
+            time: 0.0,
+            keeps_copy: true,
+            has_copy: true,
+            report,
+        }
+    }
+
+    /// Leaves the mesh's cell data to the user. A checkpoint then needs [`Simulation::save_state`] too.
+    #[must_use]
+    pub fn leaving_cell_data(self) -> Self {
+        Self { keeps_copy: false, ..self }
     }
 
     /// What these solvers ask of a mesh: no slivers, even edges on the interface, and free topology.
@@ -65,7 +84,7 @@ impl<const D: usize> Implicit<D> {
     /// [`Error::Implicit`] if a parameter is out of range, a phase has no material, `initial` has the wrong
     /// number of components, or no step could be taken from there.
     pub fn start<const W: usize>(
-        self,
+        mut self,
         mut mesh: MovingMesh<D>,
         initial: impl Fn([f64; D], Phase) -> [f64; W],
     ) -> Result<Simulation<D>, Error> {
@@ -81,7 +100,7 @@ impl<const D: usize> Implicit<D> {
     /// The same.
     #[doc(hidden)]
     pub fn set_initial_data(
-        &self,
+        &mut self,
         mesh: &mut MovingMesh<D>,
         components: usize,
         initial: Initial<D>,
@@ -103,37 +122,90 @@ impl<const D: usize> Implicit<D> {
         if !sharp.is_empty() {
             mesh.open_corners(&sharp).map_err(|cause| Error::Mesh { time: 0.0, cause })?;
         }
-        let data = self.problem.start(&Elements::new(&Cells(mesh)), initial).map_err(failed)?;
-        mesh.set_cell_data(self.problem.width(), |_, _| {});
-        mesh.cell_data_mut()[..data.len()].copy_from_slice(&data);
+        let solver = Solver::start(&self.problem, Elements::new(mesh), initial).map_err(failed)?;
+        self.has_copy = self.keeps_copy;
+        self.write_copy(&solver, mesh);
+        (self.solver, self.revision, self.time) = (Some(solver), Some(mesh.revision()), 0.0);
         Ok(())
     }
 
-    fn report(
-        &self,
-        mesh: &MovingMesh<D>,
-        ask: impl Fn(&Elements<D>) -> Result<Vec<Quantity>, ipmm_fem::Error>,
-    ) -> Vec<Field> {
-        let quantities = match &self.elements {
-            Some((revision, elements)) if *revision == mesh.revision() => ask(elements),
-            _ => ask(&Elements::new(&Cells(mesh))),
+    fn write_copy(&self, solver: &Solver<D>, mesh: &mut MovingMesh<D>) {
+        if self.has_copy {
+            let rows = solver.rows();
+            mesh.set_cell_data(self.problem.width(), |_, _| {});
+            mesh.cell_data_mut()[..rows.len()].copy_from_slice(&rows);
+        }
+    }
+
+    /// The solver on this mesh. One that has been restored has a whole copy in its cell data, and one that has been
+    /// edited has not.
+    fn on(&self, mesh: &MovingMesh<D>) -> Result<Cow<'_, Solver<D>>, ipmm_fem::Error> {
+        let from_copy = || {
+            // The mesh may have made room for more slots than there are.
+            let rows =
+                &mesh.cell_data()[..mesh.triangulation().cell_slots() * mesh.cell_data_width()];
+            Solver::from_rows(&self.problem, Elements::new(mesh), rows).map(Cow::Owned)
         };
-        let field = |quantity: Quantity| Field::new(quantity.name, quantity.width, quantity.values);
-        quantities.into_iter().flatten().map(field).collect()
+        let Some(solver) = &self.solver else { return from_copy() };
+        if self.revision == Some(mesh.revision()) {
+            return Ok(Cow::Borrowed(solver));
+        } else if let Some(Ok(restored)) = self.has_copy.then(from_copy) {
+            return Ok(restored);
+        }
+        let mut solver = solver.clone();
+        solver.remap(mesh, self.time).map(|()| Cow::Owned(solver))
+    }
+
+    /// The solver on this mesh, which is kept from now on.
+    fn solver(&mut self, mesh: &MovingMesh<D>, time: f64) -> Result<&Solver<D>, Error> {
+        self.time = time;
+        if let Cow::Owned(solver) =
+            self.on(mesh).map_err(|cause| Error::Implicit { time, cause })?
+        {
+            (self.solver, self.revision) = (Some(solver), Some(mesh.revision()));
+        }
+        Ok(self.solver.as_ref().expect("it has been made or borrowed"))
+    }
+
+    /// What the solver says, or nothing if there is none for this mesh.
+    fn ask<T: Default>(&self, mesh: &MovingMesh<D>, question: impl FnOnce(&Solver<D>) -> T) -> T {
+        self.on(mesh).map(|solver| question(&solver)).unwrap_or_default()
+    }
+
+    /// Moves the interface, without the copy, which no transfer could carry.
+    fn follow(
+        &self,
+        mesh: &mut MovingMesh<D>,
+        targets: &[[f64; D]],
+        time: f64,
+    ) -> Result<(), Error> {
+        let conserved = if self.problem.keeps_volumes() {
+            Conserved::Contents
+        } else {
+            Conserved::ExchangedContents
+        };
+        let work = |mesh: &mut MovingMesh<D>| {
+            if self.has_copy {
+                mesh.set_cell_data(0, |_, _| {});
+            }
+            let moved = if targets.is_empty() {
+                Ok(())
+            } else {
+                mesh.move_interface_with(targets, conserved, None)
+            };
+            moved.map_err(|cause| Error::of_motion(time, cause))
+        };
+        or_undo(mesh, work, |mesh| {
+            self.solver.iter().for_each(|solver| self.write_copy(solver, mesh))
+        })
     }
 }
 
-fn current<'a, const D: usize>(
-    cached: &'a mut Option<(u64, Elements<D>)>,
-    mesh: &MovingMesh<D>,
-) -> &'a Elements<D> {
-    cached.take_if(|(revision, _)| *revision != mesh.revision());
-    &cached.get_or_insert_with(|| (mesh.revision(), Elements::new(&Cells(mesh)))).1
-}
-
-/// The rows of the slots that there are. The mesh may have made room for more.
-fn rows<const D: usize>(mesh: &MovingMesh<D>) -> &[f64] {
-    &mesh.cell_data()[..mesh.triangulation().cell_slots() * mesh.cell_data_width()]
+fn fields(quantities: Vec<Quantity>) -> Vec<Field> {
+    quantities
+        .into_iter()
+        .map(|quantity| Field::new(quantity.name, quantity.width, quantity.values))
+        .collect()
 }
 
 impl<const D: usize> Dynamics<D> for Implicit<D> {
@@ -144,9 +216,8 @@ impl<const D: usize> Dynamics<D> for Implicit<D> {
         longest: f64,
         _: &mut Seconds,
     ) -> Result<f64, Error> {
-        let step = self.problem.next_step(current(&mut self.elements, mesh), rows(mesh));
-        let step = step.map_err(|cause| Error::Implicit { time, cause })?;
-        // After a long step, a very short one would see the error of interpolation as a pressure.
+        let step = self.solver(mesh, time)?.next_step();
+        // After a long step, a very short one would see the error of the remap as a pressure.
         Ok(if longest.is_finite() { longest / (longest / step).ceil().max(1.0) } else { step })
     }
 
@@ -157,37 +228,88 @@ impl<const D: usize> Dynamics<D> for Implicit<D> {
         dt: f64,
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
-        let elements = current(&mut self.elements, mesh);
-        let step = timed(&mut seconds.solver, || self.problem.step(elements, rows(mesh), time, dt));
+        let solver = self.solver(mesh, time)?;
+        let solved = timed(&mut seconds.solver, || solver.solve(time, dt))
+            .map_err(|cause| Error::Implicit { time, cause })?;
+        let (targets, old_events) = (mesh.targets_by_point(solved.targets()), mesh.events().len());
+        timed(&mut seconds.mesh, || self.follow(mesh, &targets, time))?;
 
-        let step = step.map_err(|cause| Error::Implicit { time, cause })?;
-        let (targets, events) = (targets_by_point(mesh, step.targets()), mesh.events().len());
-        if !targets.is_empty() {
-            let sweep = if self.problem.keeps_volumes() { Sweep::Flat } else { Sweep::Permeable };
-            timed(&mut seconds.mesh, || {
-                mesh.move_interface_with(&targets, sweep, Some(&NoTransfer))
-            })
-            .map_err(|cause| Error::of_motion(time, cause))?;
-        }
-        let new = timed(&mut seconds.solver, || {
-            let new = Elements::new(&Cells(mesh));
-            let data = step.finish(&new, mesh.events().len() != events);
-            mesh.cell_data_mut()[..data.len()].copy_from_slice(&data);
-            new
+        let places =
+            mesh.events()[old_events..].iter().filter_map(|event| event.place[..].try_into().ok());
+        let places: Vec<[f64; D]> = places.collect();
+        let mut solver = self.solver.take().expect("it has solved the step");
+        self.report.linear_iterations = solved.linear_iterations() as u64;
+        timed(&mut seconds.solver, || {
+            self.report.gains =
+                Some(solver.accept(solved, mesh, (!places.is_empty()).then_some(&places)));
+            self.has_copy = self.keeps_copy;
+            self.write_copy(&solver, mesh);
         });
-        self.elements = Some((mesh.revision(), new));
+        (self.solver, self.revision, self.time) = (Some(solver), Some(mesh.revision()), time + dt);
         Ok(())
     }
 
     fn forget(&mut self) {
-        self.elements = None;
+        self.revision = None;
+    }
+
+    fn save(&self, mesh: &MovingMesh<D>) -> Vec<(String, Vec<f64>)> {
+        // Until its first step, a run from a mesh alone has all of its state there.
+        if self.has_copy && !self.keeps_copy { Vec::new() } else { self.ask(mesh, Solver::save) }
+    }
+
+    fn load(
+        &mut self,
+        mesh: &MovingMesh<D>,
+        time: f64,
+        saved: &[(String, Vec<f64>)],
+    ) -> Result<(), Error> {
+        if saved.is_empty() {
+            return self.solver(mesh, time).map(drop);
+        }
+        let solver = Solver::load(&self.problem, Elements::new(mesh), saved)
+            .map_err(|cause| Error::Implicit { time, cause })?;
+        (self.solver, self.revision, self.time, self.has_copy) =
+            (Some(solver), Some(mesh.revision()), time, self.keeps_copy);
+        Ok(())
+    }
+
+    fn take_report(&mut self) -> StepReport {
+        std::mem::take(&mut self.report)
+    }
+
+    fn holdings(&self, mesh: &MovingMesh<D>) -> Vec<Amount> {
+        self.ask(mesh, Solver::holdings)
+    }
+
+    fn sample(&self, mesh: &MovingMesh<D>, points: &[[f64; D]]) -> [Vec<Field>; 2] {
+        let slots = mesh.cells_at(points).into_iter().map(|cell| cell.map(Cell::index));
+        let places: Vec<_> = slots.zip(points.iter().copied()).collect();
+        self.ask(mesh, |solver| solver.sample(&places).map(fields))
+    }
+
+    fn nodal(&self, mesh: &MovingMesh<D>) -> Option<Nodal<D>> {
+        self.ask(mesh, |solver| Some(solver.nodal()))
+    }
+
+    fn wall_loads(
+        &self,
+        mesh: &MovingMesh<D>,
+        _: f64,
+        is_part: &dyn Fn(i32, [f64; D]) -> bool,
+    ) -> Vec<Field> {
+        self.ask(mesh, |solver| fields(solver.wall_loads(is_part)))
+    }
+
+    fn kinetic_energy(&self, mesh: &MovingMesh<D>) -> Option<f64> {
+        self.ask(mesh, Solver::kinetic_energy)
     }
 
     fn fields(&self, mesh: &MovingMesh<D>) -> Vec<Field> {
-        self.report(mesh, |elements| self.problem.fields(elements, rows(mesh)))
+        self.ask(mesh, |solver| fields(solver.fields()))
     }
 
     fn totals(&self, mesh: &MovingMesh<D>, phase: Phase) -> Vec<Field> {
-        self.report(mesh, |elements| self.problem.totals(elements, rows(mesh), phase))
+        self.ask(mesh, |solver| fields(solver.totals(phase)))
     }
 }

@@ -18,7 +18,7 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod advected;
-mod cells;
+mod books;
 mod collapse;
 mod dynamics;
 mod error;
@@ -33,13 +33,15 @@ mod simulation;
 mod stored;
 
 pub use advected::{Advected, Integrator};
+pub use books::{Books, Defect};
 pub use collapse::StepLimit;
-pub use dynamics::{Dynamics, Field, Notice};
+pub use dynamics::{Distributed, Dynamics, Field, Notice, StepReport};
 pub use error::Error;
 pub use flow::Flow;
 pub use implicit::Implicit;
 pub use ipmm_fem as fem;
 pub use ipmm_fv as fv;
+pub use ipmm_geometry::Amount;
 pub use ipmm_threads as threads;
 pub use normal_motion::{Corners, NormalMotion, SurfacePoint};
 pub use progress::{Progress, Seconds};

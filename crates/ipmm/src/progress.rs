@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use crate::Books;
+
 /// The time, and figures over all steps so far.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -20,6 +22,14 @@ pub struct Progress {
     pub interface_measure_max: f64,
     /// The enclosed volume at the start.
     pub volume_initial: f64,
+    /// The volume of the domain at the start; zero if that is not known.
+    pub domain_volume: f64,
+    /// The iterations of linear solvers, in the steps that have succeeded.
+    pub linear_iterations: u64,
+    /// How often a step has been begun again, with a shorter length.
+    pub retried_steps: u64,
+    /// What the phases should hold.
+    pub books: Books,
     /// The wall-clock time spent.
     pub seconds: Seconds,
 }

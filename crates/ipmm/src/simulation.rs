@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use ipmm_fem::Nodal;
 use ipmm_mesh::{Cell, MovingMesh, Phase};
 
 use crate::collapse::StepMonitor;
-use crate::{Dynamics, Error, Field, Notice, Progress};
+use crate::{Defect, Dynamics, Error, Field, Notice, Progress};
 
 /// How often a step that the mesh cannot follow is halved. That also finds the time of a
 /// collision to a sixteenth of a step.
@@ -20,6 +21,7 @@ pub struct Simulation<const D: usize> {
     time_step: Option<f64>,
     progress: Progress,
     monitor: StepMonitor,
+    notices: Vec<Notice>,
 }
 
 impl<const D: usize> fmt::Debug for Simulation<D> {
@@ -31,10 +33,15 @@ impl<const D: usize> fmt::Debug for Simulation<D> {
 impl<const D: usize> Simulation<D> {
     /// A simulation at time zero, with automatic time steps.
     pub fn new(mesh: MovingMesh<D>, dynamics: impl Dynamics<D> + 'static) -> Self {
-        let progress =
-            Progress { volume_initial: mesh.interface().volume(), ..Progress::default() };
+        let domain_volume = mesh.cells().map(|cell| mesh.cell_volume(cell)).sum();
+        let progress = Progress {
+            volume_initial: mesh.interface().volume(),
+            domain_volume,
+            ..Progress::default()
+        };
         let (dynamics, monitor) = (Box::new(dynamics), StepMonitor::default());
-        let mut simulation = Self { mesh, dynamics, time_step: None, progress, monitor };
+        let mut simulation =
+            Self { mesh, dynamics, time_step: None, progress, monitor, notices: Vec::new() };
         simulation.note_peaks();
         simulation
     }
@@ -55,10 +62,16 @@ impl<const D: usize> Simulation<D> {
         &self.mesh
     }
 
-    /// The mesh, to change its data or its bulk vertices between steps.
+    /// The mesh, to change its data or its bulk vertices between steps. The books go on from what it then holds.
     pub fn mesh_mut(&mut self) -> &mut MovingMesh<D> {
+        self.close_books();
         self.dynamics.forget();
         &mut self.mesh
+    }
+
+    /// Lets the books go on from what the phases hold at the next step, as they must after a change of a material.
+    pub fn close_books(&mut self) {
+        self.progress.books.close();
     }
 
     /// For `ipmm-case`, and no stable API: makes room for output, which would otherwise set the peak of memory.
@@ -98,9 +111,38 @@ impl<const D: usize> Simulation<D> {
         self.dynamics.totals(&self.mesh, phase)
     }
 
+    /// The fields, and then their gradients, at some points. A gradient has `D` numbers for each component. Outside the
+    /// domain all are NaN.
+    pub fn sample(&self, points: &[[f64; D]]) -> [Vec<Field>; 2] {
+        self.dynamics.sample(&self.mesh, points)
+    }
+
+    /// The solution at its nodes, if it is quadratic in each cell.
+    pub fn nodal(&self) -> Option<Nodal<D>> {
+        self.dynamics.nodal(&self.mesh)
+    }
+
+    /// What acts on the facets of the wall whose tag and outward unit normal `is_part` accepts: a fluid's `force`, its
+    /// mean `pressure` and its `flow_rate` into the domain, or the `heat_flow` into it.
+    pub fn wall_loads(&self, is_part: impl Fn(i32, [f64; D]) -> bool) -> Vec<Field> {
+        self.dynamics.wall_loads(&self.mesh, self.progress.time, &is_part)
+    }
+
+    /// The kinetic energy, if there is a fluid.
+    pub fn kinetic_energy(&self) -> Option<f64> {
+        self.dynamics.kinetic_energy(&self.mesh)
+    }
+
+    /// The largest defect that the books have had, this moment included. `None` if the dynamics has given no account.
+    pub fn largest_defect(&self) -> Option<Defect> {
+        let mut books = self.progress.books.clone();
+        books.audit(&self.dynamics.holdings(&self.mesh), &self.mesh, self.progress.time);
+        books.largest
+    }
+
     /// Hands over what there is to tell since the last call.
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        self.dynamics.take_notices()
+        [self.dynamics.take_notices(), std::mem::take(&mut self.notices)].concat()
     }
 
     /// What the dynamics can add to the error of the last step: the fields of a bad state, or what
@@ -131,6 +173,19 @@ impl<const D: usize> Simulation<D> {
         (self.mesh, self.progress) = (mesh, progress);
     }
 
+    /// The state that the dynamics keeps outside the mesh. It belongs in a checkpoint, with the mesh and the progress.
+    pub fn save_state(&self) -> Vec<(String, Vec<f64>)> {
+        self.dynamics.save(&self.mesh)
+    }
+
+    /// Gives the dynamics such a state back, after a [`restore`](Self::restore).
+    ///
+    /// # Errors
+    /// If it does not fit the dynamics or the mesh.
+    pub fn load_state(&mut self, saved: &[(String, Vec<f64>)]) -> Result<(), Error> {
+        self.dynamics.load(&self.mesh, self.progress.time, saved)
+    }
+
     /// Steps until the given time.
     ///
     /// # Errors
@@ -150,7 +205,7 @@ impl<const D: usize> Simulation<D> {
     /// Whatever the dynamics or the mesh report, with the last good state left in place, and
     /// [`Error::TimeStep`] if the step or `until` is not a usable number, or [`Error::StepCollapsed`].
     pub fn step(&mut self, until: f64) -> Result<(), Error> {
-        let Self { mesh, dynamics, time_step, progress, monitor } = self;
+        let Self { mesh, dynamics, time_step, progress, monitor, .. } = self;
         let (time, left) = (progress.time, until - progress.time);
         if !left.is_finite() {
             return Err(Error::TimeStep { time, dt: left });
@@ -172,6 +227,9 @@ impl<const D: usize> Simulation<D> {
             dt = left;
         }
         let vertices = mesh.interface().points().len() as u64;
+        if !progress.books.are_open() {
+            progress.books.enter(&dynamics.holdings(mesh), true);
+        }
         for halvings in 0.. {
             if dt.is_nan() || time + dt <= time {
                 return Err(Error::TimeStep { time, dt });
@@ -180,7 +238,10 @@ impl<const D: usize> Simulation<D> {
             match dynamics.advance(mesh, time, dt, &mut progress.seconds) {
                 Err(error) if halvings < most_halvings(&error) => dt *= 0.5,
                 Err(error) => return Err(error),
-                Ok(()) => break,
+                Ok(()) => {
+                    progress.retried_steps += halvings as u64;
+                    break;
+                }
             }
         }
         progress.time = if dt == left { until } else { time + dt };
@@ -189,7 +250,29 @@ impl<const D: usize> Simulation<D> {
         progress.vertex_steps += vertices;
         progress.cell_steps += mesh.cell_count() as u64;
         self.note_peaks();
+        self.keep_books();
         Ok(())
+    }
+
+    fn keep_books(&mut self) {
+        let Self { mesh, dynamics, progress, notices, .. } = self;
+        let report = dynamics.take_report();
+        progress.linear_iterations += report.linear_iterations;
+        progress.retried_steps += report.retries;
+        let Some(gains) = report.gains.filter(|_| progress.books.are_open()) else {
+            return progress.books.close();
+        };
+        progress.books.enter(&gains, false);
+        if progress.steps.is_multiple_of(dynamics.audit_interval())
+            || progress.books.events_seen != mesh.events().len()
+        {
+            notices.extend(
+                progress
+                    .books
+                    .audit(&dynamics.holdings(mesh), mesh, progress.time)
+                    .map(Notice::Defect),
+            );
+        }
     }
 
     fn note_peaks(&mut self) {

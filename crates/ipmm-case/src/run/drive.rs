@@ -2,18 +2,21 @@
 
 use std::time::Instant;
 
-use ipmm::mesh::{Phase, Report};
+use ipmm::mesh::Report;
+use ipmm::{Defect, Notice};
 use ipmm_geometry::Brief;
 use ipmm_io::Picture;
 use ipmm_ranks::{Ranks, Traffic};
 use ipmm_setup::Case;
 
 use super::folder::{self, Folder};
-use super::history::{self, History};
+use super::log::{self, Log};
 use super::output::Snapshot;
 use super::record::Record;
 use super::summary::Summary;
+use super::table::{Rows, Table};
 use super::team::{agree, on_first};
+use super::{history, pictures};
 use crate::Export;
 use crate::{Error, Result};
 
@@ -45,9 +48,9 @@ struct Run<'a, const D: usize> {
     ranks: Ranks,
     /// Of the steps since the start or the resumption.
     traffic: Traffic,
-    /// On the first rank.
-    history: Option<History>,
-    phases: Phase,
+    log: Log,
+    /// The history and the bodies, on the first rank.
+    tables: Vec<Table>,
     observer: &'a mut dyn Observer,
     /// Up to when the record's seconds account for the time.
     booked: Instant,
@@ -57,6 +60,8 @@ struct Run<'a, const D: usize> {
     /// What `--check` found at the step before.
     last_report: Option<Report>,
     has_missed_angle: bool,
+    /// The defect of the books that the last warning has given.
+    told_defect: Option<Defect>,
 }
 
 /// Why a run ends before its time.
@@ -99,12 +104,14 @@ impl<'a, const D: usize> Run<'a, D> {
         observer: &'a mut dyn Observer,
     ) -> Result<Self> {
         record.seconds.setup += started.elapsed().as_secs_f64();
-        let phases = history::phase_count(&case.simulation);
-        let (figures, step) =
-            (history::figures(&case.simulation, phases), case.simulation.progress().steps);
-        let history = on_first(&ranks, || {
+        let (log, earlier) = Log::new(&case, log::read(&folder.path));
+        let tables = on_first(&ranks, || {
             folder.rewind(record.frames_written)?;
-            Ok(History::open(folder.file(folder::HISTORY), &figures, step)?)
+            folder::TABLES
+                .iter()
+                .zip(&earlier)
+                .map(|(name, rows)| Ok(Table::create(folder.file(name), rows)?))
+                .collect()
         })?;
         let (frames_synced, last_checkpoint) = (record.frames_written, Instant::now());
         Ok(Self {
@@ -113,14 +120,15 @@ impl<'a, const D: usize> Run<'a, D> {
             folder,
             ranks,
             traffic: Traffic::default(),
-            history,
-            phases,
+            log,
+            tables: tables.unwrap_or_default(),
             observer,
             booked: started,
             last_checkpoint,
             frames_synced,
             last_report: None,
             has_missed_angle: false,
+            told_defect: None,
         })
     }
 
@@ -166,8 +174,8 @@ impl<'a, const D: usize> Run<'a, D> {
     }
 
     fn look_at_state(&mut self) -> Result<(), Stop> {
-        if history::is_due(self.case.simulation.progress().steps) {
-            self.as_output(Self::note_history).map_err(Stop::Output)?;
+        if Log::is_due(self.case.simulation.progress().steps) {
+            self.as_output(|run| run.note_rows(false)).map_err(Stop::Output)?;
         }
         if !self.record.plan.check {
             return Ok(());
@@ -184,17 +192,21 @@ impl<'a, const D: usize> Run<'a, D> {
         }
     }
 
-    fn note_history(&mut self) -> Result<()> {
-        let (simulation, history) = (&self.case.simulation, self.history.as_mut());
-        let figures = history::figures(simulation, self.phases);
+    fn note_rows(&mut self, is_last: bool) -> Result<()> {
+        let rows = self.log.note(&self.case, &self.ranks, is_last);
         let noted =
-            history.map_or(Ok(()), |history| history.note(simulation.progress().steps, &figures));
+            self.tables.iter_mut().zip(rows).try_for_each(|(table, rows)| table.append(&rows));
         agree(&self.ranks, noted.map_err(Error::from))
     }
 
     fn report(&mut self) {
         let simulation = &mut self.case.simulation;
-        simulation.take_notices().iter().for_each(|notice| self.observer.warn(&notice.to_string()));
+        for notice in simulation.take_notices() {
+            self.observer.warn(&notice.to_string());
+            if let Notice::Defect(defect) = notice {
+                self.told_defect = Some(defect);
+            }
+        }
         let has_missed =
             simulation.mesh().quality().is_some_and(|quality| quality.missed_cells > 0);
         if has_missed && !std::mem::replace(&mut self.has_missed_angle, true) {
@@ -249,11 +261,16 @@ impl<'a, const D: usize> Run<'a, D> {
                 .flat_map(|files| [folder::index(&files[0])].into_iter().chain(files))
                 .collect();
             run.with_all_data(|run| {
-                run.history.iter_mut().try_for_each(History::flush)?;
+                run.tables.iter_mut().try_for_each(Table::flush)?;
                 run.folder.sync(
-                    files.into_iter().chain([folder::SERIES, folder::HISTORY].map(String::from)),
+                    files.into_iter().chain(
+                        [[folder::SERIES, folder::SOLUTIONS], folder::TABLES]
+                            .concat()
+                            .into_iter()
+                            .map(String::from),
+                    ),
                 )?;
-                run.record.save(&run.folder.file(folder::CHECKPOINT), run.case.simulation.mesh())
+                run.record.save(&run.folder.file(folder::CHECKPOINT), &run.case.simulation)
             })?;
             run.frames_synced = run.record.frames_written;
             Ok(())
@@ -262,22 +279,31 @@ impl<'a, const D: usize> Run<'a, D> {
         Ok(())
     }
 
-    fn write_state(&mut self, [bulk, interface, picture]: [&str; 3]) -> Result<()> {
+    fn write_state(&mut self, [bulk, interface, solution, picture]: [&str; 4]) -> Result<()> {
         self.case.simulation.free_buffers();
-        let (snapshot, Record { name, plan, .. }) =
-            (Snapshot::of(&self.case.simulation), &self.record);
-        let (ranks, folder) = (&self.ranks, &self.folder);
-        let shown = plan
-            .pictures
-            .then(|| snapshot.shown(ranks, plan.field.as_deref()))
-            .filter(|_| ranks.is_first());
+        let (Self { ranks, folder, .. }, simulation) = (&*self, &self.case.simulation);
+        let (snapshot, mesh, Record { name, plan, .. }) =
+            (Snapshot::of(simulation), simulation.mesh(), &self.record);
+        let sample =
+            |points: &[[f64; D]]| simulation.sample(points).into_iter().next().unwrap_or_default();
+        let scene = || {
+            (
+                pictures::empty_scene(mesh, self.case.look(), &sample),
+                snapshot.shown(ranks, plan.field.as_deref()),
+            )
+        };
+        let (scene, caption) = (
+            plan.pictures.then(scene).filter(|_| ranks.is_first()),
+            format!("{name}   t = {}", Brief(self.time())),
+        );
         let mut drawn = Ok(());
         let draw = || {
-            drawn = shown
-                .map_or(Ok(()), |shown| snapshot.draw(name, shown).write_png(folder.file(picture)))
+            drawn = scene.map_or(Ok(()), |(scene, shown)| {
+                pictures::draw(scene, mesh, &caption, &shown).write_png(folder.file(picture))
+            })
         };
         let written = ipmm::threads::join(
-            || snapshot.write_piece(ranks, &folder.path, [bulk, interface]),
+            || snapshot.write_piece(ranks, &folder.path, [bulk, interface, solution]),
             draw,
         );
         agree(ranks, written.and(drawn).map_err(Error::from))
@@ -287,57 +313,63 @@ impl<'a, const D: usize> Run<'a, D> {
         let frame = self.record.frames_written;
         self.write_state(folder::frame_files(frame).each_ref().map(String::as_str))?;
         // The bulk is one file or an index of pieces, by the ranks that wrote it.
-        let parts = |frame| {
-            let [bulk, interface, _] = folder::frame_files(frame);
-            let parts = [("bulk", folder::index(&bulk)), ("bulk", bulk), ("interface", interface)];
-            parts.into_iter().filter(|(_, file)| self.folder.file(file).exists())
+        let series = |is_solution: bool| {
+            let parts = |frame| {
+                let [bulk, interface, solution, _] = folder::frame_files(frame);
+                let parts = [
+                    ("bulk", folder::index(&bulk)),
+                    ("bulk", bulk),
+                    ("interface", interface),
+                    ("solution", solution),
+                ];
+                let is_part = |(name, file): &(&str, String)| {
+                    (*name == "solution") == is_solution && self.folder.file(file).exists()
+                };
+                parts.into_iter().filter(is_part).collect::<Vec<_>>()
+            };
+            let frames = self.record.plan.frame_times[..=frame]
+                .iter()
+                .enumerate()
+                .map(|(frame, &time)| (time, parts(frame)));
+            let path =
+                self.folder.file(if is_solution { folder::SOLUTIONS } else { folder::SERIES });
+            if parts(frame).is_empty() { Ok(()) } else { ipmm_io::write_pvd(path, frames) }
         };
-        let frames = self.record.plan.frame_times[..=frame].iter().enumerate();
-        let frames = frames.map(|(frame, &time)| (time, parts(frame)));
-        on_first(&self.ranks, || {
-            Ok(ipmm_io::write_pvd(self.folder.file(folder::SERIES), frames)?)
-        })?;
+        on_first(&self.ranks, || Ok(series(false).and(series(true))?))?;
         self.record.frames_written += 1;
         Ok(())
     }
 
-    /// From the frames' own files, which a resumed run shares with the run before it. Gives the last.
+    /// Gives the last picture.
     fn write_animation(&mut self) -> Result<Option<Picture>> {
-        const SECONDS: f64 = 4.0;
-        let paths = (0..self.record.frames_written)
-            .map(|frame| self.folder.file(&folder::frame_files(frame)[2]));
-        let paths: Vec<_> = paths.filter(|path| path.exists()).collect();
-        let delay = (SECONDS / paths.len() as f64).clamp(0.04, 0.5);
-        let mut last: Option<Picture> = None;
-        let usable = paths.iter().filter_map(|path| {
-            let cause = match Picture::read_png(path) {
-                Ok(picture) if last.as_ref().is_none_or(|last| last.size() == picture.size()) => {
-                    return Some(Ok(last.insert(picture).clone()));
-                }
-                Ok(_) => "it has another size".to_owned(),
-                Err(error) => error.cause().to_owned(),
-            };
-            self.observer
-                .warn(&format!("{} is left out of the animation: {cause}", path.display()));
-            None
-        });
-        let mut usable = usable.peekable();
-        if usable.peek().is_some() {
-            ipmm_io::write_gif(self.folder.file(folder::ANIMATION), delay, usable)?;
-        }
-        Ok(last)
+        let frames = (0..self.record.frames_written)
+            .map(|frame| self.folder.file(&folder::frame_files(frame)[3]));
+        Ok(pictures::animate(frames.collect(), self.folder.file(folder::ANIMATION), &mut |text| {
+            self.observer.warn(text)
+        })?)
     }
 
     fn end_history(&mut self) -> Result<()> {
-        self.note_history()?;
-        let (pictures, path) = (self.record.plan.pictures, self.folder.file(folder::HISTORY_PLOT));
-        let end = |history: &mut History| {
-            if pictures { history.plot()?.write_png(&path) } else { history.flush() }
+        self.note_rows(true)?;
+        let end = || {
+            self.tables.iter_mut().try_for_each(Table::flush)?;
+            let plot = || {
+                history::plot(&Rows::read(&self.folder.file(folder::HISTORY)))
+                    .write_png(self.folder.file(folder::HISTORY_PLOT))
+            };
+            Ok(self.record.plan.pictures.then(plot).transpose()?)
         };
-        agree(&self.ranks, self.history.iter_mut().try_for_each(end).map_err(Error::from))
+        on_first(&self.ranks, end).map(drop)
     }
 
     fn write_summary(&mut self, status: &str, error: Option<&Error>) -> Result<Summary> {
+        let defect = self.case.simulation.largest_defect();
+        if let Some(defect) = defect
+            .as_ref()
+            .filter(|defect| defect.is_large() && self.told_defect.as_ref() != Some(defect))
+        {
+            self.observer.warn(&defect.to_string());
+        }
         let summary = self.with_all_data(|run| {
             let figures = run.case.measure();
             run.update_record();
@@ -346,7 +378,7 @@ impl<'a, const D: usize> Run<'a, D> {
                 &run.folder.path,
                 &run.record,
                 mesh,
-                figures,
+                (figures, defect),
                 outcome,
                 (run.ranks.count(), run.traffic),
             );
@@ -360,7 +392,7 @@ impl<'a, const D: usize> Run<'a, D> {
         self.save()?;
         self.as_output(|run| {
             let export = |&format: &Export| {
-                Snapshot::new(run.case.simulation.mesh(), None, Vec::new())
+                Snapshot::new(run.case.simulation.mesh(), Vec::new())
                     .export(format, &run.folder.file(folder::export_file(format)))
             };
             on_first(&run.ranks, || Ok(run.record.plan.export.iter().try_for_each(export)?))?;
@@ -377,7 +409,7 @@ impl<'a, const D: usize> Run<'a, D> {
     /// Keeps what can be kept, and says why the run stopped and how to go on.
     fn stop(&mut self, stop: Stop) -> Error {
         let (time, folder) = (Brief(self.time()), self.folder.path.display().to_string());
-        let [bulk, interface] = folder::LAST_STATE;
+        let [bulk, interface, solution] = folder::LAST_STATE;
         let last = if self.ranks.is_alone() { bulk.into() } else { folder::index(bulk) };
         let resume = format!("go on with `ipmm resume {folder}`");
         let error = match &stop {
@@ -399,8 +431,12 @@ impl<'a, const D: usize> Run<'a, D> {
         let summarised = self.write_summary(status, Some(&error));
         // After a failure of the output, the same again is no news.
         if !matches!(stop, Stop::Output(_)) {
-            let shown =
-                self.end_history().and(self.write_state([bulk, interface, folder::PICTURE]));
+            let shown = self.end_history().and(self.write_state([
+                bulk,
+                interface,
+                solution,
+                folder::PICTURE,
+            ]));
             let animated = on_first(&self.ranks.clone(), || self.write_animation());
             if let Err(second) = saved.and(summarised).and(shown).and(animated) {
                 self.observer.warn(&second.to_string());

@@ -10,20 +10,21 @@ use crate::{Error, Result};
 pub(super) const CHECKPOINT: &str = "checkpoint.ipmm";
 pub(super) const SUMMARY: &str = "summary.json";
 pub(super) const HISTORY: &str = "history.csv";
+const BODIES: &str = "bodies.csv";
+pub(super) const TABLES: [&str; 2] = [HISTORY, BODIES];
 pub(super) const HISTORY_PLOT: &str = "history.png";
 pub(super) const SERIES: &str = "run.pvd";
+pub(super) const SOLUTIONS: &str = "solution.pvd";
 pub(super) const PICTURE: &str = "picture.png";
 pub(super) const ANIMATION: &str = "animation.gif";
-/// The mesh and interface of a run that stopped between two frames.
-pub(super) const LAST_STATE: [&str; 2] = ["last_bulk.vtu", "last_interface.vtu"];
+/// The mesh, interface and quadratic solution of a run that stopped between two frames.
+pub(super) const LAST_STATE: [&str; 3] =
+    ["last_bulk.vtu", "last_interface.vtu", "last_solution.vtu"];
 
-/// The mesh, interface and picture of a frame.
-pub(super) fn frame_files(frame: usize) -> [String; 3] {
-    [
-        format!("bulk_{frame:04}.vtu"),
-        format!("interface_{frame:04}.vtu"),
-        format!("picture_{frame:04}.png"),
-    ]
+/// The mesh, interface, quadratic solution and picture of a frame.
+pub(super) fn frame_files(frame: usize) -> [String; 4] {
+    [("bulk", "vtu"), ("interface", "vtu"), ("solution", "vtu"), ("picture", "png")]
+        .map(|(name, format)| format!("{name}_{frame:04}.{format}"))
 }
 
 pub(super) fn export_file(format: Export) -> &'static str {
@@ -61,7 +62,8 @@ fn frame_of(name: &str) -> Option<usize> {
 }
 
 fn is_result(name: &str) -> bool {
-    let fixed = [CHECKPOINT, SUMMARY, HISTORY, HISTORY_PLOT, SERIES, PICTURE, ANIMATION];
+    let fixed =
+        [CHECKPOINT, SUMMARY, HISTORY, BODIES, HISTORY_PLOT, SERIES, SOLUTIONS, PICTURE, ANIMATION];
     fixed.contains(&name)
         || LAST_STATE.contains(&name)
         || is_export(name)

@@ -1,96 +1,48 @@
-//! `history.csv`: figures over time, and their plot.
-
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+//! The columns of `history.csv`, and their plot.
 
 use ipmm::Simulation;
 use ipmm::mesh::Phase;
-use ipmm_io::{Error, Picture};
+use ipmm_io::Picture;
+use ipmm_setup::Case;
 
-const AXES: [&str; 3] = ["x", "y", "z"];
-/// Beyond twice this many steps, each doubling of them adds this many rows.
-const ROWS: u64 = 1024;
+use super::table::{Rows, Schedule};
 
-pub(super) struct History {
-    path: PathBuf,
-    out: BufWriter<File>,
-    last_step: Option<u64>,
+pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
+pub(super) const SCHEDULE: Schedule = Schedule(1024);
+
+/// The phases that have columns: those of the mesh, and those that the `earlier` rows have had.
+pub(super) fn phase_count<const D: usize>(simulation: &Simulation<D>, earlier: &Rows) -> Phase {
+    let named = earlier
+        .names
+        .iter()
+        .filter_map(|name| name.strip_prefix("phase")?.split_once('_')?.0.parse().ok());
+    let present = simulation.mesh().interface().sides().iter().flatten().copied();
+    present.chain(named).max().map_or(1, |last: Phase| last.saturating_add(1))
 }
 
-/// It depends on the step's number alone, so a resumed run writes the rows of an uninterrupted one.
-pub(super) fn is_due(step: u64) -> bool {
-    step.is_multiple_of(1 << (step / ROWS).max(1).ilog2())
-}
-
-/// The numbers of a whole row.
-fn numbers(line: &str) -> Option<Vec<f64>> {
-    line.strip_suffix('\n')?.split(',').map(|number| number.parse().ok()).collect()
-}
-
-impl History {
-    /// Keeps the rows before a step, if they have the same figures.
-    pub(super) fn open(path: PathBuf, figures: &[(String, f64)], step: u64) -> Result<Self, Error> {
-        let names: Vec<_> = figures.iter().map(|figure| figure.0.as_str()).collect();
-        let header = names.join(",") + "\n";
-        let earlier = ipmm_io::read_text(&path).unwrap_or_default();
-        let rows = earlier.strip_prefix(&header).unwrap_or_default().split_inclusive('\n');
-        let is_kept = |line: &&str| {
-            numbers(line).is_some_and(|row| {
-                row.len() == names.len() && (row[1] as u64) < step && is_due(row[1] as u64)
-            })
-        };
-        ipmm_io::write_atomically(&path, |out| {
-            [&header[..]]
-                .into_iter()
-                .chain(rows.filter(is_kept))
-                .try_for_each(|line| out.write_all(line.as_bytes()))
-        })?;
-        let file =
-            File::options().append(true).open(&path).map_err(|error| failed(&path, &error))?;
-        Ok(Self { path, out: BufWriter::new(file), last_step: None })
+fn phase_volumes<const D: usize>(simulation: &Simulation<D>, phases: Phase) -> Vec<f64> {
+    let (mesh, domain) = (simulation.mesh(), simulation.progress().domain_volume);
+    let (interface, mut volumes) = (mesh.interface(), vec![0.0; phases.into()]);
+    // A visit of all cells would cost more than a step that only moves the interface.
+    if phases == 2
+        && domain > 0.0
+        && !(0..interface.points().len()).any(|point| interface.is_on_wall(point))
+    {
+        let inner = interface.volume();
+        return vec![domain - inner, inner];
     }
-
-    /// Adds a step's row, unless it is the last one already.
-    pub(super) fn note(&mut self, step: u64, figures: &[(String, f64)]) -> Result<(), Error> {
-        if self.last_step.replace(step) == Some(step) {
-            return Ok(());
-        }
-        // The shortest text that gives the same number.
-        let text = |(_, value): &(_, f64)| format!("{value:?}").trim_end_matches(".0").to_owned();
-        let row: Vec<_> = figures.iter().map(text).collect();
-        writeln!(self.out, "{}", row.join(",")).map_err(|error| failed(&self.path, &error))
+    for cell in mesh.cells() {
+        volumes
+            .get_mut(usize::from(mesh.phase(cell)))
+            .into_iter()
+            .for_each(|volume| *volume += mesh.cell_volume(cell));
     }
-
-    pub(super) fn flush(&mut self) -> Result<(), Error> {
-        self.out.flush().map_err(|error| failed(&self.path, &error))
-    }
-
-    /// Each column over the time.
-    pub(super) fn plot(&mut self) -> Result<Picture, Error> {
-        self.flush()?;
-        let text = ipmm_io::read_text(&self.path)?;
-        let names: Vec<_> = text.lines().next().unwrap_or_default().split(',').collect();
-        let rows: Vec<_> = text.split_inclusive('\n').filter_map(numbers).collect();
-        let column = |k: usize| rows.iter().filter_map(|row| row.get(k).copied()).collect();
-        let columns: Vec<Vec<f64>> = (0..names.len()).map(column).collect();
-        let curves: Vec<_> = names.into_iter().zip(columns.iter().map(Vec::as_slice)).collect();
-        Ok(ipmm_io::plot(curves[0], &curves[1..]))
-    }
+    volumes
 }
 
-fn failed(path: &Path, error: &io::Error) -> Error {
-    Error::io("write", path, error)
-}
-
-pub(super) fn phase_count<const D: usize>(simulation: &Simulation<D>) -> Phase {
-    simulation.mesh().interface().sides().iter().flatten().max().map_or(1, |last| last + 1)
-}
-
-pub(super) fn figures<const D: usize>(
-    simulation: &Simulation<D>,
-    phases: Phase,
-) -> Vec<(String, f64)> {
+/// The names and the values of a row.
+pub(super) fn figures<const D: usize>(case: &Case<D>, phases: Phase) -> (Vec<String>, Vec<f64>) {
+    let simulation = &case.simulation;
     let (interface, progress) = (simulation.mesh().interface(), simulation.progress());
     let mut figures = Vec::new();
     let mut add = |name: &str, values: &[f64]| {
@@ -111,11 +63,22 @@ pub(super) fn figures<const D: usize>(
             add(&format!("phase{phase}_{}", total.name), &total.values);
         }
     }
-    figures
+    for (phase, volume) in phase_volumes(simulation, phases).into_iter().enumerate() {
+        add(&format!("phase{phase}_volume"), &[volume]);
+    }
+    add("kinetic_energy", simulation.kinetic_energy().as_slice());
+    case.readings().iter().for_each(|reading| add(&reading.name, &reading.values));
+    figures.into_iter().unzip()
 }
 
-#[test]
-fn a_long_run_has_few_rows() {
-    assert!((0..2048).all(is_due));
-    assert_eq!((0..1 << 20).filter(|&step| is_due(step)).count(), 11 * 1024);
+/// Each column over the time, if it has any number.
+pub(super) fn plot(rows: &Rows) -> Picture {
+    let columns = rows.columns();
+    let curves = columns.iter().map(|(name, values)| (name.as_str(), values.as_slice()));
+    let shown: Vec<_> = curves
+        .clone()
+        .skip(1)
+        .filter(|curve| curve.1.iter().any(|value| value.is_finite()))
+        .collect();
+    ipmm_io::plot(curves.clone().next().unwrap_or_default(), &shown)
 }

@@ -1,25 +1,27 @@
 //! From a request or a checkpoint to a run in its dimension.
 
+mod bodies;
 mod cut;
 mod drive;
 pub mod embedded;
 mod folder;
 mod format1;
 mod history;
+mod log;
 mod output;
+mod pictures;
 mod plan;
 mod record;
 mod summary;
+mod table;
 mod team;
 
 use std::path::Path;
 use std::time::Instant;
 
-use ipmm::mesh::MovingMesh;
 use ipmm_geometry::Brief;
-use ipmm_io::Checkpoint;
 use ipmm_ranks::Ranks;
-use ipmm_setup::{AnyCase, Case};
+use ipmm_setup::AnyCase;
 
 pub use self::drive::Observer;
 use self::folder::Folder;
@@ -88,28 +90,20 @@ pub fn resume(path: &Path, until: Option<f64>, observer: &mut dyn Observer) -> R
     let (started, ranks) = (Instant::now(), Ranks::current());
     let folder =
         on_first(&ranks, || Folder::reopen(path))?.unwrap_or_else(|| Folder::of_first_rank(path));
-    let (case, record) = agree(&ranks, load(&folder, until))?;
+    let (case, record) = agree(&ranks, load(&folder.file(folder::CHECKPOINT), until))?;
     drive(case, record, folder, started, observer)
 }
 
-fn load(folder: &Folder, until: Option<f64>) -> Result<(AnyCase, Record)> {
-    let (mut record, checkpoint) = Record::load(&folder.file(folder::CHECKPOINT))?;
+fn load(checkpoint: &Path, until: Option<f64>) -> Result<(AnyCase, Record)> {
+    let (mut record, checkpoint) = Record::load(checkpoint)?;
     if let Some(until) = until {
         record.plan.stop_at(until, record.progress.time)?;
     }
     let case = match record.dimension {
-        2 => AnyCase::D2(restored(&record, checkpoint)?),
-        _ => AnyCase::D3(restored(&record, checkpoint)?),
+        2 => AnyCase::D2(record.case_from(checkpoint)?),
+        _ => AnyCase::D3(record.case_from(checkpoint)?),
     };
     Ok((case, record))
-}
-
-fn restored<const D: usize>(record: &Record, mut checkpoint: Checkpoint) -> Result<Case<D>> {
-    let mesh: MovingMesh<D> = checkpoint.take()?;
-    drop(checkpoint);
-    let mut case = record.source.rebuild(&mesh, &record.options)?;
-    case.simulation.restore(mesh, record.progress.clone());
-    Ok(case)
 }
 
 fn drive(

@@ -1,31 +1,26 @@
-//! The state of a simulation as files and pictures.
+//! The state of a simulation as files.
 
 use std::path::Path;
 
-use ipmm::mesh::{Cell, Facet, MovingMesh, Vertex};
+use ipmm::fem::Nodal;
+use ipmm::mesh::{Cell, MovingMesh, Vertex};
 use ipmm::{Field, Simulation};
-use ipmm_geometry::{Bounds, Brief};
-use ipmm_io::{Error, FacetGroup, Picture, Scene, Vtu};
+use ipmm_io::{Error, FacetGroup, Vtu};
 use ipmm_ranks::Ranks;
 
 use super::folder::{index, piece};
+use super::pictures::{Shown, size};
 use crate::Export;
 
 pub(super) struct Snapshot<'a, const D: usize> {
     mesh: &'a MovingMesh<D>,
-    time: Option<f64>,
     fields: Vec<Field>,
+    nodal: Option<Nodal<D>>,
     /// The cells that the fields are of, if other ranks have the rest.
     own_cells: Option<Vec<Cell>>,
     /// Those of its cells, and for each vertex slot its number among them.
     vertices: Vec<Vertex>,
     numbers: Vec<u32>,
-}
-
-/// What a picture shows, by cell slot.
-pub(super) struct Shown<'a> {
-    name: &'a str,
-    values: Vec<f64>,
 }
 
 fn cells<'a, const D: usize>(
@@ -37,24 +32,17 @@ fn cells<'a, const D: usize>(
 
 impl<'a, const D: usize> Snapshot<'a, D> {
     pub(super) fn of(simulation: &'a Simulation<D>) -> Self {
-        Self::of_cells(
-            simulation.mesh(),
-            Some(simulation.progress().time),
-            simulation.fields(),
-            simulation.own_cells(),
-        )
+        Self {
+            nodal: simulation.nodal(),
+            ..Self::of_cells(simulation.mesh(), simulation.fields(), simulation.own_cells())
+        }
     }
 
-    pub(super) fn new(mesh: &'a MovingMesh<D>, time: Option<f64>, fields: Vec<Field>) -> Self {
-        Self::of_cells(mesh, time, fields, None)
+    pub(super) fn new(mesh: &'a MovingMesh<D>, fields: Vec<Field>) -> Self {
+        Self::of_cells(mesh, fields, None)
     }
 
-    fn of_cells(
-        mesh: &'a MovingMesh<D>,
-        time: Option<f64>,
-        fields: Vec<Field>,
-        own_cells: Option<Vec<Cell>>,
-    ) -> Self {
+    fn of_cells(mesh: &'a MovingMesh<D>, fields: Vec<Field>, own_cells: Option<Vec<Cell>>) -> Self {
         let mut numbers = vec![0; mesh.triangulation().vertex_slots()];
         let corners =
             cells(mesh, &own_cells).flat_map(|cell| mesh.triangulation().cell_vertices(cell));
@@ -62,7 +50,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
         let vertices: Vec<_> =
             mesh.triangulation().vertices().filter(|vertex| numbers[vertex.index()] == 1).collect();
         vertices.iter().zip(0..).for_each(|(vertex, number)| numbers[vertex.index()] = number);
-        Self { mesh, time, fields, own_cells, vertices, numbers }
+        Self { mesh, fields, nodal: None, own_cells, vertices, numbers }
     }
 
     fn points(&self) -> impl Iterator<Item = [f64; D]> {
@@ -98,7 +86,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
         &self,
         ranks: &Ranks,
         folder: &Path,
-        [bulk, interface]: [&str; 2],
+        [bulk, interface, solution]: [&str; 3],
     ) -> Result<(), Error> {
         let own =
             folder.join(if ranks.is_alone() { bulk.into() } else { piece(bulk, ranks.rank()) });
@@ -111,6 +99,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             )?;
         }
         self.bulk().write(own)?;
+        self.nodal.iter().try_for_each(|nodal| write_solution(nodal, &folder.join(solution)))?;
         self.write_interface(&folder.join(interface))
     }
 
@@ -131,12 +120,17 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             .write(path)
     }
 
-    /// The named field or the first, if there is one, on the first rank. A vector shows its length.
-    pub(super) fn shown(&self, ranks: &Ranks, name: Option<&str>) -> Option<Shown<'_>> {
-        let field = self.fields.iter().find(|known| name.is_none_or(|name| name == known.name))?;
-        let size = |row: &[f64]| {
-            if let &[value] = row { value } else { row.iter().copied().fold(0.0, libm::hypot) }
+    /// The named field or the first, or else the phases. All ranks call it, and the first gets the values.
+    pub(super) fn shown(&self, ranks: &Ranks, name: Option<&str>) -> Shown<'_, D> {
+        let Some(place) =
+            self.fields.iter().position(|known| name.is_none_or(|name| name == known.name))
+        else {
+            return Shown::Phases;
         };
+        if let Some(nodal) = &self.nodal {
+            return Shown::Nodes(nodal, place);
+        }
+        let field = &self.fields[place];
         let rows = cells(self.mesh, &self.own_cells).zip(field.values.chunks_exact(field.width));
         let mut values = vec![0.0; self.mesh.triangulation().cell_slots()];
         ranks.send_to_first(
@@ -144,39 +138,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             rows.flat_map(|(cell, row)| [cell.index() as f64, size(row)]),
             |row| values[row[0] as usize] = row[1],
         );
-        Some(Shown { name: &field.name, values })
-    }
-
-    /// Without a field it shows the phases.
-    pub(super) fn draw(&self, title: &str, field: Option<Shown>) -> Picture {
-        let (triangulation, interface) = (self.mesh.triangulation(), self.mesh.interface());
-        let vertices = self.mesh.cells().flat_map(|cell| triangulation.cell_vertices(cell));
-        let bounds =
-            Bounds::<D>::around(vertices.map(|&vertex| triangulation.position(vertex).into()));
-        let mut scene = Scene::new(
-            bounds.min.into(),
-            bounds.max.into(),
-            interface.points(),
-            interface.facets(),
-        );
-        let mut corners = Vec::new();
-        for cell in self.mesh.cells() {
-            corners.clear();
-            corners.extend(
-                triangulation
-                    .cell_vertices(cell)
-                    .iter()
-                    .map(|&vertex| triangulation.position(vertex)),
-            );
-            let value = field
-                .as_ref()
-                .map_or(self.mesh.phase(cell).into(), |field| field.values[cell.index()]);
-            scene.add_cell_in_phase(&corners, self.mesh.phase(cell), value);
-        }
-        scene.draw(
-            &self.time.map_or(title.into(), |time| format!("{title}   t = {}", Brief(time))),
-            field.map(|field| field.name),
-        )
+        Shown::Cells(&field.name, values)
     }
 
     pub(super) fn export(&self, format: Export, path: &Path) -> Result<(), Error> {
@@ -214,9 +176,7 @@ impl<'a, const D: usize> Snapshot<'a, D> {
             .iter()
             .map(|(tag, name)| FacetGroup { tag: *tag, name: name.clone(), facets: Vec::new() })
             .collect();
-        let facets =
-            mesh.cells().flat_map(|cell| (0..=D).map(move |opposite| Facet { cell, opposite }));
-        for facet in facets.filter(|&facet| !mesh.contains_cell(triangulation.mirror(facet).cell)) {
+        for (facet, _) in mesh.wall_facets() {
             let tag = mesh.wall_tag(facet);
             if let Some(group) = groups.iter_mut().find(|group| group.tag == tag) {
                 group
@@ -227,6 +187,20 @@ impl<'a, const D: usize> Snapshot<'a, D> {
         groups.retain(|group| !group.facets.is_empty());
         groups
     }
+}
+
+fn write_solution<const D: usize>(nodal: &Nodal<D>, path: &Path) -> Result<(), Error> {
+    let cells = nodal.cells.chunks_exact((D + 1) * (D + 2) / 2);
+    let mut file = Vtu::new(nodal.points.len(), nodal.points.iter().copied())
+        .cells(cells.len(), (D + 1) * (D + 2) / 2, nodal.cells.iter().copied())
+        .cell_labels("phase", cells.map(|nodes| nodal.phases[nodes[0] as usize]));
+    for field in &nodal.fields {
+        file = match field.width == D {
+            true => file.point_field(field.name, 3, as_vectors::<D>(&field.values)),
+            false => file.point_field(field.name, field.width, field.values.iter().copied()),
+        };
+    }
+    file.write(path)
 }
 
 /// ParaView takes only three components for a vector.

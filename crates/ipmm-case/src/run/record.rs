@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use ipmm::Progress;
 use ipmm::mesh::MovingMesh;
+use ipmm::{Progress, Simulation};
 use ipmm_io::Checkpoint;
-use ipmm_setup::{CaseFile, Method, Options};
+use ipmm_setup::{Case, CaseFile, Method, Options};
 
 use super::format1;
 use super::plan::Plan;
@@ -13,8 +13,11 @@ use crate::Export;
 use crate::source::Source;
 use crate::{Error, Result};
 
-/// Format 2 differs from 1 in the mesh alone.
-const FORMAT: u32 = 2;
+/// Each format has this record as text, and then the mesh. Format 3 adds the state of the solver.
+const FORMAT: u32 = 3;
+
+/// What a solver keeps outside the mesh.
+pub(super) type SolverState = Vec<(String, Vec<f64>)>;
 
 pub(super) struct Record {
     pub(super) name: String,
@@ -48,21 +51,51 @@ impl Record {
         Self { name, source, dimension, options, plan, frames_written: 0, progress, seconds }
     }
 
-    pub(super) fn save<const D: usize>(&self, path: &Path, mesh: &MovingMesh<D>) -> Result<()> {
-        let text = serde_json::to_string(&self.to_format1())
-            .map_err(|error| Error::new(error).at(path.display()))?;
-        Ok(Checkpoint::write(path, FORMAT, &(text, mesh))?)
+    pub(super) fn save<const D: usize>(
+        &self,
+        path: &Path,
+        simulation: &Simulation<D>,
+    ) -> Result<()> {
+        let text = self.to_text().map_err(|error| error.at(path.display()))?;
+        Ok(Checkpoint::write(path, FORMAT, &(text, simulation.mesh(), simulation.save_state()))?)
     }
 
-    /// The mesh is the next value of the checkpoint.
+    /// The rest of the checkpoint is for [`Self::case_from`].
     pub(super) fn load(path: &Path) -> Result<(Self, Checkpoint)> {
         let mut checkpoint = Checkpoint::read(path, FORMAT)?;
-        let record = serde_json::from_str(&checkpoint.take::<String>()?).map_err(|error| {
+        Ok((
+            Self::from_text(&checkpoint.take::<String>()?)
+                .map_err(|error| error.at(path.display()))?,
+            checkpoint,
+        ))
+    }
+
+    pub(super) fn case_from<const D: usize>(&self, mut checkpoint: Checkpoint) -> Result<Case<D>> {
+        let mesh = checkpoint.take()?;
+        let state = if checkpoint.version() >= 3 { checkpoint.take()? } else { Vec::new() };
+        drop(checkpoint);
+        self.case(mesh, &state)
+    }
+
+    /// The case at the time of this record.
+    pub(super) fn case<const D: usize>(
+        &self,
+        mesh: MovingMesh<D>,
+        state: &SolverState,
+    ) -> Result<Case<D>> {
+        self.source.restored(mesh, &self.progress, state, &self.options)
+    }
+
+    pub(super) fn to_text(&self) -> Result<String> {
+        serde_json::to_string(&self.to_format1()).map_err(Error::new)
+    }
+
+    pub(super) fn from_text(text: &str) -> Result<Self> {
+        let record = serde_json::from_str(text).map_err(|error| {
             Error::new(format_args!("the checkpoint does not describe a run ({error})"))
-                .at(path.display())
                 .help("start the run again")
         })?;
-        Ok((Self::from_format1(record)?, checkpoint))
+        Self::from_format1(record)
     }
 
     fn to_format1(&self) -> format1::Record {

@@ -5,6 +5,7 @@ use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use ipmm::Defect;
 use ipmm::mesh::{Event, MovingMesh, Quality};
 use ipmm_geometry::Brief;
 use ipmm_ranks::Traffic;
@@ -27,7 +28,7 @@ impl Summary {
         folder: &Path,
         record: &Record,
         mesh: &MovingMesh<D>,
-        figures: Vec<(&'static str, f64)>,
+        (figures, defect): (Vec<(&'static str, f64)>, Option<Defect>),
         (status, error): (&str, Option<&Error>),
         (ranks, traffic): (usize, Traffic),
     ) -> Self {
@@ -45,6 +46,8 @@ impl Summary {
             "ranks": ranks,
             "time": progress.time,
             "steps": progress.steps,
+            "retried_steps": progress.retried_steps,
+            "linear_iterations": progress.linear_iterations,
             "frames": record.frames_written,
             "cells_final": cells,
             "cells_mean": if progress.steps == 0 { cells as f64 } else { progress.cell_steps as f64 / progress.steps as f64 },
@@ -69,6 +72,9 @@ impl Summary {
         });
         if let Some(Quality { least_angle, exempt_cells, missed_cells, .. }) = mesh.quality() {
             json["quality"] = json!({ "least_angle": least_angle, "exempt_cells": exempt_cells, "missed_cells": missed_cells });
+        }
+        if let Some(Defect { quantity, phase, share, time, place, .. }) = defect {
+            json["defect"] = json!({ "quantity": quantity, "phase": phase, "share": share, "time": time, "place": place });
         }
         if ranks > 1 {
             let Traffic { operations, gathered, exchanged, seconds } = traffic;
@@ -103,6 +109,20 @@ impl fmt::Display for Summary {
         let [cells, vertices] = ["/cells_mean", "/interface_vertices_max"].map(number);
         writeln!(f, "t = {} after {steps} steps in {seconds:.2} s", Brief(time))?;
         writeln!(f, "{cells:.0} cells, up to {vertices} interface vertices")?;
+        let [iterations, retries] = ["/linear_iterations", "/retried_steps"].map(number);
+        if iterations + retries > 0.0 {
+            writeln!(f, "{iterations} linear iterations, {retries} retried steps")?;
+        }
+        if let Some(quantity) = self.json["defect"]["quantity"].as_str() {
+            let owner = self.json["defect"]["phase"]
+                .as_u64()
+                .map_or(String::new(), |phase| format!(" of phase {phase}"));
+            writeln!(
+                f,
+                "largest defect of the books: {:.1e} of the {quantity}{owner}",
+                number("/defect/share")
+            )?;
+        }
         if self.json.get("quality").is_some() {
             let [angle, exempt, missed] =
                 ["/quality/least_angle", "/quality/exempt_cells", "/quality/missed_cells"]

@@ -19,8 +19,8 @@ pub(super) struct Gmres<'a> {
 }
 
 impl Gmres<'_> {
-    /// Improves `x`.
-    pub(super) fn solve(&self, right: &[f64], x: &mut [f64]) -> Result<(), Error> {
+    /// Improves `x`, and returns the number of iterations.
+    pub(super) fn solve(&self, right: &[f64], x: &mut [f64]) -> Result<usize, Error> {
         /// The tolerance is known only with the solution, so a cycle from a poor guess ends early.
         const PER_CYCLE: f64 = 1e-7;
         let mut iterations = 0;
@@ -29,7 +29,7 @@ impl Gmres<'_> {
             let residual: Vec<_> = rows.map(|((left, right), w)| w * (right - left)).collect();
             let (size, wanted) = (dot(&residual, &residual).sqrt(), (self.tolerance)(x));
             if size <= wanted && size.is_finite() {
-                return Ok(());
+                return Ok(iterations);
             } else if iterations >= MAX_ITERATIONS || !size.is_finite() {
                 return Err(Error::NotConverged { iterations, excess: size / wanted });
             }
@@ -105,7 +105,7 @@ fn it_solves_what_has_a_solution_and_says_so_otherwise() {
         };
         let (right, mut x) = (Vec::from_iter((0..100).map(|i| f64::from(i % 7))), [0.0; 100]);
         let outcome = gmres.solve(&right, &mut x);
-        outcome.map(|()| (0..100).map(|i| (row(&x, i) - right[i]).abs()).fold(0.0, f64::max))
+        outcome.map(|_| (0..100).map(|i| (row(&x, i) - right[i]).abs()).fold(0.0, f64::max))
     };
     assert!(solve(1.2).unwrap() < 1e-12);
     assert!(matches!(solve(1.0), Err(Error::NotConverged { .. })));

@@ -48,12 +48,48 @@ pub(crate) enum Method<'a> {
     Multigrid { prolongation: Sparse<f64>, schur: Schur },
 }
 
+impl<const W: usize> Constraint<W> {
+    pub(crate) fn fixed(value: [f64; W]) -> Self {
+        Self { free: Matrix::zeros(), value: Vector::from(value) }
+    }
+
+    /// The nearest block that it allows.
+    pub(crate) fn apply(&self, block: [f64; W]) -> [f64; W] {
+        (self.free * Vector::from(block) + self.value).into()
+    }
+}
+
+/// The equations that constraints have replaced. What a solution leaves of them is the force that holds it there.
+pub(crate) struct Replaced<const W: usize> {
+    a: Vec<(usize, usize, Matrix<W>)>,
+    b: Vec<(usize, usize, Vector<W>)>,
+    f: Vec<(usize, [f64; W])>,
+}
+
+impl<const W: usize> Replaced<W> {
+    /// By block of `u`; zero where there is no constraint.
+    pub(crate) fn reactions(&self, solution: &Solution<W>) -> Vec<Vector<W>> {
+        let mut sums = vec![Vector::zeros(); solution.primal.len()];
+        self.f.iter().for_each(|&(i, load)| sums[i] -= Vector::from(load));
+        self.a
+            .iter()
+            .for_each(|&(i, j, block)| sums[i] += block * Vector::from(solution.primal[j]));
+        self.b.iter().for_each(|&(i, k, entry)| sums[i] += entry * solution.dual[k]);
+        sums
+    }
+}
+
 impl<const W: usize> Saddle<W> {
     /// Leaves the constrained parts of `u` to rows of their own, which are as large as those were.
-    pub(crate) fn constrain(&mut self, constraints: &[Option<Constraint<W>>]) {
+    pub(crate) fn constrain(&mut self, constraints: &[Option<Constraint<W>>]) -> Replaced<W> {
+        let mut replaced = Replaced { a: Vec::new(), b: Vec::new(), f: Vec::new() };
         for (i, own) in constraints.iter().enumerate() {
             let (size, mut load) =
                 (self.a.get(i, i).trace().abs() / W as f64, Vector::from(self.f[i]));
+            if own.is_some() {
+                replaced.a.extend(self.a.row(i).map(|(j, &block)| (i, j, block)));
+                replaced.f.push((i, self.f[i]));
+            }
             for (j, block) in self.a.row_mut(i) {
                 if let Some(other) = &constraints[j] {
                     load -= *block * other.value;
@@ -72,11 +108,13 @@ impl<const W: usize> Saddle<W> {
         for (i, load) in self.g.iter_mut().enumerate() {
             for (j, entry) in self.b.row_mut(i) {
                 if let Some(other) = &constraints[j] {
+                    replaced.b.push((j, i, *entry));
                     *load -= entry.dot(&other.value);
                     *entry = other.free * *entry;
                 }
             }
         }
+        replaced
     }
 
     fn primal_diagonal(&self) -> Vec<[f64; W]> {
@@ -107,7 +145,12 @@ impl<const W: usize> Saddle<W> {
         (u.as_chunks().0, p)
     }
 
-    pub(crate) fn solve(&self, guess: &Solution<W>, method: Method) -> Result<Solution<W>, Error> {
+    /// Also returns the number of iterations.
+    pub(crate) fn solve(
+        &self,
+        guess: &Solution<W>,
+        method: Method,
+    ) -> Result<(Solution<W>, usize), Error> {
         let (primal, dual) = (self.primal_diagonal().into_flattened(), self.dual_diagonal());
         let with_c = dual.iter().enumerate().map(|(i, sum)| sum + self.c.get(i, i));
         let weights: Vec<_> =
@@ -128,7 +171,7 @@ impl<const W: usize> Saddle<W> {
             }
             .solve(&[self.f.as_flattened(), &self.g].concat(), &mut x)
         };
-        match method {
+        let iterations = match method {
             Method::Factorised { factors, hosts } => {
                 let factors = match factors {
                     Some(factors) => factors,
@@ -138,7 +181,7 @@ impl<const W: usize> Saddle<W> {
                     let mut x = residual.to_vec();
                     factors.solve(&mut x);
                     x
-                })?;
+                })?
             }
             Method::Multigrid { prolongation, schur } => {
                 let on_primal = Multigrid::new(&self.a, Some(prolongation))?;
@@ -152,11 +195,11 @@ impl<const W: usize> Saddle<W> {
                     let (p, mut top) = (Vec::from_iter((0..bottom.len()).map(dual)), top.to_vec());
                     self.b.add_transposed(-1.0, &p, &mut top);
                     [on_primal.cycle(&self.a, &top).as_flattened(), &p].concat()
-                })?;
+                })?
             }
-        }
+        };
         let (u, p) = self.split(&x);
-        Ok(Solution { primal: u.to_vec(), dual: p.to_vec() })
+        Ok((Solution { primal: u.to_vec(), dual: p.to_vec() }, iterations))
     }
 
     fn factorise(&self, dual_diagonal: &[f64], hosts: &[u32]) -> Result<Factors, Error> {
@@ -168,4 +211,36 @@ impl<const W: usize> Saddle<W> {
         }
         Factors::new(&upper, &self.a, hosts)
     }
+}
+
+#[test]
+fn a_chain_of_springs_has_the_known_shape_and_reactions() {
+    // Four unit springs. The ends are held at 0 and 8, and a multiplier holds the middle at 1.
+    let springs =
+        (0..4).flat_map(|k| [(k, k, 1.0), (k + 1, k + 1, 1.0), (k, k + 1, -1.0), (k + 1, k, -1.0)]);
+    let mut saddle = Saddle::<1> {
+        a: Sparse::from_entries([5; 2], &springs.collect::<Vec<_>>())
+            .map(|&a| Matrix::from_element(a)),
+        b: Sparse::from_entries([1, 5], &[(0, 2, Vector::from([1.0]))]),
+        c: Sparse::empty([1; 2]),
+        f: vec![[0.0]; 5],
+        g: vec![1.0],
+    };
+    let ends = [0.0, 8.0].map(|value| Some(Constraint::fixed([value])));
+    let replaced = saddle.constrain(&[ends[0], None, None, None, ends[1]]);
+    let guess = Solution { primal: vec![[0.0]; 5], dual: vec![0.0] };
+    let (solution, _) =
+        saddle.solve(&guess, Method::Factorised { factors: &mut None, hosts: &[2] }).unwrap();
+    let reactions = replaced.reactions(&solution);
+    let found = [
+        solution.primal[1][0],
+        solution.primal[3][0],
+        solution.dual[0],
+        reactions[0][0],
+        reactions[4][0],
+    ];
+    found
+        .iter()
+        .zip([0.5, 4.5, 3.0, -0.5, 3.5])
+        .for_each(|(found, exact)| assert!((found - exact).abs() < 1e-6));
 }

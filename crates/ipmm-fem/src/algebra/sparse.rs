@@ -62,7 +62,7 @@ impl<T: Entry> Sparse<T> {
     }
 
     /// Keeps the order within each row, so that entries cannot be looked up unless they came in order.
-    pub(super) fn by_row(
+    pub(crate) fn by_row(
         [height, width]: [usize; 2],
         entries: impl Iterator<Item = (u32, u32, T)> + Clone,
     ) -> Self {
@@ -144,13 +144,36 @@ impl<T: Entry> Sparse<T> {
         })
     }
 
-    /// The same matrix, with zeros wherever else the pattern has entries.
-    pub(crate) fn on_pattern(&self, pattern: &Sparse<u8>) -> Self {
-        let mut matrix = self.map(|_| 0).plus(pattern).map(|_| T::zero());
+    /// Adds a matrix that has few entries, which need not lie in this one's pattern.
+    pub(crate) fn add_matrix(&mut self, other: &Self) {
+        let mut sum = Self::empty([0, self.width]);
+        sum.columns.reserve(self.columns.len() + other.columns.len());
+        sum.values.reserve(self.columns.len() + other.columns.len());
         for i in 0..self.height() {
-            self.row(i).for_each(|(j, &value)| matrix.add(i as u32, j as u32, value));
+            let mut rest = self.places(i);
+            for (column, &value) in other.row(i) {
+                let before =
+                    self.columns[rest.clone()].partition_point(|&own| (own as usize) < column);
+                sum.extend_from(self, rest.start..rest.start + before);
+                rest.start += before;
+                let is_shared = !rest.is_empty() && self.columns[rest.start] as usize == column;
+                sum.columns.push(column as u32);
+                sum.values.push(if is_shared { self.values[rest.start] + value } else { value });
+                rest.start += usize::from(is_shared);
+            }
+            sum.extend_from(self, rest);
+            sum.starts.push(sum.columns.len() as u32);
         }
-        matrix
+        *self = sum;
+    }
+
+    fn extend_from(&mut self, other: &Self, places: Range<usize>) {
+        self.columns.extend_from_slice(&other.columns[places.clone()]);
+        self.values.extend_from_slice(&other.values[places]);
+    }
+
+    pub(crate) fn empty([height, width]: [usize; 2]) -> Self {
+        Self { starts: vec![0; height + 1], columns: Vec::new(), values: Vec::new(), width }
     }
 
     pub(crate) fn plus(&self, other: &Self) -> Self {
@@ -214,5 +237,9 @@ fn products_and_sums_are_those_of_dense_matrices() {
     for (i, j) in (0..20).map(|k| (k / 4, k % 4)) {
         let exact: f64 = (0..7).map(|k| dense(&left, i, k) * dense(&right, j, k)).sum();
         assert_eq!(product.plus(&product).get(i, j), 2.0 * exact);
+        let mut sum = Sparse::from_entries([5, 4], &[(1, 2, 0.5), (4, 0, 0.5)]);
+        let own = sum.get(i, j);
+        sum.add_matrix(&product);
+        assert_eq!(sum.get(i, j), exact + own);
     }
 }

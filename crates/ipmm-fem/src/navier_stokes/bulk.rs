@@ -1,80 +1,116 @@
-//! The terms within the cells.
+//! The forms within the cells.
 
 use std::f64::consts::TAU;
 
-use ipmm_geometry::{Matrix, Vector, outer};
+use ipmm_geometry::{Matrix, Simplex, Vector, outer};
 
-use super::{NavierStokes, ViscousFluid};
+use super::{NavierStokes, VELOCITY};
 use crate::Error;
-use crate::algebra::Saddle;
-use crate::equation::{Stage, Transport};
-use crate::space::{MAX_NODES, nodes, rule};
+use crate::forms::{CellSystem, CellView, Form};
+use crate::space::{nodes, rule};
 
 /// Newton's term for convection is left out where the velocity's gradient times the stage's length is above
 /// this, as in a sliver. It would make the matrix indefinite.
 const MAX_STRAIN: f64 = 0.5;
 
-impl<const D: usize> NavierStokes<D> {
-    /// The pressure is reckoned from the hydrostatic one of phase 0, which an outflow then has.
-    pub(super) fn add_cells(
-        &self,
-        stage: &Stage<D, D>,
-        saddle: &mut Saddle<D>,
-    ) -> Result<(), Error> {
-        let (elements, n) = (stage.elements, nodes(D));
-        for cell in &elements.cells {
-            let ViscousFluid { density, viscosity } = self.fluids[usize::from(cell.phase)];
-            let geometry = elements.geometry(cell, stage.positions);
-            let velocities = cell.nodes.map(|node| Vector::from(stage.guess.primal[node as usize]));
-            let buoyancy = self.gravity * (density - self.fluids[0].density);
-            let force = |at: Vector<D>| match &self.source {
-                Some(source) => buoyancy + Vector::from(source(at.into(), stage.time, cell.phase)),
-                None => buoyancy,
-            };
-            let Transport { mass, matrix, mut load } =
-                stage.transport(cell, &geometry, [density, viscosity], &velocities, force)?;
+/// `ρ u·∇u`, linearised about the guess as in Newton's method.
+pub(super) struct Convection<'a, const D: usize>(pub(super) &'a NavierStokes<D>);
 
-            let gradients = geometry.gradients();
-            let mut moments = geometry.moments(&gradients);
-            let mut strain = Matrix::zeros();
-            (0..n).for_each(|j| {
-                strain +=
-                    outer(velocities[j], moments[j].iter().sum::<Vector<D>>() / geometry.measure())
+impl<const D: usize> Form<D, D> for Convection<'_, D> {
+    fn add_cell(&self, view: &CellView<D>, system: &mut CellSystem<D>) -> Result<(), Error> {
+        let (CellView { stage, cell, geometry, moments, .. }, n) = (view, nodes(D));
+        let (density, velocities) =
+            (self.0.density(cell.phase), cell.gather::<D>(stage.guess.rows(VELOCITY)));
+        // A guess that has merely moved with the nodes has a divergence of the order of the step.
+        let guessed = if stage.earlier.is_none() { &view.start } else { geometry };
+        let gradients = guessed.gradients();
+        let divergences = Simplex::<f64, D>::from_fn(|k| {
+            (0..n).map(|j| gradients[j][k].dot(&velocities[j])).sum()
+        });
+        let mut strain: Matrix<D> =
+            (0..n).map(|j| outer(velocities[j], moments[j].iter().sum::<Vector<D>>())).sum();
+        strain *= if stage.tau * strain.norm() > MAX_STRAIN * geometry.measure() {
+            0.0
+        } else {
+            geometry.measure().recip()
+        };
+        for (index, q) in rule(D).iter().enumerate() {
+            let (mass, velocity) = (density * view.weights[index], q.value(D, &velocities));
+            let mut divergence: f64 = (0..=D).map(|k| divergences[k] * q.at[k]).sum();
+            if stage.elements.is_axisymmetric {
+                divergence += velocity[1] / guessed.position(q.at)[1];
+            }
+            (0..=D).for_each(|k| {
+                system.transport[index][k] += mass * geometry.slopes[k].dot(&velocity)
             });
-            if stage.tau * strain.norm() > MAX_STRAIN {
-                strain = Matrix::zeros();
-            }
-            let (mut hoop, mut hoop_moments) =
-                ([[0.0; MAX_NODES]; MAX_NODES], [[0.0; 4]; MAX_NODES]);
-            for q in rule(D).iter().filter(|_| elements.is_axisymmetric) {
-                let stress = 2.0 * viscosity * TAU * q.weight * geometry.volume
-                    / geometry.position(q.at)[1].abs();
-                for i in 0..n {
-                    (0..n).for_each(|j| hoop[i][j] += stress * q.basis[i] * q.basis[j]);
-                    (0..=D).for_each(|k| {
-                        hoop_moments[i][k] +=
-                            TAU * q.weight * geometry.signed_volume * q.basis[i] * q.at[k]
-                    });
-                }
-            }
-            for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
-                // The transposed half of the viscous stress.
-                let mut block = Matrix::zeros();
-                (0..=D).for_each(|k| block += outer(moments[j][k], gradients[i][k]));
-                block = block * viscosity + Matrix::from_diagonal_element(matrix[i][j]);
-                block += strain * mass[i][j];
-                block[(1, 1)] += hoop[i][j];
-                saddle.a.add(cell.nodes[i], cell.nodes[j], block);
-                load[i] += strain * velocities[j] * mass[i][j];
-            }
-            for (j, &node) in cell.nodes[..n].iter().enumerate() {
-                saddle.f[node as usize] = (Vector::from(saddle.f[node as usize]) + load[j]).into();
-                for k in 0..=D {
-                    moments[j][k][1] += hoop_moments[j][k];
-                    saddle.b.add(cell.pressures[k], node, -moments[j][k]);
-                }
+            // With half the divergence, which is only weakly zero, convection makes no energy.
+            system.reaction[index] += 0.5 * mass * divergence;
+            system.source[index] += strain * velocity * mass;
+        }
+        let masses = geometry.mass_matrix();
+        for i in 0..n {
+            (0..n).for_each(|j| system.blocks[i][j] += strain * (density * masses[i][j]));
+        }
+        Ok(())
+    }
+}
+
+/// What the viscous stress has beside the diffusion of each component: `μ ∇uᵀ`, and the hoop stress around an axis.
+pub(super) struct TransposedStress<'a, const D: usize>(pub(super) &'a NavierStokes<D>);
+
+impl<const D: usize> Form<D, D> for TransposedStress<'_, D> {
+    fn add_cell(&self, view: &CellView<D>, system: &mut CellSystem<D>) -> Result<(), Error> {
+        let (CellView { geometry, gradients, moments, .. }, n) = (view, nodes(D));
+        let viscosity = self.0.fluids[usize::from(view.cell.phase)].viscosity;
+        for i in 0..n {
+            let own = Simplex::<_, D>::from_fn(|k| gradients[i][k] * viscosity);
+            for j in 0..n {
+                (0..=D).for_each(|k| system.blocks[i][j] += outer(moments[j][k], own[k]));
             }
         }
+        for q in rule(D).iter().filter(|_| view.stage.elements.is_axisymmetric) {
+            let stress = 2.0 * viscosity * TAU * q.weight * geometry.volume
+                / geometry.position(q.at)[1].abs();
+            for i in 0..n {
+                (0..n)
+                    .for_each(|j| system.blocks[i][j][(1, 1)] += stress * q.basis[i] * q.basis[j]);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `div u = 0`, and with it the pressure's force.
+pub(super) struct Incompressibility;
+
+impl<const D: usize> Form<D, D> for Incompressibility {
+    fn add_cell(&self, view: &CellView<D>, system: &mut CellSystem<D>) -> Result<(), Error> {
+        for (coupling, moments) in system.coupling.iter_mut().zip(&view.moments).take(nodes(D)) {
+            (0..=D).for_each(|k| coupling[k] -= moments[k]);
+        }
+        for q in rule(D).iter().filter(|_| view.stage.elements.is_axisymmetric) {
+            let weight = TAU * q.weight * view.geometry.signed_volume;
+            for (coupling, share) in system.coupling.iter_mut().zip(q.basis) {
+                (0..=D).for_each(|k| coupling[k][1] -= weight * share * q.at[k]);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The weight, less that of phase 0, from whose hydrostatic pressure the pressure is reckoned.
+pub(super) struct Buoyancy<'a, const D: usize>(pub(super) &'a NavierStokes<D>);
+
+impl<const D: usize> Form<D, D> for Buoyancy<'_, D> {
+    fn add_cell(&self, view: &CellView<D>, system: &mut CellSystem<D>) -> Result<(), Error> {
+        let excess = self.0.density(view.cell.phase) - self.0.density(0);
+        // The pressure acts on a crushed cell's true volume, and so must its weight.
+        let force = self.0.gravity * (excess * view.geometry.signed_volume / view.geometry.volume);
+        system
+            .source
+            .iter_mut()
+            .zip(view.weights)
+            .for_each(|(source, weight)| *source += force * weight);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::NavierStokes;
 use crate::algebra::{Schur, Sparse};
-use crate::equation::Stage;
+use crate::stage::Stage;
 
 /// How much more lightly than their whole cells quadratic elements move one facet.
 const FACET_MOBILITY: f64 = 3.0;
@@ -12,7 +12,7 @@ const VISCOUS: f64 = 8.0;
 impl<const D: usize> NavierStokes<D> {
     /// The sum of the answers of viscosity and of inertia (Cahouet and Chabard 1988). The latter is a Poisson
     /// equation, in which a jump of the pressure drives a flux through the interface.
-    pub(super) fn cahouet_chabard(&self, stage: &Stage<D, D>, outflows: &[usize]) -> Schur {
+    pub(super) fn cahouet_chabard(&self, stage: &Stage<D>, outflows: &[usize]) -> Schur {
         let Stage { elements, positions, tau, .. } = *stage;
         let count = elements.pressures.len();
         let (mut masses, mut entries, mut inertias) = (vec![0.0; count], Vec::new(), Vec::new());

@@ -2,7 +2,11 @@
 
 use std::sync::LazyLock;
 
+use ipmm_geometry::Vector;
+
 pub(crate) const MAX_NODES: usize = 10;
+/// Of the rule on a tetrahedron.
+pub(crate) const MAX_POINTS: usize = 14;
 /// After the corners the nodes are the middles of these edges, as far as the simplex has them.
 pub(super) const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [1, 2], [0, 3], [1, 3], [2, 3]];
 
@@ -13,12 +17,12 @@ pub(crate) const fn nodes(dimension: usize) -> usize {
     (dimension + 1) * (dimension + 2) / 2
 }
 
-pub(super) const fn edges(dimension: usize) -> &'static [[usize; 2]] {
+pub(crate) const fn edges(dimension: usize) -> &'static [[usize; 2]] {
     EDGES.split_at(dimension * (dimension + 1) / 2).0
 }
 
 #[inline]
-pub(super) fn basis(dimension: usize, at: Barycentric) -> [f64; MAX_NODES] {
+pub(crate) fn basis(dimension: usize, at: Barycentric) -> [f64; MAX_NODES] {
     let mut values = [0.0; MAX_NODES];
     (0..=dimension).for_each(|k| values[k] = at[k] * (2.0 * at[k] - 1.0));
     for (k, &[a, b]) in edges(dimension).iter().enumerate() {
@@ -32,6 +36,29 @@ pub(crate) struct QuadraturePoint {
     /// They are positive, and add up to one.
     pub(crate) weight: f64,
     pub(crate) basis: [f64; MAX_NODES],
+}
+
+impl QuadraturePoint {
+    /// The function with these values at the nodes.
+    #[inline(always)]
+    pub(crate) fn value<const W: usize>(
+        &self,
+        dimension: usize,
+        at_nodes: &[Vector<W>],
+    ) -> Vector<W> {
+        (0..nodes(dimension)).fold(Vector::zeros(), |sum, j| sum + at_nodes[j] * self.basis[j])
+    }
+
+    /// The derivative of each basis function along a direction in which the barycentric coordinates have these rates.
+    #[inline(always)]
+    pub(crate) fn derivatives(&self, dimension: usize, rates: Barycentric) -> [f64; MAX_NODES] {
+        let mut values = [0.0; MAX_NODES];
+        (0..=dimension).for_each(|k| values[k] = rates[k] * (4.0 * self.at[k] - 1.0));
+        for (k, &[a, b]) in edges(dimension).iter().enumerate() {
+            values[dimension + 1 + k] = 4.0 * (rates[a] * self.at[b] + rates[b] * self.at[a]);
+        }
+        values
+    }
 }
 
 /// The rules of Gauss, Radon (1948) and Walkington (2000).

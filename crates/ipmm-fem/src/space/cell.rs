@@ -2,15 +2,18 @@
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
-use ipmm_geometry::{Direction, Matrix, Simplex, Vector, area_normal, signed_volume};
+use ipmm_geometry::{Direction, Simplex, Vector, area_normal, hat_gradient, signed_volume};
 
-use super::basis::{Barycentric, MAX_NODES, edges, nodes};
+use super::basis::{Barycentric, MAX_NODES, edges, nodes, rule};
 
 /// A step may crush a sliver or a film, or turn it over. Inertia and viscosity then see this share of its
 /// old volume, so the matrix stays definite. The divergence sees the true cell, so volume is still kept.
 const LEAST_VOLUME: f64 = 0.2;
 
+/// For each pair of a cell's nodes.
+pub(crate) type CellMatrix<T> = [[T; MAX_NODES]; MAX_NODES];
 /// For each node and corner.
 pub(crate) type Gradients<const D: usize> = [Simplex<Vector<D>, D>; MAX_NODES];
 
@@ -71,6 +74,39 @@ impl<const D: usize> CellGeometry<D> {
     /// The volume, of the ring if it turns.
     pub(crate) fn measure(&self) -> f64 {
         self.volume * self.turns.iter().sum::<f64>() / (D + 1) as f64
+    }
+
+    /// The mean position, weighted by the way around the axis.
+    pub(crate) fn centre(&self) -> Vector<D> {
+        let share = |k: usize| (0..=D).map(|l| mass(&self.turns, k, l)).sum::<f64>();
+        (0..=D).map(|k| self.corners[k] * share(k)).sum::<Vector<D>>()
+            * (self.volume / self.measure())
+    }
+
+    /// The integrals of the products of two basis functions.
+    pub(crate) fn mass_matrix(&self) -> CellMatrix<f64> {
+        /// By dimension and corner, the means of those products times the corner's barycentric coordinate.
+        static MEANS: LazyLock<[[CellMatrix<f64>; 4]; 2]> = LazyLock::new(|| {
+            let mean = |d, k, i, j| {
+                rule(d).iter().map(|q| q.weight * q.at[k] * q.basis[i] * q.basis[j]).sum()
+            };
+            [2, 3].map(|d| from_fn(|k| from_fn(|i| from_fn(|j| mean(d, k, i, j)))))
+        });
+        let mut matrix = [[0.0; MAX_NODES]; MAX_NODES];
+        for (means, turn) in MEANS[D - 2].iter().zip(self.turns.iter()) {
+            for i in 0..nodes(D) {
+                (0..nodes(D)).for_each(|j| matrix[i][j] += self.volume * turn * means[i][j]);
+            }
+        }
+        matrix
+    }
+
+    /// The barycentric coordinates of any point.
+    #[inline]
+    pub(crate) fn coordinates(&self, position: Vector<D>) -> Barycentric {
+        let (offset, mut at) = (position - self.corners.apex, [1.0, 0.0, 0.0, 0.0]);
+        (0..=D).for_each(|k| at[k] += self.slopes[k].dot(&offset));
+        at
     }
 
     /// The root mean square of its edges, which stays in proportion in a sliver.
@@ -134,18 +170,26 @@ impl<const D: usize> FacetGeometry<D> {
         self.area * mass(&self.turns, k, l)
     }
 
-    /// That of one.
+    /// The integral of a barycentric coordinate times a quadratic basis function.
+    pub(crate) fn mixed_mass(&self, k: usize, j: usize) -> f64 {
+        self.area
+            * rule(D - 1)
+                .iter()
+                .map(|q| q.weight * self.turn(q.at) * q.at[k] * q.basis[j])
+                .sum::<f64>()
+    }
+
+    /// The integral of one barycentric coordinate.
     pub(crate) fn share(&self, k: usize) -> f64 {
         (0..D).map(|l| self.mass(k, l)).sum()
     }
 
     /// The gradients of the barycentric coordinates within the facet.
     pub(super) fn slopes(&self) -> [Vector<D>; D] {
-        let side = |k: usize| if k == 0 { self.normal } else { self.corners[k] - self.corners[0] };
-        let inverse = Matrix::<D>::from_columns(&from_fn::<_, D, _>(side)).try_inverse();
-        let inverse = inverse.unwrap_or_else(Matrix::zeros);
-        let mut slopes: [_; D] = from_fn(|k| inverse.row(k).transpose());
-        slopes[0] = -slopes[1..].iter().sum::<Vector<D>>();
-        slopes
+        from_fn(|k| if self.area > 0.0 { hat_gradient(&self.corners, k) } else { Vector::zeros() })
+    }
+
+    pub(crate) fn position(&self, at: Barycentric) -> Vector<D> {
+        blend(&self.corners, at)
     }
 }

@@ -2,14 +2,14 @@
 
 use ipmm_geometry::{CellMesh, Partition, Phase, Simplex, Vector, precompiled, signed_volume};
 
-use super::basis::{MAX_NODES, edges, nodes};
+use super::basis::{MAX_NODES, edges, nodes, rule};
 use super::cell::{CellGeometry, FacetGeometry};
 use crate::algebra::Sparse;
 
 const NONE: u32 = u32::MAX;
 
 /// The finite elements of a mesh, as it is at one moment.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Elements<const D: usize> {
     /// The vertices are the first nodes, and the middles of the edges follow.
     pub(crate) positions: Vec<Vector<D>>,
@@ -32,6 +32,8 @@ pub struct Elements<const D: usize> {
 pub(crate) struct Cell<const D: usize> {
     pub(crate) nodes: [u32; MAX_NODES],
     pub(crate) pressures: Simplex<u32, D>,
+    /// The cells opposite its corners, by their places in the list.
+    neighbours: Simplex<u32, D>,
     pub(crate) phase: Phase,
     pub(crate) slot: usize,
     volume: f64,
@@ -93,6 +95,19 @@ impl<const D: usize> Cell<D> {
         Side { cell, places, nodes: places.map(|place| self.nodes[place]) }
     }
 
+    /// The cell opposite a corner, unless the wall is there.
+    pub(crate) fn neighbour(&self, corner: usize) -> Option<usize> {
+        Some(self.neighbours[corner]).filter(|&cell| cell != NONE).map(|cell| cell as usize)
+    }
+
+    /// The values of a quadratic field at its nodes.
+    #[inline(always)]
+    pub(crate) fn gather<const W: usize>(&self, values: &[[f64; W]]) -> [Vector<W>; MAX_NODES] {
+        let mut own = [Vector::zeros(); MAX_NODES];
+        (0..nodes(D)).for_each(|j| own[j] = values[self.nodes[j] as usize].into());
+        own
+    }
+
     /// The place of one of its vertices.
     pub(crate) fn corner(&self, vertex: u32) -> usize {
         self.nodes.iter().take_while(|&&node| node != vertex).count()
@@ -124,7 +139,8 @@ impl<const D: usize> Elements<D> {
             }
             let volume = signed_volume(&Simplex::<_, D>::from_fn(|k| positions[nodes[k] as usize]));
             by_slot[slot] = cells.len();
-            cells.push(Cell { nodes, pressures: Simplex::splat(0), phase, slot, volume });
+            let (pressures, neighbours) = (Simplex::splat(0), Simplex::splat(NONE));
+            cells.push(Cell { nodes, pressures, neighbours, phase, slot, volume });
         }
 
         let [mut middles, mut pressures, mut points] =
@@ -137,7 +153,9 @@ impl<const D: usize> Elements<D> {
             }
             for k in 0..=D {
                 cell.pressures[k] = pressures.number(cell.nodes[k], cell.phase.into());
-                match mesh.neighbour(cell.slot, k) {
+                let neighbour = mesh.neighbour(cell.slot, k);
+                cell.neighbours[k] = neighbour.map_or(NONE, |other| by_slot[other] as u32);
+                match neighbour {
                     None => walls.push((cell.side(index, k), mesh.boundary_tag(cell.slot, k))),
                     Some(other) if mesh.phase(other) < Some(cell.phase) => {
                         let inner = cell.side(index, k);
@@ -173,13 +191,46 @@ impl<const D: usize> Elements<D> {
         }
     }
 
+    /// The place in the list of the cell in a slot of the mesh.
+    pub(crate) fn cell_in(&self, slot: usize) -> Option<usize> {
+        self.cells.binary_search_by_key(&slot, |cell| cell.slot).ok()
+    }
+
+    /// The volume of each phase, up to the highest that there is.
+    pub(crate) fn phase_volumes(&self) -> Vec<f64> {
+        let mut volumes = Vec::new();
+        for cell in &self.cells {
+            volumes.resize(volumes.len().max(usize::from(cell.phase) + 1), 0.0);
+            volumes[usize::from(cell.phase)] += self.geometry(cell, &self.positions).measure();
+        }
+        volumes
+    }
+
+    /// For each phase up to the highest, the integrals of a function of a quadratic field's value.
+    pub(crate) fn integrals<const W: usize, const N: usize>(
+        &self,
+        values: &[[f64; W]],
+        integrand: impl Fn(Vector<W>) -> Vector<N>,
+    ) -> Vec<Vector<N>> {
+        let mut sums = Vec::new();
+        for cell in &self.cells {
+            let (geometry, own) = (self.geometry(cell, &self.positions), cell.gather(values));
+            let terms = rule(D)
+                .iter()
+                .map(|q| integrand(q.value(D, &own)) * (q.weight * geometry.turn(q.at)));
+            sums.resize(sums.len().max(usize::from(cell.phase) + 1), Vector::zeros());
+            sums[usize::from(cell.phase)] += terms.sum::<Vector<N>>() * geometry.volume;
+        }
+        sums
+    }
+
     pub(crate) fn node_count(&self) -> usize {
         self.positions.len() + self.edges.len()
     }
 
     /// The vertices at the ends of a node's edge, or its own twice.
     #[inline]
-    fn ends(&self, node: usize) -> [usize; 2] {
+    pub(crate) fn ends(&self, node: usize) -> [usize; 2] {
         let edge = node.checked_sub(self.positions.len());
         edge.map_or([node; 2], |edge| self.edges[edge].map(|end| end as usize))
     }
@@ -191,7 +242,7 @@ impl<const D: usize> Elements<D> {
         (by_vertex[a] + by_vertex[b]) * 0.5
     }
 
-    /// The same as a matrix.
+    /// The matrix of [`at_node`](Self::at_node).
     pub(crate) fn prolongation(&self) -> Sparse<f64> {
         Sparse::from_rows([self.node_count(), self.positions.len()], |node, row| {
             self.ends(node).into_iter().for_each(|end| row.add(end, 0.5));
@@ -209,12 +260,19 @@ impl<const D: usize> Elements<D> {
         FacetGeometry::new(corners, self.is_axisymmetric)
     }
 
+    /// The cells around each of so many degrees of freedom.
+    pub(crate) fn stars(&self, count: usize, of_cell: impl Fn(&Cell<D>) -> &[u32]) -> Sparse<u8> {
+        let entries = self
+            .cells
+            .iter()
+            .zip(0..)
+            .flat_map(|(cell, k)| of_cell(cell).iter().map(move |&own| (own, k, 0)));
+        Sparse::by_row([count, self.cells.len()], entries)
+    }
+
     /// The entries that the cells give a matrix whose columns are the nodes.
     pub(crate) fn pattern(&self, height: usize, rows: impl Fn(&Cell<D>) -> &[u32]) -> Sparse<u8> {
-        let cells = Sparse::from_rows([self.cells.len(), height], |cell, row| {
-            rows(&self.cells[cell]).iter().for_each(|&index| row.add(index as usize, 0_u8));
-        });
-        let cells = cells.transposed();
+        let cells = self.stars(height, rows);
         Sparse::from_rows([height, self.node_count()], |index, row| {
             for (cell, _) in cells.row(index) {
                 self.cells[cell].nodes[..nodes(D)]

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use ipmm_geometry::{Direction, NormalEquations, Vector, WallPlanes};
 
 use super::Elements;
-use super::basis::{nodes, rule};
+use super::basis::nodes;
 use super::cell::FacetGeometry;
 use crate::algebra::Sparse;
 
@@ -18,7 +18,7 @@ const LEAST_SWEEP: f64 = 0.1;
 const RIDGE: f64 = 1e-3;
 
 pub(crate) struct Front<'a, const D: usize> {
-    elements: &'a Elements<D>,
+    pub(crate) elements: &'a Elements<D>,
     pub(crate) facets: Vec<FacetGeometry<D>>,
     pub(crate) points: Vec<Point<D>>,
 }
@@ -41,6 +41,11 @@ impl<const D: usize> Point<D> {
 
     pub(crate) fn is_on_wall(&self) -> bool {
         self.planes.normals().next().is_some()
+    }
+
+    /// The length of the contact line that it stands for, times the direction in which the interface leaves it.
+    pub(crate) fn conormal(&self, cosine: f64) -> Vector<D> {
+        self.volume_gradient * (self.tension(cosine) / self.sweep) - self.area_gradient
     }
 
     /// Its curvature times its sweep. `cosine` is that of the contact angle.
@@ -94,15 +99,16 @@ impl<'a, const D: usize> Front<'a, D> {
         Self { elements, facets, points }
     }
 
-    /// The points' velocities at these speeds. If they `drift`, those of a piece also slide along it so as
-    /// to keep up with its translation, and a bubble that rises steadily is never remeshed.
-    pub(crate) fn velocities(&self, speeds: &[f64], drift: bool) -> Vec<Vector<D>> {
+    /// The points' velocities at these speeds along their normals.
+    pub(crate) fn velocities(&self, speeds: &[f64]) -> Vec<Vector<D>> {
+        self.points.iter().zip(speeds).map(|(point, &speed)| point.way * speed).collect()
+    }
+
+    /// Velocities with these speeds, at which the points of a piece also slide along it so as to keep up with its
+    /// translation. A bubble that rises steadily is then never remeshed.
+    pub(crate) fn drifting_velocities(&self, speeds: &[f64]) -> Vec<Vector<D>> {
         let pieces = &self.elements.pieces;
-        let drifts = if drift {
-            self.fit_translations(|k, point| point.volume_gradient * speeds[k])
-        } else {
-            vec![Vector::zeros(); speeds.len()]
-        };
+        let drifts = self.fit_translations(|k, point| point.volume_gradient * speeds[k]);
         let velocity = |((point, &piece), speed): ((&Point<D>, &usize), &f64)| {
             let drift = point.planes.along(drifts[piece]);
             drift + point.way * (speed - point.speed(drift))
@@ -180,10 +186,7 @@ impl<'a, const D: usize> Front<'a, D> {
             self.elements.interface.iter().zip(&self.facets).enumerate()
         {
             for (k, j) in (0..D).flat_map(|k| (0..nodes(D - 1)).map(move |j| (k, j))) {
-                let terms = rule(D - 1)
-                    .iter()
-                    .map(|q| q.weight * geometry.turn(q.at) * q.at[k] * q.basis[j]);
-                let integral = geometry.area * terms.sum::<f64>();
+                let integral = geometry.mixed_mass(k, j);
                 entries.push((facet.points[k], facet.inner.nodes[j], entry(index, k, j, integral)));
             }
         }
@@ -203,7 +206,10 @@ impl<'a, const D: usize> Front<'a, D> {
     pub(crate) fn correct(&self, ends: &mut [Vector<D>], volumes: &[f64]) {
         /// Of Newton's method. The defect is of third order in the step, and each gains a factor of ten at least.
         const ROUNDS: usize = 3;
+        /// In edges. A body that is about to vanish may have less volume than it is to lose.
+        const MAX_SHIFT: f64 = 0.1;
         let Elements { positions, points, pieces, .. } = self.elements;
+        let most = MAX_SHIFT * self.elements.edge_length();
         for _ in 0..ROUNDS {
             let halfway: Vec<_> =
                 positions.iter().zip(&*ends).map(|(a, b)| (a + b) * 0.5).collect();
@@ -216,8 +222,8 @@ impl<'a, const D: usize> Front<'a, D> {
             });
             let slopes = last.by_piece(|_, point| point.sweep);
             for ((point, &vertex), &piece) in last.points.iter().zip(points).zip(pieces) {
-                ends[vertex as usize] +=
-                    point.way * ((volumes[piece] - swept[piece]) / slopes[piece]);
+                ends[vertex as usize] += point.way
+                    * ((volumes[piece] - swept[piece]) / slopes[piece]).clamp(-most, most);
             }
         }
     }

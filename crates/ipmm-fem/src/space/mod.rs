@@ -4,14 +4,14 @@ mod basis;
 mod cell;
 mod elements;
 mod front;
-mod locate;
 mod wall;
 
-pub(crate) use basis::{MAX_NODES, nodes, rule};
-pub(crate) use cell::CellGeometry;
+pub(crate) use basis::{
+    Barycentric, MAX_NODES, MAX_POINTS, QuadraturePoint, basis, edges, nodes, rule,
+};
+pub(crate) use cell::{CellGeometry, CellMatrix, FacetGeometry, Gradients};
 pub use elements::Elements;
 pub(crate) use elements::{Cell, Side};
 pub(crate) use front::Front;
-pub(crate) use locate::Locator;
 pub use wall::WallPoint;
 pub(crate) use wall::{MeshMotion, Tangents};

@@ -7,7 +7,9 @@ use crate::algebra::Sparse;
 
 /// Facets whose normals are closer than this cosine are one plane but for rounding.
 const FLAT: f64 = 1.0 - 1e-12;
-/// They spread a motion over about five layers of cells, and a step moves it by one at most.
+/// So many layers of vertices follow the interface, which a step moves by about one. All other cells need no remap.
+const LAYERS: usize = 6;
+/// Gauss and Seidel's double sweeps, which spread a motion over those layers.
 const SWEEPS: usize = 12;
 
 /// A point of the domain's boundary, at which its condition is wanted.
@@ -93,7 +95,16 @@ impl<const D: usize> MeshMotion<D> {
             let total: f64 = neighbours.row(vertex).map(|entry| entry.1).sum();
             (vertex, tangents[vertex].projection() * total.recip())
         };
-        let is_free = |&vertex: &usize| !is_fixed[vertex] && !tangents[vertex].is_curved;
+        let (mut is_near, mut layer) = (vec![false; positions.len()], Vec::new());
+        layer.extend(points.iter().map(|&vertex| vertex as usize));
+        for _ in 0..LAYERS {
+            let around =
+                layer.iter().flat_map(|&vertex| neighbours.row(vertex)).map(|entry| entry.0);
+            layer =
+                around.filter(|&vertex| !std::mem::replace(&mut is_near[vertex], true)).collect();
+        }
+        let is_free =
+            |&vertex: &usize| is_near[vertex] && !is_fixed[vertex] && !tangents[vertex].is_curved;
         let followers = (0..positions.len()).filter(is_free).map(follower).collect();
         Self { neighbours, followers }
     }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use ipmm_geometry::{Direction, Vector, WallPlanes, direction, dot, length, with_hoop_curvature};
+use ipmm_geometry::{
+    Direction, Vector, WallPlanes, direction, dot, hat_gradient, length, with_hoop_curvature,
+};
 
 use super::simplex::area_vector;
 use super::{Grid, IndexSet, Side};
@@ -56,13 +58,8 @@ impl<const D: usize> FacetShape<D> {
     pub(crate) fn new(corners: [[f64; D]; D]) -> Self {
         let area_vector = area_vector(&corners);
         let area = length(area_vector);
-        let gradients: [[f64; D]; D] = std::array::from_fn(|i| {
-            let base = corners[(i + 1) % D];
-            let (along, up) = (corners[(i + D - 1) % D].minus(base), corners[i].minus(base));
-            let height =
-                if D == 2 { up } else { up.plus_times(along, -dot(up, along) / dot(along, along)) };
-            height.times(area / dot(height, height))
-        });
+        let gradients: [[f64; D]; D] =
+            std::array::from_fn(|i| (hat_gradient(&corners.map(Vector::from), i) * area).into());
         let voronoi_areas = std::array::from_fn(|i| {
             let edge_term = |j: usize| {
                 let edge = corners[j].minus(corners[i]);

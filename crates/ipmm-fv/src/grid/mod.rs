@@ -94,6 +94,11 @@ impl<const D: usize> Grid<D> {
         Side::new(self.key(side.cell()), side.corner())
     }
 
+    /// Whether a cell is this rank's, and not a copy of another's.
+    pub(crate) fn is_own(&self, cell: usize) -> bool {
+        self.layout.as_ref().is_none_or(|layout| layout.zone(cell) == Zone::Own)
+    }
+
     /// Takes ascending cells into the order of their keys.
     pub(crate) fn sort_by_key(&self, cells: &mut [u32]) {
         if self.layout.is_some() {

@@ -20,6 +20,9 @@ impl<'a, S, const D: usize> Traces<'a, S, D> {
     }
 }
 
+/// What cells have gained in a step from outside their phase, in amounts.
+pub(crate) type Gains<S> = Vec<(usize, S)>;
+
 /// What a step starts from. It yields `average - dt (outflow + growth average) / final volume`, with the
 /// mesh as it is halfway.
 #[derive(Clone, Copy)]
@@ -50,10 +53,18 @@ impl<S: State, const D: usize> Space<S, D> {
     }
 
     /// Writes the result to `out`, for `only` some cells if that is given. Those must hold groups whole.
-    pub(super) fn balance(&self, out: &mut [f64], stage: Stage<S, D>, only: Option<&IndexSet>) {
+    pub(super) fn balance(
+        &self,
+        out: &mut [f64],
+        stage: Stage<S, D>,
+        only: Option<&IndexSet>,
+        gains: &mut Gains<S>,
+    ) {
         let is_wanted = |cell: usize| only.is_none_or(|cells| cells.contains(cell));
+        gains.retain(|gain| !is_wanted(gain.0));
         self.interior.apply(self, stage, only.map(IndexSet::to_list).as_deref(), out);
-        self.other_outflows(stage, &is_wanted, |cell, outflow| {
+        self.other_outflows(stage, &is_wanted, |cell, outflow, is_external| {
+            gains.extend(is_external.then(|| (cell, outflow.times(-stage.dt))));
             let factor = match self.groups.contains(cell) {
                 true => 1.0,
                 false => -stage.dt / self.final_volume(cell),
@@ -103,12 +114,13 @@ impl<S: State, const D: usize> Space<S, D> {
         (if is_axis { Boundary::Wall } else { (self.problem.boundary)(&face) }, face)
     }
 
-    /// Reports what cells lose to their growth, through the boundary and through the interface.
+    /// Reports what cells lose to their growth, through the boundary and through the interface, and whether their phase
+    /// loses that too.
     fn other_outflows(
         &self,
         stage: Stage<S, D>,
         is_wanted: &(impl Fn(usize) -> bool + Sync),
-        mut lose: impl FnMut(usize, S),
+        mut lose: impl FnMut(usize, S, bool),
     ) {
         for cell in self.grid.band.iter().map(|&cell| cell as usize).filter(|&cell| is_wanted(cell))
         {
@@ -116,11 +128,12 @@ impl<S: State, const D: usize> Space<S, D> {
                 cell,
                 S::read(stage.traces.averages, cell)
                     .times(self.geometry.weighted(&self.grid, cell)[1]),
+                false,
             );
         }
         self.sources(stage, is_wanted)
             .into_iter()
-            .for_each(|(cell, gain)| lose(cell, gain.times(-1.0)));
+            .for_each(|(cell, gain)| lose(cell, gain.times(-1.0), self.terms.has_source));
         let (boundary, equation) = (&self.geometry.boundary, &self.problem.equation);
         let entries: Vec<_> =
             (0..boundary.len()).filter(|&entry| is_wanted(boundary[entry].0.cell())).collect();
@@ -150,7 +163,7 @@ impl<S: State, const D: usize> Space<S, D> {
                 }),
             )
         });
-        fluxes.into_iter().for_each(|(cell, flux)| lose(cell, flux));
+        fluxes.into_iter().for_each(|(cell, flux)| lose(cell, flux, true));
 
         if !self.problem.law.has_fluxes() {
             return;
@@ -167,7 +180,7 @@ impl<S: State, const D: usize> Space<S, D> {
         for ((_, [inner, outer]), [leaving, entering]) in facets.into_iter().zip(fluxes) {
             for (cell, outflow) in [(inner, leaving), (outer, entering.times(-1.0))] {
                 if is_wanted(cell) {
-                    lose(cell, outflow);
+                    lose(cell, outflow, true);
                 }
             }
         }

@@ -7,7 +7,7 @@
 use ipmm_geometry::{NormalEquations, direction, dot, length, mean};
 
 use super::Space;
-use super::balance::Stage;
+use super::balance::{Gains, Stage};
 use super::kernels::is_good;
 use crate::grid::FacetShape;
 use crate::state::{Arithmetic, State};
@@ -17,7 +17,12 @@ use crate::{Boundary, Error, Face};
 const RIDGE: f64 = 1e-2;
 
 impl<S: State, const D: usize> Space<S, D> {
-    pub(crate) fn let_sound_out(&self, out: &mut [f64], stage: Stage<S, D>) -> Result<(), Error> {
+    pub(crate) fn let_sound_out(
+        &self,
+        out: &mut [f64],
+        stage: Stage<S, D>,
+        gains: &mut Gains<S>,
+    ) -> Result<(), Error> {
         if !self.on_any_rank(!self.far_entries.is_empty())? {
             return Ok(());
         }
@@ -34,6 +39,7 @@ impl<S: State, const D: usize> Space<S, D> {
                 if let Some(state) =
                     self.with_incoming_wave(states, cell, face.normal, way, stage.dt)
                 {
+                    gains.push((cell, state.minus(states[1]).times(self.final_volume(cell))));
                     state.write(out, cell);
                 }
             }

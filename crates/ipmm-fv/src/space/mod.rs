@@ -26,7 +26,7 @@ mod weights;
 use std::sync::Arc;
 
 use self::activity::Activity;
-pub(crate) use self::balance::{Stage, Traces};
+pub(crate) use self::balance::{Gains, Stage, Traces};
 use self::geometry::Geometry;
 use self::interior::Interior;
 pub(crate) use self::kernels::Kernels;

@@ -7,7 +7,7 @@ use ipmm_geometry::Simplex;
 
 use super::Space;
 use super::activity::Role;
-use super::balance::Stage;
+use super::balance::{Gains, Stage};
 use super::bounds::Bounds;
 use super::kernels::is_good;
 use super::reconstruct::Reconstruction;
@@ -25,8 +25,9 @@ impl<S: State, const D: usize> Space<S, D> {
         &mut self,
         out: &mut [f64],
         stage: Stage<S, D>,
+        gains: &mut Gains<S>,
     ) -> Result<(), Error> {
-        self.balance(out, stage, None);
+        self.balance(out, stage, None, gains);
         let Some(linear) = stage.traces.linear else {
             return self.check_result(out, self.activity.cells());
         };
@@ -45,7 +46,7 @@ impl<S: State, const D: usize> Space<S, D> {
             let mut around =
                 self.activity.trouble(&self.grid, &self.groups.with_partners(troubled));
             around.extend(&self.groups.with_partners(around.to_list()));
-            self.balance(out, stage, Some(&around));
+            self.balance(out, stage, Some(&around), gains);
             faults
                 .retain(|&cell| !around.contains(cell as usize) && !self.can_retry(cell as usize));
             faults.extend(self.find_faults(out, &around.to_list(), Some(&linear.nodes)));

@@ -58,6 +58,38 @@ impl Canvas {
         }
     }
 
+    /// Colours the pixels between two corners for which `colour` has one, given their middles.
+    pub(super) fn shade(
+        &mut self,
+        [low, high]: [Spot; 2],
+        colour: impl Fn([f64; 2]) -> Option<Rgb>,
+    ) {
+        let width = self.0.width();
+        let [columns, rows] = [(0, width), (1, self.0.height())]
+            .map(|(k, size)| low[k] as u32..(high[k].ceil() as u32).min(size));
+        for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
+            if let Some([red, green, blue]) =
+                colour([column, row].map(|pixel| f64::from(pixel) + 0.5))
+            {
+                self.0.pixels_mut()[(row * width + column) as usize] =
+                    ColorU8::from_rgba(red, green, blue, 255).premultiply();
+            }
+        }
+    }
+
+    /// Clears all that is outside a rectangle.
+    pub(super) fn crop(&mut self, [low, high]: [Spot; 2]) {
+        let (width, height) = (self.0.width() as f32, self.0.height() as f32);
+        for [left, top, right, bottom] in [
+            [0.0, 0.0, width, low[1]],
+            [0.0, high[1], width, height],
+            [0.0, 0.0, low[0], height],
+            [high[0], 0.0, width, height],
+        ] {
+            self.fill(&[[left, top], [right, top], [right, bottom], [left, bottom]], [255; 3]);
+        }
+    }
+
     /// A line, or the border of a polygon.
     pub(super) fn stroke(&mut self, corners: &[Spot], colour: Rgb, opacity: f32, width: f32) {
         if let Some(path) = outline(corners) {

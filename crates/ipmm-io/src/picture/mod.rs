@@ -2,7 +2,9 @@
 
 mod canvas;
 mod colours;
+mod flow;
 mod legend;
+mod patch;
 mod plot;
 mod scene;
 mod section;

@@ -5,7 +5,9 @@ use ipmm_geometry::Brief;
 
 use super::canvas::{Canvas, Spot, Viewport};
 use super::colours::{Colouring, INTERFACE};
+use super::flow::Flow;
 use super::legend::Legend;
+use super::patch::Patch;
 use super::section::Section;
 use super::{Picture, solid};
 use crate::in_space;
@@ -29,19 +31,24 @@ pub struct Scene<const D: usize> {
     bounds: [[f64; 3]; 2],
     facets: Vec<[[f64; D]; D]>,
     height: f64,
-    cells: Vec<(Section, u16, f64)>,
+    /// With their phases, and their values unless patches cover them.
+    cells: Vec<(Section, u16, Option<f64>)>,
+    patches: Vec<Patch>,
+    /// With whether it is shown as streamlines, and as arrows.
+    flow: Option<(Flow, bool, bool)>,
 }
 
 impl<const D: usize> Scene<D> {
-    /// A scene of the box from `min` to `max`, with an interface of `facets` over `points`.
+    /// A scene of the box from `min` to `max`, with an interface of `facets` over `points`. What lies outside that box
+    /// is cut off.
     ///
     /// # Panics
     /// If a facet names a point that does not exist.
     pub fn new(min: [f64; D], max: [f64; D], points: &[[f64; D]], facets: &[[u32; D]]) -> Self {
         const { assert!(D == 2 || D == 3, "pictures have two or three dimensions") };
         let bounds = [min, max].map(in_space);
-        let facets: Vec<_> =
-            facets.iter().map(|facet| facet.map(|corner| points[corner as usize])).collect();
+        let facets = facets.iter().map(|facet| facet.map(|corner| points[corner as usize]));
+        let facets: Vec<_> = facets.filter(|facet| meets(bounds, facet)).collect();
         let mean_height = |facet: &[[f64; D]; D]| {
             facet.iter().map(|corner| corner[D - 1]).sum::<f64>() / D as f64
         };
@@ -49,7 +56,7 @@ impl<const D: usize> Scene<D> {
         ipmm_geometry::sort_by(&mut heights, f64::total_cmp);
         let height =
             heights.get(heights.len() / 2).copied().unwrap_or(0.5 * (bounds[0][2] + bounds[1][2]));
-        Self { bounds, facets, height, cells: Vec::new() }
+        Self { bounds, facets, height, cells: Vec::new(), patches: Vec::new(), flow: None }
     }
 
     /// Adds a triangle or tetrahedron with the value that colours it.
@@ -57,9 +64,43 @@ impl<const D: usize> Scene<D> {
         self.add_cell_in_phase(corners, 0, value);
     }
 
-    /// The same for a cell of a phase. Phases whose values differ a hundredfold get separate ranges.
+    /// Adds a cell of a phase. Phases whose values differ a hundredfold get separate ranges.
     pub fn add_cell_in_phase(&mut self, corners: &[[f64; D]], phase: u16, value: f64) {
-        self.cells.extend(Section::of(corners, self.height).map(|section| (section, phase, value)));
+        self.cells.extend(self.section(corners).map(|section| (section, phase, Some(value))));
+    }
+
+    /// Adds a cell on which the value is quadratic, by its 6 or 10 nodes in VTK's order.
+    ///
+    /// # Panics
+    /// If there are fewer nodes or values.
+    pub fn add_quadratic_cell(&mut self, nodes: &[[f64; D]], phase: u16, values: &[f64]) {
+        let (corners, values) = (&nodes[..=D], &values[..(D + 1) * (D + 2) / 2]);
+        if let Some(section) = self.section(corners) {
+            self.patches.extend(Patch::cover(&section, self.height, corners, values, phase));
+            self.cells.push((section, phase, None));
+        }
+    }
+
+    fn section(&self, corners: &[[f64; D]]) -> Option<Section> {
+        Section::of(corners, self.height).filter(|_| meets(self.bounds, corners))
+    }
+
+    /// Shows a flow by streamlines, arrows or both. In 3D that is its part along the slice. `sample` gives its
+    /// velocities at some points, with NaN where there is none.
+    pub fn add_flow(
+        &mut self,
+        streamlines: bool,
+        arrows: bool,
+        sample: impl FnOnce(&[[f64; D]]) -> Vec<[f64; D]>,
+    ) {
+        let flow = Flow::new(self.bounds.map(|[x, y, _]| [x, y]), |points| {
+            let points: Vec<_> = points
+                .iter()
+                .map(|&[x, y]| std::array::from_fn(|axis| [x, y, self.height][axis]))
+                .collect();
+            sample(&points).into_iter().map(|velocity| [velocity[0], velocity[1]]).collect()
+        });
+        self.flow = Some((flow, streamlines, arrows));
     }
 
     /// Draws the scene. The values are those of the named `field`, which gets a colour bar over
@@ -72,6 +113,21 @@ impl<const D: usize> Scene<D> {
         let bottom = CAPTION_HEIGHT + size[1];
         let mut canvas =
             Canvas::new(width as u32, (bottom + field.map_or(MARGIN, |_| LEGEND_HEIGHT)) as u32);
+        let legend = field.map(|_| {
+            let of_cells = self.cells.iter().filter_map(|&(_, phase, value)| Some((phase, value?)));
+            Legend::of(
+                of_cells.chain(
+                    self.patches
+                        .iter()
+                        .flat_map(|patch| patch.values.map(|value| (patch.phase, value))),
+                ),
+            )
+        });
+        let viewport = Viewport::new([min, max], [width - MARGIN - size[0], CAPTION_HEIGHT], size);
+        self.draw_plane(&mut canvas, viewport, legend.as_ref());
+        // With a pixel's room for an interface on the border.
+        let [low, high] = [[min[0], max[1]], [max[0], min[1]]].map(|corner| viewport.spot(corner));
+        canvas.crop([low.map(|side| side - 1.0), high.map(|side| side + 1.0)]);
         canvas.text(caption, [MARGIN, 22.0], Alignment::Left);
         if D == 3 {
             let triangles =
@@ -89,13 +145,9 @@ impl<const D: usize> Scene<D> {
                 Alignment::Right,
             );
         }
-        let legend = field.map(|name| {
-            let legend = Legend::of(self.cells.iter().map(|&(_, phase, value)| (phase, value)));
+        if let Some((legend, name)) = legend.zip(field) {
             legend.draw(&mut canvas, [width - MARGIN, bottom], name);
-            legend
-        });
-        let viewport = Viewport::new([min, max], [width - MARGIN - size[0], CAPTION_HEIGHT], size);
-        self.draw_plane(&mut canvas, viewport, legend.as_ref());
+        }
         canvas.finish()
     }
 
@@ -103,17 +155,34 @@ impl<const D: usize> Scene<D> {
         let spots = |section: &Section| -> Vec<Spot> {
             section.corners().iter().map(|&c| viewport.spot(c)).collect()
         };
+        let colouring =
+            |phase: u16| legend.map_or(Colouring::Phases, |legend| legend.colouring(phase));
         for (section, phase, value) in &self.cells {
-            let colouring = legend.map_or(Colouring::Phases, |legend| legend.colouring(*phase));
-            canvas.fill(&spots(section), colouring.of(*value));
+            value
+                .iter()
+                .for_each(|&value| canvas.fill(&spots(section), colouring(*phase).of(value)));
         }
-        for (section, ..) in &self.cells {
-            canvas.cell_border(&spots(section));
+        self.patches.iter().for_each(|patch| patch.draw(canvas, viewport, colouring(patch.phase)));
+        match &self.flow {
+            Some((flow, streamlines, arrows)) => {
+                streamlines.then(|| flow.draw_streamlines(canvas, viewport));
+                arrows.then(|| flow.draw_arrows(canvas, viewport));
+            }
+            // Among the lines of a flow the mesh would confuse.
+            None => self.cells.iter().for_each(|(section, ..)| canvas.cell_border(&spots(section))),
         }
         for section in self.facets.iter().filter_map(|facet| Section::of(facet, self.height)) {
             canvas.stroke(&spots(&section), INTERFACE, 1.0, 1.6);
         }
     }
+}
+
+/// Whether the box around some corners meets another.
+fn meets<const D: usize>([min, max]: [[f64; 3]; 2], corners: &[[f64; D]]) -> bool {
+    (0..D).all(|axis| {
+        corners.iter().any(|own| own[axis] >= min[axis])
+            && corners.iter().any(|own| own[axis] <= max[axis])
+    })
 }
 
 /// For a domain whose height is `aspect` times its width.

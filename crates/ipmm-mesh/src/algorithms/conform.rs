@@ -69,7 +69,7 @@ impl<const D: usize> Transaction<'_, D> {
         self.recover_facets(mode)?;
         // A constant state survives the transfer only if each phase has its volume back by then.
         // Without cell data the defects can wait for the next round of remeshing.
-        if self.remesher.settings().keep_volume && self.has_cell_data() && !self.is_only_bent() {
+        if self.remesher.settings().keep_volume && self.has_contents && !self.is_only_bent() {
             let mut exempt = BTreeSet::new();
             for _ in 0..TUNING.correction_rounds {
                 if !self.remesher.correct_locally(self.surface, &exempt) {

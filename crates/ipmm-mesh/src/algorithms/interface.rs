@@ -16,27 +16,31 @@ use crate::surface::{Event, Facet, Point, Surface};
 /// In diameters of the domain.
 const LONGEST_STEP: f64 = 10.0;
 
-/// Which volume a motion sweeps. With cell data it is always that of the flat facets.
+/// What remeshing is to keep while the interface moves.
 #[derive(Clone, Copy, Debug)]
-pub enum Sweep<'a> {
-    /// That of the flat facets.
-    Flat,
-    /// The same, where content passes through the interface, so that a phase may be used up.
-    Permeable,
-    /// The same, in a flow that bends them. They miss about what remeshing adds, so to give that back
+#[non_exhaustive]
+pub enum Conserved<'a> {
+    /// [`Contents`](Self::Contents) if the cells have data, and else the volume as far as is cheap.
+    ByCellData,
+    /// What each phase contains, as in a flow. Each body has the volume that its flat facets enclose at the targets, and
+    /// the last body of a phase stays.
+    Contents,
+    /// The contents, where they pass through the interface, so that a phase may be used up.
+    ExchangedContents,
+    /// The contents, in a flow that bends the facets. They miss about the volume that remeshing adds, so to give that back
     /// would only take the points off the true surface.
-    Bent,
-    /// So much more, outwards, for each facet.
-    Curved(&'a [f64]),
-    /// The motion is that of a smooth surface through the points, and the polyhedron's volume is
-    /// nothing to keep: a split that adds to it brings it closer to the truth.
-    PointsOnly,
+    ContentsOfBentFlow,
+    /// The volume of the flat facets, and so much more, outwards, for each of them.
+    Volume(&'a [f64]),
+    /// Nothing. The motion is that of a smooth surface through the points, and a split that adds to the polyhedron's
+    /// volume brings it closer to the truth.
+    Nothing,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Step<'a, const D: usize> {
     pub(crate) targets: &'a [[f64; D]],
-    pub(crate) sweep: Sweep<'a>,
+    pub(crate) conserved: Conserved<'a>,
     /// In place of the mesh's own.
     pub(crate) transfer: Option<&'a dyn Transfer<D>>,
 }
@@ -168,7 +172,7 @@ fn check_step<const D: usize>(
     let check_count = |expected, found| {
         if expected == found { Ok(()) } else { Err(Error::WrongCount { expected, found }) }
     };
-    if let Sweep::Curved(volumes) = step.sweep {
+    if let Conserved::Volume(volumes) = step.conserved {
         check_count(surface.facets().len(), volumes.len())?;
         if let Some(facet) = volumes.iter().position(|volume| !volume.is_finite()) {
             return Err(Error::NotFinite {
@@ -228,15 +232,22 @@ impl<const D: usize> Transaction<'_, D> {
         count: usize,
         mode: RecoveryMode,
     ) -> Result<(), Error> {
-        let is_front = matches!(step.sweep, Sweep::PointsOnly);
-        let ignores_volume = is_front && !self.has_cell_data();
-        let is_flow = match step.sweep {
-            Sweep::Flat | Sweep::Permeable | Sweep::Bent => self.has_cell_data(),
-            Sweep::Curved(volumes) => {
+        self.has_contents |= matches!(
+            step.conserved,
+            Conserved::Contents | Conserved::ExchangedContents | Conserved::ContentsOfBentFlow
+        );
+        let is_front = matches!(step.conserved, Conserved::Nothing);
+        let ignores_volume = is_front && !self.has_contents;
+        let is_flow = match step.conserved {
+            Conserved::ByCellData
+            | Conserved::Contents
+            | Conserved::ExchangedContents
+            | Conserved::ContentsOfBentFlow => self.has_contents,
+            Conserved::Volume(volumes) => {
                 self.surface.add_defects(volumes);
                 true
             }
-            Sweep::PointsOnly => false,
+            Conserved::Nothing => false,
         };
         self.relabelling = Relabelling {
             scope: if self.remesher.is_topology_free() || (is_front && D <= 3) {
@@ -247,14 +258,14 @@ impl<const D: usize> Transaction<'_, D> {
                 Scope::Nowhere
             },
             keeps_volume: is_flow && self.remesher.settings().keep_volume,
-            last_body: match step.sweep {
-                Sweep::Permeable => LastBody::IsAbsorbed,
+            last_body: match step.conserved {
+                Conserved::ExchangedContents => LastBody::IsAbsorbed,
                 _ if is_flow || (!is_front && self.has_data()) => LastBody::Stays,
                 _ => LastBody::Vanishes,
             },
         };
-        self.events_if_bent =
-            matches!(step.sweep, Sweep::Bent).then(|| self.surface.events().len());
+        self.events_if_bent = matches!(step.conserved, Conserved::ContentsOfBentFlow)
+            .then(|| self.surface.events().len());
         self.surface.aim(targets);
         if self.surface.has_met_wall() {
             self.look_for_wall(0.0);
@@ -269,7 +280,7 @@ impl<const D: usize> Transaction<'_, D> {
             self.embedding.note_that_all_have_moved();
             self.look_for_wall(distance * share);
             // A film on the wall would set a solver's step.
-            self.trim(share, is_free || self.has_cell_data());
+            self.trim(share, is_free || self.has_contents);
             if is_front {
                 // A front overruns its own corners, and remeshing would take the loops for shapes.
                 self.recover_facets(mode)?;
@@ -313,7 +324,7 @@ impl<const D: usize> Transaction<'_, D> {
             !self.remesher.is_topology_free() || pinch.parts_three_phases(self.surface)
         });
         open_pinches(self.surface, &pinches, self.remesher.edge_length());
-        let corrects = may_correct && self.remesher.settings().keep_volume && !self.has_cell_data();
+        let corrects = may_correct && self.remesher.settings().keep_volume && !self.has_contents;
         let slopes = corrects.then(|| self.remesher.correct_evenly(self.surface));
         self.watch.lap(|costs| &mut costs.refine_interface);
 

@@ -10,7 +10,7 @@ mod vertex;
 mod walls;
 
 pub use self::costs::Costs;
-pub use self::interface::Sweep;
+pub use self::interface::Conserved;
 pub(crate) use self::interface::{
     Step, coarsen_interface, embed, move_interface, open_corners, refine_interface,
 };

@@ -44,6 +44,8 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) needs_round: bool,
     /// How many events there were before a step that bends the facets.
     pub(super) events_if_bent: Option<usize>,
+    /// Whether the phases hold something that must be kept: cell data, or what the caller has said.
+    pub(super) has_contents: bool,
     fields: &'a mut Fields<D>,
     is_committed: bool,
 }
@@ -71,6 +73,7 @@ impl<const D: usize> Parts<'_, D> {
             cells_checked: 0,
             needs_round,
             events_if_bent: None,
+            has_contents: fields.width() > 0,
             fields,
             is_committed: false,
         }
@@ -78,10 +81,6 @@ impl<const D: usize> Parts<'_, D> {
 }
 
 impl<const D: usize> Transaction<'_, D> {
-    pub(super) fn has_cell_data(&self) -> bool {
-        self.fields.width() > 0
-    }
-
     /// Whether all volume that such a step has moved is remeshing's, and none a relabelling's or a cut's.
     pub(super) fn is_only_bent(&self) -> bool {
         self.events_if_bent == Some(self.surface.events().len()) && !self.surface.has_met_wall()
@@ -94,7 +93,7 @@ impl<const D: usize> Transaction<'_, D> {
 
     /// On cells or on facets.
     pub(super) fn has_data(&self) -> bool {
-        self.has_cell_data() || self.surface.data().width() > 0
+        self.has_contents || self.surface.data().width() > 0
     }
 
     /// The mesh must conform to the interface by now.
@@ -105,7 +104,7 @@ impl<const D: usize> Transaction<'_, D> {
     ) -> Result<(), Error> {
         let domain = self.embedding.domain(self.surface, self.bulk);
         self.fields.assign_phases(domain)?;
-        if self.has_cell_data() {
+        if self.fields.width() > 0 {
             self.watch.lap(|costs| &mut costs.move_interface);
             self.fields.transfer_data(domain.mesh, old, &self.absorbed, transfer);
             self.watch.lap(|costs| &mut costs.transfer);

@@ -31,7 +31,7 @@ impl<const D: usize> Transaction<'_, D> {
 
     /// The same, and the facets at the `lost` points go in any case.
     fn trim_with(&mut self, back: f64, ruptures: bool, lost: Vec<Point>) {
-        let books_volume = self.relabelling.keeps_volume && self.has_cell_data();
+        let books_volume = self.relabelling.keeps_volume && self.has_contents;
         let Self { surface, bulk, remesher, .. } = self;
         let (Some(wall), Some(reach)) = (bulk.wall(), self.wall_reach) else { return };
         let length = remesher.edge_length();

@@ -5,7 +5,7 @@ use ipmm_geometry::precompiled;
 
 use super::MovingMesh;
 use crate::Error;
-use crate::algorithms::{self, Parts, Step, Sweep};
+use crate::algorithms::{self, Conserved, Parts, Step};
 use crate::fields::Transfer;
 
 type Outcome<T = ()> = Result<T, Error>;
@@ -29,30 +29,28 @@ impl<const D: usize> MovingMesh<D> {
     /// [`Error::Unresolved`] or [`Error::TooManyPoints`] if it can no longer
     /// be meshed, and [`Error::WrongCount`] or [`Error::NotFinite`] for bad targets.
     pub fn move_interface(&mut self, targets: &[[f64; D]]) -> Result<(), Error> {
-        self.move_interface_with(targets, Sweep::Flat, None)
+        self.move_interface_with(targets, Conserved::ByCellData, None)
     }
 
-    /// For `ipmm`, and no stable API: the same for a motion that says which volume it sweeps, and
-    /// with a transfer for this step alone.
+    /// As [`move_interface`](Self::move_interface), for a motion that says what it conserves. A `transfer` replaces the
+    /// mesh's own for this step.
     ///
     /// # Errors
     /// As for [`move_interface`](Self::move_interface).
-    #[doc(hidden)]
     pub fn move_interface_with(
         &mut self,
         targets: &[[f64; D]],
-        sweep: Sweep,
+        conserved: Conserved,
         transfer: Option<&dyn Transfer<D>>,
     ) -> Result<(), Error> {
         let algorithm = precompiled!(algorithms::move_interface, fn(Parts<D>, Step<D>) -> Outcome);
-        self.revise(|parts| algorithm(parts, Step { targets, sweep, transfer }))
+        self.revise(|parts| algorithm(parts, Step { targets, conserved, transfer }))
     }
 
-    /// For `ipmm`, and no stable API: makes sharp points smooth, with fine edges around them.
+    /// Makes sharp points of the interface smooth, with fine edges around them.
     ///
     /// # Errors
     /// As for [`move_interface`](Self::move_interface).
-    #[doc(hidden)]
     pub fn open_corners(&mut self, points: &[usize]) -> Result<(), Error> {
         let algorithm = precompiled!(algorithms::open_corners, fn(Parts<D>, &[usize]) -> Outcome);
         self.revise(|parts| algorithm(parts, points))

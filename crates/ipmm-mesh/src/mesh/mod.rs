@@ -4,6 +4,7 @@ mod changes;
 mod data;
 mod interface;
 mod resolution;
+mod solvers;
 #[cfg(feature = "serde")]
 mod storage;
 mod validate;

@@ -9,7 +9,7 @@ from ._delaunay import Delaunay
 from ._geometry import Background, Shape
 from ._ipmm import Error, __version__
 from ._mesh import Event, Fields, Interface, MovingMesh, Quality
-from ._simulation import Simulation
+from ._simulation import Nodal, Simulation
 from ._snapshot import Snapshot
 from ._tables import SurfacePoints
 
@@ -21,6 +21,7 @@ __all__ = [
     "Fields",
     "Interface",
     "MovingMesh",
+    "Nodal",
     "Quality",
     "Shape",
     "Simulation",

@@ -33,14 +33,13 @@ impl Measure {
         case: Case<D>,
         file: &CaseFile,
     ) -> Result<Case<D>, Error> {
-        let Case { simulation, end, .. } = case;
-        let mesh = simulation.mesh();
+        let (mesh, end) = (case.simulation.mesh(), case.end);
         let figures = match self {
             Self::RoundTrip => round_trip::figures(Body::read(file)?, mesh, end),
             Self::Rotation { bodies } => rotation::figures(Body::read(file)?, bodies, mesh),
             Self::Oscillation => two_phase::oscillation(mesh, end),
             Self::Mass => two_phase::mass(mesh),
         };
-        Ok(Case::new(simulation, end, figures))
+        Ok(case.with_measure(figures))
     }
 }

@@ -2,11 +2,11 @@
 
 use ipmm::fv::Boundary;
 use ipmm::mesh::{Facet, MovingMesh};
-use ipmm_geometry::{Vector, area_normal};
 
 use super::document::Entry;
 use super::formulas::StateFormulas;
 use crate::error::Result;
+use crate::instruments::{WallPart, side_of};
 
 const SIDES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
 
@@ -92,18 +92,9 @@ pub(super) fn unused_conditions<'a, const D: usize>(
     mesh: &MovingMesh<D>,
 ) -> Result<Vec<Entry<'a>>> {
     let Some(table) = root.get("boundary") else { return Ok(Vec::new()) };
-    let (mut unused, triangulation) = (table.members()?, mesh.triangulation());
-    let facets =
-        mesh.cells().flat_map(|cell| (0..=D).map(move |opposite| Facet { cell, opposite }));
-    for facet in facets.filter(|&facet| !mesh.contains_cell(triangulation.mirror(facet).cell)) {
-        let at = |vertex| Vector::from(triangulation.position(vertex));
-        let corners = triangulation.facet_vertices(facet).map(at);
-        if mesh.settings().axisymmetric && corners.iter().all(|corner| corner[1] == 0.0) {
-            continue;
-        }
-        let inwards = at(triangulation.cell_vertices(facet.cell)[facet.opposite]) - corners[0];
-        let normal = area_normal(&corners);
-        let side = SIDES[side_of::<D>((normal * -normal.dot(&inwards).signum()).into())];
+    let mut unused = table.members()?;
+    for (facet, normal) in mesh.wall_facets().filter(|wall| !is_on_axis(mesh, wall.0)) {
+        let side = SIDES[side_of(normal)];
         let tag = mesh.wall_tag(facet);
         let group = mesh.tag_names().iter().find(|group| group.0 == tag && group.1 != "default");
         let mut keys = group.map(|group| group.1.as_str()).into_iter().chain([side, "default"]);
@@ -113,8 +104,33 @@ pub(super) fn unused_conditions<'a, const D: usize>(
     Ok(unused.into_iter().map(|member| member.1).collect())
 }
 
-/// The side of a box that an outward normal is closest to.
-fn side_of<const D: usize>(normal: [f64; D]) -> usize {
-    let axis = (0..D).max_by(|&a, &b| normal[a].abs().total_cmp(&normal[b].abs())).unwrap_or(0);
-    2 * axis + usize::from(normal[axis] > 0.0)
+pub(super) fn is_on_axis<const D: usize>(mesh: &MovingMesh<D>, facet: Facet) -> bool {
+    let triangulation = mesh.triangulation();
+    mesh.settings().axisymmetric
+        && triangulation
+            .facet_vertices(facet)
+            .iter()
+            .all(|&vertex| triangulation.position(vertex)[1] == 0.0)
+}
+
+/// The part of the wall that an entry names: the one on which a condition of that name would hold.
+pub(super) fn wall_part<const D: usize>(
+    root: &Entry,
+    groups: Groups,
+    name: &Entry,
+) -> Result<WallPart> {
+    let has_condition =
+        |name: &str| root.get("boundary").is_some_and(|table| table.get(name).is_some());
+    let groups = || groups.iter().filter(|group| group.1 != "default");
+    let except: Vec<_> =
+        groups().filter(|group| has_condition(&group.1)).map(|group| group.0).collect();
+    let of_sides = |sides: Vec<usize>| WallPart::Sides { sides, except: except.clone() };
+    let mut parts: Vec<_> =
+        groups().map(|group| (group.1.as_str(), WallPart::Group(group.0))).collect();
+    parts.extend((0..2 * D).map(|side| (SIDES[side], of_sides(vec![side]))));
+    parts.push((
+        "default",
+        of_sides((0..2 * D).filter(|&side| !has_condition(SIDES[side])).collect()),
+    ));
+    name.choice(&parts.iter().map(|(name, part)| (*name, part)).collect::<Vec<_>>()).cloned()
 }

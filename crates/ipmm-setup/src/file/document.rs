@@ -145,6 +145,50 @@ impl<'a> Entry<'a> {
         Ok(members)
     }
 
+    /// The lines `key = value` of this table, with `value` at the end of a path of keys.
+    pub(super) fn written_with(&self, path: &[&str], value: &str) -> Vec<String> {
+        let (members, mut lines) = (self.members().unwrap_or_default(), Vec::new());
+        let quoted = |name: &str| {
+            let escape = |c: char| {
+                if c.is_control() || "\"\\".contains(c) {
+                    format!("\\u{:04x}", u32::from(c))
+                } else {
+                    c.into()
+                }
+            };
+            format!("\"{}\"", name.chars().map(escape).collect::<String>())
+        };
+        for (name, member) in &members {
+            let text = match path {
+                [last] if last == name => value.to_owned(),
+                [first, rest @ ..] if first == name => {
+                    format!("{{ {} }}", member.written_with(rest, value).join(", "))
+                }
+                _ => member.written(),
+            };
+            lines.push(format!("{} = {text}", quoted(name)));
+        }
+        if path.first().is_some_and(|first| self.get(first).is_none()) {
+            lines.push(format!(
+                "{} = {value}",
+                path.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(".")
+            ));
+        }
+        lines
+    }
+
+    /// This value as inline TOML.
+    fn written(&self) -> String {
+        match self.value.get_ref() {
+            DeValue::Table(_) => format!("{{ {} }}", self.written_with(&[], "").join(", ")),
+            DeValue::Array(_) => format!(
+                "[{}]",
+                self.items().iter().map(Self::written).collect::<Vec<_>>().join(", ")
+            ),
+            _ => self.document.text[self.value.span()].to_owned(),
+        }
+    }
+
     /// Refuses a table with any other key.
     pub(super) fn allow(&self, known: &[&str]) -> Result<()> {
         match self.members()?.into_iter().find(|(name, _)| !known.contains(name)) {

@@ -158,7 +158,12 @@ impl<'a, const D: usize> Setup<'a, D> {
                 "a number above 0 and at most 2",
             )?);
         }
-        Ok(Box::new(Self { root: root.clone(), dynamics: Implicit::new(problem), fields, initial }))
+        Ok(Box::new(Self {
+            root: root.clone(),
+            dynamics: Implicit::new(problem).leaving_cell_data(),
+            fields,
+            initial,
+        }))
     }
 }
 
@@ -171,7 +176,11 @@ impl<const D: usize> Solver<D> for Setup<'_, D> {
         Implicit::<D>::settings().min_angle
     }
 
-    fn set_initial_data(&self, mesh: &mut MovingMesh<D>, _: Option<&MovingMesh<D>>) -> Result<()> {
+    fn set_initial_data(
+        &mut self,
+        mesh: &mut MovingMesh<D>,
+        _: Option<&MovingMesh<D>>,
+    ) -> Result<()> {
         check_phases(&self.root.require("phase")?, mesh)?;
         let initial = |position, phase: Phase, value: &mut [f64]| {
             if let Some(formulas) = &self.initial[usize::from(phase)] {

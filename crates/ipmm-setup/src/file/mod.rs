@@ -10,6 +10,7 @@ mod implicit;
 mod interface;
 mod level_set;
 mod motion;
+mod output;
 mod solver;
 mod split;
 mod untracked;
@@ -30,9 +31,9 @@ use self::motion::Motion;
 use self::watch::Watches;
 use crate::error::{Error, Result, with_mesh_remedy, with_step_remedy};
 use crate::geometry::bounds;
-use crate::{AnyCase, Case, Export, MAX_FRAMES, METHODS, Method, Options, OutputOptions};
+use crate::{AnyCase, Case, METHODS, Method, Options, OutputOptions};
 
-const SECTIONS: [&str; 13] = [
+const SECTIONS: [&str; 14] = [
     "format",
     "method",
     "topology",
@@ -44,6 +45,7 @@ const SECTIONS: [&str; 13] = [
     "solver",
     "phase",
     "boundary",
+    "probe",
     "time",
     "output",
 ];
@@ -78,6 +80,54 @@ impl CaseFile {
     /// Text that a program has made. Its paths are relative to the working folder, and messages give no lines.
     pub fn generated(text: String, functions: Functions) -> Self {
         Self { functions: Some(functions), ..Self::new("the case", text) }
+    }
+
+    /// The same text, in which these functions stand for formulas, as if a program had made it.
+    #[must_use]
+    pub fn with_functions(self, functions: Functions) -> Self {
+        Self { functions: Some(functions), ..self }
+    }
+
+    /// A copy in which a key such as `solver.gravity` has a new value, given as TOML, for a run that goes on with this mesh.
+    ///
+    /// # Errors
+    /// If the key is one that only the start of a run reads, or a constant that does not exist. [`with_mesh`](Self::with_mesh)
+    /// finds what is wrong with the value.
+    pub fn with_value<const D: usize>(
+        &self,
+        key: &str,
+        value: &str,
+        mesh: &MovingMesh<D>,
+    ) -> Result<Self> {
+        let (document, path) = (self.document()?, key.split('.').collect::<Vec<_>>());
+        let root = document.root();
+        let fields = Motion::<D>::read(&root, Method::default(), mesh.tag_names())?.field_names();
+        let refusal = |cause: &str| Error::new(cause).at(format_args!("`{key}`"));
+        match path[..] {
+            ["constants", name] if !root.has_constant(name) => {
+                return Err(refusal("there is no such constant"));
+            }
+            ["solver", "equation"] => return Err(refusal("a run cannot change its equation")),
+            ["phase", _, name] if fields.contains(&name) => {
+                return Err(refusal("these are initial data, which a run reads only at its start"));
+            }
+            ["constants" | "solver" | "motion" | "time", _]
+            | ["phase", _, _]
+            | ["boundary", _, ..] => {}
+            _ => {
+                return Err(refusal("this cannot change during a run")
+                    .help("name a key of `constants`, `solver`, `phase.N`, `boundary`, `motion` or `time`, as in `solver.gravity`"));
+            }
+        }
+        let mut functions = self.functions();
+        functions.remove(key);
+        Ok(Self::new(&self.path, root.written_with(&path, value).join("\n"))
+            .with_functions(functions))
+    }
+
+    /// The functions that stand for some of its formulas.
+    pub fn functions(&self) -> Functions {
+        self.functions.clone().unwrap_or_default()
     }
 
     /// Its name in messages.
@@ -184,7 +234,11 @@ impl CaseFile {
         if mesh.settings().topology != topology(&root, options.method)? {
             motion.mitre_corners();
         }
-        Time::read(&root, options)?.case(motion, mesh, false)
+        let (look, instruments) = (
+            output::look(&root, &motion.field_names())?,
+            output::instruments(&root, mesh.tag_names())?,
+        );
+        Ok(Time::read(&root, options)?.case(motion, mesh, false)?.equipped(instruments, look))
     }
 
     /// Takes a step of a simulation that this file has set up, together with the `ranks` that share it.
@@ -222,11 +276,11 @@ fn build<const D: usize>(
     let bodies = root.get("interface");
     bodies.iter().flat_map(Entry::items).try_for_each(|body| interface::check_keys(&body))?;
     let groups = domain.wall_groups(root)?;
-    let (motion, time) =
+    let (mut motion, time) =
         (Motion::<D>::read(root, options.method, &groups.names)?, Time::read(root, options)?);
-    let output = root
-        .optional("output", |table| output(table, D, &motion.field_names()))?
-        .unwrap_or_default();
+    let output = output::options(root, D, &motion.field_names())?;
+    let (look, instruments) =
+        (output::look(root, &motion.field_names())?, output::instruments(root, &groups.names)?);
 
     let mut settings = options.method.settings();
     settings.topology = topology(root, options.method)?;
@@ -287,7 +341,8 @@ fn build<const D: usize>(
         mesh.map_err(|cause| with_mesh_remedy(bodies.as_ref().unwrap_or(root).fail(&cause), &cause))
     };
     let mut mesh = meshed(&shape)?;
-    if let Motion::Solver(solver) = &motion {
+    output::check_places(root, &instruments, &mesh)?;
+    if let Motion::Solver(solver) = &mut motion {
         let tracked = if options.untracked {
             Some(std::mem::replace(&mut mesh, meshed(&Shape::empty())?))
         } else {
@@ -305,7 +360,7 @@ fn build<const D: usize>(
             ));
         }
     }
-    Ok((time.case(motion, mesh, true)?, output))
+    Ok((time.case(motion, mesh, true)?.equipped(instruments, look), output))
 }
 
 /// A given velocity is mostly smooth, and then keeps the topology however thin the sheets get.
@@ -345,24 +400,4 @@ impl Time {
         }
         Ok(Case::new(simulation, self.end, |_| Vec::new()))
     }
-}
-
-fn output(table: &Entry, dimension: usize, fields: &[&str]) -> Result<OutputOptions> {
-    table.allow(&["frames", "pictures", "field", "export", "checkpoint_every"])?;
-    let export = |item: &Entry| match item.choice(Export::NAMES)? {
-        Export::Stl if dimension == 2 => Err(item
-            .fail("an STL file cannot hold the interface of a 2D run")
-            .help("export obj or msh")),
-        format => Ok(format),
-    };
-    let fields: Vec<_> = ["phase"].iter().chain(fields).map(|&name| (name, name)).collect();
-    Ok(OutputOptions {
-        frames: table.optional("frames", |frames| frames.whole(0, MAX_FRAMES))?,
-        pictures: table.optional("pictures", Entry::flag)?,
-        field: table.optional("field", |field| field.choice(&fields))?.map(str::to_owned),
-        export: table
-            .optional("export", |list| list.items().iter().map(export).collect())?
-            .unwrap_or_default(),
-        checkpoint_every: table.optional("checkpoint_every", Entry::non_negative)?,
-    })
 }

@@ -26,7 +26,7 @@ pub(super) trait Solver<const D: usize> {
 
     /// The phases are those of the `tracked` mesh, if there is one.
     fn set_initial_data(
-        &self,
+        &mut self,
         mesh: &mut MovingMesh<D>,
         tracked: Option<&MovingMesh<D>>,
     ) -> Result<()>;
@@ -47,7 +47,7 @@ impl<S: Solvable<D>, const D: usize> Solver<D> for Setup<'_, S, D> {
     }
 
     fn set_initial_data(
-        &self,
+        &mut self,
         mesh: &mut MovingMesh<D>,
         tracked: Option<&MovingMesh<D>>,
     ) -> Result<()> {

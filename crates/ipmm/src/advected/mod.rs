@@ -1,15 +1,15 @@
 //! An interface carried by a given velocity field.
 
 mod trace;
+mod volumes;
 
-use ipmm_geometry::{Vector, centroid, length, precompiled, revolution};
-use ipmm_mesh::{MovingMesh, Sweep};
+use ipmm_geometry::{Amount, Vector, VelocityField, centroid, length, precompiled, revolution};
+use ipmm_mesh::{Conserved, MovingMesh};
 use ipmm_threads::fill;
 
 use self::trace::Tracer;
 use crate::progress::timed;
-use crate::{Dynamics, Error, Notice, Seconds, StepLimit};
-use ipmm_geometry::VelocityField;
+use crate::{Dynamics, Error, Notice, Seconds, StepLimit, StepReport};
 
 /// Facets per parallel task; fewer do not pay for handing them out.
 const TASK: usize = 256;
@@ -38,6 +38,7 @@ struct State {
     integrator: Integrator,
     notices: Vec<Notice>,
     has_met_jump: bool,
+    report: StepReport,
 }
 
 impl<const D: usize, V: Fn([f64; D], f64) -> [f64; D] + Send + Sync> Advected<D, V> {
@@ -51,7 +52,15 @@ impl<const D: usize, V: VelocityField<D>> Advected<D, V> {
     /// For `ipmm-case`, and no stable API: with a velocity that is cheaper at many points at once.
     #[doc(hidden)]
     pub fn of_field(velocity: V, integrator: Integrator) -> Self {
-        Self { velocity, state: State { integrator, notices: Vec::new(), has_met_jump: false } }
+        Self {
+            velocity,
+            state: State {
+                integrator,
+                notices: Vec::new(),
+                has_met_jump: false,
+                report: StepReport::default(),
+            },
+        }
     }
 
     fn tracer(&self) -> Tracer<'_, D> {
@@ -101,6 +110,18 @@ impl<const D: usize, V: VelocityField<D>> Dynamics<D> for Advected<D, V> {
         Some(StepLimit::Speed { place: place.to_vec(), speed })
     }
 
+    fn take_report(&mut self) -> StepReport {
+        std::mem::take(&mut self.state.report)
+    }
+
+    fn holdings(&self, mesh: &MovingMesh<D>) -> Vec<Amount> {
+        precompiled!(volumes::holdings, fn(&MovingMesh<D>) -> Vec<Amount>)(mesh)
+    }
+
+    fn audit_interval(&self) -> u64 {
+        16
+    }
+
     fn take_notices(&mut self) -> Vec<Notice> {
         std::mem::take(&mut self.state.notices)
     }
@@ -120,14 +141,15 @@ fn advance<const D: usize>(
         state.notices.push(Notice::VelocityJump { time, place: points[point].to_vec() });
         state.has_met_jump = true;
     }
-    let outcome = if mesh.settings().keep_volume && mesh.cell_data_width() == 0 {
-        let extra =
-            timed(&mut seconds.velocity, || extra_volumes(tracer, mesh, &targets, time, dt));
-        timed(&mut seconds.mesh, || mesh.move_interface_with(&targets, Sweep::Curved(&extra), None))
-    } else {
-        timed(&mut seconds.mesh, || mesh.move_interface(&targets))
-    };
-    outcome.map_err(|cause| Error::of_motion(time, cause))
+    let is_curved = mesh.settings().keep_volume && mesh.cell_data_width() == 0;
+    let extra = is_curved
+        .then(|| timed(&mut seconds.velocity, || extra_volumes(tracer, mesh, &targets, time, dt)));
+    let gains = volumes::gains(mesh, &targets, extra.as_deref().unwrap_or_default());
+    let conserved = extra.as_deref().map_or(Conserved::ByCellData, Conserved::Volume);
+    timed(&mut seconds.mesh, || mesh.move_interface_with(&targets, conserved, None))
+        .map_err(|cause| Error::of_motion(time, cause))?;
+    state.report.gains = gains.filter(|_| volumes::is_closed(mesh));
+    Ok(())
 }
 
 /// What each facet would sweep beyond its flat motion, if it bent with the flow.

@@ -1,18 +1,22 @@
 //! The finite-volume solver, coupled to the moving mesh.
 
+mod books;
+mod measure;
 mod remap;
 mod shared;
 
 use ipmm_delaunay::Location;
 use ipmm_fv::{Part, Phase, Problem, Solver, State};
-use ipmm_mesh::{Cell, MovingMesh, Sweep, Transfer};
+use ipmm_geometry::Amount;
+use ipmm_mesh::{Cell, Conserved, MovingMesh, Transfer};
 use ipmm_ranks::Ranks;
 
-use crate::cells::{Cells, targets_by_point};
 use crate::collapse::StepMonitor;
 use crate::dynamics::{Distributed, or_undo};
 use crate::progress::timed;
-use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit};
+use crate::{Dynamics, Error, Field, Seconds, Simulation, StepLimit, StepReport};
+use books::Sums;
+use measure::split;
 use remap::{FromOwners, WithSlopes};
 
 /// How often a part of a step that the solver refuses is halved before that is an error.
@@ -48,6 +52,9 @@ pub struct Flow<S: State, const D: usize> {
     ranks: Ranks,
     /// This rank's share of the states, once they have been taken out of the mesh.
     part: Option<Part<S, D>>,
+    /// Of the step under way.
+    gains: Sums,
+    report: StepReport,
 }
 
 /// Which revision of the mesh the solver has a copy of.
@@ -68,6 +75,8 @@ impl<S: State, const D: usize> Flow<S, D> {
             monitor: StepMonitor::default(),
             ranks: Ranks::current(),
             part: None,
+            gains: Sums::default(),
+            report: StepReport::default(),
         }
     }
 
@@ -96,7 +105,7 @@ impl<S: State, const D: usize> Flow<S, D> {
         self.distribute(&mut mesh);
         match &mut self.part {
             Some(part) => part
-                .check(&mut self.solver, &Cells(&mesh))
+                .check(&mut self.solver, &mesh)
                 .map_err(|cause| Error::Solver { time: 0.0, cause })?,
             None => _ = self.stable_step(&mesh, 0.0, f64::INFINITY, &mut Seconds::default())?,
         }
@@ -113,9 +122,9 @@ impl<S: State, const D: usize> Flow<S, D> {
                     (mesh.last_change().removed(), mesh.last_change().created());
                 let changed: Vec<_> =
                     removed.iter().chain(created).map(|cell| cell.index()).collect();
-                self.solver.update(&Cells(mesh), &changed)?;
+                self.solver.update(&*mesh, &changed)?;
             }
-            _ => self.solver.load(&Cells(mesh))?,
+            _ => self.solver.load(&*mesh)?,
         }
         self.loaded = Loaded::Of(mesh.revision());
         Ok(())
@@ -130,10 +139,13 @@ impl<S: State, const D: usize> Flow<S, D> {
     ) -> Result<(), ipmm_fv::Error> {
         timed(&mut seconds.solver, || {
             if let Some(part) = &mut self.part {
-                return part.advance(&mut self.solver, &Cells(mesh), time, dt);
+                part.advance(&mut self.solver, &*mesh, time, dt)?;
+            } else {
+                self.catch_up(mesh)?;
+                self.solver.advance(mesh.cell_data_mut(), time, dt)?;
             }
-            self.catch_up(mesh)?;
-            self.solver.advance(mesh.cell_data_mut(), time, dt)
+            self.note_gains();
+            Ok(())
         })
     }
 
@@ -215,7 +227,7 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
     ) -> Result<f64, Error> {
         let step = timed(&mut seconds.solver, || {
             if let Some(part) = &mut self.part {
-                return part.stable_step(&mut self.solver, &Cells(mesh), time);
+                return part.stable_step(&mut self.solver, &*mesh, time);
             }
             self.catch_up(mesh)?;
             self.solver.stable_step(mesh.cell_data(), time)
@@ -230,12 +242,14 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         dt: f64,
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
-        match self.solve(mesh, time, dt, seconds) {
+        (self.gains, self.report) = Default::default();
+        let outcome = match self.solve(mesh, time, dt, seconds) {
             Ok(()) => self.follow(mesh, time, seconds).map(|()| self.monitor.record(dt)),
             Err(cause) if cause.wants_shorter_step() => {
+                self.report.retries += 1;
                 let (before, part) = (mesh.clone(), self.part.clone());
                 or_undo(
-                    &mut (self, mesh),
+                    &mut (&mut *self, &mut *mesh),
                     |(flow, mesh)| flow.advance_in_parts(mesh, time, dt, seconds),
                     |(flow, mesh)| {
                         (flow.loaded, flow.part, **mesh) = (Loaded::None, part, before);
@@ -244,7 +258,37 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
                 )
             }
             Err(cause) => Err(Error::Solver { time, cause }),
-        }
+        };
+        outcome.map(|()| self.report.gains = self.total_gains(mesh))
+    }
+
+    fn take_report(&mut self) -> StepReport {
+        std::mem::take(&mut self.report)
+    }
+
+    fn holdings(&self, mesh: &MovingMesh<D>) -> Vec<Amount> {
+        self.amounts(mesh)
+    }
+
+    fn audit_interval(&self) -> u64 {
+        64
+    }
+
+    fn sample(&self, mesh: &MovingMesh<D>, points: &[[f64; D]]) -> [Vec<Field>; 2] {
+        self.samples(mesh, points)
+    }
+
+    fn wall_loads(
+        &self,
+        mesh: &MovingMesh<D>,
+        time: f64,
+        is_part: &dyn Fn(i32, [f64; D]) -> bool,
+    ) -> Vec<Field> {
+        self.loads(mesh, time, is_part)
+    }
+
+    fn kinetic_energy(&self, mesh: &MovingMesh<D>) -> Option<f64> {
+        self.kinetic(mesh)
     }
 
     fn forget(&mut self) {
@@ -268,12 +312,16 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
             return Vec::new();
         }
         let equation = self.solver.problem().equation();
-        let primitive = |(cell, row)| equation.to_primitive(S::read(row, 0), mesh.phase(cell));
-        let primitives: Vec<S> = match &self.part {
-            Some(part) => shared::own_cells(part).into_iter().map(primitive).collect(),
-            None => mesh.cells().map(|cell| primitive((cell, mesh.cell_values(cell)))).collect(),
+        let mut rows = Vec::new();
+        let mut add = |(cell, row)| {
+            let primitive = equation.to_primitive(S::read(row, 0), mesh.phase(cell));
+            rows.extend((0..S::WIDTH).map(|k| primitive.component(k)));
         };
-        split(&equation.fields(), &primitives)
+        match &self.part {
+            Some(part) => shared::own_cells(part).into_iter().for_each(add),
+            None => mesh.cells().for_each(|cell| add((cell, mesh.cell_values(cell)))),
+        }
+        split(&equation.fields(), &rows, S::WIDTH, 1)
     }
 
     fn totals(&self, mesh: &MovingMesh<D>, phase: Phase) -> Vec<Field> {
@@ -284,7 +332,7 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
             Some(part) => shared::integrals(&self.ranks, part, mesh, phase),
             None => mesh.integrals(phase),
         };
-        split(&self.solver.problem().equation().totals(), &[S::read(&integrals, 0)])
+        split(&self.solver.problem().equation().totals(), &integrals, S::WIDTH, 1)
     }
 
     fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {
@@ -318,16 +366,16 @@ fn move_to<S: State, const D: usize>(
     time: f64,
     seconds: &mut Seconds,
 ) -> Result<(), Error> {
-    let targets = targets_by_point(mesh, moves);
-    let sweep = if solver.problem().is_permeable() {
-        Sweep::Permeable
+    let targets = mesh.targets_by_point(moves);
+    let conserved = if solver.problem().is_permeable() {
+        Conserved::ExchangedContents
     } else if mesh.settings().keep_volume && ranks.any(solver.bends_facets(time)) {
-        Sweep::Bent
+        Conserved::ContentsOfBentFlow
     } else {
-        Sweep::Flat
+        Conserved::Contents
     };
     let moved =
-        timed(&mut seconds.mesh, || mesh.move_interface_with(&targets, sweep, Some(transfer)));
+        timed(&mut seconds.mesh, || mesh.move_interface_with(&targets, conserved, Some(transfer)));
     moved.map(drop).map_err(|cause| Error::of_motion(time, cause))
 }
 
@@ -338,20 +386,8 @@ fn step_limit<S: State, const D: usize>(
     time: f64,
 ) -> Option<StepLimit> {
     let limit = match part {
-        Some(part) => part.step_limit(solver, &Cells(mesh), time),
+        Some(part) => part.step_limit(solver, &*mesh, time),
         None => solver.step_limit(mesh.cell_data(), time),
     }?;
     Some(StepLimit::at(mesh, limit.place, limit.size, limit.speed))
-}
-
-/// Parts the components of some states into named fields.
-fn split<S: State>(names: &[(&str, usize)], states: &[S]) -> Vec<Field> {
-    let mut end = 0;
-    let field = |&(name, width): &(&str, usize)| {
-        let components = end..S::WIDTH.min(end + width);
-        end = components.end;
-        let values = states.iter().flat_map(|state| components.clone().map(|i| state.component(i)));
-        Field::new(name, components.len(), values.collect())
-    };
-    names.iter().map(field).collect()
 }

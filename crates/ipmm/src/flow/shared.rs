@@ -1,12 +1,11 @@
 //! A flow whose states are shared out among ranks. Each keeps the whole mesh, with blank cell data.
 
 use ipmm_fv::{Part, Phase, Region, Solver, State};
-use ipmm_geometry::ExactSum;
 use ipmm_mesh::{Cell, MovingMesh, Vertex};
 use ipmm_ranks::Ranks;
 
 use super::Flow;
-use crate::cells::Cells;
+use super::books::Sums;
 use crate::dynamics::Distributed;
 
 impl<S: State, const D: usize> Distributed<D> for Flow<S, D> {
@@ -14,8 +13,7 @@ impl<S: State, const D: usize> Distributed<D> for Flow<S, D> {
         if self.ranks.is_alone() || mesh.cell_data_width() != S::WIDTH {
             return;
         }
-        self.part
-            .get_or_insert_with(|| Part::new(self.ranks.clone(), &Cells(mesh), mesh.cell_data()));
+        self.part.get_or_insert_with(|| Part::new(self.ranks.clone(), &*mesh, mesh.cell_data()));
         // Pages that are never written take no memory.
         mesh.set_cell_data(S::WIDTH, |_, _| {});
         self.ranks.release_memory();
@@ -55,16 +53,7 @@ pub(super) fn integrals<S: State, const D: usize>(
     phase: Phase,
 ) -> Vec<f64> {
     let row = |cell| part.own_cell(cell).map(|(slot, state)| (Cell::from_index(slot), state));
-    let own = mesh.integral_parts(phase, part.slots(), &row);
-    let rows = own
-        .iter()
-        .enumerate()
-        .flat_map(|(k, sum)| sum.parts().into_iter().flat_map(move |part| [k as f64, part]));
-    let mut sums = vec![ExactSum::default(); S::WIDTH];
-    for row in ranks.all_gather(&Vec::from_iter(rows)).concat().chunks_exact(2) {
-        sums[row[0] as usize].add(row[1]);
-    }
-    sums.iter().map(ExactSum::value).collect()
+    Sums(mesh.integral_parts(phase, part.slots(), &row)).values(Some(ranks))
 }
 
 /// Brings a part up to date with the mesh that has just moved.
@@ -79,7 +68,7 @@ pub(super) fn follow<S: State, const D: usize>(
             .filter(|&vertex| mesh.triangulation().contains_vertex(vertex))?;
         Some(mesh.interface_index(vertex).is_some())
     };
-    part.follow(solver, &Cells(mesh), (region, mesh.cell_data()), &is_on_interface);
+    part.follow(solver, &*mesh, (region, mesh.cell_data()), &is_on_interface);
     if mesh.last_change().has_changed_wall() {
         part.unload(solver);
     }

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipmm_geometry::{Vector, WallPlanes, area_normal, corners_of, with_hoop_curvature};
+use ipmm_geometry::{
+    Vector, WallPlanes, area_normal, corners_of, hat_gradient, with_hoop_curvature,
+};
 use ipmm_mesh::Interface;
-
-use super::implicit::hat_gradient;
 
 #[derive(Clone, Debug)]
 pub(super) struct Contacts<const D: usize> {

@@ -1,6 +1,6 @@
 //! The implicit part of a step whose speed depends on the curvature.
 
-use ipmm_geometry::{Vector, area_normal, corners_of, revolution};
+use ipmm_geometry::{area_normal, corners_of, hat_gradient, revolution};
 use ipmm_mesh::Interface;
 
 /// The method's order does not depend on the solve, which only has to take the stiffness out.
@@ -80,17 +80,4 @@ impl Diffusion {
         }
         None
     }
-}
-
-/// Of the linear function on a facet that is one at a corner and zero at the others.
-pub(super) fn hat_gradient<const D: usize>(corners: &[Vector<D>; D], own: usize) -> Vector<D> {
-    let mut axes: [_; D] =
-        std::array::from_fn(|k| corners[(own + 1 + k) % D] - corners[(own + 1) % D]);
-    for i in 2..D {
-        for j in 1..i {
-            let along = axes[j] * (axes[i].dot(&axes[j]) / axes[j].norm_squared());
-            axes[i] -= along;
-        }
-    }
-    axes[D - 1] / axes[D - 1].norm_squared()
 }

@@ -11,7 +11,7 @@ mod step;
 use std::f64::consts::FRAC_PI_2;
 
 use ipmm_geometry::precompiled;
-use ipmm_mesh::{MovingMesh, Sweep, Topology};
+use ipmm_mesh::{Conserved, MovingMesh, Topology};
 
 use self::front::Front;
 use self::source::{Source, SpeedField};
@@ -195,7 +195,7 @@ impl<const D: usize> State<D> {
             }
             mesh.set_step_times(time, time + part);
             let moved = timed(&mut seconds.mesh, || {
-                mesh.move_interface_with(&targets, Sweep::PointsOnly, None)
+                mesh.move_interface_with(&targets, Conserved::Nothing, None)
             });
             moved.map_err(|cause| Error::of_motion(time, cause))?;
             if part == left {

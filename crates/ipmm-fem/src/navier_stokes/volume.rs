@@ -10,7 +10,7 @@ const MAX_SHIFT: f64 = 0.01;
 const ROUNDING: f64 = 1e-13;
 
 /// By piece, whether it alone bounds some fluid that cannot pass the wall. Its volume is then known exactly.
-pub(crate) fn sealed_pieces<const D: usize>(
+pub(super) fn sealed_pieces<const D: usize>(
     elements: &Elements<D>,
     open_walls: &[usize],
 ) -> Vec<bool> {
@@ -38,7 +38,7 @@ pub(crate) fn sealed_pieces<const D: usize>(
 
 /// Remeshing keeps each body's volume, except where it cuts one at the wall. So those at the wall get back what
 /// the inner phases lack of `kept`. Returns the volume to keep from now on.
-pub(crate) fn give_back<const D: usize>(
+pub(super) fn give_back<const D: usize>(
     elements: &Elements<D>,
     front: &Front<D>,
     kept: f64,

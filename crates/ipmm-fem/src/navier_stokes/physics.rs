@@ -1,0 +1,215 @@
+//! The fields and forms of viscous flow, as the stepper sees them.
+
+use ipmm_geometry::{Amount, Phase, Vector};
+
+use super::bulk::{Buoyancy, Convection, Incompressibility, TransposedStress};
+use super::tension::{self, SurfaceTension};
+use super::volume::{give_back, sealed_pieces};
+use super::walls::Walls;
+use super::{ENERGY_REMOVED, INNER_VOLUME, NavierStokes, PRESSURE, VELOCITY, ViscousFluid};
+use crate::block::Block;
+use crate::control::{Change, convection_step};
+use crate::error::Range;
+use crate::field::{Field, Fields, Space};
+use crate::forms::{Diffusion, Pointwise, RateOfChange};
+use crate::physics::{Physics, check_materials, mean_velocity};
+use crate::remap::Remap;
+use crate::space::{Elements, Front};
+use crate::stage::{Answer, Stage, Workspace};
+use crate::state::State;
+use crate::stepper::Outcome;
+use crate::{Error, Quantity};
+
+impl<const D: usize> NavierStokes<D> {
+    /// The volume and the mass of each phase, from its volume.
+    fn amounts(&self, volumes: &[f64]) -> Vec<Amount> {
+        let both = |(phase, &volume): (Phase, &f64)| {
+            [("volume", volume), ("mass", self.density(phase) * volume)]
+                .map(|(name, value)| Amount::new(name, Some(phase), value))
+        };
+        (0..).zip(volumes).flat_map(both).collect()
+    }
+}
+
+impl<const D: usize> Physics<D> for NavierStokes<D> {
+    fn check(&self, elements: &Elements<D>) -> Result<(), Error> {
+        for fluid in &self.fluids {
+            Range::POSITIVE.check("density", fluid.density)?;
+            Range::POSITIVE.check("viscosity", fluid.viscosity)?;
+        }
+        Range::NON_NEGATIVE.check("surface_tension", self.surface_tension)?;
+        Range::ANGLE.check("contact_angle", self.contact_angle)?;
+        Range::FINITE.check("gravity", self.gravity.norm())?;
+        if elements.is_axisymmetric {
+            Range("along the axis", |across| across == 0.0).check("gravity", self.gravity[1])?;
+        }
+        check_materials(elements, self.fluids.len())
+    }
+
+    fn fields(&self, elements: &Elements<D>) -> Fields<D> {
+        let pressure = Field::zeros(PRESSURE, Space::BrokenLinear, 1, elements);
+        Fields(vec![
+            Field::zeros(VELOCITY, Space::Quadratic, D, elements),
+            // An outflow then has the hydrostatic pressure of phase 0.
+            Field { offset_slope: self.gravity * self.density(0), ..pressure },
+            Field::zeros(INNER_VOLUME, Space::Global, 1, elements),
+            Field::zeros(ENERGY_REMOVED, Space::Global, 1, elements),
+        ])
+    }
+
+    fn components(&self) -> usize {
+        D
+    }
+
+    fn weight(&self, phase: Phase) -> f64 {
+        self.density(phase)
+    }
+
+    fn loads(&self) -> &'static [(&'static str, usize)] {
+        &[("force", D), ("pressure", 1), ("flow_rate", 1)]
+    }
+
+    fn solve(&self, stage: &Stage<D>, workspace: &mut Workspace) -> Result<Answer<D>, Error> {
+        let (elements, walls) =
+            (stage.elements, Walls::new(self, stage.elements, stage.positions, stage.time)?);
+        let material =
+            |phase: Phase| [self.density(phase), self.fluids[usize::from(phase)].viscosity];
+        let added = Pointwise {
+            field: VELOCITY,
+            terms: self.source.iter().chain(&self.terms).map(|term| &**term).collect(),
+        };
+        let block = Block {
+            unknown: VELOCITY,
+            multiplier: PRESSURE,
+            forms: &[
+                &RateOfChange { field: VELOCITY, capacity: &|phase| self.density(phase) },
+                &Convection(self),
+                &Diffusion { material: &material, carrier: Some(VELOCITY) },
+                &TransposedStress(self),
+                &Incompressibility,
+                &Buoyancy(self),
+                &added,
+                &SurfaceTension(self),
+                &walls,
+            ],
+            constraints: &walls.constraints,
+            schur: &|_| self.cahouet_chabard(stage, &walls.outflows()),
+        };
+        let (mut fields, reactions) = block.solve(stage, workspace)?;
+        if walls.outflows().is_empty() {
+            let pressures = fields.values_mut(PRESSURE);
+            let mean = pressures.iter().sum::<f64>() / pressures.len() as f64;
+            pressures.iter_mut().for_each(|pressure| *pressure -= mean);
+        }
+        let (loads, mut gains) =
+            (walls.loads(stage, &fields, reactions), vec![0.0; self.fluids.len()]);
+        for ((side, _), row) in elements.walls.iter().zip(loads.chunks(D + 2)) {
+            gains[usize::from(elements.cells[side.cell].phase)] += row[D + 1];
+        }
+        let (speeds, is_driven) =
+            (self.speeds(stage.front, &fields), walls.are_driving() || !added.terms.is_empty());
+        Ok(Answer { fields, speeds, loads, gains, open_walls: walls.open(), is_driven })
+    }
+
+    fn speeds(&self, front: &Front<D>, fields: &Fields<D>) -> Vec<f64> {
+        tension::speeds(front, fields.rows(VELOCITY))
+    }
+
+    fn velocities(&self, front: &Front<D>, speeds: &[f64]) -> Vec<Vector<D>> {
+        front.drifting_velocities(speeds)
+    }
+
+    fn correct_volumes(&self, front: &Front<D>, last: &mut Answer<D>, by_piece: &mut [f64]) {
+        let is_sealed = sealed_pieces(front.elements, &last.open_walls);
+        by_piece.iter_mut().zip(is_sealed).filter(|piece| piece.1).for_each(|piece| *piece.0 = 0.0);
+        let kept = &mut last.fields.values_mut(INNER_VOLUME)[0];
+        *kept = if last.open_walls.is_empty() {
+            give_back(front.elements, front, *kept, by_piece)
+        } else {
+            0.0
+        };
+    }
+
+    fn safe_step(&self, elements: &Elements<D>) -> f64 {
+        let fluids = || elements.cells.iter().map(|cell| &self.fluids[usize::from(cell.phase)]);
+        let most = |of: fn(&ViscousFluid) -> f64| fluids().map(of).fold(0.0, f64::max);
+        let length = elements.edge_length();
+        let (density, viscosity) = (most(|fluid| fluid.density), most(|fluid| fluid.viscosity));
+        // The times of the shortest wave, which either inertia or viscosity slows.
+        let stiffness =
+            self.surface_tension / length + 0.5 * density * self.gravity.norm() * length;
+        if stiffness > 0.0 {
+            ((density / stiffness).sqrt() * length).max(viscosity / stiffness)
+        } else {
+            length * length / most(|fluid| fluid.viscosity / fluid.density)
+        }
+    }
+
+    fn transport_step(&self, elements: &Elements<D>, fields: &Fields<D>) -> f64 {
+        convection_step(elements, fields.rows(VELOCITY))
+    }
+
+    fn changes(
+        &self,
+        front: &Front<D>,
+        stages: [&Answer<D>; 2],
+        interval: f64,
+        crossing: f64,
+    ) -> [Change; 2] {
+        let velocities = stages.map(|stage| stage.fields.rows::<D>(VELOCITY));
+        let change =
+            Change::of_field(front.elements, &|phase| self.density(phase), velocities, interval);
+        [change.beside(crossing), Change::default()]
+    }
+
+    fn remap(
+        &self,
+        start: &State<D>,
+        outcome: &Outcome<D>,
+        remap: &Remap<D>,
+        _: &[[f64; D]],
+    ) -> Fields<D> {
+        let (elements, mut fields) = (remap.new, remap.interpolate(&outcome.fields));
+        // The next stage reports a condition that is not finite.
+        if let Ok(walls) = Walls::new(self, elements, &elements.positions, outcome.time) {
+            let velocities = fields.values_mut(VELOCITY).as_chunks_mut().0;
+            remap.project(
+                outcome.fields.rows(VELOCITY),
+                velocities,
+                &|phase| self.density(phase),
+                &walls.constraints,
+            );
+        }
+        if !outcome.is_driven {
+            let removed = self.remove_gain((&start.elements, &start.fields), elements, &mut fields);
+            fields.values_mut(ENERGY_REMOVED)[0] += removed;
+        }
+        if outcome.dt == 0.0 {
+            // Whoever has edited the mesh may have changed the volume.
+            fields.values_mut(INNER_VOLUME)[0] = 0.0;
+        }
+        fields
+    }
+
+    fn holdings(&self, state: &State<D>) -> Vec<Amount> {
+        self.amounts(&state.elements.phase_volumes())
+    }
+
+    fn name_gains(&self, gains: &[f64]) -> Vec<Amount> {
+        self.amounts(gains)
+    }
+
+    fn totals(&self, State { elements, fields, .. }: &State<D>, phase: Phase) -> Vec<Quantity> {
+        let volume = elements.phase_volumes().get(usize::from(phase)).copied().unwrap_or(0.0);
+        let integrals = elements.integrals(fields.rows::<D>(VELOCITY), |velocity| velocity);
+        vec![mean_velocity(
+            elements,
+            volume,
+            integrals.get(usize::from(phase)).copied().unwrap_or(Vector::zeros()),
+        )]
+    }
+
+    fn kinetic_energy(&self, state: &State<D>) -> Option<f64> {
+        Some(self.kinetic(&state.elements, &state.fields))
+    }
+}

@@ -1,0 +1,66 @@
+//! How the interface moves with the fluid, and pulls on it.
+
+use ipmm_geometry::{Vector, outer};
+
+use super::NavierStokes;
+use crate::Error;
+use crate::algebra::{Saddle, Sparse};
+use crate::forms::Form;
+use crate::space::Front;
+use crate::stage::Stage;
+
+/// How far a point's speed is the flow's at that point, and not the mean around it. Both keep volume.
+/// With this share the error of second order in the frequency of capillary waves cancels.
+const POINTWISE: f64 = 0.75;
+
+/// From the velocity to the points' speeds.
+fn trace<const D: usize>(front: &Front<D>, pointwise: f64) -> Sparse<Vector<D>> {
+    front.trace(|facet, k, j, integral| {
+        let geometry = &front.facets[facet];
+        let own = if j == k { geometry.share(k) } else { 0.0 };
+        let to_point = if j < D { own - geometry.mass(k, j) } else { 0.0 };
+        let sweep = front.points[front.elements.interface[facet].points[k] as usize].sweep;
+        geometry.normal * ((integral + pointwise * to_point) / sweep)
+    })
+}
+
+/// The speed of each point along its normal, from the velocities at the nodes.
+pub(super) fn speeds<const D: usize>(front: &Front<D>, velocities: &[[f64; D]]) -> Vec<f64> {
+    let [means, mut speeds] = [0.0, POINTWISE].map(|share| trace(front, share).dots(velocities));
+    // By the means a body's centroid moves at its fluid's mean velocity, and that is to stay so.
+    let excess = front.fit_translations(|k, point| point.volume_gradient * (speeds[k] - means[k]));
+    for ((speed, point), &piece) in speeds.iter_mut().zip(&front.points).zip(&front.elements.pieces)
+    {
+        *speed -= point.speed(excess[piece]);
+    }
+    speeds
+}
+
+/// Surface tension, and how that and gravity hold the interface back if it goes beyond its prediction.
+pub(super) struct SurfaceTension<'a, const D: usize>(pub(super) &'a NavierStokes<D>);
+
+impl<const D: usize> Form<D, D> for SurfaceTension<'_, D> {
+    fn add_facets(&self, stage: &Stage<D>, saddle: &mut Saddle<D>) -> Result<(), Error> {
+        let (Self(flow), &Stage { elements, front, tau, .. }) = (self, stage);
+        let speeds = trace(front, POINTWISE);
+        let stiffness = front.stiffness(|index| {
+            let facet = &elements.interface[index];
+            let [inner, outer] =
+                [facet.inner.cell, facet.outer_cell].map(|cell| flow.fluid(elements, cell));
+            let buoyancy =
+                (outer.density - inner.density) * flow.gravity.dot(&front.facets[index].normal);
+            [tau * flow.surface_tension, tau * buoyancy.max(0.0)]
+        });
+        saddle.a.add_matrix(
+            &speeds.transposed().product(&stiffness.product(&speeds, |k, w| w * k), outer),
+        );
+        let mut forces = stiffness.times(stage.predicted_speeds);
+        for (force, tension) in
+            forces.iter_mut().zip(front.drifting_tensions(libm::cos(flow.contact_angle)))
+        {
+            *force -= flow.surface_tension * tension;
+        }
+        speeds.add_transposed(1.0, &forces, &mut saddle.f);
+        Ok(())
+    }
+}
