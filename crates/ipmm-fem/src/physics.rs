@@ -43,8 +43,26 @@ pub(crate) trait Physics<const D: usize>: Send + Sync {
     /// The velocities that give the points these speeds.
     fn velocities(&self, front: &Front<D>, speeds: &[f64]) -> Vec<Vector<D>>;
 
-    /// Replaces the volumes that the pieces of the interface sweep in a step, where it knows better.
-    fn correct_volumes(&self, _front: &Front<D>, _last: &mut Answer<D>, _by_piece: &mut [f64]) {}
+    /// Replaces the volumes that the pieces of the interface sweep in a step with these gains, where it knows better.
+    fn correct_volumes(
+        &self,
+        _front: &Front<D>,
+        _last: &mut Answer<D>,
+        _gains: &[f64],
+        _by_piece: &mut [f64],
+    ) {
+    }
+
+    /// The volumes that the pieces of the interface on a new mesh have yet to sweep, if remeshing has changed any that
+    /// it keeps.
+    fn lacking_volumes(
+        &self,
+        _start: &State<D>,
+        _outcome: &Outcome<D>,
+        _new: &Elements<D>,
+    ) -> Option<Vec<f64>> {
+        None
+    }
 
     /// A step that follows whatever the edges can resolve, in the phases that are there.
     fn safe_step(&self, elements: &Elements<D>) -> f64;
@@ -82,8 +100,8 @@ pub(crate) trait Physics<const D: usize>: Send + Sync {
     /// What it keeps books of.
     fn holdings(&self, state: &State<D>) -> Vec<Amount>;
 
-    /// Names the [gains](Answer::gains) of a step.
-    fn name_gains(&self, gains: &[f64]) -> Vec<Amount>;
+    /// Names the [gains](Answer::gains) of a step that began on these elements.
+    fn name_gains(&self, elements: &Elements<D>, gains: &[f64]) -> Vec<Amount>;
 
     /// The figures of a phase, for output.
     fn totals(&self, state: &State<D>, phase: Phase) -> Vec<Quantity>;

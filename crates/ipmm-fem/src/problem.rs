@@ -35,7 +35,7 @@ impl<const D: usize> Step<'_, D> {
 
     /// The state on any mesh that has the interface there. After a change of topology the steps start short again.
     pub fn finish(mut self, new: &Elements<D>, has_changed_topology: bool) -> Vec<f64> {
-        self.solver.accept_on(self.solved, new.clone(), has_changed_topology.then_some(&[]));
+        self.solver.accept(self.solved, new.clone(), has_changed_topology.then_some(&[]));
         self.solver.rows()
     }
 }

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use ipmm_geometry::{Amount, CellMesh, Phase, precompiled};
+use ipmm_geometry::{Amount, CellMesh, Phase, Vector, precompiled};
 
 use crate::error::Range;
 use crate::physics::{Initial, Physics};
+use crate::space::Front;
 use crate::state::State;
 use crate::stepper::{Outcome, Stepper};
 use crate::{Elements, Error, Nodal, Problem, Quantity, output, rows};
@@ -17,7 +18,8 @@ use crate::{Elements, Error, Nodal, Problem, Quantity, output, rows};
 /// 1. [`next_step`](Self::next_step), unless the step is fixed;
 /// 2. [`solve`](Self::solve);
 /// 3. move the interface's vertices to the [`targets`](Solved::targets), and remesh;
-/// 4. [`accept`](Self::accept).
+/// 4. do the same for a few rounds with the targets that [restore the volumes](Self::restoring_targets), if there are any;
+/// 5. [`accept`](Self::accept).
 ///
 /// A solver that is [saved](Self::save) and [loaded](Self::load) goes on with the same bits.
 #[derive(Clone)]
@@ -56,6 +58,12 @@ impl<const D: usize> Solved<D> {
     }
 }
 
+fn targets_in_mesh<const D: usize>(elements: &Elements<D>, by_vertex: &[Vector<D>]) -> Targets<D> {
+    let points = elements.points_in_mesh.iter().zip(&elements.points);
+    points.map(|(&name, &vertex)| (name, by_vertex[vertex as usize].into())).collect()
+}
+
+type Targets<const D: usize> = Vec<(usize, [f64; D])>;
 type Made<const D: usize> = Result<State<D>, Error>;
 type Events<'a, const D: usize> = Option<&'a [[f64; D]]>;
 
@@ -146,29 +154,38 @@ impl<const D: usize> Solver<D> {
         let (physics, elements) = (self.problem.physics()?, &self.state.elements);
         Range::POSITIVE.check("dt", dt).and(physics.check(elements))?;
         let outcome = Stepper::new(physics, &self.state).step(time, dt, self.problem.courant())?;
-        let points = elements.points_in_mesh.iter().zip(&elements.points);
-        let targets = points
-            .map(|(&name, &vertex)| (name, outcome.targets[vertex as usize].into()))
-            .collect();
-        Ok(Solved { targets, outcome })
+        Ok(Solved { targets: targets_in_mesh(elements, &outcome.targets), outcome })
     }
 
-    /// Carries a step's solution to a mesh that has the interface at its targets. If the topology has changed on the
-    /// way, `events` has the places. Returns what has crossed the boundary or come from sources.
+    /// If remeshing has changed the volume of a connected region of a fluid, as it may at the wall, the targets that give
+    /// it back. The `elements` are those of the mesh that has followed the step.
+    pub fn restoring_targets(
+        &self,
+        solved: &Solved<D>,
+        elements: &Elements<D>,
+    ) -> Option<Targets<D>> {
+        precompiled!(
+            Solver::restore,
+            fn(&Solver<D>, &Outcome<D>, &Elements<D>) -> Option<Targets<D>>
+        )(self, &solved.outcome, elements)
+    }
+
+    fn restore(&self, outcome: &Outcome<D>, elements: &Elements<D>) -> Option<Targets<D>> {
+        let (volumes, mut ends) = (
+            self.physics().lacking_volumes(&self.state, outcome, elements)?,
+            elements.positions.clone(),
+        );
+        Front::new(elements, &elements.positions).correct(&mut ends, &volumes);
+        (ends != elements.positions).then(|| targets_in_mesh(elements, &ends))
+    }
+
+    /// Carries a step's solution to the elements of a mesh that has the interface at its targets. If the topology has
+    /// changed on the way, `events` has the places. Returns what has crossed the boundary or come from sources.
     pub fn accept(
         &mut self,
         solved: Solved<D>,
-        mesh: &dyn CellMesh<D>,
-        events: Option<&[[f64; D]]>,
-    ) -> Vec<Amount> {
-        self.accept_on(solved, Elements::new(mesh), events)
-    }
-
-    pub(crate) fn accept_on(
-        &mut self,
-        solved: Solved<D>,
         elements: Elements<D>,
-        events: Events<D>,
+        events: Option<&[[f64; D]]>,
     ) -> Vec<Amount> {
         let go_on = precompiled!(
             Solver::go_on,
@@ -197,7 +214,7 @@ impl<const D: usize> Solver<D> {
         let elements = Elements::new(mesh);
         self.physics().check(&elements)?;
         let solved = Solved { targets: Vec::new(), outcome: Outcome::at_rest(&self.state, time) };
-        self.accept_on(solved, elements, None);
+        self.accept(solved, elements, None);
         Ok(())
     }
 

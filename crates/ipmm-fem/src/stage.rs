@@ -7,6 +7,9 @@ use crate::algebra::Sparse;
 use crate::field::Fields;
 use crate::space::{Elements, Front, Side, WallPoint};
 
+/// A vertex keeps this share of its distance from the axis in a stage. Beyond the axis its rings would have no volume.
+const LEAST_RADIUS: f64 = 0.2;
+
 /// The straight lines along which the vertices move, from the start of the step to the end of a stage.
 #[derive(Clone, Copy)]
 pub(crate) struct Path<'a, const D: usize> {
@@ -18,7 +21,14 @@ pub(crate) struct Path<'a, const D: usize> {
 impl<const D: usize> Path<'_, D> {
     pub(crate) fn ends(&self, elements: &Elements<D>) -> Vec<Vector<D>> {
         let pairs = elements.positions.iter().zip(self.velocities);
-        pairs.map(|(start, velocity)| start + velocity * self.duration).collect()
+        let end = |(start, velocity): (&Vector<D>, &Vector<D>)| {
+            let mut end = start + velocity * self.duration;
+            if elements.is_axisymmetric {
+                end[1] = end[1].max(LEAST_RADIUS * start[1]);
+            }
+            end
+        };
+        pairs.map(end).collect()
     }
 }
 
@@ -69,8 +79,8 @@ pub(crate) struct Answer<const D: usize> {
     pub(crate) loads: Vec<f64>,
     /// What each of the equation's accounts gains in unit time.
     pub(crate) gains: Vec<f64>,
-    /// The facets of the wall, by their places in its list, through which fluid may pass.
-    pub(crate) open_walls: Vec<usize>,
+    /// The facets of the wall, by their places in its list, through which fluid passes freely.
+    pub(crate) outflows: Vec<usize>,
     /// Whether a wall or a source may feed energy in.
     pub(crate) is_driven: bool,
 }

@@ -124,7 +124,7 @@ impl<const D: usize> State<D> {
         control.step = control.step.min(courant * motion_step(physics, &elements, &fields));
         (
             Self { elements, fields, control, loads: outcome.loads },
-            physics.name_gains(&outcome.gains),
+            physics.name_gains(&self.elements, &outcome.gains),
         )
     }
 

@@ -33,6 +33,7 @@ pub(crate) struct Outcome<const D: usize> {
     pub(crate) loads: Loads<D>,
     /// What the equation's accounts have gained.
     pub(crate) gains: Vec<f64>,
+    pub(crate) outflows: Vec<usize>,
     pub(crate) is_driven: bool,
     pub(crate) iterations: usize,
 }
@@ -50,6 +51,7 @@ impl<const D: usize> Outcome<D> {
             control: state.control,
             loads: state.loads.clone(),
             gains: Vec::new(),
+            outflows: Vec::new(),
             is_driven: true,
             iterations: 0,
         }
@@ -143,7 +145,8 @@ impl<'a, const D: usize> Stepper<'a, D> {
                 .collect()
         };
         let mut volumes = over_step(&first.fluxes, &second.fluxes);
-        physics.correct_volumes(&front, &mut second.answer, &mut volumes);
+        let gains = over_step(&first.answer.gains, &second.answer.gains);
+        physics.correct_volumes(&front, &mut second.answer, &gains, &mut volumes);
         front.correct(&mut targets, &volumes);
 
         // Unlike the initial state, both stages are free of what the remap has added.
@@ -154,7 +157,8 @@ impl<'a, const D: usize> Stepper<'a, D> {
             dt,
             control: control.after(dt, changes, courant),
             loads: Loads::new(elements, &second.positions, second.answer.loads),
-            gains: over_step(&first.answer.gains, &second.answer.gains),
+            gains,
+            outflows: second.answer.outflows,
             is_driven: first.answer.is_driven || second.answer.is_driven,
             fields: second.answer.fields,
             positions: second.positions,
@@ -179,6 +183,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
             control: control.after(dt, Default::default(), 1.0),
             loads: Loads::new(elements, &elements.positions, answer.loads),
             gains: answer.gains.iter().map(|gain| share * dt * gain).collect(),
+            outflows: answer.outflows,
             is_driven: answer.is_driven,
             targets: positions.clone(),
             positions,

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ipmm_fem::{Elements, Nodal, Problem, Quantity, Solver};
+use ipmm_fem::{Elements, Nodal, Problem, Quantity, Solved, Solver};
 use ipmm_geometry::Amount;
 use ipmm_mesh::{Cell, Conserved, MovingMesh, Phase, Settings};
 
@@ -201,6 +201,28 @@ impl<const D: usize> Implicit<D> {
     }
 }
 
+/// Gives each region back the volume that remeshing has taken, and returns the mesh's elements. The books show what is left.
+fn restore_volumes<const D: usize>(
+    solver: &Solver<D>,
+    solved: &Solved<D>,
+    mesh: &mut MovingMesh<D>,
+) -> Elements<D> {
+    /// One is enough unless the shift is large, or leads to another edit at the wall.
+    const ROUNDS: usize = 8;
+    let mut elements = Elements::new(mesh);
+    for _ in 0..ROUNDS {
+        let Some(targets) = solver.restoring_targets(solved, &elements) else { break };
+        if mesh
+            .move_interface_with(&mesh.targets_by_point(&targets), Conserved::Contents, None)
+            .is_err()
+        {
+            break;
+        }
+        elements = Elements::new(mesh);
+    }
+    elements
+}
+
 fn fields(quantities: Vec<Quantity>) -> Vec<Field> {
     quantities
         .into_iter()
@@ -234,14 +256,15 @@ impl<const D: usize> Dynamics<D> for Implicit<D> {
         let (targets, old_events) = (mesh.targets_by_point(solved.targets()), mesh.events().len());
         timed(&mut seconds.mesh, || self.follow(mesh, &targets, time))?;
 
+        let mut solver = self.solver.take().expect("it has solved the step");
+        let elements = timed(&mut seconds.mesh, || restore_volumes(&solver, &solved, mesh));
         let places =
             mesh.events()[old_events..].iter().filter_map(|event| event.place[..].try_into().ok());
         let places: Vec<[f64; D]> = places.collect();
-        let mut solver = self.solver.take().expect("it has solved the step");
         self.report.linear_iterations = solved.linear_iterations() as u64;
         timed(&mut seconds.solver, || {
             self.report.gains =
-                Some(solver.accept(solved, mesh, (!places.is_empty()).then_some(&places)));
+                Some(solver.accept(solved, elements, (!places.is_empty()).then_some(&places)));
             self.has_copy = self.keeps_copy;
             self.write_copy(&solver, mesh);
         });

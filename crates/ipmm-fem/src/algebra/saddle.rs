@@ -152,7 +152,7 @@ impl<const W: usize> Saddle<W> {
         method: Method,
     ) -> Result<(Solution<W>, usize), Error> {
         let (primal, dual) = (self.primal_diagonal().into_flattened(), self.dual_diagonal());
-        let with_c = dual.iter().enumerate().map(|(i, sum)| sum + self.c.get(i, i));
+        let with_c = dual.iter().enumerate().map(|(i, sum)| sum + self.c.get(i, i).abs());
         let weights: Vec<_> =
             primal.iter().copied().chain(with_c).map(|size| size.sqrt().recip()).collect();
         let tolerance = |x: &[f64]| {

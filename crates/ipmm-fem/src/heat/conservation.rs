@@ -2,11 +2,12 @@
 
 use ipmm_geometry::{Amount, Vector};
 
+use super::stefan::Stefan;
 use super::{Heat, RANGE, TEMPERATURE};
 use crate::algebra::Constraint;
 use crate::field::Fields;
 use crate::remap::Bernstein;
-use crate::space::Elements;
+use crate::space::{Elements, Front};
 
 /// By this share of their range Bernstein's coefficients may leave it. Those of a smooth temperature that touches its
 /// bound do so by the square of an edge, and should be left alone.
@@ -35,6 +36,23 @@ impl<const D: usize> Heat<D> {
             scale += conductor.heat_capacity * integral[1] + latent;
         }
         Amount::new("heat", None, heat).with_scale(scale)
+    }
+
+    /// The temperatures at the front's points, as far as its curvature accounts for them.
+    pub(super) fn front_temperatures(
+        &self,
+        elements: &Elements<D>,
+        fields: &Fields<D>,
+    ) -> Vec<f64> {
+        let (front, values) =
+            (Front::new(elements, &elements.positions), &fields.get(TEMPERATURE).values);
+        let wanted = Stefan::new(self, &front).map_or(Vec::new(), |stefan| stefan.temperatures);
+        let pairs = wanted.into_iter().zip(&elements.points);
+        pairs
+            .map(|(wanted, &vertex)| {
+                values[vertex as usize].max(wanted.min(0.0)).min(wanted.max(0.0))
+            })
+            .collect()
     }
 
     /// Takes temperatures, as they are stored, into the range.

@@ -152,12 +152,9 @@ impl<const D: usize> Physics<D> for Heat<D> {
             });
         let loads: Vec<_> = flows.iter().map(|flow| flow[0]).collect();
         let gains = vec![loads.iter().sum::<f64>() + added.supply(stage, &fields)?[0]];
-        self.widen_range(
-            &mut fields,
-            &mut walls.temperatures().chain(stefan.temperatures.iter().copied()),
-        );
+        self.widen_range(&mut fields, &mut walls.temperatures());
         let speeds = stefan.speeds().times(&fields.get(LATENT_HEAT).values);
-        Ok(Answer { fields, speeds, loads, gains, open_walls: Vec::new(), is_driven: true })
+        Ok(Answer { fields, speeds, loads, gains, outflows: Vec::new(), is_driven: true })
     }
 
     fn speeds(&self, front: &Front<D>, fields: &Fields<D>) -> Vec<f64> {
@@ -228,7 +225,16 @@ impl<const D: usize> Physics<D> for Heat<D> {
             self.heat(&start.elements, &start.fields).value + outcome.gains.iter().sum::<f64>();
         let lacking = wanted - self.heat(elements, &fields).value;
         self.widen_range(&mut fields, &mut walls.temperatures());
-        self.limit_and_add(elements, &mut fields, &walls.constraints, (lacking, events));
+        let (known, mut tried) = (fields.get(RANGE).values.clone(), Vec::new());
+        // The front widens the range, and limiting may in turn change the front's temperature.
+        for heat in [lacking, 0.0, 0.0] {
+            let on_front = self.front_temperatures(elements, &fields);
+            fields.values_mut(RANGE).clone_from(&known);
+            self.widen_range(&mut fields, &mut on_front.into_iter());
+            if std::mem::replace(&mut tried, fields.get(RANGE).values.clone()) != tried {
+                self.limit_and_add(elements, &mut fields, &walls.constraints, (heat, events));
+            }
+        }
         if events.is_empty() {
             fields.values_mut(HEAT_RESTORED)[0] += lacking.abs();
         }
@@ -239,7 +245,7 @@ impl<const D: usize> Physics<D> for Heat<D> {
         vec![self.heat(&state.elements, &state.fields)]
     }
 
-    fn name_gains(&self, gains: &[f64]) -> Vec<Amount> {
+    fn name_gains(&self, _: &Elements<D>, gains: &[f64]) -> Vec<Amount> {
         gains.iter().map(|&gain| Amount::new("heat", None, gain)).collect()
     }
 

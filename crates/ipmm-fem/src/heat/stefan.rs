@@ -136,16 +136,30 @@ impl<'a, const D: usize> Stefan<'a, D> {
         // A front that advances into warmer melt is held back. In colder melt all ripples grow, and the shortest
         // fastest. So where capillarity is too weak to stop those of the mesh's scale, a term of fourth order does.
         let length = elements.edge_length();
-        let bending = front.stiffness(|k| {
-            [(-facets[k][1] * length * length - facets[k][0]).max(0.0) * length * length, 0.0]
-        });
-        let per_area = Sparse::from_rows([front.points.len(); 2], |k, row| {
-            row.add(k, front.points[k].sweep.recip())
-        });
-        let bending = bending.product(&per_area, |a, b| a * b);
+        let rigidity =
+            |k: usize| (-facets[k][1] * length * length - facets[k][0]).max(0.0) * length * length;
+        let per_area = |factors: &[f64]| {
+            Sparse::from_rows([factors.len(); 2], |k, row| {
+                row.add(k, factors[k] / front.points[k].sweep)
+            })
+        };
+        let (mut rigidities, laplacian) =
+            (vec![0.0; front.points.len()], front.stiffness(|_| [1.0, 0.0]));
+        let bending = front
+            .stiffness(|k| [rigidity(k), 0.0])
+            .product(&per_area(&vec![1.0; rigidities.len()]), |a, b| a * b);
+        // With the rigidity between the two Laplacians, its linearisation is definite however uneven the edges are.
+        for (k, facet) in elements.interface.iter().enumerate() {
+            facet.points.iter().for_each(|&point| {
+                rigidities[point as usize] = (tau * rigidity(k)).max(rigidities[point as usize])
+            });
+        }
         let stiffness = front.stiffness(|k| [tau * facets[k][0], tau * facets[k][1].max(0.0)]);
-        let stiffness =
-            stiffness.plus(&bending.product(&front.stiffness(|_| [tau, 0.0]), |a, b| a * b));
+        let stiffness = stiffness.plus(
+            &laplacian
+                .product(&per_area(&rigidities), |a, b| a * b)
+                .product(&laplacian, |a, b| a * b),
+        );
         let mut temperatures = stiffness.times(stage.predicted_speeds);
         for (k, ripple) in bending.times(&self.tensions).into_iter().enumerate() {
             temperatures[k] += self.temperatures[k] * front.points[k].sweep - ripple;

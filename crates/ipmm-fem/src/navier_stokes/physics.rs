@@ -2,9 +2,9 @@
 
 use ipmm_geometry::{Amount, Phase, Vector};
 
-use super::bulk::{Buoyancy, Convection, Incompressibility, TransposedStress};
+use super::bulk::{Buoyancy, Convection, GradDiv, Incompressibility, TransposedStress};
 use super::tension::{self, SurfaceTension};
-use super::volume::{give_back, sealed_pieces};
+use super::volume;
 use super::walls::Walls;
 use super::{ENERGY_REMOVED, INNER_VOLUME, NavierStokes, PRESSURE, VELOCITY, ViscousFluid};
 use crate::block::Block;
@@ -87,6 +87,7 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
                 &Diffusion { material: &material, carrier: Some(VELOCITY) },
                 &TransposedStress(self),
                 &Incompressibility,
+                &GradDiv(self),
                 &Buoyancy(self),
                 &added,
                 &SurfaceTension(self),
@@ -102,13 +103,13 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
             pressures.iter_mut().for_each(|pressure| *pressure -= mean);
         }
         let (loads, mut gains) =
-            (walls.loads(stage, &fields, reactions), vec![0.0; self.fluids.len()]);
+            (walls.loads(stage, &fields, reactions), vec![0.0; elements.region_phases.len()]);
         for ((side, _), row) in elements.walls.iter().zip(loads.chunks(D + 2)) {
-            gains[usize::from(elements.cells[side.cell].phase)] += row[D + 1];
+            gains[elements.region(side.cell)] += row[D + 1];
         }
         let (speeds, is_driven) =
             (self.speeds(stage.front, &fields), walls.are_driving() || !added.terms.is_empty());
-        Ok(Answer { fields, speeds, loads, gains, open_walls: walls.open(), is_driven })
+        Ok(Answer { fields, speeds, loads, gains, outflows: walls.outflows(), is_driven })
     }
 
     fn speeds(&self, front: &Front<D>, fields: &Fields<D>) -> Vec<f64> {
@@ -119,15 +120,26 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         front.drifting_velocities(speeds)
     }
 
-    fn correct_volumes(&self, front: &Front<D>, last: &mut Answer<D>, by_piece: &mut [f64]) {
-        let is_sealed = sealed_pieces(front.elements, &last.open_walls);
-        by_piece.iter_mut().zip(is_sealed).filter(|piece| piece.1).for_each(|piece| *piece.0 = 0.0);
+    fn correct_volumes(
+        &self,
+        front: &Front<D>,
+        last: &mut Answer<D>,
+        gains: &[f64],
+        by_piece: &mut [f64],
+    ) {
+        volume::match_gains(front, gains, &last.outflows, by_piece);
+        let is_closed = last.outflows.is_empty() && gains.iter().all(|&gain| gain == 0.0);
         let kept = &mut last.fields.values_mut(INNER_VOLUME)[0];
-        *kept = if last.open_walls.is_empty() {
-            give_back(front.elements, front, *kept, by_piece)
-        } else {
-            0.0
-        };
+        *kept = if is_closed { volume::give_back(front, *kept, by_piece) } else { 0.0 };
+    }
+
+    fn lacking_volumes(
+        &self,
+        start: &State<D>,
+        outcome: &Outcome<D>,
+        new: &Elements<D>,
+    ) -> Option<Vec<f64>> {
+        volume::lacking(&start.elements, outcome, new)
     }
 
     fn safe_step(&self, elements: &Elements<D>) -> f64 {
@@ -195,8 +207,8 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         self.amounts(&state.elements.phase_volumes())
     }
 
-    fn name_gains(&self, gains: &[f64]) -> Vec<Amount> {
-        self.amounts(gains)
+    fn name_gains(&self, elements: &Elements<D>, gains: &[f64]) -> Vec<Amount> {
+        self.amounts(&elements.by_phase(gains))
     }
 
     fn totals(&self, State { elements, fields, .. }: &State<D>, phase: Phase) -> Vec<Quantity> {

@@ -20,9 +20,10 @@ impl<const D: usize> NavierStokes<D> {
             let (geometry, fluid) =
                 (elements.geometry(cell, positions), self.fluid(elements, index));
             let measure = geometry.measure();
+            let viscosity = fluid.viscosity + fluid.grad_div(geometry.size(), tau) / VISCOUS;
             inertias.push(fluid.density * measure / tau);
             for (&row, slope) in cell.pressures.iter().zip(geometry.slopes.iter()) {
-                masses[row as usize] += measure / ((D + 1) as f64 * fluid.viscosity);
+                masses[row as usize] += measure / ((D + 1) as f64 * viscosity);
                 for (&column, other) in cell.pressures.iter().zip(geometry.slopes.iter()) {
                     entries.push((row, column, tau / fluid.density * measure * slope.dot(other)));
                 }

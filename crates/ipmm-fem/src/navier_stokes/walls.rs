@@ -148,20 +148,13 @@ impl<'a, const D: usize> Walls<'a, D> {
         Ok(fluxes)
     }
 
-    /// The facets through which fluid may pass.
-    pub(super) fn open(&self) -> Vec<usize> {
-        (0..self.passages.len())
-            .filter(|&wall| self.passages[wall] != Passage::Given([0.0; D]))
-            .collect()
-    }
-
     pub(super) fn outflows(&self) -> Vec<usize> {
         (0..self.passages.len()).filter(|&wall| self.passages[wall] == Passage::Outflow).collect()
     }
 
     /// Whether they may feed energy in.
     pub(super) fn are_driving(&self) -> bool {
-        !self.open().is_empty()
+        self.passages.iter().any(|passage| *passage != Passage::Given([0.0; D]))
             || self.constraints.iter().flatten().any(|own| own.value != Vector::<D>::zeros())
     }
 

@@ -51,6 +51,21 @@ impl<'a, const D: usize> Remap<'a, D> {
         }
     }
 
+    /// Pairs of an old and a new region of one phase that overlap next to the new interface.
+    pub(crate) fn overlapping_regions(&self) -> Vec<[usize; 2]> {
+        let (new, mut pairs) = (self.new, Vec::new());
+        for cell in new.interface.iter().flat_map(|facet| [facet.inner.cell, facet.outer_cell]) {
+            let (own, near) = (&new.cells[cell], self.origins[cell].0);
+            let origin =
+                self.locator.find(new.geometry(own, &new.positions).centre(), own.phase, near).cell;
+            pairs.extend(
+                (self.old.cells[origin].phase == own.phase)
+                    .then(|| [self.old.region(origin), new.region(cell)]),
+            );
+        }
+        pairs
+    }
+
     /// All fields by their values at the new nodes. One on the interface starts from zero.
     pub(crate) fn interpolate(&self, fields: &Fields<D>) -> Fields<D> {
         let carried = |field: &Field<D>| match field.space {

@@ -18,6 +18,9 @@ pub struct Elements<const D: usize> {
     pub(crate) slots: usize,
     /// The vertex of each pressure. A vertex has one for each phase that it touches.
     pub(crate) pressures: Vec<u32>,
+    /// The connected region of one phase that each pressure is in, and the phase of each region.
+    regions: Vec<u32>,
+    pub(crate) region_phases: Vec<Phase>,
     pub(crate) walls: Vec<(Side<D>, i32)>,
     pub(crate) interface: Vec<InterfaceFacet<D>>,
     /// The vertex at each point of the interface, and its number in the mesh.
@@ -114,6 +117,23 @@ impl<const D: usize> Cell<D> {
     }
 }
 
+/// The region of each of so many pressures, and the phase of each region.
+fn number_regions<const D: usize>(cells: &[Cell<D>], count: usize) -> (Vec<u32>, Vec<Phase>) {
+    let (mut joined, mut numbers, mut phases) =
+        (Partition::new(count), vec![NONE; count], Vec::new());
+    for Cell { pressures, .. } in cells {
+        pressures.iter().for_each(|&k| joined.join(pressures[0] as usize, k as usize));
+    }
+    for cell in cells {
+        let number = &mut numbers[joined.root(cell.pressures[0] as usize)];
+        if *number == NONE {
+            *number = phases.len() as u32;
+            phases.push(cell.phase);
+        }
+    }
+    ((0..count).map(|k| numbers[joined.root(k)]).collect(), phases)
+}
+
 impl<const D: usize> Elements<D> {
     /// Reads a mesh, which must have two or three dimensions.
     pub fn new(mesh: &dyn CellMesh<D>) -> Self {
@@ -176,7 +196,10 @@ impl<const D: usize> Elements<D> {
         for InterfaceFacet { points, .. } in &interface {
             points.iter().for_each(|&point| joined.join(points[0] as usize, point as usize));
         }
+        let (regions, region_phases) = number_regions(&cells, pressures.len());
         Self {
+            regions,
+            region_phases,
             positions,
             edges: middles.pairs,
             cells,
@@ -196,14 +219,32 @@ impl<const D: usize> Elements<D> {
         self.cells.binary_search_by_key(&slot, |cell| cell.slot).ok()
     }
 
-    /// The volume of each phase, up to the highest that there is.
-    pub(crate) fn phase_volumes(&self) -> Vec<f64> {
-        let mut volumes = Vec::new();
-        for cell in &self.cells {
-            volumes.resize(volumes.len().max(usize::from(cell.phase) + 1), 0.0);
-            volumes[usize::from(cell.phase)] += self.geometry(cell, &self.positions).measure();
+    /// The connected region of one phase that a cell is in.
+    pub(crate) fn region(&self, cell: usize) -> usize {
+        self.regions[self.cells[cell].pressures[0] as usize] as usize
+    }
+
+    pub(crate) fn region_volumes(&self) -> Vec<f64> {
+        let mut volumes = vec![0.0; self.region_phases.len()];
+        for (index, cell) in self.cells.iter().enumerate() {
+            volumes[self.region(index)] += self.geometry(cell, &self.positions).measure();
         }
         volumes
+    }
+
+    /// For each phase up to the highest, the sum of a value over its regions.
+    pub(crate) fn by_phase(&self, by_region: &[f64]) -> Vec<f64> {
+        let mut sums =
+            vec![0.0; self.region_phases.iter().max().map_or(0, |&last| usize::from(last) + 1)];
+        self.region_phases
+            .iter()
+            .zip(by_region)
+            .for_each(|(&phase, value)| sums[usize::from(phase)] += value);
+        sums
+    }
+
+    pub(crate) fn phase_volumes(&self) -> Vec<f64> {
+        self.by_phase(&self.region_volumes())
     }
 
     /// For each phase up to the highest, the integrals of a function of a quadratic field's value.
