@@ -66,9 +66,9 @@ def open_vtu(path: Path) -> Any:
 
 def check_series(folder: Path, summary: Summary) -> None:
     dimension = summary["dimension"]
-    entries = list(ElementTree.parse(folder / "run.pvd").iter("DataSet"))
+    entries = [entry for path in folder.glob("*.pvd") for entry in ElementTree.parse(path).iter("DataSet")]
     listed = {entry.attrib["file"] for entry in entries}
-    require(listed == {path.name for path in folder.glob("*.vtu")}, f"{folder}: run.pvd is wrong")
+    require(listed == {path.name for path in folder.glob("*.vtu")}, f"{folder}: a .pvd is wrong")
     require_close(float(entries[-1].attrib["timestep"]), summary["time"], "the last time")
     last = {entry.attrib["name"]: open_vtu(folder / entry.attrib["file"]) for entry in entries}
 
@@ -77,6 +77,9 @@ def check_series(folder: Path, summary: Summary) -> None:
     require(len(sizes) == summary["cells_final"], f"{folder}: cells are missing")
     require(sizes.min() > -1e-12 * sizes.max(), f"{folder}: VTK sees inverted cells")
     require_close(sizes[inside].sum(), summary["volume_final"], f"{folder}: the volume")
+    if "solution" in last:
+        # VTK cuts a quadratic cell up at its nodes, so this holds only if they are in its order.
+        require(np.allclose(cell_sizes(last["solution"], dimension), sizes), f"{folder}: the nodes")
     if inside.any():
         measure = cell_sizes(last["interface"], dimension - 1).sum()
         require_close(measure, summary["interface_measure_final"], f"{folder}: the interface")

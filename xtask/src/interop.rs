@@ -5,7 +5,9 @@ use std::process::Command;
 
 use crate::{Result, cargo, execute, root};
 
-const RUNS: [&str; 4] = [
+const RUNS: [&str; 6] = [
+    "rising-bubble --until 0.1 --export msh",
+    "rising-bubble-3d --until 0.05 --export msh",
     "star2d --until 0.25 --export msh,obj",
     "star3d --until 0.25 --export msh,stl,obj",
     "shock-bubble --h 0.2 --until 0.5 --export msh",

@@ -25,6 +25,11 @@ pub(crate) trait Physics<const D: usize>: Send + Sync {
     /// The number of components of that first field.
     fn components(&self) -> usize;
 
+    /// Whether the phases are fluids that keep their volumes.
+    fn keeps_volumes(&self) -> bool {
+        false
+    }
+
     /// The first field is smoother on the side of the interface where this is greater.
     fn weight(&self, phase: Phase) -> f64;
 

@@ -95,7 +95,7 @@ impl<const D: usize> Problem<D> {
 
     /// Whether the phases keep their volumes, as fluids do and a melt does not.
     pub fn keeps_volumes(&self) -> bool {
-        self.physics.components() == D
+        self.physics.keeps_volumes()
     }
 
     /// The state at time zero. `initial` writes the velocity or the temperature of a phase at a position.

@@ -47,6 +47,8 @@ pub(crate) struct Stage<'a, const D: usize> {
     /// With the vertices where the step began.
     pub(crate) elements: &'a Elements<D>,
     pub(crate) time: f64,
+    /// The times whose boundary values, with these weights, the stage adds to those at its own, each less that.
+    pub(crate) boundary_corrections: &'a [(f64, f64)],
     /// The stage's own share of the step, as a time.
     pub(crate) tau: f64,
     pub(crate) path: Path<'a, D>,

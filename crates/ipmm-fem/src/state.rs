@@ -113,7 +113,8 @@ impl<const D: usize> State<D> {
         events: Option<&[[f64; D]]>,
         courant: f64,
     ) -> (Self, Vec<Amount>) {
-        let remap = Remap::new(&self.elements, &outcome.positions, &elements);
+        let remap =
+            Remap::new(&self.elements, &outcome.positions, &elements, physics.keeps_volumes());
         let fields = physics.remap(self, &outcome, &remap, events.unwrap_or_default());
         let mut control = outcome.control;
         if outcome.dt > 0.0 {

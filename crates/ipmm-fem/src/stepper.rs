@@ -78,6 +78,7 @@ pub(crate) struct Stepper<'a, const D: usize> {
 /// When and where a stage is solved, and from what.
 struct Plan<'a, const D: usize> {
     time: f64,
+    boundary_corrections: &'a [(f64, f64)],
     tau: f64,
     path: Path<'a, D>,
     guess: &'a Fields<D>,
@@ -113,6 +114,8 @@ impl<'a, const D: usize> Stepper<'a, D> {
         let early = Path { velocities: &early, duration: tau };
         let first = self.checked_stage(Plan {
             time: time + tau,
+            // The method then differentiates the boundary's velocities to second order, and so gets the pressure to that.
+            boundary_corrections: &[(time, GAMMA), (time + dt, GAMMA * GAMMA / (1.0 - GAMMA))],
             tau,
             path: early,
             guess: fields,
@@ -123,6 +126,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
         let mean = motion.extend(elements, &first.velocities);
         let mut second = self.checked_stage(Plan {
             time: time + dt,
+            boundary_corrections: &[],
             tau,
             path: Path { velocities: &mean, duration: dt },
             guess: &fields.extrapolated(&first.answer.fields, GAMMA.recip()),
@@ -196,8 +200,15 @@ impl<'a, const D: usize> Stepper<'a, D> {
         let rest = vec![Vector::zeros(); self.state.elements.positions.len()];
         let path = Path { velocities: &rest, duration: 0.0 };
         self.workspace.factors = None;
-        self.stage(&Plan { time, tau, path, guess: &self.state.fields, earlier: None })
-            .map(|solved| solved.0)
+        self.stage(&Plan {
+            time,
+            boundary_corrections: &[],
+            tau,
+            path,
+            guess: &self.state.fields,
+            earlier: None,
+        })
+        .map(|solved| solved.0)
     }
 
     /// Refuses a stage whose interface would not be where it was predicted.
@@ -217,7 +228,8 @@ impl<'a, const D: usize> Stepper<'a, D> {
 
     /// Also returns the speeds that were predicted.
     fn stage(&mut self, plan: &Plan<D>) -> Result<(Solved<D>, Vec<f64>), Error> {
-        let (&Plan { time, tau, path, guess, earlier }, elements) = (plan, &self.state.elements);
+        let (&Plan { time, boundary_corrections, tau, path, guess, earlier }, elements) =
+            (plan, &self.state.elements);
         let positions = path.ends(elements);
         let front = &Front::new(elements, &positions);
         let points = front.points.iter().zip(&elements.points);
@@ -227,6 +239,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
         let stage = Stage {
             elements,
             time,
+            boundary_corrections,
             tau,
             path,
             positions: &positions,

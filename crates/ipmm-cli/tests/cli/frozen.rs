@@ -7,7 +7,7 @@ use ipmm::mesh::{MovingMesh, Triangulation};
 use ipmm_io::Checkpoint;
 use serde_json::Value;
 
-use crate::support::{Folder, assert_close};
+use crate::support::{FORMAT, Folder, assert_close};
 
 fn frozen(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../frozen").join(name)
@@ -56,7 +56,7 @@ fn released_checkpoints_open_whole_and_go_on() {
         folder.write("o/checkpoint.ipmm", fs::read(&path).unwrap());
         folder.succeeds("resume o");
         let [stored, saved] = [path.clone(), folder.path("o/checkpoint.ipmm")].map(|path| {
-            let mut checkpoint = Checkpoint::read(path, 2).unwrap();
+            let mut checkpoint = Checkpoint::read(path, FORMAT).unwrap();
             let mut record: Value =
                 serde_json::from_str(&checkpoint.take::<String>().unwrap()).unwrap();
             record["seconds"].take();

@@ -11,7 +11,8 @@ fn the_history_has_a_row_for_each_step() {
     let text = String::from_utf8(folder.read("o/history.csv")).unwrap();
     let header = "time,step,volume,interface_measure,centroid_x,centroid_y,bodies,\
         phase0_mass,phase0_momentum_x,phase0_momentum_y,phase0_energy,\
-        phase1_mass,phase1_momentum_x,phase1_momentum_y,phase1_energy";
+        phase1_mass,phase1_momentum_x,phase1_momentum_y,phase1_energy,\
+        phase0_volume,phase1_volume,kinetic_energy";
     assert_eq!(text.lines().next(), Some(header));
     assert_eq!(folder.summary("o")["steps"], text.lines().count() - 2);
     for (step, line) in text.lines().skip(1).enumerate() {
@@ -20,6 +21,8 @@ fn the_history_has_a_row_for_each_step() {
         assert!((row[4] - 0.4 * row[0]).hypot(row[5]) < 1e-10, "{line}");
         assert_close(row[7], 4.0 - row[2], 1e-10);
         assert_close(row[12], 1.2 * row[2], 1e-10);
+        assert_close(row[15], 4.0 - row[2], 1e-10);
+        assert_close(row[17], 0.08 * (4.0 + 2.0 * row[2]), 1e-10);
     }
     assert!(ipmm_io::Picture::read_png(folder.path("o/history.png")).is_ok());
 }

@@ -26,19 +26,8 @@ boundary = { x_min = { temperature = 272 } }
 time = { end = 0.2 }
 "#;
 
-/// A column of the last run's history.
-fn column(folder: &Folder, name: &str) -> Vec<f64> {
-    let text = String::from_utf8(folder.read("o/history.csv")).unwrap();
-    let place = text.lines().next().unwrap().split(',').position(|own| own == name).expect(name);
-    text.lines().skip(1).map(|row| row.split(',').nth(place).unwrap().parse().unwrap()).collect()
-}
-
-fn last(folder: &Folder, name: &str) -> f64 {
-    column(folder, name).pop().unwrap()
-}
-
 fn assert_volume_is_kept(folder: &Folder) {
-    assert_close(last(folder, "volume"), column(folder, "volume")[0], 1e-10);
+    assert_close(folder.last("volume"), folder.column("volume")[0], 1e-10);
 }
 
 #[test]
@@ -83,7 +72,7 @@ fn a_bubble_in_space_comes_to_rest() {
             ),
         ],
     ));
-    let speeds = column(&folder, "phase1_velocity_z");
+    let speeds = folder.column("phase1_velocity_z");
     // The slowest mode decays as exp(-20 ν t / r²), which is far more.
     assert!(
         speeds[speeds.len() - 1].abs()
@@ -115,8 +104,8 @@ fn flow_through_a_pipe_of_two_fluids_is_exact() {
             ("end = 10", "end = 0.5"),
         ],
     ));
-    assert_close(last(&folder, "phase1_velocity_x"), 4.0, 1e-6);
-    assert_close(last(&folder, "phase0_velocity_x"), 0.75, 1e-6);
+    assert_close(folder.last("phase1_velocity_x"), 4.0, 1e-6);
+    assert_close(folder.last("phase0_velocity_x"), 0.75, 1e-6);
 }
 
 #[test]
@@ -130,18 +119,14 @@ fn a_bubble_rises_as_in_the_benchmark_and_resumes_to_the_bit() {
     folder.write("half.toml", edited(&folder.succeeds("init rising-bubble"), &half));
     folder.succeeds("run half.toml --out o --threads 1");
     // Hysing et al. The error at twice the benchmark's edges may be four times its 8e-4.
-    assert_close(last(&folder, "centroid_y"), 1.0817, 3e-3);
-    assert_close(
-        column(&folder, "phase1_velocity_y").into_iter().fold(0.0, f64::max),
-        0.2417,
-        5e-3,
-    );
+    assert_close(folder.last("centroid_y"), 1.0817, 3e-3);
+    assert_close(folder.column("phase1_velocity_y").into_iter().fold(0.0, f64::max), 0.2417, 5e-3);
     assert_volume_is_kept(&folder);
 
     folder.succeeds("run half.toml --out part --until 1 --frames 2 --threads 2");
     folder.succeeds("resume part --until 3");
     assert_eq!(
-        column(&folder, "volume").len(),
+        folder.column("volume").len(),
         String::from_utf8(folder.read("part/history.csv")).unwrap().lines().count() - 1
     );
     assert_same_results(&folder, ["o", "part"]);
@@ -152,7 +137,7 @@ fn a_thread_pinches_off_and_drops_merge_with_their_volume() {
     let folder = Folder::new();
     let thread = [("0.005*", "0.3*"), ("h = 0.07", "h = 0.2"), ("end = 22.0", "end = 8.0")];
     folder.run::<2>(&edited(&folder.succeeds("init liquid-thread"), &thread));
-    assert!(last(&folder, "bodies") >= 2.0);
+    assert!(folder.last("bodies") >= 2.0);
     assert_volume_is_kept(&folder);
 
     let circle =
@@ -171,7 +156,7 @@ fn a_thread_pinches_off_and_drops_merge_with_their_volume() {
             ("end = 10", "end = 1.5"),
         ],
     ));
-    assert_eq!((column(&folder, "bodies")[0], last(&folder, "bodies")), (2.0, 1.0));
+    assert_eq!((folder.column("bodies")[0], folder.last("bodies")), (2.0, 1.0));
     assert_volume_is_kept(&folder);
 }
 
@@ -180,7 +165,7 @@ fn a_flat_front_freezes_as_neumann_found() {
     let folder = Folder::new();
     assert_close(folder.run::<2>(FREEZING).interface().volume() / 0.15, 0.4647859, 1e-3);
     // Its centroid has half its speed.
-    assert_close(last(&folder, "phase1_velocity_x"), 0.4647859, 1e-2);
+    assert_close(folder.last("phase1_velocity_x"), 0.4647859, 1e-2);
 }
 
 #[test]
@@ -208,7 +193,7 @@ fn a_crystal_in_space_grows_as_frank_found() {
         ],
     ));
     // The polyhedron's radius is off by about h² / 8.
-    assert_close((mesh.interface().volume() / column(&folder, "volume")[0]).cbrt(), 1.2, 1e-2);
+    assert_close((mesh.interface().volume() / folder.column("volume")[0]).cbrt(), 1.2, 1e-2);
 }
 
 #[test]
@@ -228,13 +213,13 @@ fn a_small_crystal_melts_away_by_its_curvature() {
                 ("x_min = { temperature = 272 }", ""),
             ],
         ));
-        assert_eq!(last(&folder, "bodies"), 0.0);
+        assert_eq!(folder.last("bodies"), 0.0);
     };
     // At a radius of this length the solid holds more heat than melting takes, and the speed has no bound.
     melt(0.1);
     // The melt has given the latent heat, but for that of the last few edges.
     melt(0.02);
-    assert_close(last(&folder, "phase0_heat"), -2.0 * column(&folder, "volume")[0], 0.05);
+    assert_close(folder.last("phase0_heat"), -2.0 * folder.column("volume")[0], 0.05);
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod gmsh;
 mod history;
 mod implicit;
 mod launcher;
+mod measurements;
 mod messages;
 mod motion;
 #[cfg(all(feature = "mpi", target_os = "linux"))]

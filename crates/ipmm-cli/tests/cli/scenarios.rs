@@ -13,7 +13,7 @@ fn a_run_leaves_its_frames_pictures_and_summary() {
         .map(|entry| entry.unwrap().file_name())
         .collect();
     names.sort();
-    let expected = "animation.gif bulk_0000.vtu bulk_0001.vtu bulk_0002.vtu checkpoint.ipmm history.csv history.png interface_0000.vtu \
+    let expected = "animation.gif bodies.csv bulk_0000.vtu bulk_0001.vtu bulk_0002.vtu checkpoint.ipmm history.csv history.png interface_0000.vtu \
                     interface_0001.vtu interface_0002.vtu picture.png picture_0000.png picture_0001.png \
                     picture_0002.png run.pvd summary.json";
     assert_eq!(names, expected.split(' ').collect::<Vec<_>>());

@@ -10,7 +10,7 @@ use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_default;
 
 /// That of the checkpoints that are written.
-pub(crate) const FORMAT: u32 = 2;
+pub(crate) const FORMAT: u32 = 3;
 
 /// A circle in a square, at rest. Tests replace parts of it.
 pub(crate) const CIRCLE: &str = r#"[domain]
@@ -111,6 +111,26 @@ impl Folder {
             Checkpoint::read(self.path(run).join("checkpoint.ipmm"), FORMAT).unwrap();
         checkpoint.take::<String>().unwrap();
         checkpoint.take().unwrap()
+    }
+
+    /// A column of a table, such as `o/bodies.csv`.
+    pub(crate) fn column_of(&self, table: &str, name: &str) -> Vec<f64> {
+        let text = String::from_utf8(self.read(table)).unwrap();
+        let place =
+            text.lines().next().unwrap().split(',').position(|own| own == name).expect(name);
+        text.lines()
+            .skip(1)
+            .map(|row| row.split(',').nth(place).unwrap().parse().unwrap())
+            .collect()
+    }
+
+    /// A column of the history of the run in `o`.
+    pub(crate) fn column(&self, name: &str) -> Vec<f64> {
+        self.column_of("o/history.csv", name)
+    }
+
+    pub(crate) fn last(&self, name: &str) -> f64 {
+        self.column(name).pop().unwrap()
     }
 
     pub(crate) fn summary(&self, run: &str) -> Value {

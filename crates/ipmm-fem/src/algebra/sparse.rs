@@ -205,7 +205,7 @@ impl<const W: usize> Sparse<Vector<W>> {
 }
 
 impl<const W: usize> Sparse<Matrix<W>> {
-    pub(super) fn times(&self, x: &[[f64; W]]) -> Vec<[f64; W]> {
+    pub(crate) fn times(&self, x: &[[f64; W]]) -> Vec<[f64; W]> {
         const ROWS_PER_TASK: usize = 4096;
         let mut product = Vec::new();
         ipmm_threads::fill(&mut product, self.height(), ROWS_PER_TASK, |i| {

@@ -49,9 +49,10 @@ impl<const D: usize> NavierStokes<D> {
             elements.points.iter().map(|&vertex| elements.positions[vertex as usize]).collect();
         let origin = if points.is_empty() { Vector::zeros() } else { centroid(&points) };
         let kinetic = self.kinetic(elements, fields);
-        let gain = (kinetic - self.kinetic(before.0, before.1))
-            + (self.potential(elements, origin) - self.potential(before.0, origin));
-        let removed = gain.min(MOST_REMOVED * kinetic).max(0.0);
+        let faster = kinetic - self.kinetic(before.0, before.1);
+        let gain = faster + (self.potential(elements, origin) - self.potential(before.0, origin));
+        let removed =
+            gain.min(faster.max(0.0) + MOST_REMOVED * (kinetic - faster.max(0.0))).max(0.0);
         if removed > 0.0 {
             let factor = (1.0 - removed / kinetic).sqrt();
             fields.values_mut(VELOCITY).iter_mut().for_each(|velocity| *velocity *= factor);

@@ -12,6 +12,8 @@ mod energy;
 mod physics;
 mod schur;
 mod tension;
+#[cfg(test)]
+mod tests;
 mod volume;
 mod walls;
 

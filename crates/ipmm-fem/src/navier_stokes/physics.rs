@@ -61,6 +61,10 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         D
     }
 
+    fn keeps_volumes(&self) -> bool {
+        true
+    }
+
     fn weight(&self, phase: Phase) -> f64 {
         self.density(phase)
     }
@@ -70,8 +74,15 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
     }
 
     fn solve(&self, stage: &Stage<D>, workspace: &mut Workspace) -> Result<Answer<D>, Error> {
-        let (elements, walls) =
-            (stage.elements, Walls::new(self, stage.elements, stage.positions, stage.time)?);
+        let (elements, walls) = (
+            stage.elements,
+            Walls::new(
+                self,
+                stage.elements,
+                stage.positions,
+                (stage.time, stage.boundary_corrections),
+            )?,
+        );
         let material =
             |phase: Phase| [self.density(phase), self.fluids[usize::from(phase)].viscosity];
         let added = Pointwise {
@@ -183,7 +194,7 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
     ) -> Fields<D> {
         let (elements, mut fields) = (remap.new, remap.interpolate(&outcome.fields));
         // The next stage reports a condition that is not finite.
-        if let Ok(walls) = Walls::new(self, elements, &elements.positions, outcome.time) {
+        if let Ok(walls) = Walls::new(self, elements, &elements.positions, (outcome.time, &[])) {
             let velocities = fields.values_mut(VELOCITY).as_chunks_mut().0;
             remap.project(
                 outcome.fields.rows(VELOCITY),

@@ -134,7 +134,7 @@ pub(super) fn lacking<const D: usize>(
 
     // The new regions come first, so each group that has any is named by one.
     let (first_old, mut groups) = (found.len(), Partition::new(found.len() + wanted.len()));
-    for [from, to] in Remap::new(old, &outcome.positions, new).overlapping_regions() {
+    for [from, to] in Remap::new(old, &outcome.positions, new, true).overlapping_regions() {
         groups.join(to, first_old + from);
     }
     for cell in 0..old.cells.len() {

@@ -50,6 +50,7 @@ enum Passage<const D: usize> {
 /// The conditions on all of the wall at one time.
 pub(super) struct Walls<'a, const D: usize> {
     flow: &'a NavierStokes<D>,
+    corrections: &'a [(f64, f64)],
     /// By node.
     pub(super) constraints: Vec<Option<Constraint<D>>>,
     /// By facet.
@@ -63,10 +64,11 @@ impl<'a, const D: usize> Walls<'a, D> {
         flow: &'a NavierStokes<D>,
         elements: &Elements<D>,
         positions: &[Vector<D>],
-        time: f64,
+        (time, corrections): (f64, &'a [(f64, f64)]),
     ) -> Result<Self, Error> {
         let mut walls = Self {
             flow,
+            corrections,
             constraints: vec![None; elements.node_count()],
             passages: Vec::new(),
             tolerance: 0.0,
@@ -115,7 +117,24 @@ impl<'a, const D: usize> Walls<'a, D> {
     }
 
     fn condition(&self, point: &WallPoint<D>) -> Result<FlowBoundary<D>, Error> {
-        match (self.flow.boundary)(point) {
+        let mut condition = (self.flow.boundary)(point);
+        if let FlowBoundary::Velocity(own) = condition {
+            let correction = |&(time, weight): &(f64, f64)| match (self.flow.boundary)(&WallPoint {
+                time,
+                ..*point
+            }) {
+                FlowBoundary::Velocity(other) => (Vector::from(other) - Vector::from(own)) * weight,
+                _ => Vector::zeros(),
+            };
+            condition = FlowBoundary::Velocity(
+                self.corrections
+                    .iter()
+                    .map(correction)
+                    .fold(own.into(), |sum: Vector<D>, term| sum + term)
+                    .into(),
+            );
+        }
+        match condition {
             FlowBoundary::Velocity(velocity) if !velocity.iter().all(|speed| speed.is_finite()) => {
                 Err(Error::NotFinite { place: point.position.to_vec() })
             }

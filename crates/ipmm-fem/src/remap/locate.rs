@@ -18,6 +18,8 @@ const LONGEST_WALK: usize = 16;
 pub(super) struct Locator<'a, const D: usize> {
     elements: &'a Elements<D>,
     cells: Vec<CellGeometry<D>>,
+    /// Whether the phases are materials that do not turn into each other.
+    keeps_phases: bool,
     /// The cells that the step has not crushed, in a tree of their boxes, and the first margin of a search.
     index: OnceLock<(Vec<usize>, BoxTree<D>, f64)>,
 }
@@ -33,13 +35,18 @@ fn is_sound<const D: usize>(cell: &CellGeometry<D>) -> bool {
 }
 
 impl<'a, const D: usize> Locator<'a, D> {
-    pub(super) fn new(elements: &'a Elements<D>, positions: &[Vector<D>]) -> Self {
+    pub(super) fn new(
+        elements: &'a Elements<D>,
+        positions: &[Vector<D>],
+        keeps_phases: bool,
+    ) -> Self {
         let cells = elements.cells.iter().map(|cell| elements.geometry(cell, positions)).collect();
-        Self { elements, cells, index: OnceLock::new() }
+        Self { elements, cells, keeps_phases, index: OnceLock::new() }
     }
 
     /// In a cell of this phase or just outside one, so as not to reach across the kink. Where the phase has
-    /// not been, in any. The search begins with a walk from the cell `near`.
+    /// not been, in any, but a material takes the nearest of its own: water must not get the speed of the air that it replaces.
+    /// The search begins with a walk from the cell `near`.
     pub(super) fn find(&self, position: Vector<D>, phase: Phase, near: Option<usize>) -> Place {
         near.and_then(|cell| self.walk(position, phase, cell))
             .unwrap_or_else(|| self.search(position, phase))
@@ -69,16 +76,15 @@ impl<'a, const D: usize> Locator<'a, D> {
             let tree = BoxTree::new(boxes);
             (sound, tree, 0.5 * REACH * self.elements.edge_length())
         });
+        let is_own = |&cell: &usize| self.elements.cells[cell].phase == phase;
+        let is_choosy = self.keeps_phases && sound.iter().any(is_own);
         let (mut margin, mut best) = (0.0, None::<(f64, Place)>);
         loop {
-            for cell in tree.meeting(Bounds::around([position]).grown(margin)).map(|k| sound[k]) {
+            let cells = tree.meeting(Bounds::around([position]).grown(margin)).map(|k| sound[k]);
+            for cell in cells.filter(|cell| !is_choosy || is_own(cell)) {
                 let at = self.cells[cell].coordinates(position);
                 let outside = -at.into_iter().fold(0.0, f64::min);
-                let score = if self.elements.cells[cell].phase == phase {
-                    outside
-                } else {
-                    outside + REACH
-                };
+                let score = if is_own(&cell) { outside } else { outside + REACH };
                 if best.is_none_or(|best| score < best.0) {
                     best = Some((score, Place { cell, at }));
                 }

@@ -31,8 +31,13 @@ pub(crate) struct Remap<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Remap<'a, D> {
-    /// The old vertices are at `positions`.
-    pub(crate) fn new(old: &'a Elements<D>, positions: &[Vector<D>], new: &'a Elements<D>) -> Self {
+    /// The old vertices are at `positions`. Fluids keep their phases, and a melt does not.
+    pub(crate) fn new(
+        old: &'a Elements<D>,
+        positions: &[Vector<D>],
+        new: &'a Elements<D>,
+        keeps_phases: bool,
+    ) -> Self {
         let origin = |cell: &Cell<D>| {
             let origin = old.cell_in(cell.slot);
             let is_same = origin.map(|origin| &old.cells[origin]).is_some_and(|own| {
@@ -46,7 +51,7 @@ impl<'a, const D: usize> Remap<'a, D> {
         Self {
             old,
             new,
-            locator: Locator::new(old, positions),
+            locator: Locator::new(old, positions, keeps_phases),
             origins: new.cells.iter().map(origin).collect(),
         }
     }

@@ -4,6 +4,8 @@ mod basis;
 mod cell;
 mod elements;
 mod front;
+#[cfg(test)]
+mod tests;
 mod wall;
 
 pub(crate) use basis::{

@@ -1,6 +1,7 @@
 //! Whole simulations. With `--nocapture` the tests print the figures that they check.
 
 mod advected;
+mod books;
 mod entropy;
 mod explosion;
 mod fronts;
@@ -9,6 +10,7 @@ mod manufactured;
 mod normal_motion;
 mod orders;
 mod panics;
+mod state;
 mod stepping;
 mod support;
 mod tension;
