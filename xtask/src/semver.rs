@@ -13,6 +13,8 @@ use crate::{Result, cargo, execute, output_of, root};
 
 /// Each version with its commit.
 pub(crate) const RELEASES: [(&str, &str); 2] = [("0.1.0", "5bb3544"), ("0.2.0", "7933a24")];
+/// Crates whose documentation has always said that only what the others re-export is stable.
+const INTERNAL: [&str; 1] = ["ipmm_geometry"];
 
 pub(crate) fn run() -> Result<()> {
     output_of(&mut cargo(&["semver-checks", "--version"]))
@@ -82,6 +84,10 @@ impl Api {
         self.docs.join(name).with_extension("json")
     }
 
+    fn read(&self, name: &str) -> Result<Value> {
+        Ok(serde_json::from_slice(&fs::read(self.file(name))?)?)
+    }
+
     fn features(&self, name: &str) -> &[String] {
         self.crates.iter().find(|entry| entry.0 == name).map_or(&[], |entry| &entry.1)
     }
@@ -125,11 +131,19 @@ fn check(name: &str, release: &Api, present: &Api, scratch: &Path) -> Result<()>
     {
         return Err(format!("{name} has lost its feature {lost}").into());
     }
-    let read =
-        |api: &Api| -> Result<Value> { Ok(serde_json::from_slice(&fs::read(api.file(name))?)?) };
-    let (mut before, now) = (read(release)?, exports(&read(present)?));
+    let (mut before, now) = (release.read(name)?, exports(&present.read(name)?));
+    let mut promised = exports(&before);
+    if INTERNAL.contains(&name) {
+        let mut shown = Vec::new();
+        for (other, _) in release.crates.iter().filter(|other| other.0 != name) {
+            shown.extend(
+                exports(&release.read(other)?).into_iter().filter(|export| export.owner == name),
+            );
+        }
+        promised.retain(|own| shown.iter().any(|export| export.name == own.name));
+    }
     let mut by_owner = std::collections::BTreeMap::<_, Vec<_>>::new();
-    for old in exports(&before) {
+    for old in promised {
         let new = now.iter().find(|new| new.name == old.name);
         let new = new.ok_or_else(|| format!("{name} no longer exports {}", old.name))?;
         if old.owner == name {

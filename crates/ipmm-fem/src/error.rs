@@ -47,6 +47,16 @@ pub enum Error {
         /// The net volume, negative if it leaves.
         inflow: f64,
     },
+    /// Fluid enters where the boundary borders another phase than the one that it is to feed.
+    #[error("phase {wanted} is to enter near {}, but phase {found} is there", Brief(place))]
+    WrongPhase {
+        /// Where.
+        place: Vec<f64>,
+        /// The phase that is to enter.
+        wanted: Phase,
+        /// The phase at the boundary.
+        found: Phase,
+    },
     /// The interface would not move as the step has assumed.
     #[error("the step is too long for the motion of the interface near {}", Brief(place))]
     StepTooLong {

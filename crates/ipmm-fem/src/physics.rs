@@ -5,7 +5,7 @@ use ipmm_geometry::{Amount, Phase, Vector};
 use crate::control::Change;
 use crate::field::Fields;
 use crate::remap::Remap;
-use crate::space::{Elements, Front, WallPoint};
+use crate::space::{Elements, Front, Rim, WallPoint};
 use crate::stage::{Answer, Stage, Workspace};
 use crate::state::State;
 use crate::stepper::Outcome;
@@ -38,6 +38,9 @@ pub(crate) trait Physics<const D: usize>: Send + Sync {
 
     /// Completes the initial data.
     fn begin(&self, _elements: &Elements<D>, _fields: &mut Fields<D>) {}
+
+    /// The contact lines, and what they do in a step around this time.
+    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim;
 
     /// Solves a stage.
     fn solve(&self, stage: &Stage<D>, workspace: &mut Workspace) -> Result<Answer<D>, Error>;

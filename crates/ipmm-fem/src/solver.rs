@@ -153,7 +153,11 @@ impl<const D: usize> Solver<D> {
     fn solve_step(&self, time: f64, dt: f64) -> Result<Solved<D>, Error> {
         let (physics, elements) = (self.problem.physics()?, &self.state.elements);
         Range::POSITIVE.check("dt", dt).and(physics.check(elements))?;
-        let outcome = Stepper::new(physics, &self.state).step(time, dt, self.problem.courant())?;
+        let outcome = Stepper::new(physics, &self.state, time + 0.5 * dt).step(
+            time,
+            dt,
+            self.problem.courant(),
+        )?;
         Ok(Solved { targets: targets_in_mesh(elements, &outcome.targets), outcome })
     }
 
@@ -175,7 +179,8 @@ impl<const D: usize> Solver<D> {
             self.physics().lacking_volumes(&self.state, outcome, elements)?,
             elements.positions.clone(),
         );
-        Front::new(elements, &elements.positions).correct(&mut ends, &volumes);
+        let rim = self.physics().rim(elements, outcome.time).for_a_shift();
+        Front::new(elements, &elements.positions, &rim).correct(&rim, &mut ends, &volumes);
         (ends != elements.positions).then(|| targets_in_mesh(elements, &ends))
     }
 

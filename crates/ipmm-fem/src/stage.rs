@@ -5,7 +5,7 @@ use ipmm_geometry::Vector;
 use crate::algebra::Factors;
 use crate::algebra::Sparse;
 use crate::field::Fields;
-use crate::space::{Elements, Front, Side, WallPoint};
+use crate::space::{Elements, Front, Rim, Side, WallPoint};
 
 /// A vertex keeps this share of its distance from the axis in a stage. Beyond the axis its rings would have no volume.
 const LEAST_RADIUS: f64 = 0.2;
@@ -55,6 +55,7 @@ pub(crate) struct Stage<'a, const D: usize> {
     /// Where the path ends, by vertex.
     pub(crate) positions: &'a [Vector<D>],
     pub(crate) front: &'a Front<'a, D>,
+    pub(crate) rim: &'a Rim,
     /// By point. A greater speed would take it `tau` times the excess beyond the prediction.
     pub(crate) predicted_speeds: &'a [f64],
     /// The solution at the start of the step.

@@ -92,9 +92,12 @@ impl<const D: usize> State<D> {
         // A trial stage gives the pressure and the loads, and tells how fast the interface sets off.
         let Self { elements, fields, .. } = &state;
         let step =
-            courant * physics.safe_step(elements).min(motion_step(physics, elements, fields));
-        let trial = Stepper::new(physics, &state).stage_at_rest(0.0, step)?;
-        let allowed = longest_step(&Front::new(elements, &elements.positions), &trial.velocities);
+            courant * physics.safe_step(elements).min(motion_step(physics, elements, fields, 0.0));
+        let trial = Stepper::new(physics, &state, 0.0).stage_at_rest(0.0, step)?;
+        let allowed = longest_step(
+            &Front::new(elements, &elements.positions, &physics.rim(elements, 0.0)),
+            &trial.velocities,
+        );
         state.loads = Loads::new(elements, &elements.positions, trial.answer.loads);
         state.control.step = step.min(courant * allowed);
         let pairs = state.fields.0.iter_mut().zip(trial.answer.fields.0);
@@ -122,7 +125,8 @@ impl<const D: usize> State<D> {
             let safe = (courant * physics.safe_step(&elements)).min(2.0 * outcome.dt);
             control.step = if events.is_some() { safe } else { control.step.max(safe) };
         }
-        control.step = control.step.min(courant * motion_step(physics, &elements, &fields));
+        control.step =
+            control.step.min(courant * motion_step(physics, &elements, &fields, outcome.time));
         (
             Self { elements, fields, control, loads: outcome.loads },
             physics.name_gains(&self.elements, &outcome.gains),

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::control::{Control, longest_step};
 use crate::field::Fields;
 use crate::physics::Physics;
-use crate::space::{Elements, Front, MeshMotion};
+use crate::space::{Elements, Front, MeshMotion, Rim};
 use crate::stage::{Answer, Earlier, Path, Stage, Workspace};
 use crate::state::{Loads, State};
 
@@ -70,6 +70,7 @@ pub(crate) struct Solved<const D: usize> {
 pub(crate) struct Stepper<'a, const D: usize> {
     physics: &'a dyn Physics<D>,
     state: &'a State<D>,
+    rim: Rim,
     workspace: Workspace,
     /// The mean edge of the interface.
     length: f64,
@@ -86,8 +87,10 @@ struct Plan<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Stepper<'a, D> {
-    pub(crate) fn new(physics: &'a dyn Physics<D>, state: &'a State<D>) -> Self {
+    /// For a step around this time.
+    pub(crate) fn new(physics: &'a dyn Physics<D>, state: &'a State<D>, time: f64) -> Self {
         Self {
+            rim: physics.rim(&state.elements, time),
             physics,
             state,
             workspace: Workspace::default(),
@@ -108,7 +111,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
         let (State { elements, fields, control, .. }, physics, tau) =
             (self.state, self.physics, GAMMA * dt);
         let (front, motion) =
-            (Front::new(elements, &elements.positions), MeshMotion::new(elements));
+            (Front::new(elements, &elements.positions, &self.rim), MeshMotion::new(elements));
         let early =
             motion.extend(elements, &physics.velocities(&front, &physics.speeds(&front, fields)));
         let early = Path { velocities: &early, duration: tau };
@@ -151,7 +154,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
         let mut volumes = over_step(&first.fluxes, &second.fluxes);
         let gains = over_step(&first.answer.gains, &second.answer.gains);
         physics.correct_volumes(&front, &mut second.answer, &gains, &mut volumes);
-        front.correct(&mut targets, &volumes);
+        front.correct(&self.rim, &mut targets, &volumes);
 
         // Unlike the initial state, both stages are free of what the remap has added.
         let changes =
@@ -231,7 +234,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
         let (&Plan { time, boundary_corrections, tau, path, guess, earlier }, elements) =
             (plan, &self.state.elements);
         let positions = path.ends(elements);
-        let front = &Front::new(elements, &positions);
+        let front = &Front::new(elements, &positions, &self.rim);
         let points = front.points.iter().zip(&elements.points);
         let predicted: Vec<_> =
             points.map(|(point, &vertex)| point.speed(path.velocities[vertex as usize])).collect();
@@ -244,6 +247,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
             path,
             positions: &positions,
             front,
+            rim: &self.rim,
             predicted_speeds,
             start,
             guess,
@@ -261,8 +265,9 @@ pub(crate) fn motion_step<const D: usize>(
     physics: &dyn Physics<D>,
     elements: &Elements<D>,
     fields: &Fields<D>,
+    time: f64,
 ) -> f64 {
-    let front = Front::new(elements, &elements.positions);
+    let front = Front::new(elements, &elements.positions, &physics.rim(elements, time));
     let velocities = physics.velocities(&front, &physics.speeds(&front, fields));
     longest_step(&front, &velocities).min(physics.transport_step(elements, fields))
 }

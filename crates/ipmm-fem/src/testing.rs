@@ -8,7 +8,7 @@ use crate::algebra::{Saddle, Schur};
 use crate::block::Block;
 use crate::field::{Field, Fields, Space};
 use crate::forms::Form;
-use crate::space::{Elements, Front};
+use crate::space::{Elements, Front, Rim};
 use crate::stage::{Path, Stage, Workspace};
 
 pub(crate) const UNKNOWN: &str = "velocity";
@@ -114,8 +114,10 @@ pub(crate) fn assemble<const D: usize, const W: usize>(
     let (path, start) =
         (Path { velocities: &velocities, duration: tau }, &fields(elements, values));
     let positions = &path.ends(elements);
-    let (front, predicted_speeds) =
-        (&Front::new(elements, positions), &vec![0.0; elements.points.len()]);
+    let (front, predicted_speeds) = (
+        &Front::new(elements, positions, &square_rim(elements)),
+        &vec![0.0; elements.points.len()],
+    );
     let stage = Stage {
         elements,
         time: tau,
@@ -124,6 +126,7 @@ pub(crate) fn assemble<const D: usize, const W: usize>(
         path,
         positions,
         front,
+        rim: &square_rim(elements),
         predicted_speeds,
         start,
         guess: start,
@@ -132,6 +135,11 @@ pub(crate) fn assemble<const D: usize, const W: usize>(
     let schur: &dyn Fn(&Saddle<W>) -> Schur = &|_| unreachable!("nothing is solved");
     let block = Block { unknown: UNKNOWN, multiplier: MULTIPLIER, forms, constraints: &[], schur };
     block.assemble(&stage, &mut Workspace::default()).unwrap()
+}
+
+/// With right angles.
+pub(crate) fn square_rim<const D: usize>(elements: &Elements<D>) -> Rim {
+    Rim::new(elements, 0.0, &|_| [std::f64::consts::FRAC_PI_2; 2])
 }
 
 pub(crate) fn at_rest<const D: usize>(_: Vector<D>) -> Vector<D> {

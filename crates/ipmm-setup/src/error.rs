@@ -111,7 +111,7 @@ pub(crate) const NOT_FINITE: &str =
     "look for a division by zero, or a root or logarithm of a negative number";
 
 pub(crate) fn with_step_remedy(failed: Error, error: &ipmm::Error) -> Error {
-    use ipmm::fem::Error::{NoOutflow, NotConverged, NotFinite, StepTooLong};
+    use ipmm::fem::Error::{NoOutflow, NotConverged, NotFinite, StepTooLong, WrongPhase};
     let remedy = match error {
         ipmm::Error::Mesh { cause, .. } => return with_mesh_remedy(failed, cause),
         ipmm::Error::Velocity { .. } | ipmm::Error::Implicit { cause: NotFinite { .. }, .. } => {
@@ -128,6 +128,9 @@ pub(crate) fn with_step_remedy(failed: Error, error: &ipmm::Error) -> Error {
         }
         ipmm::Error::Implicit { cause: NoOutflow { .. }, .. } => {
             "make a part of the boundary an `\"outflow\"`"
+        }
+        ipmm::Error::Implicit { cause: WrongPhase { .. }, .. } => {
+            "an inlet feeds the phase that touches it, so start with a layer of that phase there"
         }
         ipmm::Error::Implicit { cause: NotConverged { .. } | StepTooLong { .. }, .. } => {
             "try a smaller `courant`, a finer mesh, or a greater `min_angle`"

@@ -180,7 +180,7 @@ impl<const D: usize> Implicit<D> {
         time: f64,
     ) -> Result<(), Error> {
         let conserved = if self.problem.keeps_volumes() {
-            Conserved::Contents
+            Conserved::ContentsAndContactLines
         } else {
             Conserved::ExchangedContents
         };
@@ -213,7 +213,11 @@ fn restore_volumes<const D: usize>(
     for _ in 0..ROUNDS {
         let Some(targets) = solver.restoring_targets(solved, &elements) else { break };
         if mesh
-            .move_interface_with(&mesh.targets_by_point(&targets), Conserved::Contents, None)
+            .move_interface_with(
+                &mesh.targets_by_point(&targets),
+                Conserved::ContentsAndContactLines,
+                None,
+            )
             .is_err()
         {
             break;

@@ -6,6 +6,7 @@ use super::stefan::Stefan;
 use super::{Heat, RANGE, TEMPERATURE};
 use crate::algebra::Constraint;
 use crate::field::Fields;
+use crate::physics::Physics;
 use crate::remap::Bernstein;
 use crate::space::{Elements, Front};
 
@@ -44,8 +45,10 @@ impl<const D: usize> Heat<D> {
         elements: &Elements<D>,
         fields: &Fields<D>,
     ) -> Vec<f64> {
-        let (front, values) =
-            (Front::new(elements, &elements.positions), &fields.get(TEMPERATURE).values);
+        let (front, values) = (
+            Front::new(elements, &elements.positions, &self.rim(elements, 0.0)),
+            &fields.get(TEMPERATURE).values,
+        );
         let wanted = Stefan::new(self, &front).map_or(Vec::new(), |stefan| stefan.temperatures);
         let pairs = wanted.into_iter().zip(&elements.points);
         pairs

@@ -43,10 +43,12 @@ impl Conductor {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum HeatBoundary {
-    /// None passes, as through a plane of symmetry.
+    /// None passes.
     Insulated,
     /// The wall has this temperature.
     Temperature(f64),
+    /// A plane of symmetry, which is insulated, and which the front meets at a right angle.
+    Symmetry,
 }
 
 /// The Stefan problem. At each front the higher phase is the solid.

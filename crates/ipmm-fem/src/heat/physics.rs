@@ -12,7 +12,7 @@ use crate::field::{Field, Fields, Space};
 use crate::forms::{Diffusion, Pointwise, RateOfChange};
 use crate::physics::{Physics, check_materials, mean_velocity};
 use crate::remap::Remap;
-use crate::space::{Elements, Front, WallPoint};
+use crate::space::{Elements, Front, Rim, WallPoint};
 use crate::stage::{Answer, Stage, Workspace};
 use crate::state::State;
 use crate::stepper::Outcome;
@@ -113,6 +113,13 @@ impl<const D: usize> Physics<D> for Heat<D> {
     fn begin(&self, elements: &Elements<D>, fields: &mut Fields<D>) {
         self.widen_range(fields, &mut std::iter::empty());
         self.limit_and_add(elements, fields, &vec![None; elements.node_count()], (0.0, &[]));
+    }
+
+    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim {
+        let is_mirror = |point: &WallPoint<D>| (self.boundary)(point) == HeatBoundary::Symmetry;
+        Rim::new(elements, time, &|point| {
+            [if is_mirror(point) { std::f64::consts::FRAC_PI_2 } else { self.contact_angle }; 2]
+        })
     }
 
     fn solve(&self, stage: &Stage<D>, workspace: &mut Workspace) -> Result<Answer<D>, Error> {
@@ -260,7 +267,7 @@ impl<const D: usize> Physics<D> for Heat<D> {
             .map(|cell| cell.centre() * cell.measure());
         let centre = moments.sum::<Vector<D>>() / volume.max(f64::MIN_POSITIVE);
 
-        let front = Front::new(elements, &elements.positions);
+        let front = Front::new(elements, &elements.positions, &self.rim(elements, 0.0));
         let (speeds, mut shift) = (self.speeds(&front, fields), Vector::zeros());
         for (facet, geometry) in elements.interface.iter().zip(&front.facets) {
             let [inner, outer] = [facet.inner.cell, facet.outer_cell]

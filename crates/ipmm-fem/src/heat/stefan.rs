@@ -75,8 +75,7 @@ impl<'a, const D: usize> Stefan<'a, D> {
                     - heat.capacity(cells[facet.inner.cell].phase);
             }
         }
-        let tensions: Vec<_> =
-            front.points.iter().map(|point| point.tension(libm::cos(heat.contact_angle))).collect();
+        let tensions: Vec<_> = (0..front.points.len()).map(|point| front.tension(point)).collect();
         let temperature = |k: usize| -sums[k][0] / sums[k][1] * tensions[k] / front.points[k].sweep;
         let temperatures: Vec<_> = (0..tensions.len()).map(temperature).collect();
         let release = |(jump, temperature): (&f64, &f64)| {

@@ -4,7 +4,7 @@ use ipmm_geometry::{Vector, centroid};
 
 use super::{NavierStokes, VELOCITY};
 use crate::field::Fields;
-use crate::space::Elements;
+use crate::space::{Elements, WallPoint};
 
 /// The share of the kinetic energy that one step may lose to make up for a gain. Remeshing can add area that a slow
 /// flow has no energy to pay for, and must not stop that flow.
@@ -24,9 +24,13 @@ impl<const D: usize> NavierStokes<D> {
     /// The energy of the interface, of the wetted wall and of gravity. Heights count from `origin`.
     fn potential(&self, elements: &Elements<D>, origin: Vector<D>) -> f64 {
         let area = |side| elements.facet(side, &elements.positions).measure();
-        let wetted = elements.walls.iter().filter(|wall| elements.cells[wall.0.cell].phase != 0);
+        let is_wet = |&wall: &usize| elements.cells[elements.walls[wall].0.cell].phase != 0;
+        let of_wall = |wall: usize| {
+            libm::cos(self.angles(&WallPoint::in_middle(elements, wall, 0.0))[0])
+                * area(&elements.walls[wall].0)
+        };
         let surface = elements.interface.iter().map(|facet| area(&facet.inner)).sum::<f64>()
-            - libm::cos(self.contact_angle) * wetted.map(|wall| area(&wall.0)).sum::<f64>();
+            - (0..elements.walls.len()).filter(is_wet).map(of_wall).sum::<f64>();
         let weight = |cell| {
             let geometry = elements.geometry(cell, &elements.positions);
             (self.density(cell.phase) - self.density(0))

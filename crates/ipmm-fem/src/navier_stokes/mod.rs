@@ -7,8 +7,11 @@
 //! The velocity is quadratic and continuous. The pressure is linear, and jumps at the interface (Taylor and Hood's
 //! elements, on each phase). The interface moves with the fluid, and the stress jumps by its tension times its curvature.
 
+mod boundary;
 mod bulk;
 mod energy;
+mod loads;
+mod openings;
 mod physics;
 mod schur;
 mod tension;
@@ -16,12 +19,13 @@ mod tension;
 mod tests;
 mod volume;
 mod walls;
+mod wetting;
 
 use std::fmt;
 
 use ipmm_geometry::{Phase, Vector};
 
-pub use self::walls::FlowBoundary;
+pub use self::boundary::FlowBoundary;
 use crate::physics::WallFunction;
 use crate::space::{Elements, WallPoint};
 use crate::{CellPoint, Coefficients, Term};
@@ -52,6 +56,8 @@ pub struct NavierStokes<const D: usize> {
     fluids: Vec<ViscousFluid>,
     surface_tension: f64,
     contact_angle: f64,
+    contact_angles: Option<WallFunction<[f64; 2], D>>,
+    entering_phase: Option<WallFunction<Option<Phase>, D>>,
     gravity: Vector<D>,
     boundary: WallFunction<FlowBoundary<D>, D>,
     source: Option<Box<dyn Term<D, D>>>,
@@ -71,6 +77,8 @@ impl<const D: usize> NavierStokes<D> {
             fluids: fluids.into_iter().collect(),
             surface_tension: 0.0,
             contact_angle: std::f64::consts::FRAC_PI_2,
+            contact_angles: None,
+            entering_phase: None,
             gravity: Vector::zeros(),
             boundary: Box::new(|_| FlowBoundary::NoSlip),
             source: None,
@@ -88,6 +96,26 @@ impl<const D: usize> NavierStokes<D> {
     #[must_use]
     pub fn with_contact_angle(self, contact_angle: f64) -> Self {
         Self { contact_angle, ..self }
+    }
+
+    /// The receding and the advancing angle at each point of a solid wall, in place of one contact angle. Between the two a
+    /// contact line stays where it is.
+    #[must_use]
+    pub fn with_contact_angles(
+        self,
+        angles: impl Fn(&WallPoint<D>) -> [f64; 2] + Send + Sync + 'static,
+    ) -> Self {
+        Self { contact_angles: Some(Box::new(angles)), ..self }
+    }
+
+    /// The phase that is meant to enter at each point of the boundary, if any is. What enters is always the phase that is
+    /// there, so a step in which that is another fails with [`Error::WrongPhase`](crate::Error::WrongPhase).
+    #[must_use]
+    pub fn with_entering_phase(
+        self,
+        phase: impl Fn(&WallPoint<D>) -> Option<Phase> + Send + Sync + 'static,
+    ) -> Self {
+        Self { entering_phase: Some(Box::new(phase)), ..self }
     }
 
     /// Gravity, as an acceleration.

@@ -14,7 +14,7 @@ use crate::field::{Field, Fields, Space};
 use crate::forms::{Diffusion, Pointwise, RateOfChange};
 use crate::physics::{Physics, check_materials, mean_velocity};
 use crate::remap::Remap;
-use crate::space::{Elements, Front};
+use crate::space::{Elements, Front, Rim};
 use crate::stage::{Answer, Stage, Workspace};
 use crate::state::State;
 use crate::stepper::Outcome;
@@ -73,7 +73,17 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         &[("force", D), ("pressure", 1), ("flow_rate", 1)]
     }
 
+    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim {
+        self.wetting(elements, time)
+    }
+
     fn solve(&self, stage: &Stage<D>, workspace: &mut Workspace) -> Result<Answer<D>, Error> {
+        for ridge in stage.rim.ridges.iter().filter(|_| self.contact_angles.is_some()) {
+            ridge
+                .wall_points(stage.elements, stage.rim.time)
+                .iter()
+                .try_for_each(|point| self.check_angles(point))?;
+        }
         let (elements, walls) = (
             stage.elements,
             Walls::new(
@@ -115,11 +125,14 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         }
         let (loads, mut gains) =
             (walls.loads(stage, &fields, reactions), vec![0.0; elements.region_phases.len()]);
+        walls.check_phases(stage, &loads)?;
         for ((side, _), row) in elements.walls.iter().zip(loads.chunks(D + 2)) {
             gains[elements.region(side.cell)] += row[D + 1];
         }
-        let (speeds, is_driven) =
-            (self.speeds(stage.front, &fields), walls.are_driving() || !added.terms.is_empty());
+        let (speeds, is_driven) = (
+            self.speeds(stage.front, &fields),
+            walls.are_driving() || !added.terms.is_empty() || self.contact_angles.is_some(),
+        );
         Ok(Answer { fields, speeds, loads, gains, outflows: walls.outflows(), is_driven })
     }
 

@@ -6,22 +6,37 @@ use super::NavierStokes;
 use crate::Error;
 use crate::algebra::{Saddle, Sparse};
 use crate::forms::Form;
-use crate::space::Front;
+use crate::space::{Contact, Front};
 use crate::stage::Stage;
 
 /// How far a point's speed is the flow's at that point, and not the mean around it. Both keep volume.
 /// With this share the error of second order in the frequency of capillary waves cancels.
 const POINTWISE: f64 = 0.75;
 
-/// From the velocity to the points' speeds.
+/// From the velocity to the points' speeds. What flows through the share of a point that is held moves its neighbours.
 fn trace<const D: usize>(front: &Front<D>, pointwise: f64) -> Sparse<Vector<D>> {
-    front.trace(|facet, k, j, integral| {
+    let own = front.trace(|facet, k, j, integral| {
         let geometry = &front.facets[facet];
         let own = if j == k { geometry.share(k) } else { 0.0 };
         let to_point = if j < D { own - geometry.mass(k, j) } else { 0.0 };
         let sweep = front.points[front.elements.interface[facet].points[k] as usize].sweep;
         geometry.normal * ((integral + pointwise * to_point) / sweep)
-    })
+    });
+    if front.points.iter().all(|point| point.contact != Contact::Held) {
+        return own;
+    }
+    let mut entries = Vec::new();
+    for (k, point) in front.points.iter().enumerate() {
+        let (heirs, count) = (front.inner_neighbours(k), front.inner_neighbours(k).len() as f64);
+        match point.contact {
+            Contact::Held => entries.extend(heirs.map(|heir| {
+                (heir as u32, k as u32, point.sweep / (count * front.points[heir].sweep))
+            })),
+            _ => entries.push((k as u32, k as u32, 1.0)),
+        }
+    }
+    Sparse::from_entries([front.points.len(); 2], &entries)
+        .product(&own, |share: f64, entry| entry * share)
 }
 
 /// The speed of each point along its normal, from the velocities at the nodes.
@@ -55,9 +70,7 @@ impl<const D: usize> Form<D, D> for SurfaceTension<'_, D> {
             &speeds.transposed().product(&stiffness.product(&speeds, |k, w| w * k), outer),
         );
         let mut forces = stiffness.times(stage.predicted_speeds);
-        for (force, tension) in
-            forces.iter_mut().zip(front.drifting_tensions(libm::cos(flow.contact_angle)))
-        {
+        for (force, tension) in forces.iter_mut().zip(front.drifting_tensions()) {
             *force -= flow.surface_tension * tension;
         }
         speeds.add_transposed(1.0, &forces, &mut saddle.f);

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use ipmm_geometry::Partition;
 
 use crate::remap::Remap;
-use crate::space::{Elements, Front};
+use crate::space::{Elements, Front, Rim};
 use crate::stepper::Outcome;
 
 /// By this share of an edge a step may shift a piece to give back what earlier ones have lost.
@@ -170,7 +170,7 @@ pub(super) fn lacking<const D: usize>(
     let (lacks, mut by_piece): (Vec<_>, _) =
         (totals.iter().enumerate().map(lack).collect(), vec![0.0; new.points.len()]);
     hand_over(
-        &Front::new(new, &new.positions),
+        &Front::new(new, &new.positions, &Rim::new(new, 0.0, &|_| [0.0; 2])),
         &|region| groups[region],
         free,
         lacks,

@@ -5,91 +5,108 @@
 //! the integral of its formula.
 
 use std::array::from_fn;
+use std::collections::BTreeMap;
 
-use ipmm_geometry::{Matrix, Vector, outer};
+use ipmm_geometry::{Direction, Vector, outer};
 
-use super::{NavierStokes, PRESSURE, VELOCITY};
+use super::boundary::SLIDING;
+use super::bulk::add_facet_mass;
+use super::openings::developed_profile;
+use super::{FlowBoundary, NavierStokes, VELOCITY};
 use crate::Error;
 use crate::algebra::{Constraint, Saddle};
-use crate::block::{in_cell, share_reactions};
-use crate::field::Fields;
+use crate::error::Range;
 use crate::forms::Form;
-use crate::space::{
-    Elements, FacetGeometry, QuadraturePoint, Side, Tangents, WallPoint, nodes, rule,
-};
+use crate::space::{Elements, FacetGeometry, Side, Tangents, WallPoint, nodes, rule};
 use crate::stage::Stage;
 
 /// Velocities that balance may miss that by this share of what passes, as on the polygon of a round inlet. All cells
 /// share the difference, and the books show it.
 const IMBALANCE: f64 = 0.03;
-/// The share of a wall's sliding speed that may pass through it by the rounding of its normal.
-const SLIDING: f64 = 1e-6;
-
-/// What a viscous flow does at the boundary.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum FlowBoundary<const D: usize> {
-    /// It rests. A contact line still moves, as if the slip length were a fraction of an edge.
-    NoSlip,
-    /// It slides without friction, as on a plane of symmetry.
-    Slip,
-    /// It has this velocity: an inflow, or a wall that slides.
-    Velocity([f64; D]),
-    /// It passes freely, at the hydrostatic pressure of phase 0, which is zero at the origin.
-    Outflow,
-}
 
 /// What a facet of the wall lets through.
 #[derive(Clone, Copy, PartialEq)]
-enum Passage<const D: usize> {
+pub(super) enum Passage<const D: usize> {
     /// The integrals of the outward velocity times each barycentric coordinate.
     Given([f64; D]),
     Outflow,
+    /// With the pressure at each corner, less the hydrostatic one of phase 0.
+    Pressure([f64; D]),
+}
+
+impl<const D: usize> Passage<D> {
+    pub(super) fn is_open(self) -> bool {
+        !matches!(self, Self::Given(_))
+    }
 }
 
 /// The conditions on all of the wall at one time.
 pub(super) struct Walls<'a, const D: usize> {
-    flow: &'a NavierStokes<D>,
+    pub(super) flow: &'a NavierStokes<D>,
     corrections: &'a [(f64, f64)],
     /// By node.
     pub(super) constraints: Vec<Option<Constraint<D>>>,
     /// By facet.
-    passages: Vec<Passage<D>>,
+    pub(super) passages: Vec<Passage<D>>,
+    /// The facets that have one.
+    pub(super) slip_lengths: Vec<(usize, f64)>,
     /// By how much the given fluxes may fail to add up to zero in a closed domain.
     tolerance: f64,
 }
 
 impl<'a, const D: usize> Walls<'a, D> {
+    /// Where conditions meet at a node, rest goes first, then a velocity, then slip, and a pressure last.
     pub(super) fn new(
         flow: &'a NavierStokes<D>,
         elements: &Elements<D>,
         positions: &[Vector<D>],
         (time, corrections): (f64, &'a [(f64, f64)]),
     ) -> Result<Self, Error> {
-        let mut walls = Self {
-            flow,
-            corrections,
-            constraints: vec![None; elements.node_count()],
-            passages: Vec::new(),
-            tolerance: 0.0,
-        };
-        let (mut at_rest, mut slips) = (Vec::new(), Vec::new());
-        for wall in &elements.walls {
+        let (constraints, (passages, slip_lengths)) =
+            (vec![None; elements.node_count()], Default::default());
+        let mut walls =
+            Self { flow, corrections, constraints, passages, slip_lengths, tolerance: 0.0 };
+        // By node: the slip length if there is friction, the directions of slip, and the normal of a given pressure.
+        let (mut frictions, mut slips, mut crossings) =
+            (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
+        let mut inlets = BTreeMap::new();
+        for (index, wall) in elements.walls.iter().enumerate() {
             let (facet, mut passage) =
                 (elements.facet(&wall.0, positions), Passage::Given([0.0; D]));
-            let (mut velocities, mut moving) = ([Vector::zeros(); 6], None);
+            let (mut velocities, mut pressures, mut moving, area) =
+                ([Vector::zeros(); 6], [0.0; 6], None, facet.measure());
             for (j, (node, point)) in
                 WallPoint::at_nodes(elements, positions, wall, time).enumerate()
             {
                 // The axis has no area.
-                match if facet.measure() > 0.0 {
-                    walls.condition(&point)?
-                } else {
-                    FlowBoundary::Slip
-                } {
-                    FlowBoundary::NoSlip => at_rest.push(node),
-                    FlowBoundary::Slip => slips.push((node, facet.normal, facet.measure())),
+                let (condition, is_last) = (
+                    if area > 0.0 { walls.condition(&point)? } else { FlowBoundary::Slip },
+                    j + 1 == nodes(D - 1),
+                );
+                match condition {
+                    FlowBoundary::NoSlip => _ = frictions.insert(node, 0.0),
+                    FlowBoundary::Slip | FlowBoundary::Symmetry | FlowBoundary::SlipLength(_) => {
+                        slips
+                            .entry(node)
+                            .or_insert_with(Tangents::all)
+                            .add(facet.normal, if area > 0.0 { area } else { 1.0 });
+                        if let FlowBoundary::SlipLength(length) = condition {
+                            frictions.entry(node).or_insert(length);
+                            walls.slip_lengths.extend(is_last.then_some((index, length)));
+                        }
+                    }
                     FlowBoundary::Outflow => passage = Passage::Outflow,
+                    FlowBoundary::Pressure(pressure) => {
+                        pressures[j] =
+                            pressure - flow.density(0) * flow.gravity.dot(&point.position.into());
+                        passage = Passage::Pressure(from_fn(|k| pressures[k]));
+                        *crossings.entry(node).or_insert(Vector::zeros()) += facet.normal * area;
+                    }
+                    FlowBoundary::FlowRate { rate, inlet } => inlets
+                        .entry(inlet)
+                        .or_insert((rate, Vec::new()))
+                        .1
+                        .extend(is_last.then_some(index)),
                     FlowBoundary::Velocity(velocity) => {
                         (velocities[j], moving) = (velocity.into(), Some(point));
                         walls.constraints[node] = Some(Constraint::fixed(velocity));
@@ -101,45 +118,96 @@ impl<'a, const D: usize> Walls<'a, D> {
             }
             walls.passages.push(passage);
         }
-        at_rest
-            .into_iter()
-            .for_each(|node| walls.constraints[node] = Some(Constraint::fixed([0.0; D])));
-        ipmm_geometry::sort_by_key(&mut slips, |slip| slip.0);
-        for facets in slips.chunk_by(|a, b| a.0 == b.0) {
-            let mut tangents = Tangents::all();
-            facets.iter().for_each(|&(_, normal, area)| {
-                tangents.add(normal, if area > 0.0 { area } else { 1.0 })
+        for (rate, facets) in inlets.into_values() {
+            let profile = developed_profile(elements, positions, &facets, &|node| {
+                frictions.get(&node).copied()
             });
-            walls.constraints[facets[0].0]
-                .get_or_insert(Constraint { free: tangents.projection(), value: Vector::zeros() });
+            walls.feed(elements, positions, &facets, &|node| rate * profile[node])?;
+        }
+        for (node, _) in frictions.into_iter().filter(|friction| friction.1 == 0.0) {
+            walls.constraints[node] = Some(Constraint::fixed([0.0; D]));
+        }
+        let along_wall = slips.into_iter().map(|(node, tangents)| (node, tangents.projection()));
+        let across = crossings.into_iter().map(|(node, normal): (_, Vector<D>)| {
+            (node, outer(normal.direction(), normal.direction()))
+        });
+        for (node, free) in along_wall.chain(across) {
+            walls.constraints[node].get_or_insert(Constraint { free, value: Vector::zeros() });
         }
         Ok(walls)
     }
 
     fn condition(&self, point: &WallPoint<D>) -> Result<FlowBoundary<D>, Error> {
-        let mut condition = (self.flow.boundary)(point);
-        if let FlowBoundary::Velocity(own) = condition {
-            let correction = |&(time, weight): &(f64, f64)| match (self.flow.boundary)(&WallPoint {
-                time,
-                ..*point
-            }) {
-                FlowBoundary::Velocity(other) => (Vector::from(other) - Vector::from(own)) * weight,
-                _ => Vector::zeros(),
-            };
-            condition = FlowBoundary::Velocity(
-                self.corrections
-                    .iter()
-                    .map(correction)
-                    .fold(own.into(), |sum: Vector<D>, term| sum + term)
-                    .into(),
-            );
-        }
-        match condition {
-            FlowBoundary::Velocity(velocity) if !velocity.iter().all(|speed| speed.is_finite()) => {
-                Err(Error::NotFinite { place: point.position.to_vec() })
+        fn numbers<const D: usize>(condition: &mut FlowBoundary<D>) -> &mut [f64] {
+            match condition {
+                FlowBoundary::Velocity(velocity) => velocity,
+                FlowBoundary::FlowRate { rate, .. } => std::slice::from_mut(rate),
+                _ => &mut [],
             }
-            condition => Ok(condition),
         }
+        let mut own = (self.flow.boundary)(point);
+        let mut condition = own;
+        for &(time, weight) in self
+            .corrections
+            .iter()
+            .filter(|_| {
+                matches!(condition, FlowBoundary::Velocity(_) | FlowBoundary::FlowRate { .. })
+            })
+            .collect::<Vec<_>>()
+        {
+            let mut other = (self.flow.boundary)(&WallPoint { time, ..*point });
+            if std::mem::discriminant(&other) == std::mem::discriminant(&own) {
+                let changes = numbers(&mut other)
+                    .iter()
+                    .zip(numbers(&mut own))
+                    .map(|(other, own)| other - *own);
+                numbers(&mut condition)
+                    .iter_mut()
+                    .zip(changes)
+                    .for_each(|(number, change)| *number += weight * change);
+            }
+        }
+        let is_finite = numbers(&mut condition).iter().all(|number| number.is_finite());
+        match condition {
+            FlowBoundary::SlipLength(length) => {
+                Range::POSITIVE.check("slip_length", length).map(|()| condition)
+            }
+            FlowBoundary::Pressure(pressure) if pressure.is_finite() => Ok(condition),
+            _ if is_finite && !matches!(condition, FlowBoundary::Pressure(_)) => Ok(condition),
+            _ => Err(Error::NotFinite { place: point.position.to_vec() }),
+        }
+    }
+
+    /// Gives some facets a speed into the domain at each node.
+    fn feed(
+        &mut self,
+        elements: &Elements<D>,
+        positions: &[Vector<D>],
+        facets: &[usize],
+        speed: &dyn Fn(usize) -> f64,
+    ) -> Result<(), Error> {
+        for &wall in facets {
+            let side = &elements.walls[wall].0;
+            let (facet, own) = (
+                elements.facet(side, positions),
+                side.nodes[..nodes(D - 1)].iter().map(|&node| node as usize),
+            );
+            own.clone().for_each(|node| {
+                self.constraints[node] =
+                    Some(Constraint::fixed((facet.normal * -speed(node)).into()))
+            });
+            let fluxes: [f64; D] = from_fn(|k| {
+                own.clone().enumerate().map(|(j, node)| -facet.mixed_mass(k, j) * speed(node)).sum()
+            });
+            if !fluxes.iter().all(|flux| flux.is_finite()) {
+                return Err(Error::NotFinite {
+                    place: positions[side.nodes[0] as usize].as_slice().to_vec(),
+                });
+            }
+            self.tolerance += SLIDING * fluxes.iter().sum::<f64>().abs();
+            self.passages[wall] = Passage::Given(fluxes);
+        }
+        Ok(())
     }
 
     fn given_fluxes(
@@ -167,8 +235,9 @@ impl<'a, const D: usize> Walls<'a, D> {
         Ok(fluxes)
     }
 
+    /// The facets through which fluid passes as it will.
     pub(super) fn outflows(&self) -> Vec<usize> {
-        (0..self.passages.len()).filter(|&wall| self.passages[wall] == Passage::Outflow).collect()
+        (0..self.passages.len()).filter(|&wall| self.passages[wall].is_open()).collect()
     }
 
     /// Whether they may feed energy in.
@@ -177,20 +246,25 @@ impl<'a, const D: usize> Walls<'a, D> {
             || self.constraints.iter().flatten().any(|own| own.value != Vector::<D>::zeros())
     }
 
-    /// Makes the condition `μ ∂u/∂n = p n`, which a developed flow meets. What comes back in brings no energy.
-    fn add_outflow(&self, stage: &Stage<D>, side: &Side<D>, saddle: &mut Saddle<D>) {
-        let Stage { elements, positions, guess, .. } = *stage;
+    /// Makes the condition `μ ∂u/∂n = (p − outside) n`, which a developed flow meets, given that pressure at the corners.
+    fn add_opening(
+        &self,
+        stage: &Stage<D>,
+        side: &Side<D>,
+        outside: [f64; D],
+        saddle: &mut Saddle<D>,
+    ) {
+        let Stage { elements, positions, .. } = *stage;
         let (cell, fluid) = (&elements.cells[side.cell], self.flow.fluid(elements, side.cell));
         let (facet, gradients) =
             (elements.facet(side, positions), elements.geometry(cell, positions).gradients());
-        let velocities =
-            side.nodes.map(|node| Vector::from(guess.rows::<D>(VELOCITY)[node as usize]));
-        let own = || side.nodes[..nodes(D - 1)].iter().copied().enumerate();
         for q in rule(D - 1) {
-            let backflow =
-                -0.5 * fluid.density * q.value(D - 1, &velocities).dot(&facet.normal).min(0.0);
-            for (i, row) in own() {
-                let weight = q.weight * facet.area * facet.turn(q.at) * q.basis[i];
+            let pressure: f64 = (0..D).map(|k| outside[k] * q.at[k]).sum();
+            for (&row, share) in side.nodes[..nodes(D - 1)].iter().zip(q.basis) {
+                let weight = q.weight * facet.area * facet.turn(q.at) * share;
+                saddle.f[row as usize] = (Vector::from(saddle.f[row as usize])
+                    - facet.normal * (pressure * weight))
+                    .into();
                 for (j, &column) in cell.nodes[..nodes(D)].iter().enumerate() {
                     let gradient: Vector<D> =
                         (0..D).map(|k| gradients[j][side.places[k]] * q.at[k]).sum();
@@ -198,13 +272,6 @@ impl<'a, const D: usize> Walls<'a, D> {
                         row,
                         column,
                         outer(gradient, facet.normal) * (-fluid.viscosity * weight),
-                    );
-                }
-                for (j, column) in own() {
-                    saddle.a.add(
-                        row,
-                        column,
-                        Matrix::from_diagonal_element(backflow * weight * q.basis[j]),
                     );
                 }
             }
@@ -228,101 +295,62 @@ impl<'a, const D: usize> Walls<'a, D> {
         }
         Ok(())
     }
-
-    /// For each facet: the fluid's force on it, the integral of the pressure, and the flow rate into the domain.
-    pub(super) fn loads(
-        &self,
-        stage: &Stage<D>,
-        solution: &Fields<D>,
-        reactions: Vec<Vector<D>>,
-    ) -> Vec<f64> {
-        let Stage { elements, positions, .. } = *stage;
-        let (velocity, pressure) = (solution.get(VELOCITY), solution.get(PRESSURE));
-        let friction = |side: &Side<D>, facet: &FacetGeometry<D>, q: &QuadraturePoint| {
-            let (cell, at) = (&elements.cells[side.cell], in_cell(side, q));
-            let geometry = elements.geometry(cell, positions);
-            let gradient = Matrix::<D>::from_columns(&from_fn::<_, D, _>(|k| {
-                velocity.gradient(cell, &geometry, at, k)
-            }));
-            (gradient + gradient.transpose())
-                * facet.normal
-                * self.flow.fluid(elements, side.cell).viscosity
-        };
-        let holds = |wall: usize| {
-            self.passages[wall] != Passage::Outflow
-                && elements.facet(&elements.walls[wall].0, positions).measure() > 0.0
-        };
-        let (frictions, pulls) =
-            (share_reactions(stage, reactions, &holds, &friction), self.pulls(stage, &holds));
-        let mut rows = Vec::new();
-        for (wall, (side, _)) in elements.walls.iter().enumerate() {
-            let (cell, facet) = (&elements.cells[side.cell], elements.facet(side, positions));
-            let (geometry, mut force) =
-                (elements.geometry(cell, positions), pulls[wall] - frictions[wall]);
-            let (mut push, mut outflow) = (0.0, 0.0);
-            for q in rule(D - 1) {
-                let (weight, at) = (q.weight * facet.area * facet.turn(q.at), in_cell(side, q));
-                push += weight * pressure.value(cell, &geometry, at, 0);
-                if self.passages[wall] == Passage::Outflow {
-                    force -= friction(side, &facet, q) * weight;
-                    outflow += weight
-                        * (0..D)
-                            .map(|k| velocity.interpolate(cell, at, k) * facet.normal[k])
-                            .sum::<f64>();
-                }
-            }
-            if let Passage::Given(fluxes) = self.passages[wall] {
-                outflow = fluxes.iter().sum();
-            }
-            force += facet.normal * push;
-            if elements.is_axisymmetric {
-                force[1] = 0.0;
-            }
-            rows.extend(force.iter().copied().chain([push, 0.0 - outflow]));
-        }
-        rows
-    }
-
-    /// By facet, the pull of the contact lines on it.
-    fn pulls(&self, stage: &Stage<D>, holds: &dyn Fn(usize) -> bool) -> Vec<Vector<D>> {
-        let (Stage { elements, front, .. }, cosine) = (*stage, libm::cos(self.flow.contact_angle));
-        let (mut pulls, mut counts) =
-            (vec![Vector::zeros(); elements.positions.len()], vec![0.0; elements.positions.len()]);
-        for (point, &vertex) in
-            front.points.iter().zip(&elements.points).filter(|pair| pair.0.is_on_wall())
-        {
-            pulls[vertex as usize] = point.conormal(cosine) * self.flow.surface_tension;
-        }
-        let corners = |wall: usize| {
-            elements.walls[wall].0.nodes[..if holds(wall) { D } else { 0 }]
-                .iter()
-                .map(|&vertex| vertex as usize)
-        };
-        (0..elements.walls.len()).flat_map(corners).for_each(|vertex| counts[vertex] += 1.0);
-        (0..elements.walls.len())
-            .map(|wall| corners(wall).map(|vertex| pulls[vertex] / counts[vertex]).sum())
-            .collect()
-    }
 }
 
 impl<const D: usize> Form<D, D> for Walls<'_, D> {
     fn add_facets(&self, stage: &Stage<D>, saddle: &mut Saddle<D>) -> Result<(), Error> {
         let Stage { elements, positions, .. } = *stage;
+        let outflows: Vec<_> = (0..self.passages.len())
+            .filter(|&wall| self.passages[wall] == Passage::Outflow)
+            .collect();
+        let layers = if outflows.is_empty() {
+            Vec::new()
+        } else {
+            self.flow.layers_pressure(stage.front, positions, &outflows)
+        };
         for ((side, _), passage) in elements.walls.iter().zip(&self.passages) {
-            let Passage::Given(fluxes) = passage else {
-                self.add_outflow(stage, side, saddle);
-                continue;
-            };
-            let facet = elements.facet(side, positions);
-            for (k, flux) in fluxes.iter().enumerate() {
-                let row = elements.cells[side.cell].pressures[side.places[k]];
-                saddle.g[row as usize] += flux;
-                for (j, &node) in side.nodes[..nodes(D - 1)].iter().enumerate() {
-                    saddle.b.add(row, node, facet.normal * facet.mixed_mass(k, j));
+            let (facet, rows) = (
+                elements.facet(side, positions),
+                from_fn::<_, D, _>(|k| elements.cells[side.cell].pressures[side.places[k]]),
+            );
+            match *passage {
+                Passage::Pressure(outside) => self.add_opening(stage, side, outside, saddle),
+                Passage::Outflow => {
+                    self.add_opening(stage, side, rows.map(|row| layers[row as usize]), saddle);
+                    // What comes back in brings no energy.
+                    let velocities = side
+                        .nodes
+                        .map(|node| Vector::from(stage.guess.rows::<D>(VELOCITY)[node as usize]));
+                    let density = self.flow.fluid(elements, side.cell).density;
+                    add_facet_mass(
+                        side,
+                        &facet,
+                        &|q| {
+                            -0.5 * density * q.value(D - 1, &velocities).dot(&facet.normal).min(0.0)
+                        },
+                        saddle,
+                    );
+                }
+                Passage::Given(fluxes) => {
+                    for (k, row) in rows.into_iter().enumerate() {
+                        saddle.g[row as usize] += fluxes[k];
+                        for (j, &node) in side.nodes[..nodes(D - 1)].iter().enumerate() {
+                            saddle.b.add(row, node, facet.normal * facet.mixed_mass(k, j));
+                        }
+                    }
                 }
             }
         }
-        if self.passages.contains(&Passage::Outflow) {
+        for &(wall, length) in &self.slip_lengths {
+            let side = &elements.walls[wall].0;
+            add_facet_mass(
+                side,
+                &elements.facet(side, positions),
+                &|_| self.flow.fluid(elements, side.cell).viscosity / length,
+                saddle,
+            );
+        }
+        if self.passages.iter().any(|passage| passage.is_open()) {
             Ok(())
         } else {
             self.balance(stage, &mut saddle.g)

@@ -185,7 +185,7 @@ impl<const D: usize> FacetGeometry<D> {
     }
 
     /// The gradients of the barycentric coordinates within the facet.
-    pub(super) fn slopes(&self) -> [Vector<D>; D] {
+    pub(crate) fn slopes(&self) -> [Vector<D>; D] {
         from_fn(|k| if self.area > 0.0 { hat_gradient(&self.corners, k) } else { Vector::zeros() })
     }
 

@@ -301,6 +301,11 @@ impl<const D: usize> Elements<D> {
         FacetGeometry::new(corners, self.is_axisymmetric)
     }
 
+    /// The outward unit normal of a facet of the wall.
+    pub(crate) fn wall_normal(&self, wall: usize) -> Vector<D> {
+        self.facet(&self.walls[wall].0, &self.positions).normal
+    }
+
     /// The cells around each of so many degrees of freedom.
     pub(crate) fn stars(&self, count: usize, of_cell: impl Fn(&Cell<D>) -> &[u32]) -> Sparse<u8> {
         let entries = self

@@ -7,9 +7,9 @@ use std::f64::consts::TAU;
 
 use ipmm_geometry::{Direction, NormalEquations, Vector, WallPlanes};
 
-use super::Elements;
 use super::basis::nodes;
 use super::cell::FacetGeometry;
+use super::{Contact, Elements, Rim};
 use crate::algebra::Sparse;
 
 /// At a knife edge a point sweeps no volume, so it counts as sweeping this share of the area around it.
@@ -21,12 +21,18 @@ pub(crate) struct Front<'a, const D: usize> {
     pub(crate) elements: &'a Elements<D>,
     pub(crate) facets: Vec<FacetGeometry<D>>,
     pub(crate) points: Vec<Point<D>>,
+    /// Each point on the wall with its neighbours off the wall, in ascending order.
+    inner_neighbours: Vec<[usize; 2]>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Point<const D: usize> {
     pub(crate) volume_gradient: Vector<D>,
     area_gradient: Vector<D>,
+    /// The gradients of the wetted area, and of that times the cosine of its angle.
+    pub(crate) wetted_gradient: Vector<D>,
+    young_gradient: Vector<D>,
+    pub(crate) contact: Contact,
     planes: WallPlanes<D>,
     /// Its velocity at unit speed: the normal, or the like along the wall.
     pub(crate) way: Vector<D>,
@@ -43,34 +49,47 @@ impl<const D: usize> Point<D> {
         self.planes.normals().next().is_some()
     }
 
-    /// The length of the contact line that it stands for, times the direction in which the interface leaves it.
-    pub(crate) fn conormal(&self, cosine: f64) -> Vector<D> {
-        self.volume_gradient * (self.tension(cosine) / self.sweep) - self.area_gradient
+    /// Its sweep, unless it is held.
+    pub(crate) fn mobility(&self) -> f64 {
+        if self.contact == Contact::Held { 0.0 } else { self.sweep }
     }
 
-    /// Its curvature times its sweep. `cosine` is that of the contact angle.
-    pub(crate) fn tension(&self, cosine: f64) -> f64 {
-        match self.is_on_wall() {
-            false => self.area_gradient.dot(&self.way),
-            true => {
-                self.planes.tension(self.area_gradient, self.volume_gradient.direction(), cosine)
-            }
-        }
+    /// The gradient of the energy of the interface and the wall, in units of the surface tension.
+    fn energy_gradient(&self) -> Vector<D> {
+        self.area_gradient - self.young_gradient
+    }
+
+    /// The force that is left on it beside a jump of the pressure that balances this curvature.
+    pub(crate) fn force(&self, curvature: f64) -> Vector<D> {
+        self.volume_gradient * curvature - self.energy_gradient()
+    }
+
+    /// The length of the contact line that it stands for, times the direction in which the interface leaves it.
+    pub(crate) fn conormal(&self, curvature: f64) -> Vector<D> {
+        self.volume_gradient * curvature - self.area_gradient
     }
 }
 
 impl<'a, const D: usize> Front<'a, D> {
     /// With the vertices at these positions.
-    pub(crate) fn new(elements: &'a Elements<D>, positions: &[Vector<D>]) -> Self {
+    pub(crate) fn new(elements: &'a Elements<D>, positions: &[Vector<D>], rim: &Rim) -> Self {
         let facets: Vec<_> = elements
             .interface
             .iter()
             .map(|facet| elements.facet(&facet.inner, positions))
             .collect();
         let (zero, planes) = (Vector::zeros(), WallPlanes::default());
-        let empty =
-            Point { volume_gradient: zero, area_gradient: zero, planes, way: zero, sweep: 0.0 };
-        let mut points = vec![empty; elements.points.len()];
+        let empty = |&contact: &Contact| Point {
+            volume_gradient: zero,
+            area_gradient: zero,
+            wetted_gradient: zero,
+            young_gradient: zero,
+            contact,
+            planes,
+            way: zero,
+            sweep: 0.0,
+        };
+        let mut points: Vec<_> = rim.contacts.iter().map(empty).collect();
         let hoop = Vector::along(1) * if elements.is_axisymmetric { TAU / D as f64 } else { 0.0 };
         for (facet, geometry) in elements.interface.iter().zip(&facets) {
             for (k, slope) in geometry.slopes().into_iter().enumerate() {
@@ -80,23 +99,60 @@ impl<'a, const D: usize> Front<'a, D> {
                 point.sweep += geometry.share(k);
             }
         }
-        let mut point_at = vec![None; positions.len()];
-        elements
-            .points
-            .iter()
-            .enumerate()
-            .for_each(|(k, &vertex)| point_at[vertex as usize] = Some(k));
-        for (side, _) in &elements.walls {
-            for point in side.nodes[..D].iter().filter_map(|&vertex| point_at[vertex as usize]) {
-                points[point].planes.add(elements.facet(side, &elements.positions).normal);
+        for ridge in &rim.ridges {
+            for &point in &ridge.points {
+                let point = &mut points[point];
+                let (gradient, cosine) = ridge.wetting(elements, positions, point.contact);
+                point.wetted_gradient += gradient;
+                point.young_gradient += gradient * cosine;
+                ridge.add_planes(elements, point.contact, &mut point.planes);
             }
         }
+        let mut inner_neighbours = Vec::new();
+        for facet in elements.interface.iter().filter(|_| !rim.ridges.is_empty()) {
+            let pairs =
+                (0..D * D).map(|both| [both / D, both % D].map(|k| facet.points[k] as usize));
+            inner_neighbours.extend(
+                pairs.filter(|&[own, other]| {
+                    points[own].is_on_wall() && !points[other].is_on_wall()
+                }),
+            );
+        }
+        inner_neighbours.sort_unstable();
+        inner_neighbours.dedup();
         for point in &mut points {
             point.way = point.planes.advance(point.volume_gradient.direction());
             let least = (LEAST_SWEEP * point.sweep).max(f64::MIN_POSITIVE);
             point.sweep = point.volume_gradient.dot(&point.way).max(least);
+            if point.contact == Contact::Held {
+                point.way = zero;
+            }
         }
-        Self { elements, facets, points }
+        Self { elements, facets, points, inner_neighbours }
+    }
+
+    /// The neighbours off the wall of a point on it.
+    pub(crate) fn inner_neighbours(&self, point: usize) -> impl ExactSizeIterator<Item = usize> {
+        let [first, end] = [point, point + 1]
+            .map(|own| self.inner_neighbours.partition_point(|pair| pair[0] < own));
+        self.inner_neighbours[first..end].iter().map(|pair| pair[1])
+    }
+
+    /// The curvature next to a point on the wall.
+    pub(crate) fn curvature_beside(&self, point: usize) -> f64 {
+        let [tension, sweep] = self
+            .inner_neighbours(point)
+            .fold([0.0; 2], |sums, k| [sums[0] + self.tension(k), sums[1] + self.points[k].sweep]);
+        if sweep > 0.0 { tension / sweep } else { 0.0 }
+    }
+
+    /// A point's curvature times its sweep. On the wall that includes Young's force, unless no angle is imposed.
+    pub(crate) fn tension(&self, k: usize) -> f64 {
+        let point = &self.points[k];
+        match point.contact {
+            Contact::Held | Contact::Free => self.curvature_beside(k) * point.sweep,
+            _ => point.energy_gradient().dot(&point.way),
+        }
     }
 
     /// The points' velocities at these speeds along their normals.
@@ -117,15 +173,15 @@ impl<'a, const D: usize> Front<'a, D> {
     }
 
     /// The points' tensions, with the work that area takes from their drift. So a piece as a whole feels no force.
-    pub(crate) fn drifting_tensions(&self, cosine: f64) -> Vec<f64> {
-        let pulls = self.fit_translations(|_, point| {
-            let normal_part =
-                point.volume_gradient * (point.area_gradient.dot(&point.way) / point.sweep);
-            point.planes.along(point.area_gradient - normal_part)
+    pub(crate) fn drifting_tensions(&self) -> Vec<f64> {
+        let tensions: Vec<_> = (0..self.points.len()).map(|k| self.tension(k)).collect();
+        let pulls = self.fit_translations(|k, point| match point.contact {
+            Contact::Free => Vector::zeros(),
+            _ => point.planes.along(-point.force(tensions[k] / point.sweep)),
         });
-        let points = self.points.iter().zip(&self.elements.pieces);
+        let points = self.points.iter().zip(&self.elements.pieces).zip(tensions);
         points
-            .map(|(point, &piece)| point.tension(cosine) + point.volume_gradient.dot(&pulls[piece]))
+            .map(|((point, &piece), tension)| tension + point.volume_gradient.dot(&pulls[piece]))
             .collect()
     }
 
@@ -143,7 +199,9 @@ impl<'a, const D: usize> Front<'a, D> {
         }
         let keep_to_walls = |fits: &mut [Vector<D>]| {
             for (point, &piece) in self.points.iter().zip(pieces) {
-                fits[piece] = point.planes.along(fits[piece]);
+                let is_held = point.contact == Contact::Held;
+                fits[piece] =
+                    if is_held { Vector::zeros() } else { point.planes.along(fits[piece]) };
                 if self.elements.is_axisymmetric {
                     fits[piece][1] = 0.0;
                 }
@@ -202,29 +260,31 @@ impl<'a, const D: usize> Front<'a, D> {
         sums
     }
 
-    /// Shifts each piece evenly, until on straight paths from here to `ends` it sweeps this volume.
-    pub(crate) fn correct(&self, ends: &mut [Vector<D>], volumes: &[f64]) {
+    /// Shifts each piece evenly, until on straight paths from here to `ends` it sweeps this volume. The ends stop at corners.
+    pub(crate) fn correct(&self, rim: &Rim, ends: &mut [Vector<D>], volumes: &[f64]) {
         /// Of Newton's method. The defect is of third order in the step, and each gains a factor of ten at least.
         const ROUNDS: usize = 3;
         /// In edges. A body that is about to vanish may have less volume than it is to lose.
         const MAX_SHIFT: f64 = 0.1;
         let Elements { positions, points, pieces, .. } = self.elements;
-        let most = MAX_SHIFT * self.elements.edge_length();
+        let (most, mut rim) = (MAX_SHIFT * self.elements.edge_length(), rim.clone());
+        rim.stop_at_corners(self.elements, ends);
         for _ in 0..ROUNDS {
             let halfway: Vec<_> =
                 positions.iter().zip(&*ends).map(|(a, b)| (a + b) * 0.5).collect();
-            let [middle, last] = [&halfway[..], ends].map(|at| Self::new(self.elements, at));
+            let [middle, last] = [&halfway[..], ends].map(|at| Self::new(self.elements, at, &rim));
             // Simpson's rule is exact here.
             let swept = self.by_piece(|k, first| {
                 let [middle, last] = [&middle, &last].map(|front| front.points[k].volume_gradient);
                 let way = ends[points[k] as usize] - positions[points[k] as usize];
                 (first.volume_gradient + middle * 4.0 + last).dot(&way) / 6.0
             });
-            let slopes = last.by_piece(|_, point| point.sweep);
+            let slopes = last.by_piece(|_, point| point.mobility().max(f64::MIN_POSITIVE));
             for ((point, &vertex), &piece) in last.points.iter().zip(points).zip(pieces) {
                 ends[vertex as usize] += point.way
                     * ((volumes[piece] - swept[piece]) / slopes[piece]).clamp(-most, most);
             }
+            rim.stop_at_corners(self.elements, ends);
         }
     }
 }

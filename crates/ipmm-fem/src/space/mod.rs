@@ -4,6 +4,7 @@ mod basis;
 mod cell;
 mod elements;
 mod front;
+mod rim;
 #[cfg(test)]
 mod tests;
 mod wall;
@@ -15,5 +16,6 @@ pub(crate) use cell::{CellGeometry, CellMatrix, FacetGeometry, Gradients};
 pub use elements::Elements;
 pub(crate) use elements::{Cell, Side};
 pub(crate) use front::Front;
+pub(crate) use rim::{Contact, Rim};
 pub use wall::WallPoint;
 pub(crate) use wall::{MeshMotion, Tangents};

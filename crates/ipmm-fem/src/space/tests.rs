@@ -4,7 +4,7 @@ use ipmm_geometry::Vector;
 
 use super::Front;
 use crate::field::Space;
-use crate::testing::{Cube, UNKNOWN, assert_near, at_nodes, fields};
+use crate::testing::{Cube, UNKNOWN, assert_near, at_nodes, fields, square_rim};
 
 #[test]
 fn the_spaces_have_the_sizes_of_their_lattices() {
@@ -45,10 +45,13 @@ fn a_cylinder_has_its_volumes_and_moments() {
 #[test]
 fn a_flat_front_has_no_tension_and_sweeps_what_it_is_asked_to() {
     let elements = Cube::<3>::elements(2, false);
-    let (front, mut ends, mut volumes) =
-        (Front::new(&elements, &elements.positions), elements.positions.clone(), vec![0.0; 9]);
-    front.points.iter().for_each(|point| assert_near(point.tension(0.0), 0.0, 1e-14));
+    let (front, mut ends, mut volumes) = (
+        Front::new(&elements, &elements.positions, &square_rim(&elements)),
+        elements.positions.clone(),
+        vec![0.0; 9],
+    );
+    (0..9).for_each(|point| assert_near(front.tension(point), 0.0, 1e-14));
     volumes[0] = 0.03;
-    front.correct(&mut ends, &volumes);
+    front.correct(&square_rim(&elements), &mut ends, &volumes);
     elements.points.iter().for_each(|&vertex| assert_near(ends[vertex as usize][0], 0.53, 1e-14));
 }

@@ -26,6 +26,20 @@ pub struct WallPoint<const D: usize> {
     pub time: f64,
 }
 
+impl<const D: usize> WallPoint<D> {
+    /// The middle of a facet of the wall.
+    pub(crate) fn in_middle(elements: &Elements<D>, wall: usize, time: f64) -> Self {
+        let (side, tag) = elements.walls[wall];
+        let facet = elements.facet(&side, &elements.positions);
+        Self {
+            position: facet.position([1.0 / D as f64; 4]).into(),
+            normal: facet.normal.into(),
+            tag,
+            time,
+        }
+    }
+}
+
 /// What is left of the directions at a node, once the facets around it have taken their normals.
 #[derive(Clone, Copy)]
 pub(crate) struct Tangents<const D: usize> {

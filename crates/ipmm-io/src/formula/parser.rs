@@ -162,11 +162,11 @@ impl<'a> Parser<'a> {
         let folds = matches!(function, Operation::Fold(_));
         let mut given = 0;
         while given == 0 || self.accept(",") {
-            self.expression(0)?;
-            given += 1;
-            if folds && given > 2 {
+            if folds && given >= 2 {
                 self.emit(function);
             }
+            self.expression(0)?;
+            given += 1;
         }
         self.close()?;
         let needed = function.operands();

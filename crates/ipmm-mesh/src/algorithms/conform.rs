@@ -42,6 +42,7 @@ impl<const D: usize> Transaction<'_, D> {
 
     fn sync_vertices(&mut self) -> Result<(), Error> {
         self.clear_rim()?;
+        self.lend_corners()?;
         let triangulation = self.bulk.triangulation_mut();
         if self.embedding.remove_dead_points(self.surface, triangulation)? {
             self.watch.lap(|costs| &mut costs.coarsen_interface);
@@ -56,7 +57,7 @@ impl<const D: usize> Transaction<'_, D> {
         if self.embedding.insert_new_points(self.surface, triangulation)? {
             self.watch.lap(|costs| &mut costs.refine_interface);
         }
-        Ok(())
+        self.return_corners()
     }
 
     /// Says whether there are any.
@@ -70,7 +71,8 @@ impl<const D: usize> Transaction<'_, D> {
         // A constant state survives the transfer only if each phase has its volume back by then.
         // Without cell data the defects can wait for the next round of remeshing.
         if self.remesher.settings().keep_volume && self.has_contents && !self.is_only_bent() {
-            let mut exempt = BTreeSet::new();
+            let mut exempt: BTreeSet<_> =
+                self.keeps_rim.then(|| self.surface.rim()).into_iter().flatten().collect();
             for _ in 0..TUNING.correction_rounds {
                 if !self.remesher.correct_locally(self.surface, &exempt) {
                     break;

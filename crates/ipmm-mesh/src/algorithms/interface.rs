@@ -25,6 +25,9 @@ pub enum Conserved<'a> {
     /// What each phase contains, as in a flow. Each body has the volume that its flat facets enclose at the targets, and
     /// the last body of a phase stays.
     Contents,
+    /// The contents and the contact lines, for a solver that applies its own contact angles. A wedge at the wall is then no
+    /// film, and in 2D a target on the wall is kept as it is, even on the corner of an obstacle.
+    ContentsAndContactLines,
     /// The contents, where they pass through the interface, so that a phase may be used up.
     ExchangedContents,
     /// The contents, in a flow that bends the facets. They miss about the volume that remeshing adds, so to give that back
@@ -234,13 +237,18 @@ impl<const D: usize> Transaction<'_, D> {
     ) -> Result<(), Error> {
         self.has_contents |= matches!(
             step.conserved,
-            Conserved::Contents | Conserved::ExchangedContents | Conserved::ContentsOfBentFlow
+            Conserved::Contents
+                | Conserved::ExchangedContents
+                | Conserved::ContentsOfBentFlow
+                | Conserved::ContentsAndContactLines
         );
+        self.keeps_rim = matches!(step.conserved, Conserved::ContentsAndContactLines);
         let is_front = matches!(step.conserved, Conserved::Nothing);
         let ignores_volume = is_front && !self.has_contents;
         let is_flow = match step.conserved {
             Conserved::ByCellData
             | Conserved::Contents
+            | Conserved::ContentsAndContactLines
             | Conserved::ExchangedContents
             | Conserved::ContentsOfBentFlow => self.has_contents,
             Conserved::Volume(volumes) => {

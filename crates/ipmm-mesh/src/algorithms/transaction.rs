@@ -6,6 +6,7 @@ use ipmm_shape::Phase;
 use super::Costs;
 use super::costs::Stopwatch;
 use super::topology::Relabelling;
+use super::walls::corners_on_rim;
 use crate::Error;
 use crate::bulk::Bulk;
 use crate::embedding::Embedding;
@@ -46,6 +47,10 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) events_if_bent: Option<usize>,
     /// Whether the phases hold something that must be kept: cell data, or what the caller has said.
     pub(super) has_contents: bool,
+    /// Whether the caller decides where the rim goes.
+    pub(super) keeps_rim: bool,
+    /// The corners of the wall at which a point of the rim may have taken the place of their vertex.
+    pub(super) lent_corners: Vec<[f64; D]>,
     fields: &'a mut Fields<D>,
     is_committed: bool,
 }
@@ -61,6 +66,8 @@ impl<const D: usize> Parts<'_, D> {
         resolution.begin();
         let (relabelling, absorbed, wall_reach, needs_round) = Default::default();
         Transaction {
+            keeps_rim: false,
+            lent_corners: corners_on_rim(surface, bulk),
             surface,
             bulk,
             remesher,

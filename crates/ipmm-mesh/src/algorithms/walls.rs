@@ -1,16 +1,32 @@
 //! The steps that a wall adds: trimming the surface, making room for its rim, and keeping the wall in the mesh.
 
-use ipmm_delaunay::Cell;
+use ipmm_delaunay::{Cell, Location};
 use ipmm_geometry::{Vector, circumsphere};
 
 use super::transaction::Transaction;
 use crate::Error;
-use crate::bulk::{BackgroundVertex, Layer};
+use crate::bulk::{BackgroundVertex, Bulk, Layer};
 use crate::contact::Trimming;
 use crate::embedding::Breach;
 use crate::fields::BEHIND_WALL;
 use crate::remesh::TUNING;
-use crate::surface::{Facet, Point};
+use crate::surface::{Facet, Point, Surface};
+
+/// The corners of the wall on which a point of the rim lies.
+pub(super) fn corners_on_rim<const D: usize>(
+    surface: &Surface<D>,
+    bulk: &Bulk<D>,
+) -> Vec<[f64; D]> {
+    let Some(wall) = bulk.wall().filter(|_| D == 2 && surface.has_met_wall()) else {
+        return Vec::new();
+    };
+    surface
+        .rim()
+        .map(|point| surface.at(point))
+        .filter(|&place| wall.is_corner(place))
+        .map(Into::into)
+        .collect()
+}
 
 impl<const D: usize> Transaction<'_, D> {
     /// Notes whether the surface, whose points have just gone `distance` at most, may have met the wall.
@@ -32,10 +48,11 @@ impl<const D: usize> Transaction<'_, D> {
     /// The same, and the facets at the `lost` points go in any case.
     fn trim_with(&mut self, back: f64, ruptures: bool, lost: Vec<Point>) {
         let books_volume = self.relabelling.keeps_volume && self.has_contents;
-        let Self { surface, bulk, remesher, .. } = self;
+        let Self { surface, bulk, remesher, keeps_rim, .. } = self;
         let (Some(wall), Some(reach)) = (bulk.wall(), self.wall_reach) else { return };
         let length = remesher.edge_length();
-        let mut trimming = Trimming { surface, wall, length, reach, books_volume };
+        let mut trimming =
+            Trimming { surface, wall, length, reach, books_volume, keeps_rim: *keeps_rim };
         if ruptures {
             trimming.rupture(|scale| remesher.rupture_thickness(scale));
         }
@@ -199,6 +216,31 @@ impl<const D: usize> Transaction<'_, D> {
             .chain(in_cell.iter().copied())
             .filter(is_apart)
             .collect()
+    }
+
+    /// Takes out the vertex of each corner on which a point of the rim is about to land.
+    pub(super) fn lend_corners(&mut self) -> Result<(), Error> {
+        for corner in corners_on_rim(self.surface, self.bulk) {
+            let Ok(Location::Vertex(vertex)) = self.bulk.triangulation().locate(corner, None)
+            else {
+                continue;
+            };
+            if self.embedding.point(vertex).is_none() {
+                self.bulk.triangulation_mut().remove(vertex)?;
+                self.lent_corners.push(corner);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the corners that the rim has left their vertices back.
+    pub(super) fn return_corners(&mut self) -> Result<(), Error> {
+        for &corner in &self.lent_corners {
+            if !matches!(self.bulk.triangulation().locate(corner, None)?, Location::Vertex(_)) {
+                self.bulk.triangulation_mut().insert(corner, None)?;
+            }
+        }
+        Ok(())
     }
 
     /// Sets aside the vertices of the wall that the rim is about to run into.

@@ -182,6 +182,16 @@ impl<const D: usize> Wall<D> {
         self.edge_near(&foot, reach).map_or(foot.point, |edge| edge.0)
     }
 
+    /// Whether a point is exactly at a sharp corner of a planar wall that has cells behind it.
+    pub(crate) fn is_corner(&self, point: Vector<D>) -> bool {
+        let facets = self
+            .tree
+            .meeting(Bounds::around([point]))
+            .filter(|&facet| self.corners(facet).contains(&point));
+        let normals: Vec<_> = facets.map(|facet| self.normals[facet]).collect();
+        D == 2 && !self.outline.is_box && matches!(normals[..], [a, b] if a.dot(&b) <= WALL_EDGE)
+    }
+
     /// Takes a point of the wall at least `gap` away from its corners, which are vertices for good.
     pub(crate) fn off_corners(&self, point: Vector<D>, gap: f64) -> Vector<D> {
         let (mut planes, mut last) = (WallPlanes::default(), Vector::zeros());

@@ -41,6 +41,9 @@ impl<const D: usize> Trimming<'_, D> {
     }
 
     pub(super) fn place_rim(&mut self, point: Point, position: Vector<D>) {
+        if self.keeps_rim && self.wall.is_corner(position) {
+            return self.place(point, position);
+        }
         self.place(
             point,
             self.wall.off_corners(position, self.own_gap(point, TUNING.off_corner[0])),
@@ -108,7 +111,10 @@ impl<const D: usize> Trimming<'_, D> {
         planes: &WallPlanes<D>,
         position: Vector<D>,
     ) -> Option<Vector<D>> {
-        if self.wall.outline().is_box || planes.normals().count() < D - 1 {
+        if self.wall.outline().is_box
+            || (self.keeps_rim && D == 2)
+            || planes.normals().count() < D - 1
+        {
             return None;
         }
 

@@ -18,6 +18,8 @@ pub(crate) struct Trimming<'a, const D: usize> {
     /// No point has gone further beyond the wall.
     pub(crate) reach: f64,
     pub(crate) books_volume: bool,
+    /// Whether a solver decides where the rim goes.
+    pub(crate) keeps_rim: bool,
 }
 
 impl<const D: usize> Trimming<'_, D> {
@@ -31,7 +33,11 @@ impl<const D: usize> Trimming<'_, D> {
             let is_thinning =
                 self.surface.way(point).dot(&foot.normal) > TUNING.least_thinning * thickness;
             let faces_wall = self.normal(point).dot(&foot.normal).abs() > WALL_EDGE;
+            let is_near = |end: Point| {
+                TUNING.thinnest_wedge * (self.surface.at(end) - foot.point).norm() < foot.distance
+            };
             if is_thinning
+                && !(self.keeps_rim && self.surface.rim().any(is_near))
                 && faces_wall
                 && !self.surface.is_on_rim(point)
                 && self.wall.surrounds(self.surface.at(point))

@@ -123,6 +123,8 @@ pub(crate) struct Tuning {
     pub(crate) jitter: f64,
 
     // Walls
+    /// The slope from the rim (3°) above which a solver that keeps its contact lines has a wedge there, and no film.
+    pub(crate) thinnest_wedge: f64,
     /// A point this close to the wall has reached it.
     pub(crate) touching: f64,
     /// One that was put on the wall is this close at least.
@@ -271,6 +273,7 @@ pub(crate) const TUNING: Tuning = Tuning {
     flat_cell: 1e-3,
     finer_parts: 4,
     jitter: 1e-7,
+    thinnest_wedge: 0.05,
     touching: 0.01,
     on_wall: 1e-6,
 

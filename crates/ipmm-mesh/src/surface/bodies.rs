@@ -207,6 +207,13 @@ fn classify<const D: usize>(
     if before.has_rim || after.has_rim {
         let (has_merged, has_split) = (merged + cavities_lost > 0, split + cavities_made > 0);
         let has_changed = !has_merged && !has_split && more_euler != 0;
+        let is_on_axis = |&point: &Point| {
+            surface.point_lives(point) && surface.is_axisymmetric() && surface.at(point)[1] == 0.0
+        };
+        if !before.has_rim && patch.points(surface).iter().any(is_on_axis) {
+            // The axis is no wall: a neck has parted there, or a ring has closed.
+            return vec![if has_split { EventKind::PinchOff } else { EventKind::HoleCloses }];
+        }
         let has_left = has_changed && (!after.has_rim || (D == 3 && more_euler > 0));
         return happened([
             (EventKind::Merge, has_merged),

@@ -74,6 +74,10 @@ impl<C: Clone> Conditions<C> {
         Ok(Self { by_tag, by_side: SIDES[..2 * D].iter().map(of_side).collect::<Result<_>>()? })
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = &C> {
+        self.by_tag.iter().map(|tagged| &tagged.1).chain(&self.by_side)
+    }
+
     /// A group goes before a side.
     pub(super) fn at<const D: usize>(&self, tag: i32, normal: [f64; D]) -> &C {
         let tagged = self.by_tag.iter().find(|known| known.0 == tag);

@@ -18,11 +18,11 @@ pub(super) fn is_variable(name: &str) -> bool {
     [&AXES[..], &NORMAL, &CURVATURE, &["t"]].concat().contains(&name)
 }
 
-fn in_place_and_time<const D: usize>(entry: &Entry) -> Result<Watched> {
+pub(super) fn in_place_and_time<const D: usize>(entry: &Entry) -> Result<Watched> {
     entry.watched(&[&AXES[..D], &["t"]].concat())
 }
 
-fn place_and_time<const D: usize>(position: [f64; D], time: f64) -> [f64; 4] {
+pub(super) fn place_and_time<const D: usize>(position: [f64; D], time: f64) -> [f64; 4] {
     let mut values = [time; 4];
     values[..D].copy_from_slice(&position);
     values

@@ -2,12 +2,13 @@
 
 use std::array::from_fn;
 
-use ipmm::fem::{Conductor, FlowBoundary, Heat, HeatBoundary, NavierStokes, Problem, ViscousFluid};
+use ipmm::fem::{Conductor, Heat, HeatBoundary, NavierStokes, Problem, ViscousFluid};
 use ipmm::mesh::{MovingMesh, Phase};
 use ipmm::{Implicit, Simulation};
 
 use super::boundary::{Conditions, Groups};
 use super::document::Entry;
+use super::flow_boundary::with_conditions;
 use super::formulas::{AXES, NORMAL, StateFormulas};
 use super::motion::contact_angle;
 use super::solver::{Solver, by_phase, check_phases};
@@ -23,27 +24,21 @@ struct Setup<'a, const D: usize> {
     initial: Vec<Option<StateFormulas<D>>>,
 }
 
-/// One that has a name, or the formulas of a value.
+/// A condition for heat: one that has a name, or the formula of a temperature.
 #[derive(Clone)]
-enum Condition<B, const D: usize> {
-    Named(B),
+enum Condition<const D: usize> {
+    Named(HeatBoundary),
     Given(StateFormulas<D>),
 }
 
-/// The first of the `names` is the default.
-fn conditions<B: Copy, const D: usize>(
-    root: &Entry,
-    groups: Groups,
-    names: &[(&str, B)],
-    field: (&str, usize),
-) -> Result<Conditions<Condition<B, D>>> {
-    Conditions::read::<D>(root, groups, Condition::Named(names[0].1), &|entry| {
-        if entry.is_table() {
-            return StateFormulas::read(entry, &[field], &[]).map(Condition::Given);
-        }
-        let remedy = format!("or give a value, as in {{ {} = … }}", field.0);
-        entry.choice(names).map(Condition::Named).map_err(|error| error.help(remedy))
-    })
+fn heat_condition<const D: usize>(entry: &Entry) -> Result<Condition<D>> {
+    if entry.is_table() {
+        return StateFormulas::read(entry, &[("temperature", 1)], &[]).map(Condition::Given);
+    }
+    let word = entry
+        .choice(&[("insulated", HeatBoundary::Insulated), ("symmetry", HeatBoundary::Symmetry)]);
+    word.map(Condition::Named)
+        .map_err(|error| error.help("or give a value, as in { temperature = … }"))
 }
 
 /// The two constants of each phase, and its initial data.
@@ -89,22 +84,9 @@ pub(super) fn navier_stokes<'a, const D: usize>(
 ) -> Result<Box<dyn Solver<D> + 'a>> {
     let (table, field) = (root.require("solver")?, ("velocity", D));
     let (fluids, initial) = materials(root, (["density", "viscosity"], ViscousFluid::new), field)?;
-    let names = [
-        ("no_slip", FlowBoundary::NoSlip),
-        ("slip", FlowBoundary::Slip),
-        ("outflow", FlowBoundary::Outflow),
-    ];
-    let conditions = conditions::<_, D>(root, groups, &names, field)?;
-    let mut equation = NavierStokes::new(fluids)
-        .with_surface_tension(surface_tension)
-        .with_contact_angle(contact_angle(&table)?)
-        .with_gravity(gravity)
-        .with_boundary(move |point| match conditions.at(point.tag, point.normal) {
-            Condition::Named(condition) => *condition,
-            Condition::Given(formulas) => FlowBoundary::Velocity(from_fn(|k| {
-                formulas.component(k, point.position, point.time)
-            })),
-        });
+    let equation =
+        NavierStokes::new(fluids).with_surface_tension(surface_tension).with_gravity(gravity);
+    let mut equation = with_conditions(equation, root, groups, contact_angle(&table)?)?;
     if let Some(force) =
         table.optional("source", |entry| entry.vector::<_, D>(source_formula::<D>))?
     {
@@ -121,8 +103,12 @@ pub(super) fn heat<'a, const D: usize>(
     let (table, field) = (root.require("solver")?, ("temperature", 1));
     let (conductors, initial) =
         materials(root, (["conductivity", "heat_capacity"], Conductor::new), field)?;
-    let conditions =
-        conditions::<_, D>(root, groups, &[("insulated", HeatBoundary::Insulated)], field)?;
+    let conditions = Conditions::read::<D>(
+        root,
+        groups,
+        Condition::Named(HeatBoundary::Insulated),
+        &heat_condition::<D>,
+    )?;
     let melting = table.optional("melting_temperature", Entry::number)?.unwrap_or(0.0);
     let mut equation = Heat::new(conductors, table.require("latent_heat")?.positive()?, melting)
         .with_contact_angle(contact_angle(&table)?)

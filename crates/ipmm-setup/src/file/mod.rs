@@ -4,6 +4,7 @@ mod boundary;
 mod document;
 mod domain;
 mod equations;
+mod flow_boundary;
 mod formulas;
 mod gmsh;
 mod implicit;
@@ -352,6 +353,7 @@ fn build<const D: usize>(
         for entry in solver::unused_phases(root, tracked.as_ref().unwrap_or(&mesh))? {
             warn(&format!("{}: no cell has this phase, so it has no effect", entry.place()));
         }
+        flow_boundary::check_slip_lengths(root, &mesh, warn)?;
         let axis = if settings.axisymmetric { " (the axis takes none)" } else { "" };
         for entry in boundary::unused_conditions(root, &mesh)? {
             let place = entry.place();
