@@ -40,7 +40,7 @@ pub(crate) trait Physics<const D: usize>: Send + Sync {
     fn begin(&self, _elements: &Elements<D>, _fields: &mut Fields<D>) {}
 
     /// The contact lines, and what they do in a step around this time.
-    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim;
+    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim<D>;
 
     /// Solves a stage.
     fn solve(&self, stage: &Stage<D>, workspace: &mut Workspace) -> Result<Answer<D>, Error>;
@@ -51,12 +51,13 @@ pub(crate) trait Physics<const D: usize>: Send + Sync {
     /// The velocities that give the points these speeds.
     fn velocities(&self, front: &Front<D>, speeds: &[f64]) -> Vec<Vector<D>>;
 
-    /// Replaces the volumes that the pieces of the interface sweep in a step with these gains, where it knows better.
+    /// Replaces the volumes that the pieces of the interface sweep in a step, where it knows better. The `growths` of
+    /// the regions begin as the step's gains.
     fn correct_volumes(
         &self,
         _front: &Front<D>,
         _last: &mut Answer<D>,
-        _gains: &[f64],
+        _growths: &mut [f64],
         _by_piece: &mut [f64],
     ) {
     }

@@ -55,7 +55,7 @@ pub(crate) struct Stage<'a, const D: usize> {
     /// Where the path ends, by vertex.
     pub(crate) positions: &'a [Vector<D>],
     pub(crate) front: &'a Front<'a, D>,
-    pub(crate) rim: &'a Rim,
+    pub(crate) rim: &'a Rim<D>,
     /// By point. A greater speed would take it `tau` times the excess beyond the prediction.
     pub(crate) predicted_speeds: &'a [f64],
     /// The solution at the start of the step.

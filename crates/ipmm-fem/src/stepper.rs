@@ -33,6 +33,8 @@ pub(crate) struct Outcome<const D: usize> {
     pub(crate) loads: Loads<D>,
     /// What the equation's accounts have gained.
     pub(crate) gains: Vec<f64>,
+    /// For a fluid, by how much each region is to grow.
+    pub(crate) growths: Vec<f64>,
     pub(crate) outflows: Vec<usize>,
     pub(crate) is_driven: bool,
     pub(crate) iterations: usize,
@@ -51,6 +53,7 @@ impl<const D: usize> Outcome<D> {
             control: state.control,
             loads: state.loads.clone(),
             gains: Vec::new(),
+            growths: Vec::new(),
             outflows: Vec::new(),
             is_driven: true,
             iterations: 0,
@@ -70,7 +73,7 @@ pub(crate) struct Solved<const D: usize> {
 pub(crate) struct Stepper<'a, const D: usize> {
     physics: &'a dyn Physics<D>,
     state: &'a State<D>,
-    rim: Rim,
+    rim: Rim<D>,
     workspace: Workspace,
     /// The mean edge of the interface.
     length: f64,
@@ -153,7 +156,8 @@ impl<'a, const D: usize> Stepper<'a, D> {
         };
         let mut volumes = over_step(&first.fluxes, &second.fluxes);
         let gains = over_step(&first.answer.gains, &second.answer.gains);
-        physics.correct_volumes(&front, &mut second.answer, &gains, &mut volumes);
+        let mut growths = gains.clone();
+        physics.correct_volumes(&front, &mut second.answer, &mut growths, &mut volumes);
         front.correct(&self.rim, &mut targets, &volumes);
 
         // Unlike the initial state, both stages are free of what the remap has added.
@@ -165,6 +169,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
             control: control.after(dt, changes, courant),
             loads: Loads::new(elements, &second.positions, second.answer.loads),
             gains,
+            growths,
             outflows: second.answer.outflows,
             is_driven: first.answer.is_driven || second.answer.is_driven,
             fields: second.answer.fields,
@@ -190,6 +195,7 @@ impl<'a, const D: usize> Stepper<'a, D> {
             control: control.after(dt, Default::default(), 1.0),
             loads: Loads::new(elements, &elements.positions, answer.loads),
             gains: answer.gains.iter().map(|gain| share * dt * gain).collect(),
+            growths: Vec::new(),
             outflows: answer.outflows,
             is_driven: answer.is_driven,
             targets: positions.clone(),

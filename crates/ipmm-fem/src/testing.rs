@@ -138,7 +138,7 @@ pub(crate) fn assemble<const D: usize, const W: usize>(
 }
 
 /// With right angles.
-pub(crate) fn square_rim<const D: usize>(elements: &Elements<D>) -> Rim {
+pub(crate) fn square_rim<const D: usize>(elements: &Elements<D>) -> Rim<D> {
     Rim::new(elements, 0.0, &|_| [std::f64::consts::FRAC_PI_2; 2])
 }
 

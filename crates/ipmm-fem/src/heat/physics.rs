@@ -115,7 +115,7 @@ impl<const D: usize> Physics<D> for Heat<D> {
         self.limit_and_add(elements, fields, &vec![None; elements.node_count()], (0.0, &[]));
     }
 
-    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim {
+    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim<D> {
         let is_mirror = |point: &WallPoint<D>| (self.boundary)(point) == HeatBoundary::Symmetry;
         Rim::new(elements, time, &|point| {
             [if is_mirror(point) { std::f64::consts::FRAC_PI_2 } else { self.contact_angle }; 2]

@@ -32,7 +32,7 @@ use crate::{CellPoint, Coefficients, Term};
 
 const VELOCITY: &str = "velocity";
 pub(crate) const PRESSURE: &str = "pressure";
-/// The volume that all phases but 0 are to keep in a closed domain. It is zero until a step has found that out.
+/// The volume that all phases but 0 should have. It is zero if that is not known, as while they touch an outflow.
 pub(crate) const INNER_VOLUME: &str = "inner_volume";
 /// The energy that steps have made and that has been taken out again, in all.
 const ENERGY_REMOVED: &str = "energy_removed";

@@ -73,7 +73,7 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         &[("force", D), ("pressure", 1), ("flow_rate", 1)]
     }
 
-    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim {
+    fn rim(&self, elements: &Elements<D>, time: f64) -> Rim<D> {
         self.wetting(elements, time)
     }
 
@@ -148,13 +148,16 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         &self,
         front: &Front<D>,
         last: &mut Answer<D>,
-        gains: &[f64],
+        growths: &mut [f64],
         by_piece: &mut [f64],
     ) {
-        volume::match_gains(front, gains, &last.outflows, by_piece);
-        let is_closed = last.outflows.is_empty() && gains.iter().all(|&gain| gain == 0.0);
-        let kept = &mut last.fields.values_mut(INNER_VOLUME)[0];
-        *kept = if is_closed { volume::give_back(front, *kept, by_piece) } else { 0.0 };
+        let (elements, kept) = (front.elements, &mut last.fields.values_mut(INNER_VOLUME)[0]);
+        let may_leave = last
+            .outflows
+            .iter()
+            .any(|&wall| elements.cells[elements.walls[wall].0.cell].phase != 0);
+        *kept = if may_leave { 0.0 } else { volume::give_back(front, *kept, growths) };
+        volume::match_gains(front, growths, &last.outflows, by_piece);
     }
 
     fn lacking_volumes(

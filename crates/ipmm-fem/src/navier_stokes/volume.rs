@@ -112,7 +112,7 @@ pub(super) fn lacking<const D: usize>(
 ) -> Option<Vec<f64>> {
     let (mut wanted, found) = (old.region_volumes(), new.region_volumes());
     let free = free_region(old, &wanted, &outcome.outflows);
-    wanted.iter_mut().zip(&outcome.gains).for_each(|(volume, gain)| *volume += gain);
+    wanted.iter_mut().zip(&outcome.growths).for_each(|(volume, gain)| *volume += gain);
     let is_close = |wanted: f64, found: f64| (wanted - found).abs() <= ROUNDING * found;
     let [before, after] = [(old, &wanted), (new, &found)].map(|(elements, volumes)| {
         let mut regions: Vec<_> = (0..volumes.len()).collect();
@@ -179,23 +179,27 @@ pub(super) fn lacking<const D: usize>(
     by_piece.iter().any(|&volume| volume != 0.0).then_some(by_piece)
 }
 
-/// For a caller that does not ask what is [lacking] after each step: the pieces at the wall, where remeshing cuts them,
-/// get back what the inner phases lack of `kept`. Returns the volume to keep from now on.
-pub(super) fn give_back<const D: usize>(front: &Front<D>, kept: f64, by_piece: &mut [f64]) -> f64 {
+/// Adds what was still [lacking] after the last step, or was never asked for, to the gains: the regions that end on the
+/// wall, where remeshing cuts them, get what the inner phases lack of `kept`. Returns the volume to keep from now on.
+pub(super) fn give_back<const D: usize>(front: &Front<D>, kept: f64, gains: &mut [f64]) -> f64 {
     let (elements, contacts) =
         (front.elements, front.by_piece(|_, point| f64::from(point.is_on_wall())));
-    let volume: f64 = elements.phase_volumes().iter().skip(1).sum();
+    let [volume, gain] = [elements.phase_volumes(), elements.by_phase(gains)]
+        .map(|all| all[1..].iter().sum::<f64>());
     let mut pieces = sides(elements);
     pieces
         .retain(|&piece, [_, outer]| contacts[piece] > 0.0 && elements.region_phases[*outer] == 0);
     if kept == 0.0 || pieces.is_empty() {
-        return volume;
+        return volume + gain;
     } else if (kept - volume).abs() > 2.0 * ROUNDING * kept {
         let (areas, most) =
             (front.by_piece(|_, point| point.sweep), MAX_SHIFT * elements.edge_length());
         let shift = ((kept - volume) / pieces.keys().map(|&piece| areas[piece]).sum::<f64>())
             .clamp(-most, most);
-        pieces.keys().for_each(|&piece| by_piece[piece] += shift * areas[piece]);
+        for (piece, [inner, outer]) in pieces {
+            gains[inner] += shift * areas[piece];
+            gains[outer] -= shift * areas[piece];
+        }
     }
-    kept
+    kept + gain
 }

@@ -51,7 +51,7 @@ impl<const D: usize> NavierStokes<D> {
         Some(if inflow >= 0.0 { Contact::Held } else { Contact::Free })
     }
 
-    pub(super) fn wetting(&self, elements: &Elements<D>, time: f64) -> Rim {
+    pub(super) fn wetting(&self, elements: &Elements<D>, time: f64) -> Rim<D> {
         let (mut rim, mut undecided) =
             (Rim::new(elements, time, &|point| self.angles(point)), Vec::new());
         rim.can_pin = self.surface_tension > 0.0;
@@ -67,9 +67,8 @@ impl<const D: usize> NavierStokes<D> {
                     .iter()
                     .map(|point| self.angles(point))
                     .any(|own| own[0] < own[1]);
-                undecided.extend(
-                    (rim.can_pin && (has_range || ridge.is_on_edge(elements))).then_some(point),
-                );
+                undecided
+                    .extend((rim.can_pin && (has_range || ridge.is_on_edge())).then_some(point));
             }
         }
         undecided.retain(|&point| rim.contacts[point] == Contact::Sliding);

@@ -72,7 +72,7 @@ impl<const D: usize> Point<D> {
 
 impl<'a, const D: usize> Front<'a, D> {
     /// With the vertices at these positions.
-    pub(crate) fn new(elements: &'a Elements<D>, positions: &[Vector<D>], rim: &Rim) -> Self {
+    pub(crate) fn new(elements: &'a Elements<D>, positions: &[Vector<D>], rim: &Rim<D>) -> Self {
         let facets: Vec<_> = elements
             .interface
             .iter()
@@ -105,7 +105,7 @@ impl<'a, const D: usize> Front<'a, D> {
                 let (gradient, cosine) = ridge.wetting(elements, positions, point.contact);
                 point.wetted_gradient += gradient;
                 point.young_gradient += gradient * cosine;
-                ridge.add_planes(elements, point.contact, &mut point.planes);
+                ridge.add_planes(point.contact, &mut point.planes);
             }
         }
         let mut inner_neighbours = Vec::new();
@@ -261,7 +261,7 @@ impl<'a, const D: usize> Front<'a, D> {
     }
 
     /// Shifts each piece evenly, until on straight paths from here to `ends` it sweeps this volume. The ends stop at corners.
-    pub(crate) fn correct(&self, rim: &Rim, ends: &mut [Vector<D>], volumes: &[f64]) {
+    pub(crate) fn correct(&self, rim: &Rim<D>, ends: &mut [Vector<D>], volumes: &[f64]) {
         /// Of Newton's method. The defect is of third order in the step, and each gains a factor of ten at least.
         const ROUNDS: usize = 3;
         /// In edges. A body that is about to vanish may have less volume than it is to lose.

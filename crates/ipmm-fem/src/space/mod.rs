@@ -4,6 +4,7 @@ mod basis;
 mod cell;
 mod elements;
 mod front;
+mod outline;
 mod rim;
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,7 @@
 
 use ipmm_geometry::{Direction, Vector, WALL_EDGE, WallPlanes, centroid, revolution};
 
+use super::outline::{corner_within, smooth_normal};
 use super::{Elements, WallPoint};
 
 /// A point that ends a step within this share of an edge from the corner ahead of it has reached that corner.
@@ -23,89 +24,71 @@ pub(crate) enum Contact {
 
 /// A point of the contact line in 2D, and an edge of it in 3D.
 #[derive(Clone, Debug)]
-pub(crate) struct Ridge {
+pub(crate) struct Ridge<const D: usize> {
     /// Its `D − 1` points.
     pub(crate) points: Vec<usize>,
     /// The facets of the wall beside it: that of the higher phase, which counts as wet, and the dry one.
     pub(crate) walls: [usize; 2],
     /// The cosines of the receding and the advancing angle.
     pub(crate) cosines: [f64; 2],
+    /// The normals of the wall on those two sides. Where that is curved, both are the one of the smooth wall.
+    normals: [Vector<D>; 2],
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Rim {
+pub(crate) struct Rim<const D: usize> {
     /// When its angles hold.
     pub(crate) time: f64,
-    pub(crate) ridges: Vec<Ridge>,
+    pub(crate) ridges: Vec<Ridge<D>>,
     /// By point of the interface. Those off the wall count as sliding.
     pub(crate) contacts: Vec<Contact>,
     /// Whether corners stop the points, until these are told to go on.
     pub(crate) can_pin: bool,
 }
 
-impl Ridge {
-    fn corners<const D: usize>(
-        &self,
-        elements: &Elements<D>,
-        positions: &[Vector<D>],
-    ) -> Vec<Vector<D>> {
+impl<const D: usize> Ridge<D> {
+    fn corners(&self, elements: &Elements<D>, positions: &[Vector<D>]) -> Vec<Vector<D>> {
         self.points.iter().map(|&point| positions[elements.points[point] as usize]).collect()
     }
 
     /// Its middle, as a point of its wet and of its dry facet.
-    pub(crate) fn wall_points<const D: usize>(
-        &self,
-        elements: &Elements<D>,
-        time: f64,
-    ) -> [WallPoint<D>; 2] {
+    pub(crate) fn wall_points(&self, elements: &Elements<D>, time: f64) -> [WallPoint<D>; 2] {
         let position = centroid(&self.corners(elements, &elements.positions)).into();
         self.walls.map(|wall| WallPoint { position, ..WallPoint::in_middle(elements, wall, time) })
     }
 
     /// Whether it lies on a sharp edge of the wall.
-    pub(crate) fn is_on_edge<const D: usize>(&self, elements: &Elements<D>) -> bool {
-        let [wet, dry] = self.walls.map(|wall| elements.wall_normal(wall));
-        wet.dot(&dry) <= WALL_EDGE
+    pub(crate) fn is_on_edge(&self) -> bool {
+        self.normals[0].dot(&self.normals[1]) <= WALL_EDGE
     }
 
     /// Adds the faces that a point of it moves on.
-    pub(super) fn add_planes<const D: usize>(
-        &self,
-        elements: &Elements<D>,
-        contact: Contact,
-        planes: &mut WallPlanes<D>,
-    ) {
-        let walls = match contact {
-            Contact::Receding => &self.walls[..1],
-            Contact::Advancing => &self.walls[1..],
-            _ => &self.walls[..],
+    pub(super) fn add_planes(&self, contact: Contact, planes: &mut WallPlanes<D>) {
+        let normals = match contact {
+            Contact::Receding => &self.normals[..1],
+            Contact::Advancing => &self.normals[1..],
+            _ => &self.normals[..],
         };
-        walls.iter().for_each(|&wall| _ = planes.add(elements.wall_normal(wall)));
+        normals.iter().for_each(|&normal| _ = planes.add(normal));
     }
 
     /// The gradient of the wetted area by one of its points, and the cosine of that point's angle.
-    pub(super) fn wetting<const D: usize>(
+    pub(super) fn wetting(
         &self,
         elements: &Elements<D>,
         positions: &[Vector<D>],
         contact: Contact,
     ) -> (Vector<D>, f64) {
-        let ([wet, dry], corners) =
-            (self.wall_points(elements, 0.0), self.corners(elements, positions));
+        let ([wet, dry], corners) = (self.normals, self.corners(elements, positions));
         let [behind, ahead] =
             self.walls.map(|wall| Vector::from(WallPoint::in_middle(elements, wall, 0.0).position));
+        let middle = centroid(&self.corners(elements, &elements.positions));
         let (normal, across, cosine) = match contact {
-            Contact::Receding => {
-                (wet.normal.into(), Vector::from(wet.position) - behind, self.cosines[0])
+            Contact::Receding => (wet, middle - behind, self.cosines[0]),
+            Contact::Advancing => (dry, ahead - middle, self.cosines[1]),
+            _ => {
+                ((wet + dry).direction(), ahead - behind, self.cosines[0].midpoint(self.cosines[1]))
             }
-            Contact::Advancing => {
-                (dry.normal.into(), ahead - Vector::from(wet.position), self.cosines[1])
-            }
-            _ => (
-                (Vector::from(wet.normal) + Vector::from(dry.normal)).direction(),
-                ahead - behind,
-                self.cosines[0].midpoint(self.cosines[1]),
-            ),
         };
         let without = |vector: Vector<D>, axis: Vector<D>| vector - axis * vector.dot(&axis);
         let (edge, across) =
@@ -118,9 +101,9 @@ impl Ridge {
     }
 }
 
-impl Rim {
+impl<const D: usize> Rim<D> {
     /// With all points sliding. `angles` gives the receding and the advancing angle.
-    pub(crate) fn new<const D: usize>(
+    pub(crate) fn new(
         elements: &Elements<D>,
         time: f64,
         angles: &dyn Fn(&WallPoint<D>) -> [f64; 2],
@@ -143,11 +126,17 @@ impl Rim {
         ipmm_geometry::sort_by(&mut sides, Ord::cmp);
         let ridge = |pair: &[(Vec<usize>, u16, usize)]| {
             let (dry, wet) = (pair.first()?, pair.last()?);
-            let mut ridge = (dry.1 < wet.1).then(|| Ridge {
-                points: wet.0.clone(),
-                walls: [wet.2, dry.2],
+            let (points, walls) = (dry.1 < wet.1).then(|| (wet.0.clone(), [wet.2, dry.2]))?;
+            let mut ridge = Ridge {
+                points,
+                walls,
                 cosines: [0.0; 2],
-            })?;
+                normals: walls.map(|wall| elements.wall_normal(wall)),
+            };
+            if D == 2 && !ridge.is_on_edge() {
+                ridge.normals =
+                    [smooth_normal(elements, elements.points[ridge.points[0]], walls); 2];
+            }
             let [wet, dry] = ridge.wall_points(elements, time);
             ridge.cosines = [angles(&wet)[0], angles(&dry)[1]].map(libm::cos);
             Some(ridge)
@@ -171,11 +160,7 @@ impl Rim {
 
     /// Holds the points that would pass the corner of an obstacle on their way to `ends` at that corner, and those that
     /// would go against their contact where they are. In 3D the mesh stops them at an edge.
-    pub(crate) fn stop_at_corners<const D: usize>(
-        &mut self,
-        elements: &Elements<D>,
-        ends: &mut [Vector<D>],
-    ) {
+    pub(crate) fn stop_at_corners(&mut self, elements: &Elements<D>, ends: &mut [Vector<D>]) {
         let reach = AT_CORNER * elements.edge_length();
         for ridge in self.ridges.iter().filter(|_| self.can_pin) {
             for &point in &ridge.points {
@@ -203,30 +188,4 @@ impl Rim {
             }
         }
     }
-}
-
-/// The first corner of an obstacle on a way of some length along a planar wall, from a vertex through one of its facets.
-fn corner_within<const D: usize>(
-    elements: &Elements<D>,
-    mut vertex: u32,
-    mut wall: usize,
-    mut length: f64,
-) -> Option<Vector<D>> {
-    let at = |vertex: u32| elements.positions[vertex as usize];
-    let other_end = |wall: usize, vertex: u32| {
-        elements.walls[wall].0.nodes[usize::from(elements.walls[wall].0.nodes[0] == vertex)]
-    };
-    for _ in 0..elements.walls.len() {
-        let end = other_end(wall, vertex);
-        length -= (at(end) - at(vertex)).norm();
-        let is_next =
-            |&next: &usize| next != wall && elements.walls[next].0.nodes[..2].contains(&end);
-        let next = (length >= 0.0).then(|| (0..elements.walls.len()).find(is_next))??;
-        if elements.wall_normal(wall).dot(&elements.wall_normal(next)) <= WALL_EDGE {
-            return (elements.wall_normal(wall).dot(&(at(other_end(next, end)) - at(end))) > 0.0)
-                .then(|| at(end));
-        }
-        (vertex, wall) = (end, next);
-    }
-    None
 }

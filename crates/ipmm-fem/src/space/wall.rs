@@ -6,7 +6,7 @@ use super::Elements;
 use crate::algebra::Sparse;
 
 /// Facets whose normals are closer than this cosine are one plane but for rounding.
-const FLAT: f64 = 1.0 - 1e-12;
+pub(super) const FLAT: f64 = 1.0 - 1e-12;
 /// So many layers of vertices follow the interface, which a step moves by about one. All other cells need no remap.
 const LAYERS: usize = 6;
 /// Gauss and Seidel's double sweeps, which spread a motion over those layers.

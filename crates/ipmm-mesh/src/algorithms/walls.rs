@@ -243,9 +243,28 @@ impl<const D: usize> Transaction<'_, D> {
         Ok(())
     }
 
+    /// Tells which vertices of the wall stay although the rim is near. For a solver that keeps its contact lines the
+    /// domain must keep its shape, so a kink goes only while the rim passes it.
+    fn kept_kinks(&self) -> impl Fn([f64; D]) -> bool + use<D> {
+        let (wall, gap) = (
+            self.bulk.shared_wall().filter(|_| self.keeps_rim),
+            TUNING.touching * self.remesher.edge_length(),
+        );
+        let rim: Vec<_> = wall
+            .iter()
+            .flat_map(|_| self.surface.rim())
+            .map(|point| self.surface.at(point))
+            .collect();
+        move |point| {
+            wall.as_ref().is_some_and(|wall| wall.is_kink(point.into()))
+                && rim.iter().all(|own| (own - Vector::from(point)).norm() > gap)
+        }
+    }
+
     /// Sets aside the vertices of the wall that the rim is about to run into.
     pub(super) fn clear_rim(&mut self) -> Result<(), Error> {
         let radius = TUNING.clearance_on_wall[0] * self.remesher.thresholds().clearance;
+        let is_kept = self.kept_kinks();
         for point in self.surface.rim() {
             let (centre, ring) = (self.surface.at(point), self.surface.ring(point));
             let shortest = ring
@@ -259,7 +278,7 @@ impl<const D: usize> Transaction<'_, D> {
                 &|_| true,
             )?;
             self.bulk.hide_around(Layer::Wall, centre, radius, &|point| {
-                (Vector::from(point) - centre).norm() < radius
+                (Vector::from(point) - centre).norm() < radius && !is_kept(point)
             })?;
             self.bulk.remove_steiner_vertices(&|point| (point - centre).norm() < radius)?;
         }
@@ -270,6 +289,8 @@ impl<const D: usize> Transaction<'_, D> {
     pub(super) fn cover_rim(&mut self) -> Result<Vec<BackgroundVertex>, Error> {
         let clearance = TUNING.clearance_on_wall[1] * self.remesher.thresholds().clearance;
         self.bulk.parts_mut(Layer::Wall).1.cover_rim(self.surface, clearance);
+        let is_kept = self.kept_kinks();
+        self.bulk.parts_mut(Layer::Wall).1.spare(&is_kept);
         self.bulk.hide_covered(Layer::Wall)
     }
 }

@@ -138,6 +138,11 @@ impl<const D: usize> Bulk<D> {
         self.wall.as_deref()
     }
 
+    /// The wall, for use while the bulk is edited.
+    pub(crate) fn shared_wall(&self) -> Option<Arc<Wall<D>>> {
+        self.wall.clone()
+    }
+
     #[inline]
     pub(crate) fn background(&self) -> &BackgroundVertices<D> {
         self.layer(Layer::Inner)

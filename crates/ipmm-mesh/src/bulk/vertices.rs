@@ -187,6 +187,12 @@ impl<const D: usize> BackgroundVertices<D> {
         }
     }
 
+    /// Takes the marks off those that are to stay.
+    pub(crate) fn spare(&mut self, is_spared: &dyn Fn([f64; D]) -> bool) {
+        let spared = self.covered.extract_if(.., |own| is_spared(self.points[own.index()]));
+        spared.for_each(|own| self.is_covered[own.index()] = false);
+    }
+
     /// Those in the mesh that lie in or near a ball, ascending.
     pub(super) fn present_around(&self, centre: Vector<D>, radius: f64) -> Vec<BackgroundVertex> {
         let mut found = Vec::new();

@@ -182,14 +182,25 @@ impl<const D: usize> Wall<D> {
         self.edge_near(&foot, reach).map_or(foot.point, |edge| edge.0)
     }
 
-    /// Whether a point is exactly at a sharp corner of a planar wall that has cells behind it.
-    pub(crate) fn is_corner(&self, point: Vector<D>) -> bool {
+    /// The cosine of the angle by which a planar wall with cells behind it bends at exactly this point.
+    fn bend(&self, point: Vector<D>) -> f64 {
         let facets = self
             .tree
             .meeting(Bounds::around([point]))
             .filter(|&facet| self.corners(facet).contains(&point));
-        let normals: Vec<_> = facets.map(|facet| self.normals[facet]).collect();
-        D == 2 && !self.outline.is_box && matches!(normals[..], [a, b] if a.dot(&b) <= WALL_EDGE)
+        match facets.map(|facet| self.normals[facet]).collect::<Vec<_>>()[..] {
+            [a, b] if D == 2 && !self.outline.is_box => a.dot(&b),
+            _ => 1.0,
+        }
+    }
+
+    pub(crate) fn is_corner(&self, point: Vector<D>) -> bool {
+        self.bend(point) <= WALL_EDGE
+    }
+
+    /// Whether the domain would change without a vertex at this point.
+    pub(crate) fn is_kink(&self, point: Vector<D>) -> bool {
+        self.bend(point) < 1.0 - ROUNDING
     }
 
     /// Takes a point of the wall at least `gap` away from its corners, which are vertices for good.

@@ -83,7 +83,14 @@ impl<const D: usize> Domain<'_, D> {
         if !surface.has_met_wall() || self.bulk.wall().is_none_or(|wall| wall.outline().is_box) {
             return Vec::new();
         }
-        let is_behind = |cell: Cell| known(cell).unwrap_or_else(|| self.is_behind_wall(cell));
+        // What is known of a new cell's slot is about some earlier cell.
+        let mut new = triangulation.created_cells().to_vec();
+        new.sort_unstable();
+        let is_behind = |cell: Cell| {
+            known(cell)
+                .filter(|_| new.binary_search(&cell).is_err())
+                .unwrap_or_else(|| self.is_behind_wall(cell))
+        };
         let cells = triangulation
             .created_cells()
             .iter()
