@@ -27,3 +27,4 @@ mod support;
 mod topology;
 mod triangulate;
 mod walls;
+mod wetting;

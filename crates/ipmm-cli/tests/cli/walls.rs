@@ -76,7 +76,7 @@ fn ell(n: usize) -> String {
     )
 }
 
-fn with_ell() -> Folder {
+pub(crate) fn with_ell() -> Folder {
     let folder = Folder::new();
     folder.write("cases/ell.msh", ell(10));
     folder

@@ -98,7 +98,7 @@ impl<T: Entry> Sparse<T> {
         columns.map(|&column| column as usize).zip(&self.values[self.places(row)])
     }
 
-    pub(super) fn row_mut(&mut self, row: usize) -> impl Iterator<Item = (usize, &mut T)> {
+    pub(crate) fn row_mut(&mut self, row: usize) -> impl Iterator<Item = (usize, &mut T)> {
         let places = self.places(row);
         self.columns[places.clone()].iter().map(|&j| j as usize).zip(&mut self.values[places])
     }

@@ -176,12 +176,12 @@ impl<const D: usize> Form<D, D> for GradDiv<'_, D> {
     }
 }
 
-/// The weight, less that of phase 0, from whose hydrostatic pressure the pressure is reckoned.
+/// The weight, less that of the [reference](NavierStokes::reference_density).
 pub(super) struct Buoyancy<'a, const D: usize>(pub(super) &'a NavierStokes<D>);
 
 impl<const D: usize> Form<D, D> for Buoyancy<'_, D> {
     fn add_cell(&self, view: &CellView<D>, system: &mut CellSystem<D>) -> Result<(), Error> {
-        let excess = self.0.density(view.cell.phase) - self.0.density(0);
+        let excess = self.0.density(view.cell.phase) - self.0.reference_density();
         // The pressure acts on a crushed cell's true volume, and so must its weight.
         let force = self.0.gravity * (excess * view.geometry.signed_volume / view.geometry.volume);
         system

@@ -17,6 +17,7 @@ mod schur;
 mod tension;
 #[cfg(test)]
 mod tests;
+mod void;
 mod volume;
 mod walls;
 mod wetting;
@@ -37,17 +38,28 @@ pub(crate) const INNER_VOLUME: &str = "inner_volume";
 /// The energy that steps have made and that has been taken out again, in all.
 const ENERGY_REMOVED: &str = "energy_removed";
 
+/// A void is solved as a fluid with these shares of the least density and viscosity. Its velocity is then a smooth
+/// continuation of the others', which it does not disturb.
+const VOID_SHARES: [f64; 2] = [1e-15, 1e-6];
+
 /// A Newtonian fluid.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ViscousFluid {
     density: f64,
     viscosity: f64,
+    is_void: bool,
 }
 
 impl ViscousFluid {
     /// The viscosity is the dynamic one. Both must be above zero.
     pub fn new(density: f64, viscosity: f64) -> Self {
-        Self { density, viscosity }
+        Self { density, viscosity, is_void: false }
+    }
+
+    /// No fluid at all, beside which the interface is a free surface. The largest region of void has no pressure, and
+    /// any other is a pocket that keeps its volume.
+    pub fn void() -> Self {
+        Self { density: 0.0, viscosity: 0.0, is_void: true }
     }
 }
 
@@ -73,8 +85,20 @@ impl<const D: usize> fmt::Debug for NavierStokes<D> {
 impl<const D: usize> NavierStokes<D> {
     /// By phase. There are no forces at first, and all walls are without slip.
     pub fn new(fluids: impl IntoIterator<Item = ViscousFluid>) -> Self {
+        let mut fluids: Vec<_> = fluids.into_iter().collect();
+        let least = |of: fn(&ViscousFluid) -> f64| {
+            fluids.iter().filter(|fluid| !fluid.is_void).map(of).fold(f64::NAN, f64::min)
+        };
+        let stand_in = (
+            VOID_SHARES[0] * least(|fluid| fluid.density),
+            VOID_SHARES[1] * least(|fluid| fluid.viscosity),
+        );
+        fluids
+            .iter_mut()
+            .filter(|fluid| fluid.is_void)
+            .for_each(|void| (void.density, void.viscosity) = stand_in);
         Self {
-            fluids: fluids.into_iter().collect(),
+            fluids,
             surface_tension: 0.0,
             contact_angle: std::f64::consts::FRAC_PI_2,
             contact_angles: None,
@@ -155,6 +179,20 @@ impl<const D: usize> NavierStokes<D> {
 
     fn density(&self, phase: Phase) -> f64 {
         self.fluids.get(usize::from(phase)).map_or(0.0, |fluid| fluid.density)
+    }
+
+    /// The density whose hydrostatic pressure the pressure is reckoned from: that of phase 0, or of a void.
+    fn reference_density(&self) -> f64 {
+        self.fluids.iter().find(|fluid| fluid.is_void).map_or(self.density(0), |void| void.density)
+    }
+
+    /// The largest region of void, whose volume is free.
+    fn open_void(&self, elements: &Elements<D>) -> Option<usize> {
+        let is_void =
+            |&region: &usize| self.fluids[usize::from(elements.region_phases[region])].is_void;
+        let mut voids = (0..elements.region_phases.len()).filter(is_void).peekable();
+        let volumes = voids.peek().map(|_| elements.region_volumes())?;
+        voids.max_by(|&a, &b| volumes[a].total_cmp(&volumes[b]))
     }
 
     fn fluid(&self, elements: &Elements<D>, cell: usize) -> ViscousFluid {

@@ -94,7 +94,7 @@ impl<const D: usize> NavierStokes<D> {
                     cell.pressures[side.places[k % D]] as usize,
                 )
             };
-            let weight = self.gravity * (self.density(cell.phase) - self.density(0));
+            let weight = self.gravity * (self.density(cell.phase) - self.reference_density());
             corners.extend((0..D).map(own));
             links.extend((0..D).map(|k| {
                 (

@@ -4,6 +4,7 @@ use ipmm_geometry::{Amount, Phase, Vector};
 
 use super::bulk::{Buoyancy, Convection, GradDiv, Incompressibility, TransposedStress};
 use super::tension::{self, SurfaceTension};
+use super::void::OpenVoid;
 use super::volume;
 use super::walls::Walls;
 use super::{ENERGY_REMOVED, INNER_VOLUME, NavierStokes, PRESSURE, VELOCITY, ViscousFluid};
@@ -27,7 +28,11 @@ impl<const D: usize> NavierStokes<D> {
             [("volume", volume), ("mass", self.density(phase) * volume)]
                 .map(|(name, value)| Amount::new(name, Some(phase), value))
         };
-        (0..).zip(volumes).flat_map(both).collect()
+        (0..)
+            .zip(volumes)
+            .filter(|own| !self.fluids[usize::from(own.0)].is_void)
+            .flat_map(both)
+            .collect()
     }
 }
 
@@ -51,7 +56,7 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         Fields(vec![
             Field::zeros(VELOCITY, Space::Quadratic, D, elements),
             // An outflow then has the hydrostatic pressure of phase 0.
-            Field { offset_slope: self.gravity * self.density(0), ..pressure },
+            Field { offset_slope: self.gravity * self.reference_density(), ..pressure },
             Field::zeros(INNER_VOLUME, Space::Global, 1, elements),
             Field::zeros(ENERGY_REMOVED, Space::Global, 1, elements),
         ])
@@ -93,6 +98,7 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
                 (stage.time, stage.boundary_corrections),
             )?,
         );
+        let void = OpenVoid(self.open_void(elements));
         let material =
             |phase: Phase| [self.density(phase), self.fluids[usize::from(phase)].viscosity];
         let added = Pointwise {
@@ -113,12 +119,14 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
                 &added,
                 &SurfaceTension(self),
                 &walls,
+                &void,
             ],
             constraints: &walls.constraints,
-            schur: &|_| self.cahouet_chabard(stage, &walls.outflows()),
+            schur: &|_| self.cahouet_chabard(stage, &walls.outflows(), void),
         };
         let (mut fields, reactions) = block.solve(stage, workspace)?;
-        if walls.outflows().is_empty() {
+        void.pressures(elements).for_each(|row| fields.values_mut(PRESSURE)[row] = 0.0);
+        if walls.outflows().is_empty() && void.0.is_none() {
             let pressures = fields.values_mut(PRESSURE);
             let mean = pressures.iter().sum::<f64>() / pressures.len() as f64;
             pressures.iter_mut().for_each(|pressure| *pressure -= mean);
@@ -156,8 +164,15 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
             .outflows
             .iter()
             .any(|&wall| elements.cells[elements.walls[wall].0.cell].phase != 0);
-        *kept = if may_leave { 0.0 } else { volume::give_back(front, *kept, growths) };
-        volume::match_gains(front, growths, &last.outflows, by_piece);
+        let void = self.open_void(elements);
+        // The inner phases then keep no volume of their own.
+        let is_void_inside = void.is_some_and(|void| elements.region_phases[void] != 0);
+        *kept = if may_leave || is_void_inside {
+            0.0
+        } else {
+            volume::give_back(front, *kept, growths)
+        };
+        volume::match_gains(front, growths, (void, &last.outflows), by_piece);
     }
 
     fn lacking_volumes(
@@ -166,7 +181,7 @@ impl<const D: usize> Physics<D> for NavierStokes<D> {
         outcome: &Outcome<D>,
         new: &Elements<D>,
     ) -> Option<Vec<f64>> {
-        volume::lacking(&start.elements, outcome, new)
+        volume::lacking(&start.elements, self.open_void(&start.elements), outcome, new)
     }
 
     fn safe_step(&self, elements: &Elements<D>) -> f64 {

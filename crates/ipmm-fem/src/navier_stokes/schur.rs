@@ -1,6 +1,7 @@
 //! How the pressure answers a divergence, for the preconditioner.
 
 use super::NavierStokes;
+use super::void::OpenVoid;
 use crate::algebra::{Schur, Sparse};
 use crate::stage::Stage;
 
@@ -12,7 +13,12 @@ const VISCOUS: f64 = 8.0;
 impl<const D: usize> NavierStokes<D> {
     /// The sum of the answers of viscosity and of inertia (Cahouet and Chabard 1988). The latter is a Poisson
     /// equation, in which a jump of the pressure drives a flux through the interface.
-    pub(super) fn cahouet_chabard(&self, stage: &Stage<D>, outflows: &[usize]) -> Schur {
+    pub(super) fn cahouet_chabard(
+        &self,
+        stage: &Stage<D>,
+        outflows: &[usize],
+        void: OpenVoid,
+    ) -> Schur {
         let Stage { elements, positions, tau, .. } = *stage;
         let count = elements.pressures.len();
         let (mut masses, mut entries, mut inertias) = (vec![0.0; count], Vec::new(), Vec::new());
@@ -49,6 +55,12 @@ impl<const D: usize> NavierStokes<D> {
                 side.nodes[..D].iter().map(|&v| pressure(side.cell, v)).map(|k| (k, k, weight)),
             );
         }
+        // The open void holds its pressure as an outflow does.
+        let mut is_void = vec![false; count];
+        void.pressures(elements).for_each(|row| is_void[row] = true);
+        entries.retain(|&(row, column, _)| {
+            row == column || !(is_void[row as usize] || is_void[column as usize])
+        });
         let diagonal = masses.into_iter().map(|mass| VISCOUS / mass).collect();
         Schur { diagonal, matrix: Sparse::from_entries([count; 2], &entries) }
     }

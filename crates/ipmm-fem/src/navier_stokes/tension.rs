@@ -58,7 +58,7 @@ impl<const D: usize> Form<D, D> for SurfaceTension<'_, D> {
     fn add_facets(&self, stage: &Stage<D>, saddle: &mut Saddle<D>) -> Result<(), Error> {
         let (Self(flow), &Stage { elements, front, tau, .. }) = (self, stage);
         let speeds = trace(front, POINTWISE);
-        let stiffness = front.stiffness(|index| {
+        let mut stiffness = front.stiffness(|index| {
             let facet = &elements.interface[index];
             let [inner, outer] =
                 [facet.inner.cell, facet.outer_cell].map(|cell| flow.fluid(elements, cell));
@@ -66,6 +66,9 @@ impl<const D: usize> Form<D, D> for SurfaceTension<'_, D> {
                 (outer.density - inner.density) * flow.gravity.dot(&front.facets[index].normal);
             [tau * flow.surface_tension, tau * buoyancy.max(0.0)]
         });
+        for (point, k) in front.points.iter().zip(0..).filter(|point| point.0.is_on_wall()) {
+            stiffness.add(k, k, tau * flow.surface_tension * point.wall_stiffness());
+        }
         saddle.a.add_matrix(
             &speeds.transposed().product(&stiffness.product(&speeds, |k, w| w * k), outer),
         );

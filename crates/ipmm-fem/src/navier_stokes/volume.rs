@@ -16,7 +16,7 @@ const MAX_SHIFT: f64 = 0.01;
 /// A sum over the cells is no more exact than this.
 const ROUNDING: f64 = 1e-12;
 
-/// The region that takes what the others leave: the largest at an outflow, or else of phase 0.
+/// The region that takes what the others leave: without a void, the largest at an outflow, or else of phase 0.
 fn free_region<const D: usize>(
     elements: &Elements<D>,
     volumes: &[f64],
@@ -84,7 +84,7 @@ fn hand_over<const D: usize>(
 pub(super) fn match_gains<const D: usize>(
     front: &Front<D>,
     gains: &[f64],
-    outflows: &[usize],
+    (void, outflows): (Option<usize>, &[usize]),
     by_piece: &mut [f64],
 ) {
     let (elements, mut lacks) = (front.elements, gains.to_vec());
@@ -95,7 +95,7 @@ pub(super) fn match_gains<const D: usize>(
     hand_over(
         front,
         &|region| region,
-        free_region(elements, &elements.region_volumes(), outflows),
+        void.unwrap_or_else(|| free_region(elements, &elements.region_volumes(), outflows)),
         lacks,
         by_piece,
     );
@@ -107,11 +107,12 @@ pub(super) fn match_gains<const D: usize>(
 /// unless it was at an outflow.
 pub(super) fn lacking<const D: usize>(
     old: &Elements<D>,
+    void: Option<usize>,
     outcome: &Outcome<D>,
     new: &Elements<D>,
 ) -> Option<Vec<f64>> {
     let (mut wanted, found) = (old.region_volumes(), new.region_volumes());
-    let free = free_region(old, &wanted, &outcome.outflows);
+    let free = void.unwrap_or_else(|| free_region(old, &wanted, &outcome.outflows));
     wanted.iter_mut().zip(&outcome.growths).for_each(|(volume, gain)| *volume += gain);
     let is_close = |wanted: f64, found: f64| (wanted - found).abs() <= ROUNDING * found;
     let [before, after] = [(old, &wanted), (new, &found)].map(|(elements, volumes)| {

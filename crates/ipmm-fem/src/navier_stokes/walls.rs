@@ -12,6 +12,7 @@ use ipmm_geometry::{Direction, Vector, outer};
 use super::boundary::SLIDING;
 use super::bulk::add_facet_mass;
 use super::openings::developed_profile;
+use super::void::OpenVoid;
 use super::{FlowBoundary, NavierStokes, VELOCITY};
 use crate::Error;
 use crate::algebra::{Constraint, Saddle};
@@ -97,8 +98,8 @@ impl<'a, const D: usize> Walls<'a, D> {
                     }
                     FlowBoundary::Outflow => passage = Passage::Outflow,
                     FlowBoundary::Pressure(pressure) => {
-                        pressures[j] =
-                            pressure - flow.density(0) * flow.gravity.dot(&point.position.into());
+                        pressures[j] = pressure
+                            - flow.reference_density() * flow.gravity.dot(&point.position.into());
                         passage = Passage::Pressure(from_fn(|k| pressures[k]));
                         *crossings.entry(node).or_insert(Vector::zeros()) += facet.normal * area;
                     }
@@ -300,6 +301,7 @@ impl<'a, const D: usize> Walls<'a, D> {
 impl<const D: usize> Form<D, D> for Walls<'_, D> {
     fn add_facets(&self, stage: &Stage<D>, saddle: &mut Saddle<D>) -> Result<(), Error> {
         let Stage { elements, positions, .. } = *stage;
+        let void = OpenVoid(self.flow.open_void(elements));
         let outflows: Vec<_> = (0..self.passages.len())
             .filter(|&wall| self.passages[wall] == Passage::Outflow)
             .collect();
@@ -314,6 +316,7 @@ impl<const D: usize> Form<D, D> for Walls<'_, D> {
                 from_fn::<_, D, _>(|k| elements.cells[side.cell].pressures[side.places[k]]),
             );
             match *passage {
+                Passage::Pressure(_) | Passage::Outflow if void.has_cell(elements, side.cell) => {}
                 Passage::Pressure(outside) => self.add_opening(stage, side, outside, saddle),
                 Passage::Outflow => {
                     self.add_opening(stage, side, rows.map(|row| layers[row as usize]), saddle);
@@ -350,7 +353,7 @@ impl<const D: usize> Form<D, D> for Walls<'_, D> {
                 saddle,
             );
         }
-        if self.passages.iter().any(|passage| passage.is_open()) {
+        if void.0.is_some() || self.passages.iter().any(|passage| passage.is_open()) {
             Ok(())
         } else {
             self.balance(stage, &mut saddle.g)

@@ -33,6 +33,7 @@ pub(crate) struct Point<const D: usize> {
     pub(crate) wetted_gradient: Vector<D>,
     young_gradient: Vector<D>,
     pub(crate) contact: Contact,
+    wall_curvature: f64,
     planes: WallPlanes<D>,
     /// Its velocity at unit speed: the normal, or the like along the wall.
     pub(crate) way: Vector<D>,
@@ -52,6 +53,12 @@ impl<const D: usize> Point<D> {
     /// Its sweep, unless it is held.
     pub(crate) fn mobility(&self) -> f64 {
         if self.contact == Contact::Held { 0.0 } else { self.sweep }
+    }
+
+    /// How its tension grows as it advances, because it turns around a pillar.
+    pub(crate) fn wall_stiffness(&self) -> f64 {
+        let across: f64 = self.planes.normals().map(|normal| normal.dot(&self.area_gradient)).sum();
+        (-self.wall_curvature * across).max(0.0) * self.way.norm_squared()
     }
 
     /// The gradient of the energy of the interface and the wall, in units of the surface tension.
@@ -85,6 +92,7 @@ impl<'a, const D: usize> Front<'a, D> {
             wetted_gradient: zero,
             young_gradient: zero,
             contact,
+            wall_curvature: 0.0,
             planes,
             way: zero,
             sweep: 0.0,
@@ -105,7 +113,8 @@ impl<'a, const D: usize> Front<'a, D> {
                 let (gradient, cosine) = ridge.wetting(elements, positions, point.contact);
                 point.wetted_gradient += gradient;
                 point.young_gradient += gradient * cosine;
-                ridge.add_planes(point.contact, &mut point.planes);
+                point.wall_curvature = ridge.wall_curvature;
+                ridge.add_planes(elements, positions, point.contact, &mut point.planes);
             }
         }
         let mut inner_neighbours = Vec::new();

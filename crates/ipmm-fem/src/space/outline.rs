@@ -63,12 +63,12 @@ pub(super) fn corner_within<const D: usize>(
 }
 
 /// The normal at a vertex between two facets, as if the wall's kinks were points of a smooth curve. Against the facets' own
-/// normals each kink would pin a contact line.
+/// normals each kink would pin a contact line. Also gives the curvature, which is negative on a pillar.
 pub(super) fn smooth_normal<const D: usize>(
     elements: &Elements<D>,
     vertex: u32,
     walls: [usize; 2],
-) -> Vector<D> {
+) -> (Vector<D>, f64) {
     /// Beyond so many vertices a straight wall is not looked at.
     const FARTHEST: usize = 64;
     let kinks = walls.map(|wall| {
@@ -78,19 +78,22 @@ pub(super) fn smooth_normal<const D: usize>(
     });
     let ([before, after], [back, on]) =
         (walls.map(|wall| elements.wall_normal(wall)), kinks.each_ref().map(|kinks| kinks.first()));
-    let Some((back, on)) = back.zip(on) else { return (before + after).direction() };
+    let Some((back, on)) = back.zip(on) else { return ((before + after).direction(), 0.0) };
     // The circle through three points has this normal at the middle one.
     let between =
         |[a, b]: [Vector<D>; 2], lengths: [f64; 2]| (a / lengths[0] + b / lengths[1]).direction();
+    let (length, along) = (back.distance + on.distance, (on.position - back.position).direction());
     if before.dot(&after) < FLAT {
-        return between([before, after], [back.distance, on.distance]);
+        return (
+            between([before, after], [back.distance, on.distance]),
+            2.0 * (after - before).dot(&along) / length,
+        );
     }
-    let length = back.distance + on.distance;
     let [first, last] = kinks.each_ref().map(|kinks| match &kinks[..] {
         [kink, next] if kink.cosine() > WALL_EDGE => {
             between(kink.normals, [length, next.distance - kink.distance])
         }
         _ => kinks[0].normals[0],
     });
-    first.lerp(&last, back.distance / length).direction()
+    (first.lerp(&last, back.distance / length).direction(), (last - first).dot(&along) / length)
 }

@@ -33,6 +33,8 @@ pub(crate) struct Ridge<const D: usize> {
     pub(crate) cosines: [f64; 2],
     /// The normals of the wall on those two sides. Where that is curved, both are the one of the smooth wall.
     normals: [Vector<D>; 2],
+    /// That of the smooth wall, in 2D.
+    pub(super) wall_curvature: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -62,14 +64,31 @@ impl<const D: usize> Ridge<D> {
         self.normals[0].dot(&self.normals[1]) <= WALL_EDGE
     }
 
+    /// The normals once it has moved along the wall to these positions.
+    fn normals_at(&self, elements: &Elements<D>, positions: &[Vector<D>]) -> [Vector<D>; 2] {
+        let vertex = elements.points[self.points[0]] as usize;
+        let turn = (positions[vertex] - elements.positions[vertex]) * self.wall_curvature;
+        self.normals.map(|normal| {
+            if self.wall_curvature == 0.0 { normal } else { (normal + turn).direction() }
+        })
+    }
+
     /// Adds the faces that a point of it moves on.
-    pub(super) fn add_planes(&self, contact: Contact, planes: &mut WallPlanes<D>) {
-        let normals = match contact {
-            Contact::Receding => &self.normals[..1],
-            Contact::Advancing => &self.normals[1..],
-            _ => &self.normals[..],
+    pub(super) fn add_planes(
+        &self,
+        elements: &Elements<D>,
+        positions: &[Vector<D>],
+        contact: Contact,
+        planes: &mut WallPlanes<D>,
+    ) {
+        let sides = match contact {
+            Contact::Receding => 0..1,
+            Contact::Advancing => 1..2,
+            _ => 0..2,
         };
-        normals.iter().for_each(|&normal| _ = planes.add(normal));
+        self.normals_at(elements, positions)[sides]
+            .iter()
+            .for_each(|&normal| _ = planes.add(normal));
     }
 
     /// The gradient of the wetted area by one of its points, and the cosine of that point's angle.
@@ -79,7 +98,8 @@ impl<const D: usize> Ridge<D> {
         positions: &[Vector<D>],
         contact: Contact,
     ) -> (Vector<D>, f64) {
-        let ([wet, dry], corners) = (self.normals, self.corners(elements, positions));
+        let ([wet, dry], corners) =
+            (self.normals_at(elements, positions), self.corners(elements, positions));
         let [behind, ahead] =
             self.walls.map(|wall| Vector::from(WallPoint::in_middle(elements, wall, 0.0).position));
         let middle = centroid(&self.corners(elements, &elements.positions));
@@ -131,11 +151,13 @@ impl<const D: usize> Rim<D> {
                 points,
                 walls,
                 cosines: [0.0; 2],
+                wall_curvature: 0.0,
                 normals: walls.map(|wall| elements.wall_normal(wall)),
             };
             if D == 2 && !ridge.is_on_edge() {
-                ridge.normals =
-                    [smooth_normal(elements, elements.points[ridge.points[0]], walls); 2];
+                let (normal, curvature) =
+                    smooth_normal(elements, elements.points[ridge.points[0]], walls);
+                (ridge.normals, ridge.wall_curvature) = ([normal; 2], curvature);
             }
             let [wet, dry] = ridge.wall_points(elements, time);
             ridge.cosines = [angles(&wet)[0], angles(&dry)[1]].map(libm::cos);

@@ -44,17 +44,25 @@ fn heat_condition<const D: usize>(entry: &Entry) -> Result<Condition<D>> {
 /// The two constants of each phase, and its initial data.
 fn materials<M: Clone, const D: usize>(
     root: &Entry,
-    (keys, new): ([&str; 2], impl Fn(f64, f64) -> M),
-    field: (&str, usize),
+    (keys, new): ([&'static str; 2], impl Fn(f64, f64) -> M),
+    field: (&'static str, usize),
+    void: Option<M>,
 ) -> Result<(Vec<M>, Vec<Option<StateFormulas<D>>>)> {
     let read = |table: &Entry| {
-        table.allow(&[keys[0], keys[1], field.0])?;
+        let keys = if void.is_some() { &[keys[0], keys[1], "void"][..] } else { &keys[..] };
+        table.allow(&[keys, &[field.0]].concat())?;
+        if let (Some(void), Some(true)) = (&void, table.optional("void", Entry::flag)?) {
+            [keys[0], keys[1], field.0]
+                .into_iter()
+                .try_for_each(|key| table.one_of(&["void", key]).map(drop))?;
+            return Ok((void.clone(), None));
+        }
         let material =
             new(table.require(keys[0])?.positive()?, table.require(keys[1])?.positive()?);
         let is_at_rest = field.0 == "velocity" && table.get(field.0).is_none();
         Ok((
             material,
-            (!is_at_rest).then(|| StateFormulas::read(table, &[field], &keys)).transpose()?,
+            (!is_at_rest).then(|| StateFormulas::read(table, &[field], keys)).transpose()?,
         ))
     };
     Ok(by_phase(root, &read)?.into_iter().unzip())
@@ -83,7 +91,18 @@ pub(super) fn navier_stokes<'a, const D: usize>(
     gravity: [f64; D],
 ) -> Result<Box<dyn Solver<D> + 'a>> {
     let (table, field) = (root.require("solver")?, ("velocity", D));
-    let (fluids, initial) = materials(root, (["density", "viscosity"], ViscousFluid::new), field)?;
+    let (fluids, initial) = materials(
+        root,
+        (["density", "viscosity"], ViscousFluid::new),
+        field,
+        Some(ViscousFluid::void()),
+    )?;
+    if fluids.iter().all(|&fluid| fluid == ViscousFluid::void()) {
+        return Err(root
+            .require("phase")?
+            .fail("there is no fluid")
+            .help("give a phase a `density` and a `viscosity`"));
+    }
     let equation =
         NavierStokes::new(fluids).with_surface_tension(surface_tension).with_gravity(gravity);
     let mut equation = with_conditions(equation, root, groups, contact_angle(&table)?)?;
@@ -102,7 +121,7 @@ pub(super) fn heat<'a, const D: usize>(
 ) -> Result<Box<dyn Solver<D> + 'a>> {
     let (table, field) = (root.require("solver")?, ("temperature", 1));
     let (conductors, initial) =
-        materials(root, (["conductivity", "heat_capacity"], Conductor::new), field)?;
+        materials(root, (["conductivity", "heat_capacity"], Conductor::new), field, None)?;
     let conditions = Conditions::read::<D>(
         root,
         groups,
