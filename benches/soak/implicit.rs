@@ -93,7 +93,7 @@ fn draw_mesh<const D: usize>(
 }
 
 /// Steps to the end, and calls `look` after each step.
-fn follow<const D: usize>(
+pub(super) fn follow<const D: usize>(
     simulation: &mut Simulation<D>,
     end: f64,
     watch: &mut Watch,

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod case;
+mod channel;
 mod domain;
 mod draw;
 mod free;
@@ -41,6 +42,9 @@ struct Arguments {
     /// The number of cases of viscous flow and heat in 3D
     #[arg(long, default_value_t = 20)]
     implicit_spatial: u64,
+    /// The number of planar channels with two inlets
+    #[arg(long, default_value_t = 200)]
+    channels: u64,
     /// The seed of the first case of each kind
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -50,7 +54,7 @@ type Case = fn(u64, f64) -> Result<String, String>;
 
 fn main() -> ipmm_benches::Result<()> {
     let arguments = Arguments::parse();
-    let kinds: [(u64, Case); 8] = [
+    let kinds: [(u64, Case); 9] = [
         (arguments.planar, case::run::<2>),
         (arguments.spatial, case::run::<3>),
         (arguments.free_planar, free::run::<2>),
@@ -59,6 +63,7 @@ fn main() -> ipmm_benches::Result<()> {
         (arguments.wall_spatial, walls::run::<3>),
         (arguments.implicit_planar, implicit::run::<2>),
         (arguments.implicit_spatial, implicit::run::<3>),
+        (arguments.channels, channel::run),
     ];
     let cases = kinds.iter().flat_map(|&(count, case)| (0..count).map(move |k| (case, k)));
     let outcomes = cases.par_bridge().map(|(case, k)| {

@@ -48,9 +48,15 @@ fn a_drop_on_a_wall_becomes_the_cap_of_its_contact_angle() {
             true => (3.0 * volume / (PI * (1.0 - cos).powi(2) * (2.0 + cos))).cbrt(),
             false => (volume / (f64::to_radians(angle) - sin * cos)).sqrt(),
         };
-        let heights = mesh.interface().points().iter().map(|point| point[usize::from(!is_round)]);
-        // A polygon's corners lie outside the circle of its area by h² / 12 r, and none need be at the top.
-        assert_close(heights.fold(0.0, f64::max), radius * (1.0 - cos), 1e-2);
+        // A polygon's corners lie outside the circle of its area by h² / 12 r. On the axis its tip lies further out, by a
+        // logarithm of r / h.
+        for point in mesh.interface().points().iter().filter(|point| !is_round || point[1] > 0.0) {
+            let [along, up] = if is_round { [point[1], point[0]] } else { *point };
+            assert!(
+                (along.hypot(up + radius * cos) - radius).abs() < 1e-2 * radius * (1.0 - cos),
+                "{point:?}"
+            );
+        }
         assert_volume_is_kept(&folder);
     }
 }

@@ -16,7 +16,7 @@ const TENSION: f64 = 0.05;
 /// Second order, less what differs between two unstructured meshes.
 const SECOND: f64 = 1.8;
 /// What theory promises of the pressure: on a moving mesh it has the stages' order in time, which is one. On a surface of
-/// arbitrary triangles the force of tension is of first order too (Gross and Reusken 2007), and with it the shape.
+/// arbitrary triangles the force of tension is of first order too (Gross and Reusken 2007).
 const FIRST: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -200,12 +200,12 @@ impl Geometry {
             misses.iter().map(|miss| miss - mean).collect()
         };
         self.assert_order("pressure", &runs, &pressure, FIRST);
-        self.assert_order(
-            "drop",
-            &runs,
-            &|run| distances(run, self.centre(END), 0.4),
-            if self == Spatial { FIRST } else { SECOND },
-        );
+        for (run, (h, _)) in runs.iter().zip(self.resolutions()) {
+            // The corners of a polygon lie so far outside the circle of its area.
+            assert!(
+                root_mean_square(&distances(run, self.centre(END), 0.4)) < h * h / (12.0 * 0.4)
+            );
+        }
     }
 
     fn assert_heat<const D: usize>(self) {
