@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use std::f64::consts::PI;
 
-use ipmm::mesh::{Background, MovingMesh, Settings, Shape, Topology};
+use ipmm::mesh::{Background, Cell, MovingMesh, Settings, Shape, Topology};
 use ipmm::{Advected, Integrator, NormalMotion, Simulation, SurfacePoint};
 
 use super::bodies::Body;
@@ -140,25 +140,33 @@ fn carry_data<const D: usize>(
 
 /// By phase, the integral of the second component over the cells with the interface at the targets.
 fn moved_contents<const D: usize>(mesh: &MovingMesh<D>, targets: &[[f64; D]]) -> [f64; 2] {
-    let (triangulation, mut contents) = (mesh.triangulation(), [0.0; 2]);
-    for cell in triangulation.cells() {
-        let corner = |k: usize| {
-            let vertex = triangulation.cell_vertices(cell)[k];
-            mesh.interface_index(vertex)
-                .map_or(triangulation.position(vertex), |point| targets[point])
-        };
-        // In the plane the third edge is the third axis.
-        let [a, b, c]: [[f64; 3]; 3] = from_fn(|i| {
-            from_fn(|k| {
-                if i < D && k < D { corner(i + 1)[k] - corner(0)[k] } else { f64::from(i == k) }
-            })
-        });
-        let triple =
-            dot(a, from_fn(|k| b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3]));
+    let mut contents = [0.0; 2];
+    for cell in mesh.cells() {
         contents[usize::from(mesh.phase(cell))] +=
-            mesh.cell_values(cell)[1] * triple / (D * (D - 1)) as f64;
+            mesh.cell_values(cell)[1] * moved_volume(mesh, targets, cell);
     }
     contents
+}
+
+/// The signed volume of a cell with the interface at the targets.
+pub(super) fn moved_volume<const D: usize>(
+    mesh: &MovingMesh<D>,
+    targets: &[[f64; D]],
+    cell: Cell,
+) -> f64 {
+    let corner = |k: usize| {
+        let vertex = mesh.triangulation().cell_vertices(cell)[k];
+        mesh.interface_index(vertex)
+            .map_or(mesh.triangulation().position(vertex), |point| targets[point])
+    };
+    // In the plane the third edge is the third axis.
+    let [a, b, c]: [[f64; 3]; 3] = from_fn(|i| {
+        from_fn(
+            |k| if i < D && k < D { corner(i + 1)[k] - corner(0)[k] } else { f64::from(i == k) },
+        )
+    });
+    dot(a, from_fn(|k| b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3]))
+        / (D * (D - 1)) as f64
 }
 
 /// Every point must lie on the exact offset, and every vertex clear of it on the right side.

@@ -8,6 +8,7 @@ mod draw;
 mod free;
 mod implicit;
 mod integrals;
+mod junctions;
 mod resolution;
 mod walls;
 mod watch;
@@ -45,6 +46,15 @@ struct Arguments {
     /// The number of planar channels with two inlets
     #[arg(long, default_value_t = 200)]
     channels: u64,
+    /// The number of cases with junctions in 2D
+    #[arg(long, default_value_t = 200)]
+    junction_planar: u64,
+    /// The number of cases with junctions in 3D
+    #[arg(long, default_value_t = 40)]
+    junction_spatial: u64,
+    /// Run only the kinds of case with these flags, such as `planar,wall-spatial`
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<String>,
     /// The seed of the first case of each kind
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -54,28 +64,39 @@ type Case = fn(u64, f64) -> Result<String, String>;
 
 fn main() -> ipmm_benches::Result<()> {
     let arguments = Arguments::parse();
-    let kinds: [(u64, Case); 9] = [
-        (arguments.planar, case::run::<2>),
-        (arguments.spatial, case::run::<3>),
-        (arguments.free_planar, free::run::<2>),
-        (arguments.free_spatial, free::run::<3>),
-        (arguments.wall_planar, walls::run::<2>),
-        (arguments.wall_spatial, walls::run::<3>),
-        (arguments.implicit_planar, implicit::run::<2>),
-        (arguments.implicit_spatial, implicit::run::<3>),
-        (arguments.channels, channel::run),
+    let mut kinds: Vec<(&str, u64, Case)> = vec![
+        ("planar", arguments.planar, case::run::<2>),
+        ("spatial", arguments.spatial, case::run::<3>),
+        ("free-planar", arguments.free_planar, free::run::<2>),
+        ("free-spatial", arguments.free_spatial, free::run::<3>),
+        ("wall-planar", arguments.wall_planar, walls::run::<2>),
+        ("wall-spatial", arguments.wall_spatial, walls::run::<3>),
+        ("junction-planar", arguments.junction_planar, junctions::run::<2>),
+        ("junction-spatial", arguments.junction_spatial, junctions::run::<3>),
+        ("implicit-planar", arguments.implicit_planar, implicit::run::<2>),
+        ("implicit-spatial", arguments.implicit_spatial, implicit::run::<3>),
+        ("channels", arguments.channels, channel::run),
     ];
-    let cases = kinds.iter().flat_map(|&(count, case)| (0..count).map(move |k| (case, k)));
+    if let Some(name) = arguments.only.iter().find(|name| kinds.iter().all(|kind| kind.0 != *name))
+    {
+        return Err(format!("there is no kind of case `{name}`").into());
+    }
+    kinds.retain(|kind| {
+        arguments.only.is_empty() || arguments.only.iter().any(|name| name == kind.0)
+    });
+    let cases = kinds.iter().flat_map(|&(_, count, case)| (0..count).map(move |k| (case, k)));
     let outcomes = cases.par_bridge().map(|(case, k)| {
+        let start = std::time::Instant::now();
         let outcome = case(arguments.seed.wrapping_add(k), 1.0);
+        let seconds = start.elapsed().as_secs_f64();
         match &outcome {
-            Ok(story) => println!("ok     {story}"),
-            Err(story) => println!("FAILED {story}"),
+            Ok(story) => println!("ok     {story} ({seconds:.1} s)"),
+            Err(story) => println!("FAILED {story} ({seconds:.1} s)"),
         }
         outcome
     });
     match outcomes.filter(Result::is_err).count() {
-        0 => println!("all {} cases held", kinds.iter().map(|kind| kind.0).sum::<u64>()),
+        0 => println!("all {} cases held", kinds.iter().map(|kind| kind.1).sum::<u64>()),
         failures => return Err(format!("{failures} cases failed").into()),
     }
     Ok(())
@@ -102,6 +123,12 @@ mod tests {
     fn small_cases_in_concave_domains_hold() {
         (1000..1016).for_each(|seed| _ = super::walls::run::<2>(seed, 1.3).unwrap());
         (1000..1004).for_each(|seed| _ = super::walls::run::<3>(seed, 1.2).unwrap());
+    }
+
+    #[test]
+    fn small_cases_with_junctions_hold() {
+        (1000..1018).for_each(|seed| _ = super::junctions::run::<2>(seed, 1.3).unwrap());
+        (1000..1003).for_each(|seed| _ = super::junctions::run::<3>(seed, 1.3).unwrap());
     }
 
     #[test]

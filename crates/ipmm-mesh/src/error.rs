@@ -92,6 +92,23 @@ pub enum Error {
         /// The centre of a facet that is missing from the mesh.
         place: Vec<f64>,
     },
+    /// The border of a phase ends inside the domain.
+    #[error(
+        "the interface is open near {}, where the domain has no wall to close it",
+        Brief(place)
+    )]
+    OpenInterface {
+        /// A point at which it ends.
+        place: Vec<f64>,
+    },
+    /// New facets do not continue a sheet at its free edge.
+    #[error("the sheet cannot be extended near {}: {cause}", Brief(place))]
+    BadExtension {
+        /// A point of the offending facet.
+        place: Vec<f64>,
+        /// What is wrong with it, in words.
+        cause: &'static str,
+    },
     /// The triangulation refused.
     #[error(transparent)]
     Triangulation(#[from] ipmm_delaunay::Error),

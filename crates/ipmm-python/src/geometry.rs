@@ -51,8 +51,10 @@ fn of_arrays<const D: usize>(
     points: &[f64],
     facets: &[u32],
     h: Option<f64>,
+    is_open: bool,
 ) -> PyResult<mesh::Shape<D>> {
-    let shape = mesh::Shape::new(rows(points)?.to_vec(), rows(facets)?.to_vec()).map_err(failed)?;
+    let build = if is_open { mesh::Shape::sheet } else { mesh::Shape::new };
+    let shape = build(rows(points)?.to_vec(), rows(facets)?.to_vec()).map_err(failed)?;
     let shape = shape.with_sharp_angle(mesh::Shape::<D>::SHARP_ANGLE);
     h.map(|h| shape.remeshed(h).map_err(failed)).unwrap_or(Ok(shape))
 }
@@ -84,11 +86,12 @@ impl Shape {
         points: Given<f64>,
         facets: Given<u32>,
         h: Option<f64>,
+        is_open: bool,
     ) -> PyResult<Self> {
         let (points, facets) = (copied(&points), copied(&facets));
         let read = move || match dimension {
-            2 => of_arrays(&points, &facets, h).map(Any::D2),
-            _ => of_arrays(&points, &facets, h).map(Any::D3),
+            2 => of_arrays(&points, &facets, h, is_open).map(Any::D2),
+            _ => of_arrays(&points, &facets, h, is_open).map(Any::D3),
         };
         build(py, read).map(|shape| Self(Arc::new(shape)))
     }
@@ -110,6 +113,23 @@ impl Shape {
             _ => Err(failed("one shape has dimension 2 and the other 3")),
         };
         build(py, unite).map(|shape| Self(Arc::new(shape)))
+    }
+
+    #[staticmethod]
+    fn layered(py: Python, bodies: Vec<(PyRef<Self>, u16)>) -> PyResult<Self> {
+        let (mut planar, mut spatial) = (Vec::new(), Vec::new());
+        for (shape, phase) in bodies {
+            match &*shape.0 {
+                Any::D2(shape) => planar.push((shape.clone(), phase)),
+                Any::D3(shape) => spatial.push((shape.clone(), phase)),
+            }
+        }
+        let layer = move || match (planar.len(), spatial.len()) {
+            (_, 0) => mesh::Shape::layered(&planar).map(Any::D2).map_err(failed),
+            (0, _) => mesh::Shape::layered(&spatial).map(Any::D3).map_err(failed),
+            _ => Err(failed("one shape has dimension 2 and another 3")),
+        };
+        build(py, layer).map(|shape| Self(Arc::new(shape)))
     }
 
     fn arrays(&self) -> (Array, Array) {

@@ -21,7 +21,8 @@ const KINDS: [(&str, FieldKind); 4] = [
     ("interface", FieldKind::Interface),
 ];
 
-type EventRow = (&'static str, f64, Vec<f64>, Vec<u64>, Vec<u64>);
+/// What the tuple of an event holds, and then its phases and its content.
+type EventRow = ((&'static str, f64, Vec<f64>, Vec<u64>, Vec<u64>), Vec<u16>, Vec<f64>);
 
 #[pyclass(module = "ipmm._ipmm")]
 pub(crate) struct Mesh(pub(crate) Any<FieldMesh<2>, FieldMesh<3>>);
@@ -36,6 +37,7 @@ impl Mesh {
         shape: &Shape,
         is_free: bool,
         is_adaptive: bool,
+        makes_junctions: bool,
         edge_length: Option<f64>,
         rupture_thickness: Option<f64>,
         grading: Option<f64>,
@@ -46,7 +48,8 @@ impl Mesh {
         settings.topology = if is_free { Topology::Free } else { Topology::Fixed };
         (settings.adaptive, settings.edge_length, settings.rupture_thickness) =
             (is_adaptive, edge_length, rupture_thickness);
-        (settings.grading, settings.min_angle) = (grading, min_angle);
+        (settings.grading, settings.min_angle, settings.junctions) =
+            (grading, min_angle, makes_junctions);
         let mesh = move || match (&*background, &*shape) {
             (Any::D2(background), Any::D2(shape)) => MovingMesh::new(background, shape, settings)
                 .map(FieldMesh::new)
@@ -100,6 +103,19 @@ impl Mesh {
         })
     }
 
+    fn extend_interface(
+        &mut self,
+        py: Python,
+        points: Given<f64>,
+        facets: Given<u32>,
+    ) -> PyResult<()> {
+        let (points, facets) = (copied(&points), copied(&facets));
+        call(
+            py,
+            || either!(&mut self.0, mesh => mesh.extend_interface(rows(&points)?, rows(&facets)?).map_err(failed)),
+        )
+    }
+
     fn resize(&mut self, py: Python, sizes: Given<f64>, growth: f64) -> PyResult<()> {
         let sizes = copied(&sizes);
         call(py, || either!(&mut self.0, mesh => resize(mesh, &sizes, growth)))
@@ -138,13 +154,8 @@ impl Mesh {
 
     fn events(&self) -> Vec<EventRow> {
         let row = |event: &Event| {
-            (
-                event.kind.name(),
-                event.time,
-                event.place.clone(),
-                event.before.clone(),
-                event.after.clone(),
-            )
+            let Event { kind, time, place, before, after, phases, content, .. } = event.clone();
+            ((kind.name(), time, place, before, after), phases, content)
         };
         either!(&self.0, mesh => mesh.mesh().events().iter().map(row).collect())
     }
@@ -209,6 +220,8 @@ fn of_interface<const D: usize>(interface: &Interface<D>, name: &str) -> PyResul
         }
         "bodies" => by_point(&|point| interface.body_id(point) as i32),
         "on_wall" => by_point(&|point| interface.is_on_wall(point).into()),
+        "at_junction" => by_point(&|point| interface.is_junction(point).into()),
+        "on_free_edge" => by_point(&|point| interface.is_on_free_edge(point).into()),
         "volume" => Array::Numbers(vec![interface.volume()]),
         _ => return Err(unknown(name)),
     })

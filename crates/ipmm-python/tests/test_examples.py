@@ -25,6 +25,15 @@ def test_the_smallest_particles_vanish_and_leave_their_area_to_the_others():
     )
 
 
+def test_a_growing_crack_has_the_known_stress_intensity():
+    example = runpy.run_path(PACKAGE / "examples/crack.py")
+    mesh, history = example["grow"](4)
+    assert np.allclose([row[0] for row in history], [0.2, 0.25, 0.3, 0.35])
+    assert all(abs(found / example["known_intensity"](a) - 1) < 0.02 for a, found in history)
+    assert np.abs(mesh.interface.points[:, 1]).max() < 0.005
+    assert mesh.validate() == []
+
+
 def test_the_code_in_the_docs_runs():
     for page in ("README.md", "docs/python.md"):
         blocks = re.findall(

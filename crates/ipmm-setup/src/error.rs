@@ -151,7 +151,7 @@ pub(crate) fn with_mesh_remedy(failed: Error, error: &ipmm::mesh::Error) -> Erro
             "a body must lie partly in the domain; where it meets a curved wall, try a finer mesh of both"
         }
         Collision { .. } => {
-            "bodies merge and split with `topology = \"free\"`, unless a third phase lies between"
+            "bodies merge and split with `topology = \"free\"`, but under [solver] not with a third phase"
         }
         Unresolved { .. } => "try a finer interface",
         _ => return failed,

@@ -66,7 +66,7 @@ pub enum ShapeError {
     #[error("{indices} vertex indices are not those of {cells} simplices")]
     BadCellList { indices: usize, cells: usize },
     /// The operation exists in two and three dimensions only.
-    #[error("shapes can be remeshed in 2 and 3 dimensions, not in {dimension}")]
+    #[error("shapes can be remeshed, or have junctions, in 2 and 3 dimensions, not in {dimension}")]
     UnsupportedDimension { dimension: usize },
     /// Refinement ran out of its budget before the new surface was faithful to the old.
     #[error(
@@ -86,6 +86,12 @@ pub enum ShapeError {
         "a body's own phase is at least 1 and at most 32767, and then no body may lie inside another"
     )]
     NestedPhases,
+    /// A phase is beyond those that a mesh can hold.
+    #[error("there is a phase {phase}, but the highest is 32767")]
+    PhaseOutOfRange { phase: usize },
+    /// Two of the points of a Voronoi diagram are the same.
+    #[error("the point {} is given twice", show(place))]
+    RepeatedPoint { place: Vec<f64> },
 }
 
 /// Coordinates to seven digits, which is what most geometry files hold.
@@ -114,6 +120,16 @@ pub(super) fn check_finite(point: &[f64]) -> Result<(), ShapeError> {
     } else {
         Err(ShapeError::NotFinite { place: point.to_vec() })
     }
+}
+
+pub(super) fn check_phase(phase: usize) -> Result<(), ShapeError> {
+    let is_allowed = phase <= usize::from(super::Phase::MAX / 2);
+    if is_allowed { Ok(()) } else { Err(ShapeError::PhaseOutOfRange { phase }) }
+}
+
+pub(super) fn check_dimension(dimension: usize) -> Result<(), ShapeError> {
+    let is_allowed = matches!(dimension, 2 | 3);
+    if is_allowed { Ok(()) } else { Err(ShapeError::UnsupportedDimension { dimension }) }
 }
 
 pub(super) fn check_facet_count(facets: f64) -> Result<(), ShapeError> {

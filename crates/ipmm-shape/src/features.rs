@@ -19,6 +19,9 @@ impl<const D: usize> Shape<D> {
     pub fn with_sharp_angle(mut self, angle: f64) -> Self {
         self.corners.clear();
         self.sharp_edges.clear();
+        if self.is_complex {
+            return self.with_creases(angle, &|_| true);
+        }
         let Ok(neighbours) = topology::neighbours(&self.points, &self.facets) else { return self };
         let normals = self.area_normals();
         for (index, facet) in self.facets.iter().enumerate() {

@@ -21,6 +21,8 @@ mod error;
 mod features;
 mod groups;
 mod hypersphere;
+mod labelled;
+mod layers;
 mod level_set;
 mod nesting;
 mod remesh;
@@ -31,6 +33,7 @@ mod sphere;
 #[cfg(feature = "serde")]
 mod stored;
 mod topology;
+mod voronoi;
 mod winding;
 
 pub use error::ShapeError;
@@ -40,5 +43,5 @@ use shape::{closed_chain, cone_volume};
 pub use {
     crossing::crossing_pairs,
     curvature::normals_and_curvature,
-    winding::{net_exits, winding_number},
+    winding::{PhaseFinder, winding_number},
 };

@@ -13,6 +13,9 @@ pub type Phase = u16;
 /// It may have several bodies, nested or apart, of any genus. Each body's facets face away from
 /// what it encloses: counter-clockwise in 2D, by the right-hand rule in 3D. The phase of a region
 /// is the number of bodies around it.
+///
+/// [`layered`](Self::layered), [`voronoi`](Self::voronoi), [`of_regions`](Self::of_regions) and [`sheet`](Self::sheet)
+/// make shapes that are no such manifold: their phases meet in junctions, or their sheets are open.
 #[derive(Clone, Debug, Default)]
 pub struct Shape<const D: usize> {
     pub(crate) points: Vec<[f64; D]>,
@@ -27,6 +30,8 @@ pub struct Shape<const D: usize> {
     pub(crate) details: Vec<(u32, f64)>,
     /// Whether the phases were given, and are not the depths.
     pub(crate) has_own_phases: bool,
+    /// Whether only the phases of its facets give it a meaning, as it may have junctions and open ends.
+    pub(crate) is_complex: bool,
 }
 
 impl<const D: usize> Shape<D> {
@@ -67,7 +72,18 @@ impl<const D: usize> Shape<D> {
     ///
     /// # Errors
     /// [`ShapeError::SelfCrossing`] if the two surfaces meet, and [`ShapeError::NestedPhases`].
-    pub fn union(mut self, other: Self) -> Result<Self, ShapeError> {
+    pub fn union(self, other: Self) -> Result<Self, ShapeError> {
+        if self.is_complex || other.is_complex {
+            return self.labelled_union(other);
+        }
+        let Self { points, facets, corners, sharp_edges, details, sides, has_own_phases, .. } =
+            self.appended(other);
+        let all = Self { corners, sharp_edges, details, ..Self::new(points, facets)? };
+        if has_own_phases { all.with_sides(sides) } else { Ok(all) }
+    }
+
+    /// The facets of both shapes as they are, unchecked.
+    pub(crate) fn appended(mut self, other: Self) -> Self {
         let offset = self.points.len() as u32;
         self.points.extend(other.points);
         self.facets.extend(other.facets.iter().map(|facet| facet.map(|v| v + offset)));
@@ -75,19 +91,24 @@ impl<const D: usize> Shape<D> {
         self.sharp_edges.extend(other.sharp_edges.iter().map(|edge| edge.map(|v| v + offset)));
         self.details.extend(other.details.iter().map(|&(v, length)| (v + offset, length)));
         self.sides.extend(other.sides);
-        let Self { points, facets, corners, sharp_edges, details, sides, has_own_phases } = self;
-        let all = Self { corners, sharp_edges, details, ..Self::new(points, facets)? };
-        if has_own_phases || other.has_own_phases { all.with_sides(sides) } else { Ok(all) }
+        self.has_own_phases |= other.has_own_phases;
+        self.is_complex |= other.is_complex;
+        self
+    }
+
+    /// Whether the shape is made of closed surfaces that do not touch, with no junction and no open end.
+    pub fn is_manifold(&self) -> bool {
+        !self.is_complex
     }
 
     /// The shape with this phase in all its bodies, as for an oil drop beside an air bubble. A
     /// [`union`](Self::union) keeps it; remeshing and transforming do not, so do those first.
     ///
     /// # Errors
-    /// [`ShapeError::NestedPhases`] if a body lies in another, or the phase is 0 or above 32767.
+    /// [`ShapeError::NestedPhases`] if a body lies in another or is no manifold, or the phase is 0 or above 32767.
     pub fn with_phase(self, phase: Phase) -> Result<Self, ShapeError> {
         let sides = vec![[phase, 0]; self.facets.len()];
-        if phase == 0 || phase > Phase::MAX / 2 {
+        if phase == 0 || phase > Phase::MAX / 2 || self.is_complex {
             Err(ShapeError::NestedPhases)
         } else {
             self.with_sides(sides)
@@ -132,7 +153,10 @@ impl<const D: usize> Shape<D> {
     }
 
     pub(crate) fn with_points(&self, points: Vec<[f64; D]>) -> Result<Self, ShapeError> {
-        let image = Self::new(points, self.facets.clone())?;
+        let image = match self.is_complex {
+            true => self.labelled_image(points)?,
+            false => Self::new(points, self.facets.clone())?,
+        };
         let (old, new) = (self.shortest_edges(), image.shortest_edges());
         let scaled = |&(v, length): &(u32, f64)| (v, length * new[v as usize] / old[v as usize]);
         let details = self.details.iter().map(scaled).collect();
@@ -187,7 +211,7 @@ impl<const D: usize> Shape<D> {
         &self.details
     }
 
-    /// The volume (in 2D the area) of all phases but the outside.
+    /// The volume (in 2D the area) of all phases but the outside, unless the shape ends on a wall.
     pub fn volume(&self) -> f64 {
         -self.volume_within(0)
     }

@@ -1,6 +1,7 @@
 //! What can stop a simulation.
 
 use ipmm_geometry::Brief;
+use ipmm_mesh::Interface;
 
 use crate::StepLimit;
 
@@ -62,12 +63,32 @@ pub enum Error {
         /// The place and the cause, if the dynamics can tell.
         limit: Option<StepLimit>,
     },
+    /// A solver was given an interface with a junction or an open sheet, which only given motions can move.
+    #[error(
+        "the solvers need closed borders between two phases, and the interface has a junction or an open sheet near {}",
+        Brief(place)
+    )]
+    NotManifold {
+        /// A point of that junction or sheet.
+        place: Vec<f64>,
+    },
     /// An error of the user's own [`Dynamics`](crate::Dynamics).
     #[error(transparent)]
     Other(Box<dyn std::error::Error + Send + Sync>),
 }
 
 impl Error {
+    /// Refuses an interface that the solvers cannot take.
+    pub(crate) fn unless_manifold<const D: usize>(interface: &Interface<D>) -> Result<(), Self> {
+        let mut points = (0..interface.points().len()).take_while(|_| interface.has_junctions());
+        let open = || interface.sides().iter().position(|sides| sides[0] == sides[1]);
+        let point = (points.find(|&point| interface.is_junction(point)))
+            .or_else(|| Some(interface.facets()[open()?][0] as usize));
+        point.map_or(Ok(()), |point| {
+            Err(Self::NotManifold { place: interface.points()[point].to_vec() })
+        })
+    }
+
     /// What it means that the mesh refused to move.
     pub(crate) fn of_motion(time: f64, cause: ipmm_mesh::Error) -> Self {
         match cause {

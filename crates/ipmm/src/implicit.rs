@@ -115,6 +115,7 @@ impl<const D: usize> Implicit<D> {
                 value: components as f64,
             }));
         }
+        Error::unless_manifold(mesh.interface())?;
         // No corner outlasts viscosity or conduction, and remeshing would cling to it.
         let interface = mesh.interface();
         let sharp: Vec<_> =
@@ -254,6 +255,7 @@ impl<const D: usize> Dynamics<D> for Implicit<D> {
         dt: f64,
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
+        Error::unless_manifold(mesh.interface())?;
         let solver = self.solver(mesh, time)?;
         let solved = timed(&mut seconds.solver, || solver.solve(time, dt))
             .map_err(|cause| Error::Implicit { time, cause })?;

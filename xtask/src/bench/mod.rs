@@ -93,6 +93,8 @@ enum Part {
     Fronts,
     /// A thousand spheres that grow together, against a hundred
     Coalescence,
+    /// Ten thousand grains that coarsen, against a thousand
+    Grains,
     /// The prescribed motions in 2D at full size
     Deformation2d,
     /// The prescribed motions in 3D at full size
@@ -149,6 +151,7 @@ impl Part {
             Self::Memory => memory::run(timers),
             Self::Stars => stars::run(timers, is_for_docs),
             Self::Fronts => topology::orders(timers),
+            Self::Grains => topology::grains(timers),
             Self::Coalescence => topology::coalescence(timers),
             Self::Deformation2d => {
                 accuracy::deformation(timers, ["star2d", "vortex2d", "zalesak2d"])

@@ -99,3 +99,33 @@ pub(super) fn coalescence(timers: &Timers) -> Result<String> {
     }
     Ok(table.to_string())
 }
+
+/// Grains of one size coarsen under their curvature until a tenth of them are left.
+pub(super) fn grains(timers: &Timers) -> Result<String> {
+    /// By then the mean area, which starts at 1, has grown more than tenfold.
+    const END: f64 = 11.0;
+    let mut table =
+        Table::new(&["grains", "at the end", "steps", "ms a step", "times slower", "target"]);
+    let mut first = None;
+    for count in [1000_u32, 10_000] {
+        let side = f64::from(count).sqrt();
+        let coordinate = |k: u32| side * (1e4 * f64::from(k + 1).powi(2).sin()).rem_euclid(1.0);
+        let points: Vec<_> =
+            (0..count).map(|k| [coordinate(2 * k), coordinate(2 * k + 1)]).collect();
+        let case = format!(
+            "[domain]\nmin = [0, 0]\nmax = [{side}, {side}]\nh = 1\n\
+             [interface]\nshape = \"voronoi\"\npoints = {points:?}\nh = 0.3\n\
+             [motion]\nnormal_speed = \"-curvature\"\n[time]\nend = {END}\n"
+        );
+        let run = run(timers, &case)?;
+        let events =
+            run.0["events"].as_array().into_iter().flatten().filter(|own| own["kind"] == "vanish");
+        let gone: usize = events.map(|event| event["phases"].as_array().map_or(0, Vec::len)).sum();
+        let step = (run.get("seconds/mesh") + run.get("seconds/velocity")) / run.get("steps");
+        let ratio = step / *first.get_or_insert(step);
+        let counts = [f64::from(count), f64::from(count) - gone as f64, run.get("steps")];
+        let cells = counts.iter().map(f64::to_string).chain([1e3 * step, ratio].map(number));
+        table.push(cells.chain([Target::AtMost(12.0).judge(ratio)]));
+    }
+    Ok(table.to_string())
+}

@@ -16,7 +16,7 @@ pub(super) fn has_cut_body<const D: usize>(mesh: &MovingMesh<D>) -> bool {
         let is_on_axis = interface.is_axisymmetric() && position[1] == 0.0;
         for normal in mesh.wall_planes(point).iter().flat_map(|planes| planes.normals()) {
             let (first, is_cut) = pieces[interface.body_index(point)].get_or_insert((normal, true));
-            *is_cut &= !is_on_axis && first.dot(&normal) > SAME_WALL;
+            *is_cut &= !is_on_axis && !interface.has_junctions() && first.dot(&normal) > SAME_WALL;
         }
     }
     pieces.into_iter().flatten().any(|(_, is_cut)| is_cut)

@@ -10,12 +10,16 @@ use super::table::{Rows, Schedule};
 pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
 pub(super) const SCHEDULE: Schedule = Schedule(1024);
 
+/// A plot of every grain would be too large to read, or to draw.
+const PLOTTED_PHASES: Phase = 6;
+
+fn phase_of(column: &str) -> Option<Phase> {
+    column.strip_prefix("phase")?.split_once('_')?.0.parse().ok()
+}
+
 /// The phases that have columns: those of the mesh, and those that the `earlier` rows have had.
 pub(super) fn phase_count<const D: usize>(simulation: &Simulation<D>, earlier: &Rows) -> Phase {
-    let named = earlier
-        .names
-        .iter()
-        .filter_map(|name| name.strip_prefix("phase")?.split_once('_')?.0.parse().ok());
+    let named = earlier.names.iter().filter_map(|name| phase_of(name));
     let present = simulation.mesh().interface().sides().iter().flatten().copied();
     present.chain(named).max().map_or(1, |last: Phase| last.saturating_add(1))
 }
@@ -78,6 +82,7 @@ pub(super) fn plot(rows: &Rows) -> Picture {
     let shown: Vec<_> = curves
         .clone()
         .skip(1)
+        .filter(|curve| phase_of(curve.0).is_none_or(|phase| phase < PLOTTED_PHASES))
         .filter(|curve| curve.1.iter().any(|value| value.is_finite()))
         .collect();
     ipmm_io::plot(curves.clone().next().unwrap_or_default(), &shown)

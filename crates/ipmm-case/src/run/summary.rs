@@ -34,7 +34,17 @@ impl Summary {
     ) -> Self {
         let Record { progress, seconds, .. } = record;
         let (cells, volume) = (mesh.cell_count(), mesh.interface().volume());
-        let event = |Event { kind, time, place, before, after, .. }: &Event| json!({ "kind": kind.name(), "time": time, "place": place, "before": before, "after": after });
+        let event = |Event { kind, time, place, before, after, phases, content, .. }: &Event| {
+            json!({
+                "kind": kind.name(),
+                "time": time,
+                "place": place,
+                "before": before,
+                "after": after,
+                "phases": phases,
+                "content": content,
+            })
+        };
         let mut json = json!({
             "format": 1,
             "version": env!("CARGO_PKG_VERSION"),

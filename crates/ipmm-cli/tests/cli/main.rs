@@ -7,6 +7,7 @@ mod geometry;
 mod gmsh;
 mod history;
 mod implicit;
+mod junctions;
 mod launcher;
 mod measurements;
 mod messages;

@@ -7,9 +7,9 @@ use super::transaction::Transaction;
 use crate::Error;
 use crate::bulk::Layer;
 use crate::contact::{find_crossings, untangle};
-use crate::embedding::{Recovery, RecoveryMode};
-use crate::remesh::TUNING;
-use crate::surface::Surface;
+use crate::embedding::Recovery;
+use crate::remesh::{TUNING, share_out};
+use crate::surface::{Point, Surface};
 
 impl<const D: usize> Transaction<'_, D> {
     /// Makes room for the interface, and puts its points into the mesh.
@@ -40,7 +40,44 @@ impl<const D: usize> Transaction<'_, D> {
         Ok(())
     }
 
+    /// Carries the surface's edits over to the triangulation, and parts the points that this would put in one place.
     fn sync_vertices(&mut self) -> Result<(), Error> {
+        for _ in 0..TUNING.correction_rounds {
+            match self.follow_surface() {
+                Err(Error::Collision { place }) if self.part_twins(&place) => self.trim(0.0, false),
+                outcome => return outcome,
+            }
+        }
+        self.follow_surface()
+    }
+
+    /// Parts that meet symmetrically put two points in one place, which no triangulation can hold. Where parts may meet,
+    /// each of those points, and any at `place`, goes on a little and towards its neighbours. Says whether there were any.
+    fn part_twins(&mut self, place: &[f64]) -> bool {
+        let surface = &*self.surface;
+        let bits =
+            |&point: &Point| <[f64; D]>::from(surface.at(point)).map(|x| (x + 0.0).to_bits());
+        let mut points: Vec<_> = surface.live_points().collect();
+        points.sort_unstable_by_key(bits);
+        let are_twins =
+            |group: &&[Point]| group.len() > 1 || surface.at(group[0]).as_slice() == place;
+        let nudge = |&point: &Point| {
+            let towards =
+                surface.centroid(&surface.ring(point)) - surface.at(point) + surface.way(point);
+            (
+                point,
+                towards * if surface.is_on_rim(point) { TUNING.touching } else { TUNING.on_wall },
+            )
+        };
+        let twins = points.chunk_by(|a, b| bits(a) == bits(b)).filter(are_twins).flatten();
+        let may_meet = self.relabelling.scope != Scope::Nowhere || surface.has_rim();
+        let nudges: Vec<_> = twins.filter(|_| may_meet).map(nudge).collect();
+        nudges.iter().for_each(|&(point, by)| self.surface.shift(point, by));
+        self.embedding.note_that_all_have_moved();
+        !nudges.is_empty()
+    }
+
+    fn follow_surface(&mut self) -> Result<(), Error> {
         self.clear_rim()?;
         self.lend_corners()?;
         let triangulation = self.bulk.triangulation_mut();
@@ -66,20 +103,28 @@ impl<const D: usize> Transaction<'_, D> {
         !self.embedding.missing().is_empty()
     }
 
-    pub(super) fn conform(&mut self, mode: RecoveryMode) -> Result<(), Error> {
-        self.recover_facets(mode)?;
+    pub(super) fn conform(&mut self) -> Result<(), Error> {
+        self.recover_facets()?;
         // A constant state survives the transfer only if each phase has its volume back by then.
-        // Without cell data the defects can wait for the next round of remeshing.
-        if self.remesher.settings().keep_volume && self.has_contents && !self.is_only_bent() {
+        // Without cell data the defects can wait for the next round of remeshing, but for those among junctions.
+        let is_exact =
+            self.remesher.settings().keep_volume && self.has_contents && !self.is_only_bent();
+        if is_exact
+            || (self.relabelling.kept.volume && self.surface.has_junctions() && !self.has_contents)
+        {
             let mut exempt: BTreeSet<_> =
                 self.keeps_rim.then(|| self.surface.rim()).into_iter().flatten().collect();
             for _ in 0..TUNING.correction_rounds {
+                if !is_exact {
+                    self.surface.pool_defects();
+                    share_out(self.surface, false, &exempt);
+                }
                 if !self.remesher.correct_locally(self.surface, &exempt) {
                     break;
                 }
                 let first_new = self.surface.facets().len();
                 self.trim(0.0, false);
-                self.recover_facets(mode)?;
+                self.recover_facets()?;
                 // Points whose correction has broken the mesh do not correct for the repair.
                 exempt.extend(
                     self.surface.facets_from(first_new).flat_map(|facet| self.surface.facet(facet)),
@@ -90,10 +135,9 @@ impl<const D: usize> Transaction<'_, D> {
         Ok(())
     }
 
-    pub(super) fn recover_facets(&mut self, mode: RecoveryMode) -> Result<(), Error> {
+    pub(super) fn recover_facets(&mut self) -> Result<(), Error> {
         let count = self.surface.points().len();
-        let budget =
-            if mode == RecoveryMode::Initial { 100_000 + 50 * count } else { 2_000 + 2 * count };
+        let budget = if self.is_initial { 100_000 + 50 * count } else { 2_000 + 2 * count };
         let first_test = TUNING.first_crossing_test[usize::from(Surface::<D>::HAS_SLIVERS)];
         for round in 0.. {
             if round > 0 {
@@ -112,7 +156,7 @@ impl<const D: usize> Transaction<'_, D> {
                 None => {}
             }
             if self.embedding.missing().is_empty() {
-                break;
+                if self.unpinch(round)? { continue } else { break }
             }
 
             if self.relabelling.scope != Scope::Nowhere
@@ -138,8 +182,15 @@ impl<const D: usize> Transaction<'_, D> {
             {
                 continue;
             }
-            let Self { surface, bulk, remesher, embedding, .. } = self;
-            if round >= first_test && mode != RecoveryMode::Initial {
+            let &mut Self {
+                ref mut surface,
+                ref mut bulk,
+                ref remesher,
+                ref embedding,
+                is_initial,
+                ..
+            } = self;
+            if round >= first_test && !is_initial {
                 let crossings =
                     find_crossings(surface, embedding.missing(), remesher.edge_length());
                 if untangle(
@@ -157,7 +208,7 @@ impl<const D: usize> Transaction<'_, D> {
                     place: surface.place(&surface.facet(embedding.missing()[0])),
                 });
             }
-            Recovery { surface, bulk, embedding, remesher, mode, round }.run()?;
+            Recovery { surface, bulk, embedding, remesher, is_initial, round }.run()?;
         }
         Ok(())
     }

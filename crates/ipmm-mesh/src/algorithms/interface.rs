@@ -8,10 +8,9 @@ use super::transaction::{Parts, Transaction};
 use crate::Error;
 use crate::bulk::{BackgroundVertices, Bulk, Layer};
 use crate::contact::{Apexes, Pinch, open_pinches};
-use crate::embedding::RecoveryMode;
 use crate::fields::{OldPositions, Transfer};
 use crate::remesh::{Remesher, Route, TUNING, wrinkles};
-use crate::surface::{Event, Facet, Point, Surface};
+use crate::surface::{Event, Facet, Kept, Point, Surface};
 
 /// In diameters of the domain.
 const LONGEST_STEP: f64 = 10.0;
@@ -49,15 +48,16 @@ pub(crate) struct Step<'a, const D: usize> {
 }
 
 /// Puts the interface into the background mesh for the first time.
-pub(crate) fn embed<const D: usize>(mut parts: Parts<D>) -> Result<(), Error> {
+pub(crate) fn embed<const D: usize>(mut parts: Parts<D>, is_manifold: bool) -> Result<(), Error> {
     if parts.bulk.wall().is_none() {
         check_inside(parts.bulk.background(), parts.surface.points())?;
     }
     let bodies = parts.surface.bodies().clone();
     let (points, facets) = (parts.surface.points().to_vec(), parts.surface.facets().to_vec());
     let mut mesh = parts.begin();
+    mesh.is_initial = true;
     mesh.look_for_wall(f64::INFINITY);
-    mesh.trim(0.0, false);
+    mesh.trim_shape()?;
     let left = mesh
         .surface
         .live_facets()
@@ -74,7 +74,8 @@ pub(crate) fn embed<const D: usize>(mut parts: Parts<D>) -> Result<(), Error> {
     };
     // A splinter that the cut leaves has a new id, and may go. So may a surface around the domain, if a cavity stays.
     let is_lost = |event: &&Event| {
-        event.after.is_empty()
+        is_manifold
+            && event.after.is_empty()
             && left.is_none_or(|place| {
                 event.before.iter().any(|&id| id < bodies.next_id() && !is_around(id, place))
             })
@@ -82,9 +83,16 @@ pub(crate) fn embed<const D: usize>(mut parts: Parts<D>) -> Result<(), Error> {
     if let Some(event) = mesh.surface.events().iter().find(is_lost) {
         return Err(Error::BoundaryConflict { place: event.place.clone() });
     }
+    if !is_manifold {
+        // Such a shape has details below its edge length, and may have a phase in two pieces at a point.
+        let is_suspect =
+            |&point: &Point| mesh.surface.is_sharp(point) || !mesh.surface.has_one_fan(point);
+        mesh.suspects = mesh.surface.live_points().filter(is_suspect).collect();
+        mesh.relabelling.scope = Scope::Anywhere;
+    }
     mesh.look_for_wall(0.0);
     mesh.ensure_interface()?;
-    mesh.conform(RecoveryMode::Initial)?;
+    mesh.conform()?;
     mesh.commit(OldPositions::Unmoved, None)
 }
 
@@ -97,39 +105,17 @@ pub(crate) fn move_interface<const D: usize>(
     let reach = parts.remesher.edge_length().max(parts.remesher.thresholds().clearance);
     let count = (distance / reach).ceil().max(1.0) as usize;
     parts.bulk.background_mut().index();
-    let error =
-        match parts.begin().take_step(step, step.targets, distance, count, RecoveryMode::Strict) {
-            Err(error @ (Error::Unresolved { .. } | Error::Collision { .. })) => error,
-            Err(error @ Error::BoundaryConflict { .. }) if parts.bulk.wall().is_some() => error,
-            outcome => return outcome,
-        };
-    let is_at_wall =
-        matches!(error, Error::BoundaryConflict { .. }) || parts.surface.has_met_wall();
-    let second_try = if parts.remesher.is_topology_free() || is_at_wall {
-        let targets = jittered(step.targets, TUNING.jitter * parts.remesher.edge_length());
-        parts.begin().take_step(
-            step,
-            &targets,
-            distance,
-            TUNING.finer_parts * count,
-            RecoveryMode::Strict,
-        )
-    } else if matches!(error, Error::Unresolved { .. }) {
-        parts.begin().take_step(step, step.targets, distance, count, RecoveryMode::Yielding)
-    } else {
-        return Err(error);
+    let error = match parts.begin().take_step(step, distance, count) {
+        Err(error @ (Error::Unresolved { .. } | Error::Collision { .. })) => error,
+        Err(error @ Error::BoundaryConflict { .. }) if parts.bulk.wall().is_some() => error,
+        outcome => return outcome,
     };
-    second_try.map_err(|_| error)
-}
-
-/// Parts that meet symmetrically put two points in one place, which no triangulation can hold.
-fn jittered<const D: usize>(targets: &[[f64; D]], size: f64) -> Vec<[f64; D]> {
-    let shift = |point: usize, k: usize| size * libm::sin((D * point + k) as f64);
-    targets
-        .iter()
-        .enumerate()
-        .map(|(point, to)| std::array::from_fn(|k| to[k] + shift(point, k)))
-        .collect()
+    let may_meet = parts.remesher.is_topology_free() || parts.surface.has_rim();
+    if matches!(error, Error::Collision { .. }) && !may_meet {
+        return Err(error);
+    }
+    // Shorter parts leave less for recovery to do at a time.
+    parts.begin().take_step(step, distance, TUNING.finer_parts * count).map_err(|_| error)
 }
 
 pub(crate) fn open_corners<const D: usize>(parts: Parts<D>, points: &[usize]) -> Result<(), Error> {
@@ -138,7 +124,7 @@ pub(crate) fn open_corners<const D: usize>(parts: Parts<D>, points: &[usize]) ->
 }
 
 pub(crate) fn refine_interface<const D: usize>(parts: Parts<D>) -> Result<(), Error> {
-    edit_interface(parts, &|mesh| mesh.remesher.split_long_edges(mesh.surface))
+    edit_interface(parts, &|mesh| mesh.remesher.split_long_edges(mesh.surface, true))
 }
 
 pub(crate) fn coarsen_interface<const D: usize>(parts: Parts<D>) -> Result<(), Error> {
@@ -148,7 +134,7 @@ pub(crate) fn coarsen_interface<const D: usize>(parts: Parts<D>) -> Result<(), E
     })
 }
 
-fn edit_interface<const D: usize>(
+pub(super) fn edit_interface<const D: usize>(
     mut parts: Parts<D>,
     edit: &dyn Fn(&mut Transaction<D>) -> Result<(), Error>,
 ) -> Result<(), Error> {
@@ -160,8 +146,8 @@ fn edit_interface<const D: usize>(
     edit(&mut mesh)?;
     mesh.ensure_interface()?;
     let round = mesh.coarsen_bulk()?;
-    mesh.conform(RecoveryMode::Strict)?;
-    mesh.refine_bulk(round, RecoveryMode::Strict, true)?;
+    mesh.conform()?;
+    mesh.refine_bulk(round, true)?;
     mesh.commit(OldPositions::Unmoved, None)
 }
 
@@ -226,15 +212,9 @@ fn join<T, U: Send>(
 }
 
 impl<const D: usize> Transaction<'_, D> {
-    /// Goes to `targets` in `count` equal parts, and commits.
-    fn take_step(
-        mut self,
-        step: Step<D>,
-        targets: &[[f64; D]],
-        distance: f64,
-        count: usize,
-        mode: RecoveryMode,
-    ) -> Result<(), Error> {
+    /// Goes to the targets in `count` equal parts, and commits.
+    fn take_step(mut self, step: Step<D>, distance: f64, count: usize) -> Result<(), Error> {
+        let targets = step.targets;
         self.has_contents |= matches!(
             step.conserved,
             Conserved::Contents
@@ -257,15 +237,16 @@ impl<const D: usize> Transaction<'_, D> {
             }
             Conserved::Nothing => false,
         };
+        let keeps_volume = is_flow && self.remesher.settings().keep_volume;
         self.relabelling = Relabelling {
             scope: if self.remesher.is_topology_free() || (is_front && D <= 3) {
                 Scope::Anywhere
-            } else if self.surface.has_met_wall() {
+            } else if self.surface.has_rim() {
                 Scope::AtWall
             } else {
                 Scope::Nowhere
             },
-            keeps_volume: is_flow && self.remesher.settings().keep_volume,
+            kept: Kept { volume: keeps_volume, content: keeps_volume || self.has_data() },
             last_body: match step.conserved {
                 Conserved::ExchangedContents => LastBody::IsAbsorbed,
                 _ if is_flow || (!is_front && self.has_data()) => LastBody::Stays,
@@ -275,13 +256,14 @@ impl<const D: usize> Transaction<'_, D> {
         self.events_if_bent = matches!(step.conserved, Conserved::ContentsOfBentFlow)
             .then(|| self.surface.events().len());
         self.surface.aim(targets);
-        if self.surface.has_met_wall() {
+        if self.surface.has_rim() {
             self.look_for_wall(0.0);
         }
         for done in 0..count {
             let (share, is_free) = (1.0 / count as f64, self.remesher.is_topology_free());
             if is_free {
                 self.rupture_films(share)?;
+                self.rearrange_junctions(share);
             }
             self.bulk.remove_steiner_vertices(&|_| true)?;
             self.surface.advance(targets, done, count);
@@ -291,7 +273,7 @@ impl<const D: usize> Transaction<'_, D> {
             self.trim(share, is_free || self.has_contents);
             if is_front {
                 // A front overruns its own corners, and remeshing would take the loops for shapes.
-                self.recover_facets(mode)?;
+                self.recover_facets()?;
             }
             self.resolution.add_travel(distance * share);
             let mut round = None;
@@ -303,8 +285,8 @@ impl<const D: usize> Transaction<'_, D> {
                 self.clear_covered()?;
                 round = self.coarsen_bulk()?;
             }
-            self.conform(mode)?;
-            self.refine_bulk(round, mode, done + 1 == count)?;
+            self.conform()?;
+            self.refine_bulk(round, done + 1 == count)?;
         }
         if ignores_volume || self.is_only_bent() {
             self.surface.body_defects_mut().fill(0.0);
@@ -329,7 +311,8 @@ impl<const D: usize> Transaction<'_, D> {
         self.watch.lap(|costs| &mut costs.move_interface);
         let mut pinches = self.survey();
         pinches.retain(|pinch| {
-            !self.remesher.is_topology_free() || pinch.parts_three_phases(self.surface)
+            !self.remesher.is_topology_free()
+                || (pinch.parts_three_phases(self.surface) && !self.remesher.makes_junctions())
         });
         open_pinches(self.surface, &pinches, self.remesher.edge_length());
         let corrects = may_correct && self.remesher.settings().keep_volume && !self.has_contents;
@@ -340,7 +323,7 @@ impl<const D: usize> Transaction<'_, D> {
         let (triangulation, background) = bulk.parts_mut(Layer::Inner);
         let (points, is_in_place) = (
             surface.points().len(),
-            remesher.settings().route == Route::InPlace && !surface.has_met_wall(),
+            remesher.settings().route == Route::InPlace && !surface.has_rim(),
         );
         let moves = is_in_place.then(|| embedding.take_moves(surface));
         let follow = || moves.is_none_or(|moves| triangulation.move_interior(moves).is_ok());
@@ -352,7 +335,7 @@ impl<const D: usize> Transaction<'_, D> {
             wrinkles::smooth_wrinkles(surface, remesher.survey());
             remesher.collapse_short_edges(surface, background);
             watch.lap(|costs| &mut costs.coarsen_interface);
-            remesher.split_long_edges(surface)?;
+            remesher.split_long_edges(surface, true)?;
             slopes.iter().for_each(|slopes| remesher.correct_large_defects(surface, slopes));
             watch.lap(|costs| &mut costs.refine_interface);
             background.cover_surface(

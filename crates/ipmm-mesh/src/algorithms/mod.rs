@@ -2,6 +2,7 @@
 
 mod conform;
 mod costs;
+mod extension;
 mod interface;
 mod resolution;
 mod topology;
@@ -10,6 +11,7 @@ mod vertex;
 mod walls;
 
 pub use self::costs::Costs;
+pub(crate) use self::extension::extend_interface;
 pub use self::interface::Conserved;
 pub(crate) use self::interface::{
     Step, coarsen_interface, embed, move_interface, open_corners, refine_interface,

@@ -7,7 +7,6 @@ use ipmm_delaunay::{Cell, Vertex};
 use super::transaction::{Parts, Transaction};
 use crate::Error;
 use crate::bulk::Layer;
-use crate::embedding::RecoveryMode;
 use crate::fields::OldPositions;
 use crate::remesh::TUNING;
 use crate::resolution::{Adaptation, SizeField, Sizing};
@@ -24,14 +23,14 @@ pub(crate) fn resize<const D: usize>(
     mesh.survey();
     let sizes = mesh.adaptation().size_field();
     mesh.adaptation().coarsen(&sizes, true)?;
-    mesh.recover_facets(RecoveryMode::Strict)?;
+    mesh.recover_facets()?;
     let all = |mesh: &Transaction<D>| mesh.bulk.triangulation().cells().collect();
     if mesh.adaptation().refines() {
         let cells = all(&mesh);
         mesh.adaptation().refine(&sizes, cells)?;
     }
-    mesh.conform(RecoveryMode::Strict)?;
-    mesh.repair(all(&mesh), RecoveryMode::Strict)?;
+    mesh.conform()?;
+    mesh.repair(all(&mesh))?;
     mesh.commit(OldPositions::Unmoved, None)
 }
 
@@ -66,7 +65,6 @@ impl<const D: usize> Transaction<'_, D> {
     pub(super) fn refine_bulk(
         &mut self,
         round: Option<Coarsened<D>>,
-        mode: RecoveryMode,
         is_last: bool,
     ) -> Result<(), Error> {
         let keeps_angle = is_last && self.remesher.settings().min_angle.is_some();
@@ -82,19 +80,17 @@ impl<const D: usize> Transaction<'_, D> {
             cells.extend(&self.bulk.triangulation().created_cells()[first..]);
         }
         if is_last {
-            self.repair(cells, mode)?;
+            self.repair(cells)?;
         } else {
-            self.conform(mode)?;
+            self.conform()?;
         }
         self.watch.lap(|costs| &mut costs.refine_bulk);
         Ok(())
     }
 
     /// Only a least angle that the user has asked for may change the interface.
-    fn repair(&mut self, mut cells: Vec<Cell>, mode: RecoveryMode) -> Result<(), Error> {
-        // A step that has failed once is not burdened with more facets.
-        let is_asked_for =
-            self.remesher.settings().min_angle.is_some() && mode != RecoveryMode::Yielding;
+    fn repair(&mut self, mut cells: Vec<Cell>) -> Result<(), Error> {
+        let is_asked_for = self.remesher.settings().min_angle.is_some();
         let mut given_up = HashSet::new();
         for round in 0..TUNING.angle_rounds {
             let obstacles = self.adaptation().repair(std::mem::take(&mut cells), &mut given_up)?;
@@ -122,7 +118,7 @@ impl<const D: usize> Transaction<'_, D> {
             if edits(self) != before {
                 self.trim(0.0, false);
             }
-            self.conform(mode)?;
+            self.conform()?;
             if edits(self) != before {
                 cells = self.adaptation().changed_cells(&[]);
             } else if self.bulk.triangulation().created_cells().len() > created {

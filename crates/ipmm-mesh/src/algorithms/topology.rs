@@ -1,23 +1,21 @@
-//! Changing the surface by relabelling cells: where a film is due, and where the surface has crossed itself.
+//! Changing the topology: where a film is due, where junctions meet, and where the surface has crossed itself.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ipmm_shape::Phase;
 
 use super::transaction::Transaction;
 use crate::Error;
 use crate::bulk::Layer;
-use crate::contact::{Film, Labels, Obstacle, crossing_pairs, find_films};
-use crate::embedding::RecoveryMode;
+use crate::contact::{Film, Labels, Obstacle, Rearrangement, crossing_pairs, find_films};
 use crate::remesh::TUNING;
-use crate::surface::{Facet, Patch, Point};
+use crate::surface::{Facet, Kept, Patch, Point};
 
 /// What a step may do by relabelling, and what it must keep when it does.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Relabelling {
     pub(super) scope: Scope,
-    /// The volume that changes phase is given back nearby.
-    pub(super) keeps_volume: bool,
+    pub(super) kept: Kept,
     pub(super) last_body: LastBody,
 }
 
@@ -40,15 +38,6 @@ pub(super) enum LastBody {
     IsAbsorbed,
 }
 
-#[derive(PartialEq)]
-enum Outcome {
-    Replaced,
-
-    /// The last body of a phase would go.
-    LastBody,
-    Unchanged,
-}
-
 impl<const D: usize> Transaction<'_, D> {
     /// Removes what the next `share` of the step would make too thin. The mesh conforms to the surface before and after.
     pub(super) fn rupture_films(&mut self, share: f64) -> Result<(), Error> {
@@ -59,30 +48,53 @@ impl<const D: usize> Transaction<'_, D> {
                 share,
             )
         };
-        let mut films = find(self);
-        while let Some(film) = films.pop() {
-            match self.relabel(film.inner, &film.points, Some(&film))? {
-                Outcome::Replaced => {
-                    self.trim(0.0, false);
-                    self.recover_facets(RecoveryMode::Strict)?;
-                    if !films.is_empty() {
-                        films = find(self);
-                        films.retain(|other| {
-                            (other.inner, other.is_inside) < (film.inner, film.is_inside)
-                        });
-                    }
+        let (mut films, mut done) = (find(self), None);
+        // Each round is for the last pair of phases that has had none. Among junctions there are too many pairs for that.
+        while let Some(last) = films.len().checked_sub(1) {
+            let now = films.split_off(if self.surface.has_junctions() { 0 } else { last });
+            done = now.first().map(|film| (film.phase, film.heir)).or(done);
+            if self.relabel(&now.iter().flat_map(|film| &film.points).copied().collect(), &now)? {
+                self.trim(0.0, false);
+                self.recover_facets()?;
+                if !films.is_empty() {
+                    films = find(self);
+                    films.retain(|other| Some((other.phase, other.heir)) < done);
                 }
-                Outcome::LastBody => {
-                    let on_film = |&point: &Point| {
-                        self.inner_phase(self.surface.star(point)[0]) == film.inner
-                    };
-                    let points: Vec<_> = self.surface.live_points().filter(on_film).collect();
-                    self.surface.make_rigid(&points);
-                }
-                Outcome::Unchanged => {}
             }
         }
         Ok(())
+    }
+
+    /// Lets the junctions that the next `share` of the step would bring together swap their neighbours.
+    pub(super) fn rearrange_junctions(&mut self, share: f64) {
+        if self.surface.has_junctions() {
+            let changed = Rearrangement {
+                surface: self.surface,
+                wall: self.bulk.wall(),
+                length: self.remesher.edge_length(),
+                share,
+                kept: self.relabelling.kept,
+                may_lose_regions: matches!(self.relabelling.last_body, LastBody::Vanishes),
+            }
+            .run();
+            self.needs_round |= !changed.is_empty();
+            self.suspects.extend(changed);
+        }
+    }
+
+    /// Gives each phase one piece at each of the suspects, in a mesh that conforms. Says whether anything has changed.
+    pub(super) fn unpinch(&mut self, round: usize) -> Result<bool, Error> {
+        self.suspects.retain(|&point| self.surface.point_lives(point));
+        let seeds: BTreeSet<_> = self.suspects.iter().copied().collect();
+        let Some(&first) = seeds.first() else { return Ok(false) };
+        let unresolved = Error::Unresolved { place: self.surface.place(&[first]) };
+        let patches = self.find_patches(&seeds, &[])?.filter(|_| round < TUNING.rounds);
+        let patches = patches.ok_or_else(|| unresolved.clone())?;
+        if patches.is_empty() {
+            self.suspects.clear();
+            return Ok(!self.embedding.missing().is_empty());
+        }
+        self.replace(patches, false)?.then_some(true).ok_or(unresolved)
     }
 
     /// Lets the missing facets that cross others, or that recovery has worked on in vain, give way to
@@ -101,49 +113,41 @@ impl<const D: usize> Transaction<'_, D> {
         let is_in_scope = |pair: &[Facet; 2]| {
             self.relabelling.scope == Scope::Anywhere || pair.iter().any(is_at_wall)
         };
-        let crossed = pairs
-            .filter(is_in_scope)
-            .filter(|&[a, b]| self.inner_phase(a) == self.inner_phase(b))
-            .flatten();
-        let hopeless = missing.iter().copied().filter(|_| self.remesher.is_topology_free());
-        let facets: Vec<_> = crossed.chain(hopeless.filter(is_hopeless)).collect();
-        for inner in facets.iter().map(|&facet| self.inner_phase(facet)).collect::<BTreeSet<_>>() {
-            let own = facets.iter().filter(|&&facet| self.inner_phase(facet) == inner);
-            let seeds = own.flat_map(|&facet| self.surface.facet(facet)).collect();
-            if self.relabel(inner, &seeds, None)? == Outcome::Replaced {
+        let sides = |facet: Facet| surface.sides()[facet.index()];
+        let may_meet =
+            |&[a, b]: &[Facet; 2]| sides(a) == sides(b) || self.remesher.settings().junctions;
+        let crossed = pairs.filter(is_in_scope).filter(may_meet).flatten();
+        let gives_way = self.remesher.is_topology_free() || self.is_initial;
+        let hopeless = missing.iter().copied().filter(|_| gives_way).filter(is_hopeless);
+        // Without junctions, a sheet whose relabelling would make one must not hold up the others.
+        let mut seeds = BTreeMap::<_, BTreeSet<_>>::new();
+        for facet in crossed.chain(hopeless).filter(|&facet| !surface.is_two_sided(facet)) {
+            let sheet = (!self.remesher.settings().junctions).then_some(sides(facet));
+            seeds.entry(sheet).or_default().extend(surface.facet(facet));
+        }
+        for seeds in seeds.values() {
+            if self.relabel(seeds, &[])? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn inner_phase(&self, facet: Facet) -> Phase {
-        self.surface.sides()[facet.index()][0]
-    }
-
-    /// There are none if the labels make no difference or no surface.
+    /// `None` if the labels make no surface.
     fn find_patches(
         &mut self,
-        inner: Phase,
         seeds: &BTreeSet<Point>,
-        film: Option<&Film>,
-    ) -> Result<Vec<Patch<D>>, Error> {
+        films: &[Film],
+    ) -> Result<Option<Vec<Patch<D>>>, Error> {
         for _ in 0..TUNING.rounds {
             let domain = self.embedding.domain(self.surface, self.bulk);
-            let labels = Labels::new(
-                domain,
-                self.phases(),
-                inner,
-                film,
-                self.remesher.rupture_thickness(1.0),
-            );
+            let labels = Labels::new(domain, self.phases(), films, self.remesher);
             let vertices = match labels.into_patches(seeds.clone()) {
-                Ok(patches) => return Ok(patches),
+                Ok(patches) => return Ok(Some(patches)),
                 Err(Obstacle::Vertices(vertices)) => vertices,
-                Err(Obstacle::Pinched) => break,
+                Err(Obstacle::Pinched | Obstacle::Junction) => break,
             };
-            let layers =
-                &[Layer::Inner, Layer::Wall][..1 + usize::from(self.surface.has_met_wall())];
+            let layers = &[Layer::Inner, Layer::Wall][..1 + usize::from(self.surface.has_rim())];
             let is_movable = |&vertex: &_| {
                 self.bulk.layer_of(vertex).is_some_and(|layer| layers.contains(&layer))
             };
@@ -158,42 +162,72 @@ impl<const D: usize> Transaction<'_, D> {
             }
             self.find_missing_facets();
         }
-        Ok(Vec::new())
+        Ok(None)
     }
 
-    fn relabel(
-        &mut self,
-        inner: Phase,
-        seeds: &BTreeSet<Point>,
-        film: Option<&Film>,
-    ) -> Result<Outcome, Error> {
-        let patches = self.find_patches(inner, seeds, film)?;
-        if patches.is_empty() {
-            return Ok(Outcome::Unchanged);
+    /// Says whether anything has changed.
+    fn relabel(&mut self, seeds: &BTreeSet<Point>, films: &[Film]) -> Result<bool, Error> {
+        let patches = self.find_patches(seeds, films)?.unwrap_or_default();
+        self.replace(patches, !films.is_empty())
+    }
+
+    /// The phases that would have no facet left.
+    fn phases_lost_by(&self, patches: &[Patch<D>]) -> BTreeSet<Phase> {
+        let surface = &*self.surface;
+        let is_whole_body = |patch: &&Patch<D>| patch.new.is_empty();
+        let sides = |facet: &Facet| surface.sides()[facet.index()];
+        let of_bodies =
+            patches.iter().filter(is_whole_body).flat_map(|patch| &patch.old).flat_map(sides);
+        let mut lost: BTreeSet<_> = patches
+            .iter()
+            .flat_map(|patch| surface.regions_lost_by(patch))
+            .chain(of_bodies)
+            .collect();
+        if !lost.is_empty() {
+            let going: BTreeSet<_> = patches.iter().flat_map(|patch| &patch.old).collect();
+            let staying =
+                surface.live_facets().filter(|facet| !going.contains(facet)).map(|f| sides(&f));
+            let coming = patches.iter().flat_map(|patch| &patch.new).map(|facet| facet.sides);
+            staying.chain(coming).flatten().for_each(|phase| _ = lost.remove(&phase));
         }
-        let Relabelling { keeps_volume, last_body, .. } = self.relabelling;
-        let is_last = patches.iter().all(|patch| patch.new.is_empty()) && {
-            let alike =
-                self.surface.live_facets().filter(|&facet| self.inner_phase(facet) == inner);
-            alike.count() == patches.iter().map(|patch| patch.old.len()).sum()
+        lost
+    }
+
+    /// Replaces those of the patches that the step allows, and says whether there were any.
+    fn replace(&mut self, mut patches: Vec<Patch<D>>, are_films: bool) -> Result<bool, Error> {
+        let Relabelling { kept, last_body, .. } = self.relabelling;
+        let lost = match last_body {
+            LastBody::Vanishes => BTreeSet::new(),
+            _ => self.phases_lost_by(&patches),
         };
-        match last_body {
-            LastBody::Stays if is_last => return Ok(Outcome::LastBody),
-            LastBody::IsAbsorbed if is_last => {
-                self.absorbed.push(self.surface.sides()[patches[0].old[0].index()])
+        let surface = &*self.surface;
+        let sides = |facet: &Facet| surface.sides()[facet.index()];
+        let ends_phase =
+            |patch: &Patch<D>| patch.old.iter().flat_map(sides).any(|own| lost.contains(&own));
+        if let LastBody::IsAbsorbed = last_body {
+            self.absorbed.extend(
+                patches.iter().find(|patch| ends_phase(patch)).map(|patch| sides(&patch.old[0])),
+            );
+        } else {
+            let last = patches.extract_if(.., |patch| ends_phase(patch));
+            let last: Vec<_> = last.filter(|patch| are_films && patch.new.is_empty()).collect();
+            let points: Vec<_> = last.iter().flat_map(|patch| patch.points(surface)).collect();
+            if !points.is_empty() {
+                self.surface.make_rigid(&points);
             }
-            _ => {}
         }
-        let hands_on = keeps_volume || self.has_data();
+        if patches.is_empty() {
+            return Ok(false);
+        }
         let rim: Vec<_> = self.surface.rim().collect();
         let mut old = patches
             .iter()
             .flat_map(|patch| &patch.old)
             .flat_map(|&facet| self.surface.facet(facet));
         let is_at_wall = old.any(|point| self.surface.is_on_rim(point));
-        let events = self.surface.replace_patches(&patches, keeps_volume, hands_on);
+        let events = self.surface.replace_patches(&patches, kept);
         if let Some(event) = events.first().filter(|_| !is_at_wall)
-            && !self.remesher.is_topology_free()
+            && !(self.remesher.is_topology_free() || self.is_initial)
         {
             return Err(Error::Collision { place: event.place.clone() });
         }
@@ -206,7 +240,7 @@ impl<const D: usize> Transaction<'_, D> {
                 }
             }
         }
-        self.needs_round |= film.is_some();
-        Ok(Outcome::Replaced)
+        self.needs_round |= are_films;
+        Ok(true)
     }
 }

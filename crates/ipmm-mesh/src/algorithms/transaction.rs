@@ -13,7 +13,7 @@ use crate::embedding::Embedding;
 use crate::fields::{Fields, OldPositions, Transfer};
 use crate::remesh::Remesher;
 use crate::resolution::Resolution;
-use crate::surface::Surface;
+use crate::surface::{Point, Surface};
 
 /// The parts of a mesh, lent to an algorithm.
 pub(crate) struct Parts<'a, const D: usize> {
@@ -51,6 +51,10 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) keeps_rim: bool,
     /// The corners of the wall at which a point of the rim may have taken the place of their vertex.
     pub(super) lent_corners: Vec<[f64; D]>,
+    /// Whether this is the first embedding of the user's shape.
+    pub(super) is_initial: bool,
+    /// The points at which an edit may have left a phase in two pieces.
+    pub(super) suspects: Vec<Point>,
     fields: &'a mut Fields<D>,
     is_committed: bool,
 }
@@ -67,6 +71,8 @@ impl<const D: usize> Parts<'_, D> {
         let (relabelling, absorbed, wall_reach, needs_round) = Default::default();
         Transaction {
             keeps_rim: false,
+            is_initial: false,
+            suspects: Vec::new(),
             lent_corners: corners_on_rim(surface, bulk),
             surface,
             bulk,
@@ -90,7 +96,7 @@ impl<const D: usize> Parts<'_, D> {
 impl<const D: usize> Transaction<'_, D> {
     /// Whether all volume that such a step has moved is remeshing's, and none a relabelling's or a cut's.
     pub(super) fn is_only_bent(&self) -> bool {
-        self.events_if_bent == Some(self.surface.events().len()) && !self.surface.has_met_wall()
+        self.events_if_bent == Some(self.surface.events().len()) && !self.surface.has_rim()
     }
 
     /// By cell, as they were when it began.
@@ -113,10 +119,14 @@ impl<const D: usize> Transaction<'_, D> {
         self.fields.assign_phases(domain)?;
         if self.fields.width() > 0 {
             self.watch.lap(|costs| &mut costs.move_interface);
-            self.fields.transfer_data(domain.mesh, old, &self.absorbed, transfer);
+            for (phase, content) in
+                self.fields.transfer_data(domain.mesh, old, &self.absorbed, transfer)
+            {
+                self.surface.report_content(phase, content);
+            }
             self.watch.lap(|costs| &mut costs.transfer);
         }
-        self.fields.commit();
+        self.fields.commit(self.surface.new_events());
         self.bulk.commit();
         self.surface.commit(|gap| self.embedding.close(gap));
         self.is_committed = true;

@@ -17,7 +17,7 @@ pub(super) fn corners_on_rim<const D: usize>(
     surface: &Surface<D>,
     bulk: &Bulk<D>,
 ) -> Vec<[f64; D]> {
-    let Some(wall) = bulk.wall().filter(|_| D == 2 && surface.has_met_wall()) else {
+    let Some(wall) = bulk.wall().filter(|_| D == 2 && surface.has_rim()) else {
         return Vec::new();
     };
     surface
@@ -45,20 +45,41 @@ impl<const D: usize> Transaction<'_, D> {
         self.trim_with(back, ruptures, Vec::new())
     }
 
-    /// The same, and the facets at the `lost` points go in any case.
+    /// Cuts off what the user's shape has beyond the wall.
+    pub(super) fn trim_shape(&mut self) -> Result<(), Error> {
+        let (wall, reach) = (self.bulk.wall(), TUNING.touching * self.remesher.edge_length());
+        let is_off = |&point: &Point| {
+            wall.is_none_or(|w| w.foot_within(self.surface.at(point), reach).is_none())
+        };
+        let ends: Vec<_> = self.surface.rim().filter(is_off).collect();
+        let is_within =
+            |&&point: &&Point| wall.is_none_or(|wall| wall.surrounds(self.surface.at(point)));
+        if let Some(&point) = ends.iter().find(is_within) {
+            return Err(Error::OpenInterface { place: self.surface.place(&[point]) });
+        }
+        self.trim_with(0.0, false, ends);
+        Ok(())
+    }
+
+    /// Trims the surface, and cuts off the facets at the `lost` points in any case.
     fn trim_with(&mut self, back: f64, ruptures: bool, lost: Vec<Point>) {
-        let books_volume = self.relabelling.keeps_volume && self.has_contents;
+        let books_volume = self.relabelling.kept.volume;
         let Self { surface, bulk, remesher, keeps_rim, .. } = self;
         let (Some(wall), Some(reach)) = (bulk.wall(), self.wall_reach) else { return };
-        let length = remesher.edge_length();
+        let (length, first_new) = (remesher.edge_length(), surface.points().len());
         let mut trimming =
             Trimming { surface, wall, length, reach, books_volume, keeps_rim: *keeps_rim };
+        if self.is_initial && reach.is_infinite() {
+            trimming.sink_flush_fronts();
+        }
         if ruptures {
             trimming.rupture(|scale| remesher.rupture_thickness(scale));
         }
         if trimming.run(back, lost) {
             remesher.collapse_short_edges(surface, bulk.background_mut());
             self.needs_round = true;
+            let new = (first_new..surface.points().len()).map(Point::from_index);
+            self.suspects.extend(new.filter(|&point| surface.is_junction(point)));
         }
     }
 
@@ -93,7 +114,7 @@ impl<const D: usize> Transaction<'_, D> {
     /// Cuts off the missing facets next to the wall whose edges are all shorter than `size` nominal ones.
     /// Says whether there were any.
     pub(super) fn drop_missing_at_wall(&mut self, size: f64) -> bool {
-        let Some(wall) = self.bulk.wall().filter(|_| self.surface.has_met_wall()) else {
+        let Some(wall) = self.bulk.wall().filter(|_| self.surface.has_rim()) else {
             return false;
         };
         let reach = TUNING.snap_to_edge * self.remesher.edge_length();
@@ -126,7 +147,7 @@ impl<const D: usize> Transaction<'_, D> {
         }
         // A facet of the wall goes only with the cell behind it.
         let was_behind = |cell: &Cell| self.phases().get(cell.index()) == Some(&BEHIND_WALL);
-        if !self.surface.has_met_wall()
+        if !self.surface.has_rim()
             && !self.bulk.triangulation().removed_cells().iter().any(was_behind)
         {
             return Ok(None);

@@ -8,16 +8,16 @@ use ipmm_shape::Phase;
 use super::Apexes;
 use crate::embedding::Embedded;
 use crate::remesh::{Remesher, TUNING};
-use crate::surface::{Point, Surface};
+use crate::surface::{Facet, Point, Sides, Surface};
 
-/// The points around all that is due on one side of the facets with one inner phase.
+/// The points around all of one phase that is due to give way to another.
 pub(crate) struct Film {
-    pub(crate) inner: Phase,
-    pub(crate) is_inside: bool,
+    pub(crate) phase: Phase,
+    pub(crate) heir: Phase,
     pub(crate) points: BTreeSet<Point>,
 }
 
-/// Judged by where the points will be after the next `share` of their ways.
+/// Judged by where the points will be after the next `share` of their ways. In the order of their phases and heirs.
 pub(crate) fn find_films<const D: usize>(
     mesh: Embedded<D>,
     remesher: &Remesher<D>,
@@ -25,12 +25,13 @@ pub(crate) fn find_films<const D: usize>(
 ) -> Vec<Film> {
     let surface = mesh.surface;
     let next = |point| surface.at(point) + surface.way(point) * share;
-    let inner_at = |point| surface.sides()[surface.star(point)[0].index()][0];
+    let facing =
+        |[inner, outer]: Sides, is_inside| if is_inside { (inner, outer) } else { (outer, inner) };
     let mut films = BTreeMap::<_, BTreeSet<Point>>::new();
     let due_bodies = find_due_bodies(surface, remesher, share);
     for point in surface.live_points() {
         if let Some(is_inside) = due_bodies[surface.body(point)] {
-            films.entry((inner_at(point), is_inside)).or_default().insert(point);
+            films.entry(facing(surface.sides_at(point), is_inside)).or_default().insert(point);
         }
     }
     let mut thin = Vec::new();
@@ -45,15 +46,20 @@ pub(crate) fn find_films<const D: usize>(
         if then >= thickness || now - then <= TUNING.least_thinning * thickness {
             continue;
         }
-        let opposite =
-            surface.star(apex).iter().map(|&other| surface.normal_of(surface.facet(other)));
+        let sides = surface.sides()[facet.index()];
+        let (phase, beyond) = facing(sides, is_inside);
         let alignment =
-            opposite.sum::<Vector<D>>().direction().dot(&area_normal(&corners).direction());
+            -outwards * surface.normal_out_of(apex, phase).dot(&area_normal(&corners).direction());
+        let others = surface.phases_at(apex);
         if alignment < TUNING.opposed
-            && inner_at(apex) == inner_at(points[0])
+            && phase != beyond
+            && (others.iter().all(|other| sides.contains(other)) || remesher.makes_junctions())
             && distance_to_simplex(surface.at(apex), &corners) - (now - then) < thickness
         {
-            thin.push((points, apex, is_inside));
+            // Both sides of a film between different phases must name the same heir.
+            let others =
+                others.iter().copied().filter(|&other| other != phase && !others.contains(&beyond));
+            thin.push((points, apex, (phase, others.fold(beyond, Phase::max))));
         }
     }
     // A wedge goes from its rim. Breaking it further in would leave a tunnel that closes again at once.
@@ -63,19 +69,13 @@ pub(crate) fn find_films<const D: usize>(
     for point in seeds.into_iter().flat_map(|seed| surface.ring(seed)).collect::<BTreeSet<_>>() {
         surface.ring(point).into_iter().for_each(|other| wedges.join(point.index(), other.index()));
     }
-    for (points, apex, is_inside) in thin {
+    for (points, apex, phases) in thin {
         let is_at_rim = points.iter().any(|&point| surface.has_face(&[point, apex]));
         if wedges.root(apex.index()) != wedges.root(points[0].index()) || is_at_rim {
-            films
-                .entry((inner_at(apex), is_inside))
-                .or_default()
-                .extend(points.into_iter().chain([apex]));
+            films.entry(phases).or_default().extend(points.into_iter().chain([apex]));
         }
     }
-    films
-        .into_iter()
-        .map(|((inner, is_inside), points)| Film { inner, is_inside, points })
-        .collect()
+    films.into_iter().map(|((phase, heir), points)| Film { phase, heir, points }).collect()
 }
 
 /// For each body that is due, whether it encloses its inner phase. A body is as thick as a sphere
@@ -101,7 +101,11 @@ fn find_due_bodies<const D: usize>(
     }
     // An open body's volume is right only if it is a small cap on the wall.
     let largest_cap = (TUNING.largest_cap * remesher.edge_length()).powi(D as i32 - 1);
-    for facet in surface.live_facets().map(|facet| surface.facet(facet)) {
+    let encloses = |&facet: &Facet| {
+        !surface.is_two_sided(facet)
+            && !surface.bodies().has_junctions(surface.body(surface.facet(facet)[0]))
+    };
+    for facet in surface.live_facets().filter(encloses).map(|facet| surface.facet(facet)) {
         let (sums, normal) = (&mut bodies[surface.body(facet[0])], surface.normal_of(facet));
         let apex = *sums.apex.get_or_insert(facet[0]);
         sums.measure += normal.norm();

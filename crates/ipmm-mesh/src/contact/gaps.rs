@@ -23,7 +23,7 @@ pub(crate) struct Pinch {
 impl Pinch {
     /// Whether its rupture would bring two phases together that have another between them.
     pub(crate) fn parts_three_phases<const D: usize>(&self, surface: &Surface<D>) -> bool {
-        surface.sides()[self.facet.index()] != surface.sides()[surface.star(self.point)[0].index()]
+        surface.sides()[self.facet.index()] != surface.sides_at(self.point)
     }
 }
 
@@ -64,8 +64,13 @@ impl Apexes {
         for (facet, apex, is_inside) in self.all() {
             let outwards = if is_inside { -1.0 } else { 1.0 };
             let (points, normal) = (surface.facet(facet), survey.facet_normal(facet));
+            // A sheet that has the phase of the gap on its other side faces the other way.
+            let side = usize::from(!is_inside);
+            let is_turned = || surface.sides_at(apex)[side] != surface.sides()[facet.index()][side];
+            let alignment = survey.normal(apex).dot(&normal)
+                * if surface.has_junctions() && is_turned() { -1.0 } else { 1.0 };
             if surface.body(apex) == surface.body(points[0])
-                && survey.normal(apex).dot(&normal) >= TUNING.opposed
+                && (alignment >= TUNING.opposed || surface.is_junction(apex))
             {
                 continue;
             }

@@ -1,71 +1,69 @@
-//! Which cells are inside a surface that the mesh may not conform to, and that may cross itself.
+//! The phase of a cell, by a surface that the mesh may not conform to, and that may cross itself.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use ipmm_delaunay::{Cell, Vertex};
-use ipmm_geometry::{Bounds, BoxTree, Vector, centroid};
-use ipmm_shape::{Phase, net_exits, winding_number};
+use ipmm_geometry::centroid;
+use ipmm_shape::{Phase, PhaseFinder};
 use smallvec::SmallVec;
 
 use crate::embedding::{Domain, Embedded, Side};
+use crate::remesh::TUNING;
 use crate::surface::{Facet, Point};
 
-/// The inside of the facets with one inner phase.
 pub(super) struct Inside<'a, const D: usize> {
     domain: Domain<'a, D>,
     /// By cell, before the transaction.
     phases: &'a [Phase],
-    inner: Phase,
-    /// Of all facets, built for the first ray.
-    tree: Option<(BoxTree<D>, Bounds<D>)>,
-    vertices: HashMap<Vertex, bool>,
+    /// Built for the first segment.
+    finder: Option<PhaseFinder<'a, D>>,
+    vertices: HashMap<Vertex, Phase>,
     /// The cells of this transaction, listed for the first segment.
     created: Option<HashSet<Cell>>,
 }
 
 impl<'a, const D: usize> Inside<'a, D> {
-    pub(super) fn new(domain: Domain<'a, D>, phases: &'a [Phase], inner: Phase) -> Self {
-        Self { domain, phases, inner, tree: None, vertices: HashMap::new(), created: None }
+    pub(super) fn new(domain: Domain<'a, D>, phases: &'a [Phase]) -> Self {
+        Self { domain, phases, finder: None, vertices: HashMap::new(), created: None }
     }
 
-    /// The point at a vertex, if it is on these facets.
+    /// The point at a vertex, if it is on the border between two phases.
     pub(super) fn own_point(&self, vertex: Vertex) -> Option<Point> {
         let (point, surface) =
             (self.domain.mesh.embedding.point(vertex)?, self.domain.mesh.surface);
-        (surface.sides()[surface.star(point).first()?.index()][0] == self.inner).then_some(point)
+        (!surface.is_two_sided(*surface.star(point).first()?)).then_some(point)
     }
 
-    /// Where facets are missing, a cell goes by the winding number: at a vertex of its that is off the
+    /// Where facets are missing, a cell goes by the winding numbers: at a vertex of its that is off the
     /// surface, so that the border avoids that vertex, and otherwise at its centroid.
-    pub(super) fn has(&mut self, cell: Cell) -> bool {
-        if let Some(is_inside) = self.by_nearest_facet(cell) {
-            return is_inside;
+    pub(super) fn phase(&mut self, cell: Cell) -> Phase {
+        let conforms = self.domain.mesh.embedding.missing().is_empty();
+        if let Some(phase) = conforms.then(|| self.by_nearest_facet(cell)).flatten() {
+            return phase;
         }
         let triangulation = self.domain.mesh.triangulation;
         match triangulation.cell_vertices(cell).iter().find(|&&v| self.own_point(v).is_none()) {
             Some(&vertex) => {
                 let known = self.vertices.get(&vertex).copied();
-                let is_inside =
-                    known.unwrap_or_else(|| self.surrounds(triangulation.position(vertex), cell));
-                self.vertices.insert(vertex, is_inside);
-                is_inside
+                let phase = known.unwrap_or_else(|| self.at(triangulation.position(vertex), cell));
+                self.vertices.insert(vertex, phase);
+                phase
             }
-            None => self.surrounds(centroid(&self.domain.corners(cell)).into(), cell),
+            None => self.at(centroid(&self.domain.corners(cell)).into(), cell),
         }
     }
 
-    /// Goes around one of the cell's points until it meets a facet. That takes a mesh that conforms.
-    fn by_nearest_facet(&self, cell: Cell) -> Option<bool> {
-        let Embedded { embedding, triangulation, .. } = self.domain.mesh;
-        let mut vertices = triangulation.cell_vertices(cell).iter();
+    /// Goes around one of the cell's points until it meets a facet. The facets at that point must be in the mesh.
+    fn by_nearest_facet(&self, cell: Cell) -> Option<Phase> {
+        let mesh @ Embedded { triangulation, .. } = self.domain.mesh;
         let pivot =
-            *vertices.find(|&&v| embedding.missing().is_empty() && self.own_point(v).is_some())?;
+            *triangulation.cell_vertices(cell).iter().find(|&&v| self.own_point(v).is_some())?;
         let (mut cells, mut done) = (SmallVec::<[Cell; 32]>::from_slice(&[cell]), 0);
         while let Some(&cell) = cells.get(done) {
             for opposite in (0..=D).filter(|&k| triangulation.cell_vertices(cell)[k] != pivot) {
                 let side = Side { cell, opposite };
-                match (self.domain.mesh.facet_at(side), triangulation.mirror(side).cell) {
-                    (Some(facet), _) => return Some(embedding.inner_side(facet) == Some(side)),
+                match (mesh.facet_at(side), triangulation.mirror(side).cell) {
+                    (Some(facet), _) => return Some(mesh.phase_beside(facet, side)),
                     (None, other)
                         if !cells.contains(&other) && !self.domain.is_behind_wall(other) =>
                     {
@@ -79,55 +77,50 @@ impl<'a, const D: usize> Inside<'a, D> {
         None
     }
 
-    /// The centres of the nearest cells that the surface has not touched, and whether each is inside.
-    fn anchors(&mut self, start: Cell) -> Vec<([f64; D], bool)> {
-        let Embedded { embedding, triangulation, .. } = self.domain.mesh;
-        let created = self
-            .created
-            .get_or_insert_with(|| triangulation.created_cells().iter().copied().collect());
+    /// The centres of the nearest cells whose phase is sure, with that phase: cells that the surface has not touched or,
+    /// where there are none nearby, cells at points whose facets are all in the mesh.
+    fn anchors(&mut self, start: Cell) -> Vec<([f64; D], Phase)> {
+        let Embedded { embedding, triangulation, surface } = self.domain.mesh;
+        self.created.get_or_insert_with(|| triangulation.created_cells().iter().copied().collect());
         let (mut queue, mut seen, mut anchors) =
             (VecDeque::from([start]), HashSet::from([start]), Vec::new());
         // The second serves where the way to the first grazes an edge.
         while let (Some(cell), ..2) = (queue.pop_front(), anchors.len()) {
-            let is_clear =
-                triangulation.cell_vertices(cell).iter().all(|&v| embedding.point(v).is_none());
-            if is_clear && !created.contains(&cell) {
-                anchors.push((
-                    centroid(&self.domain.corners(cell)).into(),
-                    self.phases[cell.index()] >= self.inner,
-                ));
-            }
+            let points =
+                || triangulation.cell_vertices(cell).iter().filter_map(|&v| embedding.point(v));
+            let is_whole =
+                |point| surface.star(point).iter().all(|&f| embedding.inner_side(f).is_some());
+            let phase = match points().next() {
+                None if self.created.as_ref().is_some_and(|created| created.contains(&cell)) => {
+                    None
+                }
+                None => Some(self.phases[cell.index()]),
+                Some(_) => (seen.len() > TUNING.splinter_cells << D && points().all(is_whole))
+                    .then(|| self.by_nearest_facet(cell))
+                    .flatten(),
+            };
+            anchors.extend(phase.map(|phase| (centroid(&self.domain.corners(cell)).into(), phase)));
             let beyond = (0..=D).map(|opposite| triangulation.mirror(Side { cell, opposite }).cell);
             queue.extend(
-                beyond.filter(|&other| seen.insert(other) && !self.domain.is_behind_wall(other)),
+                beyond.filter(|&other| seen.insert(other) && !self.domain.is_outside(other)),
             );
         }
         anchors
     }
 
-    /// A ray would miss the part of a body that lies on the wall, so then it counts from a cell near `cell`.
-    fn surrounds(&mut self, place: [f64; D], cell: Cell) -> bool {
-        let anchors = self.domain.mesh.surface.has_met_wall().then(|| self.anchors(cell));
+    /// A ray would miss the part of a region's border that lies on the wall, so then it counts from a cell near `cell`.
+    fn at(&mut self, place: [f64; D], cell: Cell) -> Phase {
+        let anchors = self.domain.bulk.wall().map(|_| self.anchors(cell)).unwrap_or_default();
         let surface = self.domain.mesh.surface;
-        let (points, facets) = (surface.points(), surface.facets());
-        let (tree, bounds) = self.tree.get_or_insert_with(|| {
-            (
-                BoxTree::of_facets(points, facets),
-                Bounds::around(points.iter().copied().map(Vector::from)),
-            )
+        let finder = (self.finder).get_or_insert_with(|| {
+            PhaseFinder::new(surface.points(), surface.facets(), surface.sides())
         });
         let counts = |facet: usize| {
-            surface.facet_lives(Facet::from_index(facet)) && surface.sides()[facet][0] == self.inner
+            let facet = Facet::from_index(facet);
+            surface.facet_lives(facet) && !surface.is_two_sided(facet)
         };
-        let from = |(anchor, is_inside)| {
-            Some(
-                net_exits((points, facets), tree, [place, anchor], &counts)? + i64::from(is_inside),
-            )
-        };
-        let winding = match anchors {
-            Some(anchors) => anchors.into_iter().find_map(from),
-            None => winding_number((points, facets), (tree, bounds), place, &counts),
-        };
-        winding > Some(0)
+        let mut seen =
+            anchors.into_iter().filter_map(|anchor| finder.seen_from(place, anchor, &counts));
+        seen.next().unwrap_or_else(|| finder.phase_at(place, &counts))
     }
 }

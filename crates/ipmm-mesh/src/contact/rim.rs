@@ -35,19 +35,11 @@ pub(crate) fn planes_at<const D: usize>(
 }
 
 impl<const D: usize> Trimming<'_, D> {
-    /// A little different for each point, or two at one corner would fall together.
-    fn own_gap(&self, point: Point, lengths: f64) -> f64 {
-        lengths * self.length * (1.0 + 0.3 * libm::sin(point.index() as f64))
-    }
-
     pub(super) fn place_rim(&mut self, point: Point, position: Vector<D>) {
         if self.keeps_rim && self.wall.is_corner(position) {
             return self.place(point, position);
         }
-        self.place(
-            point,
-            self.wall.off_corners(position, self.own_gap(point, TUNING.off_corner[0])),
-        );
+        self.place(point, self.wall.off_corners(position, TUNING.off_corner[0] * self.length));
     }
 
     /// Moves points of the rim onto the wall, each within its tangent plane. Returns those that have run
@@ -131,7 +123,7 @@ impl<const D: usize> Trimming<'_, D> {
     /// Where a point goes that has run off its face at the edge of an obstacle: onto the next face if the
     /// surface is in front of that. Until then it waits.
     fn round_edge(&self, point: Point, planes: &WallPlanes<D>, edge: Vector<D>) -> Vector<D> {
-        let gap = self.own_gap(point, TUNING.off_corner[1]);
+        let gap = TUNING.off_corner[1] * self.length;
 
         let Some(next) = self.wall.foot_where(edge, gap, &|normal| planes.is_new(normal)) else {
             return edge;

@@ -1,13 +1,13 @@
 //! Keeping the surface within the wall: its rim slides onto the wall, and what is beyond is cut off.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use ipmm_geometry::{Direction, Vector, WALL_EDGE};
+use ipmm_geometry::{Direction, Vector, WALL_EDGE, area_normal, centroid};
 
 use super::caps::spent_caps;
 use crate::bulk::Wall;
 use crate::remesh::TUNING;
-use crate::surface::{Patch, Point, Surface};
+use crate::surface::{Facet, Kept, Point, Surface, group_patches};
 
 /// One look at a surface that has moved or been edited.
 pub(crate) struct Trimming<'a, const D: usize> {
@@ -128,9 +128,10 @@ impl<const D: usize> Trimming<'_, D> {
         })
     }
 
+    /// Zero at a junction, which has no tangent plane.
     pub(super) fn normal(&self, point: Point) -> Vector<D> {
-        let normals =
-            self.surface.star(point).iter().map(|&f| self.surface.normal_of(self.surface.facet(f)));
+        let facets = self.surface.star(point).iter().filter(|_| !self.surface.is_junction(point));
+        let normals = facets.map(|&facet| self.surface.normal_of(self.surface.facet(facet)));
         normals.sum::<Vector<D>>().direction()
     }
 
@@ -151,10 +152,39 @@ impl<const D: usize> Trimming<'_, D> {
             going = self
                 .surface
                 .rim()
-                .filter(|&point| self.surface.rim_at(point).count() >= D)
+                .filter(|&point| self.surface.is_pinched_on_wall(point))
                 .collect();
         }
         !beyond.is_empty()
+    }
+
+    /// What the inner phase gains if a facet is cut off: the prism between it and the wall, as far as that is in the domain.
+    fn film_under(&self, facet: Facet) -> f64 {
+        let corners = self.surface.corners(self.surface.facet(facet));
+        let foot = self.wall.foot(centroid(&corners));
+        let heights = corners.map(|corner| (foot.point - corner).dot(&foot.normal).max(0.0));
+        area_normal(&corners).dot(&foot.normal) * heights.iter().sum::<f64>() / D as f64
+            * self.surface.revolution(&corners)
+    }
+
+    /// Lowers a front that lies in the plane of a wall, as across the mouth of a side channel, behind that plane.
+    /// It then meets the walls of the channel at an angle.
+    pub(crate) fn sink_flush_fronts(&mut self) {
+        let (surface, reach) = (&*self.surface, TUNING.touching * self.length);
+        let mut sinking = BTreeMap::new();
+        for point in surface.live_points().filter(|&point| !surface.is_on_rim(point)) {
+            let Some(foot) = self.wall.foot_within(surface.at(point), reach) else { continue };
+            let is_flush =
+                |&other: &Point| (surface.at(other) - foot.point).dot(&foot.normal).abs() < reach;
+            let is_clear = |&other: &Point| !self.is_beyond(surface.at(other));
+            let ring = surface.ring(point);
+            if ring.iter().all(is_flush) && ring.iter().any(is_clear) {
+                sinking.extend(ring.into_iter().chain([point]).map(|own| (own, foot.normal)));
+            }
+        }
+        for (point, normal) in sinking {
+            self.surface.displace(point, normal * (TUNING.off_corner[1] * self.length));
+        }
     }
 
     /// Splits the edges that lead from within to these points, and drops the points' facets.
@@ -174,9 +204,13 @@ impl<const D: usize> Trimming<'_, D> {
         }
         let going: BTreeSet<_> =
             beyond.iter().flat_map(|&point| self.surface.star(point)).copied().collect();
-        let patches = Patch::group(self.surface, going.into_iter().collect(), Vec::new());
-        self.surface.note_wall();
-        self.surface.replace_patches(&patches, false, self.surface.data().width() > 0);
+        for &facet in going.iter().filter(|_| self.books_volume && !self.keeps_rim) {
+            let (gained, facet) = (self.film_under(facet), self.surface.labelled(facet));
+            self.surface.book(&facet.points, facet.sides, gained);
+        }
+        let patches = group_patches(self.surface, going.into_iter().collect(), Vec::new());
+        let kept = Kept { volume: false, content: self.surface.data().width() > 0 };
+        self.surface.replace_patches(&patches, kept);
         let is_new_or_near = |&point: &Point| {
             self.surface.ring(point).iter().chain([&point]).any(|p| p.index() >= first_new)
         };

@@ -80,7 +80,7 @@ impl<const D: usize> Domain<'_, D> {
         reach: f64,
     ) -> Vec<Point> {
         let Embedded { triangulation, surface, .. } = self.mesh;
-        if !surface.has_met_wall() || self.bulk.wall().is_none_or(|wall| wall.outline().is_box) {
+        if !surface.has_rim() || self.bulk.wall().is_none_or(|wall| wall.outline().is_box) {
             return Vec::new();
         }
         // What is known of a new cell's slot is about some earlier cell.

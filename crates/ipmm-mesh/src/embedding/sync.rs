@@ -59,7 +59,7 @@ impl<const D: usize> Embedding<D> {
         }
         let points = &self.points;
         let is_on_rim = |entry: &mut (Vertex, _)| surface.is_on_rim(points[entry.0.index()]);
-        let on_wall: Vec<_> = if surface.has_met_wall() {
+        let on_wall: Vec<_> = if surface.has_rim() {
             self.moves.extract_if(.., is_on_rim).collect()
         } else {
             Vec::new()
@@ -122,7 +122,7 @@ impl<const D: usize> Embedding<D> {
         };
         match error {
             TouchesHull { vertex } => Error::BoundaryConflict { place: place(vertex) },
-            Duplicate { twin } if triangulation.is_on_hull(twin) && !surface.has_met_wall() => {
+            Duplicate { twin } if triangulation.is_on_hull(twin) && !surface.has_rim() => {
                 Error::BoundaryConflict { place: place(twin) }
             }
             Duplicate { twin } => Error::Collision { place: place(twin) },

@@ -42,14 +42,17 @@ impl Change {
         self.behind_wall
     }
 
+    pub(super) fn set_events(&mut self, events: &[Event]) {
+        self.events = events.to_vec();
+    }
+
     /// Reads the open transaction, whose new cells have their phases.
     pub(super) fn record<const D: usize>(
         &mut self,
-        Embedded { surface, triangulation, .. }: Embedded<D>,
+        Embedded { triangulation, .. }: Embedded<D>,
         phases: &Phases,
         has_wall: bool,
     ) {
-        self.events = surface.new_events().to_vec();
         let journals = [triangulation.removed_cells(), triangulation.created_cells()];
         let is_behind =
             |&&cell: &&Cell| phases.of(cell) == BEHIND_WALL && !triangulation.is_infinite(cell);

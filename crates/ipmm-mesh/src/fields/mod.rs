@@ -21,6 +21,7 @@ pub use self::transfer::{Average, Projection, Simplices, Stencil, Transfer};
 use crate::Error;
 use crate::bulk::grow;
 use crate::embedding::{Domain, Embedded};
+use crate::surface::Event;
 
 #[derive(Clone)]
 pub(crate) struct Fields<const D: usize> {
@@ -115,14 +116,15 @@ impl<const D: usize> Fields<D> {
         Ok(())
     }
 
-    /// Gives them their data, by `transfer` or else by its own. Nothing may fail after this.
+    /// Gives them their data, by `transfer` or else by its own, and returns the content of each phase that has
+    /// no cell left. Nothing may fail after this.
     pub(crate) fn transfer_data(
         &mut self,
         mesh: Embedded<D>,
         old: OldPositions<D>,
         absorbed: &[[Phase; 2]],
         transfer: Option<&dyn Transfer<D>>,
-    ) {
+    ) -> Vec<(Phase, Vec<f64>)> {
         self.gatherer.find_stencils(mesh, &self.phases, &self.pending, absorbed);
         let transfer = transfer.unwrap_or(&*self.transfer);
         let rows = self.gatherer.transfer(mesh, old, transfer, &mut self.data, self.width);
@@ -131,9 +133,11 @@ impl<const D: usize> Fields<D> {
         for (cell, row) in rows {
             self.data[cell.index() * self.width..][..self.width].copy_from_slice(row);
         }
+        self.gatherer.take_vanished()
     }
 
-    pub(crate) fn commit(&mut self) {
+    pub(crate) fn commit(&mut self, events: &[Event]) {
+        self.pending.set_events(events);
         self.phases.commit();
         let [gone, come] = self.pending.behind_wall();
         self.behind_wall = self.behind_wall + come - gone;

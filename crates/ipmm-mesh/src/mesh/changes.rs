@@ -56,6 +56,39 @@ impl<const D: usize> MovingMesh<D> {
         self.revise(|parts| algorithm(parts, points))
     }
 
+    /// Adds facets to the free edges of [open sheets](crate::Shape::sheet), as when a crack grows. `facets` holds indices into the
+    /// interface's points, which go on with the new `points`. Each facet must share a ridge with a free edge or with an
+    /// earlier facet, and is wound to match it. A sheet that is extended through the wall ends on it.
+    ///
+    /// ```
+    /// use ipmm_mesh::{Background, MovingMesh, Settings, Shape};
+    ///
+    /// let crack = Shape::sheet(vec![[0.3, 0.5], [0.5, 0.5]], vec![[0, 1]])?.remeshed(0.05)?;
+    /// let plate = Background::walled_box([0.0; 2], [1.0; 2], 0.1)?;
+    /// let mut mesh = MovingMesh::new(&plate, &crack, Settings::accurate())?;
+    ///
+    /// let points = mesh.interface().points();
+    /// let tip = points.iter().position(|point| point[0] == 0.5).unwrap();
+    /// mesh.extend_interface(&[[0.6, 0.5]], &[[tip as u32, points.len() as u32]])?;
+    /// assert!((mesh.interface().measure() - 0.3).abs() < 1e-15);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::BadExtension`], [`Error::Collision`] if a facet would cross another, and those of
+    /// [`move_interface`](Self::move_interface).
+    pub fn extend_interface(
+        &mut self,
+        points: &[[f64; D]],
+        facets: &[[u32; D]],
+    ) -> Result<(), Error> {
+        let algorithm = precompiled!(
+            algorithms::extend_interface,
+            fn(Parts<D>, &[[f64; D]], &[[u32; D]]) -> Outcome
+        );
+        self.revise(|parts| algorithm(parts, points, facets))
+    }
+
     /// Splits the interface edges that are too long. [`move_interface`](Self::move_interface) does
     /// so by itself.
     ///
@@ -111,7 +144,10 @@ impl<const D: usize> MovingMesh<D> {
         self.interface.surface.set_times(self.step_times.unwrap_or([revision, revision + 1.0]));
         algorithm(self.parts()).inspect(|_| {
             self.revision += 1;
-            self.measure_enclosed();
+            let has_events = !self.last_change().events().is_empty();
+            if self.interface.enclosed.is_some() || has_events {
+                self.measure_enclosed();
+            }
         })
     }
 }

@@ -8,7 +8,8 @@ use crate::Error;
 use crate::embedding::Embedding;
 use crate::surface::{Facet, Point, Surface};
 
-/// The surface between the phases: oriented, made of mesh facets, and closed unless it ends on a wall.
+/// The surface between the phases: oriented, and made of mesh facets. Its sheets are closed, or end on a wall, in
+/// junctions or in free edges.
 ///
 /// Points and facets are numbered from zero without gaps. Any change of the mesh may renumber
 /// them; [`vertex`](Self::vertex) leads to an identity that lasts. A query panics if given
@@ -17,7 +18,7 @@ use crate::surface::{Facet, Point, Surface};
 pub struct Interface<const D: usize> {
     pub(super) surface: Surface<D>,
     pub(super) embedding: Embedding<D>,
-    /// The volume and its centre by the cells, once the surface has met the wall.
+    /// The volume and its centre by the cells, while the wall bounds an inner phase.
     pub(super) enclosed: Option<(f64, [f64; D])>,
 }
 
@@ -42,9 +43,27 @@ impl<const D: usize> Interface<D> {
         self.embedding.vertex(Point::from_index(point)).expect("the point exists")
     }
 
-    /// Whether a point is a corner or lies on a sharp edge.
+    /// Whether a point is a corner or lies on a sharp edge, within a sheet.
     pub fn is_sharp(&self, point: usize) -> bool {
-        self.surface.is_sharp(Point::from_index(point)) && !self.is_on_wall(point)
+        self.surface.is_sharp(Point::from_index(point))
+            && !(self.is_on_wall(point) || self.is_junction(point) || self.is_on_free_edge(point))
+    }
+
+    /// Whether three or more phases meet at a point.
+    pub fn is_junction(&self, point: usize) -> bool {
+        self.surface.is_junction(Point::from_index(point))
+    }
+
+    /// Whether three or more phases meet anywhere.
+    pub fn has_junctions(&self) -> bool {
+        self.surface.has_junctions()
+    }
+
+    /// Whether an [open sheet](crate::Shape::sheet) ends at a point, as a crack does at its tip.
+    pub fn is_on_free_edge(&self, point: usize) -> bool {
+        let point = Point::from_index(point);
+        self.surface.is_two_sided(self.surface.star(point)[0])
+            && self.surface.is_on_free_edge(point)
     }
 
     /// Whether the interface ends on the wall at a point.
@@ -53,7 +72,7 @@ impl<const D: usize> Interface<D> {
     }
 
     /// At each point the outward unit normal and the sum of the principal curvatures, which is
-    /// `(D - 1) / r` on a sphere.
+    /// `(D - 1) / r` on a sphere. At a junction, where each sheet has its own, they mean nothing.
     pub fn normals_and_curvature(&self) -> (Vec<[f64; D]>, Vec<f64>) {
         self.fit(self.points(), |point| self.is_sharp(point))
     }
@@ -85,8 +104,11 @@ impl<const D: usize> Interface<D> {
             ipmm_shape::normals_and_curvature,
             fn(&[[f64; D]], &[[u32; D]], &[bool]) -> (Vec<[f64; D]>, Vec<f64>)
         );
-        let (mut normals, mut curvatures) =
-            fit(positions, self.facets(), &(0..positions.len()).map(is_sharp).collect::<Vec<_>>());
+        let (mut normals, mut curvatures) = fit(
+            positions,
+            self.facets(),
+            &(0..positions.len()).map(|k| is_sharp(k) || self.is_junction(k)).collect::<Vec<_>>(),
+        );
         for point in (0..positions.len()).filter(|_| self.surface.is_axisymmetric()) {
             if positions[point][1] == 0.0 {
                 normals[point] =

@@ -53,7 +53,7 @@ impl<const D: usize> MovingMesh<D> {
     /// # Errors
     /// [`Error::InvalidSetting`]; [`Error::BoundaryConflict`] if a body is not strictly inside
     /// the domain, or with a wall is wholly outside it, or around it and without a cavity in it;
-    /// [`Error::BadWall`];
+    /// [`Error::BadWall`]; [`Error::OpenInterface`];
     /// [`Error::Unresolved`] or [`Error::TooManyPoints`] if it cannot be meshed.
     pub fn new(
         background: &Background<D>,
@@ -86,6 +86,8 @@ impl<const D: usize> MovingMesh<D> {
             _ => Bulk::of(background)?,
         };
         let surface = Surface::of(shape);
+        let settings =
+            Settings { junctions: settings.junctions || surface.has_junctions(), ..settings };
         let thresholds = Thresholds::derive(&settings, bulk.triangulation(), &surface);
         if settings.min_angle.is_some() {
             // Repairs that the background needs by itself are made for good.
@@ -97,7 +99,7 @@ impl<const D: usize> MovingMesh<D> {
             bulk = if is_changed { alone.bulk.settled()? } else { alone.bulk };
         }
         let mut mesh = Self::of_parts(surface, bulk, settings, thresholds);
-        algorithms::embed(mesh.parts())?;
+        algorithms::embed(mesh.parts(), shape.is_manifold())?;
         if mesh.settings().adapts_bulk() {
             algorithms::resize(mesh.parts(), None)?;
         }
@@ -113,7 +115,7 @@ impl<const D: usize> MovingMesh<D> {
         phases.truncate(triangulation.cell_slots());
         embedding.map_all_facets(surface, triangulation);
         mesh.fields = Fields::new(triangulation, phases, Vec::new(), 0);
-        if mesh.interface.surface.has_met_wall() {
+        if mesh.interface.surface.has_rim() || !mesh.events().is_empty() || !shape.is_manifold() {
             mesh.interface.surface.forget_past();
         }
         mesh.measure_enclosed();

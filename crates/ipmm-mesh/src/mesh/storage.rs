@@ -12,40 +12,56 @@ use crate::embedding::Embedding;
 use crate::fields::Fields;
 use crate::remesh::{Remesher, Route, Settings, Thresholds, Topology};
 use crate::resolution::{Angle, Record, Resolution};
-use crate::stored::{Stored, format1, format2};
-use crate::surface::{Event, EventKind, FacetData, Feature, Sizes, Surface};
+use crate::stored::{Stored, format1, format2, format3};
+use crate::surface::{Event, EventKind, FacetData, Feature, Point, Sizes, Surface};
+
+/// The kinds of events, in the order of their stored numbers.
+const KINDS: [EventKind; 10] = [
+    EventKind::Merge,
+    EventKind::PinchOff,
+    EventKind::HoleOpens,
+    EventKind::HoleCloses,
+    EventKind::Vanish,
+    EventKind::ReachesWall,
+    EventKind::LeavesWall,
+    EventKind::Touch,
+    EventKind::Part,
+    EventKind::Swap,
+];
 
 impl<const D: usize> Serialize for MovingMesh<D> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Stored::V2(self.to_format2()).serialize(serializer)
+        Stored::V3(self.to_format3()).serialize(serializer)
     }
 }
 
 impl<'de, const D: usize> Deserialize<'de> for MovingMesh<D> {
     fn deserialize<T: Deserializer<'de>>(deserializer: T) -> Result<Self, T::Error> {
         let stored = match Stored::deserialize(deserializer)? {
-            Stored::V1(stored) => stored.into(),
-            Stored::V2(stored) => stored,
+            Stored::V1(stored) => format2::Mesh::from(stored).into(),
+            Stored::V2(stored) => stored.into(),
+            Stored::V3(stored) => stored,
         };
-        Self::from_format2(stored).map_err(|why| de::Error::custom(format!("damaged mesh: {why}")))
+        Self::from_format3(stored).map_err(|why| de::Error::custom(format!("damaged mesh: {why}")))
     }
 }
 
 impl<const D: usize> MovingMesh<D> {
+    fn to_format3(&self) -> format3::Mesh<'_, D> {
+        let event = |Event { kind, time, place, before, after, phases, content }| {
+            let kind = KINDS.iter().position(|&own| own == kind).unwrap_or_default() as u8;
+            format3::Event { kind, time, place, before, after, phases, content }
+        };
+        format3::Mesh {
+            base: self.to_format2(),
+            makes_junctions: self.settings().junctions,
+            on_wall: self.interface.surface.rim().map(|point| point.0).collect(),
+            events: self.events().iter().cloned().map(event).collect(),
+        }
+    }
+
     fn to_format2(&self) -> format2::Mesh<'_, D> {
         let surface = &self.interface.surface;
-        let event = |Event { kind, time, place, before, after }| {
-            let kind = match kind {
-                EventKind::Merge => format2::EventKind::Merge,
-                EventKind::PinchOff => format2::EventKind::PinchOff,
-                EventKind::HoleOpens => format2::EventKind::HoleOpens,
-                EventKind::HoleCloses => format2::EventKind::HoleCloses,
-                EventKind::Vanish => format2::EventKind::Vanish,
-                EventKind::ReachesWall => format2::EventKind::ReachesWall,
-                EventKind::LeavesWall => format2::EventKind::LeavesWall,
-            };
-            format2::Event { kind, time, place, before, after }
-        };
         let wall = self.bulk.wall().map(Wall::outline).map(|outline| format2::Wall {
             coordinates: outline.points.as_flattened().to_vec(),
             facets: outline.facets.as_flattened().to_vec(),
@@ -60,7 +76,7 @@ impl<const D: usize> MovingMesh<D> {
                 .iter()
                 .map(|vertex| vertex.index() as u32)
                 .collect(),
-            has_met_interface: surface.has_met_wall(),
+            has_met_interface: surface.has_rim(),
         });
         format2::Mesh {
             base: self.to_format1(),
@@ -71,7 +87,7 @@ impl<const D: usize> MovingMesh<D> {
             rupture_thickness: self.settings().rupture_thickness,
             body_ids: self.bodies_as_loaded().map(|body| surface.bodies().id(body)).collect(),
             next_body_id: surface.bodies().next_id(),
-            events: self.events().iter().cloned().map(event).collect(),
+            events: Vec::new(),
         }
     }
 
@@ -174,14 +190,15 @@ impl<const D: usize> MovingMesh<D> {
         }
     }
 
-    fn from_format2(stored: format2::Mesh<D>) -> Result<Self, String> {
+    fn from_format3(stored: format3::Mesh<D>) -> Result<Self, String> {
+        let format3::Mesh { base: stored, makes_junctions, on_wall, events } = stored;
         let format2::Mesh {
             base: stored,
             is_topology_free,
             rupture_thickness,
             body_ids,
             next_body_id,
-            events,
+            events: _,
             wall,
             resolution:
                 format2::Resolution { grading, min_angle, added, travel, least_versine, counts },
@@ -206,14 +223,13 @@ impl<const D: usize> MovingMesh<D> {
             },
         );
         let positions = vertices.iter().map(|&vertex| triangulation.position(vertex)).collect();
-        let complex = Complex::new(
-            positions,
-            features.collect(),
-            stored.facets.as_chunks().0.to_vec(),
-            &stored.sharp_edges,
-        );
-        let mut surface = Surface::new(complex, sizes.collect(), stored.sides.into_owned())
-            .with_axisymmetry(is_axisymmetric);
+        if on_wall.iter().any(|&point| point as usize >= vertices.len()) {
+            return Err("a point does not exist".into());
+        }
+        let facets = (stored.facets.as_chunks().0.to_vec(), stored.sides.into_owned());
+        let complex = Complex::new(positions, features.collect(), facets, &stored.sharp_edges)
+            .holding(&on_wall.into_iter().map(Point).collect::<Vec<_>>());
+        let mut surface = Surface::new(complex, sizes.collect()).with_axisymmetry(is_axisymmetric);
         surface.set_data(FacetData::new(stored.amounts.into_owned(), stored.interface_width));
         if stored.debts.len() != surface.body_defects().len()
             || stored.debts.iter().any(|x| !x.is_finite())
@@ -221,18 +237,10 @@ impl<const D: usize> MovingMesh<D> {
             return Err("its volume defects do not match its bodies".into());
         }
         surface.body_defects_mut().copy_from_slice(&stored.debts);
-        let event = |format2::Event { kind, time, place, before, after }| {
-            let kind = match kind {
-                format2::EventKind::Merge => EventKind::Merge,
-                format2::EventKind::PinchOff => EventKind::PinchOff,
-                format2::EventKind::HoleOpens => EventKind::HoleOpens,
-                format2::EventKind::HoleCloses => EventKind::HoleCloses,
-                format2::EventKind::Vanish => EventKind::Vanish,
-                format2::EventKind::ReachesWall => EventKind::ReachesWall,
-                format2::EventKind::LeavesWall => EventKind::LeavesWall,
-            };
+        let event = |format3::Event { kind, time, place, before, after, phases, content }| {
+            let kind = *KINDS.get(usize::from(kind))?;
             let is_sound = place.len() == D && place.iter().chain([&time]).all(|x| x.is_finite());
-            is_sound.then_some(Event { kind, time, place, before, after })
+            is_sound.then_some(Event { kind, time, place, before, after, phases, content })
         };
         let events = events.into_iter().map(event).collect::<Option<_>>();
         if !events.is_some_and(|events| surface.set_past(body_ids, next_body_id, events)) {
@@ -264,6 +272,7 @@ impl<const D: usize> MovingMesh<D> {
             grading,
             min_angle,
             axisymmetric: is_axisymmetric,
+            junctions: makes_junctions,
         };
         settings.check(D).map_err(|error| error.to_string())?;
         let [clearance, min_edge, max_edge] = stored.thresholds;
@@ -279,9 +288,6 @@ impl<const D: usize> MovingMesh<D> {
                 || steiner.iter().any(|&vertex| triangulation.id(vertex).is_none())
             {
                 return Err("its wall is not whole".into());
-            }
-            if wall.has_met_interface {
-                surface.note_wall();
             }
         }
         let wall =
@@ -326,11 +332,11 @@ impl<const D: usize> MovingMesh<D> {
         {
             return Err("its graded vertices are not whole".into());
         }
-        mesh.measure_enclosed();
         let report = mesh.validate();
         if !report.is_valid() {
             return Err(report.to_string());
         }
+        mesh.measure_enclosed();
         mesh.list_poor_cells();
         Ok(mesh)
     }

@@ -5,14 +5,15 @@ use std::fmt;
 
 use ipmm_delaunay::{Cell, Facet};
 
-use ipmm_geometry::{is_odd, precompiled};
+use ipmm_geometry::precompiled;
 
 use super::MovingMesh;
 use crate::bulk::{Layer, State};
+use crate::contact::is_pinched;
 use crate::embedding::Embedded;
 use crate::fields::BEHIND_WALL;
 use crate::remesh::TUNING;
-use crate::surface::{Bodies, Facets, Point, Points};
+use crate::surface::{Bodies, Point, Points};
 
 /// One broken invariant.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -21,10 +22,10 @@ pub enum Fault {
     /// The triangulation is not a valid Delaunay triangulation.
     #[error(transparent)]
     Triangulation(ipmm_delaunay::Fault),
-    /// A ridge of this interface facet has no partner and is not on the wall, has several, or one of another orientation.
+    /// At or beside this interface facet a phase is not enclosed, though there is no wall.
     #[error("the interface is not closed and oriented at its facet {0}")]
     OpenFacet(usize),
-    /// The facets around this interface point do not form one fan.
+    /// The facets around this interface point do not form one fan, or at a junction some phase is in two pieces.
     #[error("the interface is pinched at its point {0}")]
     PinchedPoint(usize),
     /// This interface point is not where its vertex is.
@@ -79,8 +80,8 @@ impl fmt::Display for Report {
 }
 
 impl<const D: usize> MovingMesh<D> {
-    /// Checks with exact predicates that the mesh is Delaunay, that the interface is a closed,
-    /// oriented manifold of its facets, and that it is the border between the phases. This visits
+    /// Checks with exact predicates that the mesh is Delaunay, that the interface is made of its facets and
+    /// is an oriented manifold but for junctions and edges, and that it is the border between the phases. This visits
     /// the whole mesh.
     pub fn validate(&self) -> Report {
         precompiled!(MovingMesh::report, fn(&MovingMesh<D>) -> Report)(self)
@@ -97,7 +98,7 @@ impl<const D: usize> MovingMesh<D> {
             report.faults.extend(kernel.faults.into_iter().map(Fault::Triangulation));
             return report;
         }
-        self.check_manifold(&mut report.faults);
+        self.check_complex(&mut report.faults);
         self.check_embedding(&mut report.faults);
         if report.is_valid() {
             self.check_cells(&mut report.faults);
@@ -124,52 +125,36 @@ impl<const D: usize> MovingMesh<D> {
         found.count()
     }
 
-    fn check_manifold(&self, faults: &mut Vec<Fault>) {
+    fn check_complex(&self, faults: &mut Vec<Fault>) {
         let surface = &self.interface.surface;
         let reach = TUNING.on_wall * self.thresholds().edge_length();
         let is_on_wall = |point| {
-            surface.has_met_wall()
+            surface.is_on_rim(point)
                 && surface.is_sharp(point)
                 && self
                     .bulk
                     .wall()
                     .is_some_and(|wall| wall.foot_within(surface.at(point), reach).is_some())
         };
-        for facet in surface.live_facets() {
-            let points = surface.facet(facet);
-            let closed = (0..D).all(|k| {
-                let ridge: Points = points.into_iter().filter(|&p| p != points[k]).collect();
-                let Some((other, far)) = surface.across(facet, k) else {
-                    return ridge.iter().all(|&point| is_on_wall(point));
-                };
-                // A neighbour of the same orientation is an odd permutation of this with `far` in.
-                let mut mirrored = points;
-                mirrored[k] = far;
-                let places = surface.facet(other).map(|p| mirrored.iter().position(|&q| q == p));
-                is_odd(&places)
-                    && surface.facets_with(&ridge).count() == 2
-                    && surface.sides()[other.index()] == surface.sides()[facet.index()]
-            });
-            if !closed {
+        for point in surface.live_points() {
+            let Some(facet) = surface.star(point).first() else {
+                faults.push(Fault::PinchedPoint(point.index()));
+                continue;
+            };
+            let is_sound = |ridge: Points| {
+                let is_closed =
+                    || !surface.is_open(&ridge) || ridge.iter().all(|&end| is_on_wall(end));
+                (surface.is_sharp(point) || !surface.is_singular(&ridge)) && is_closed()
+            };
+            let sheet =
+                if surface.is_junction(point) { Ok(()) } else { surface.check_sheet_at(point) };
+            let is_held_rightly = !surface.is_on_rim(point) || is_on_wall(point);
+            if !is_held_rightly || !surface.ridges_at(point).all(is_sound) {
                 faults.push(Fault::OpenFacet(facet.index()));
+            } else if sheet.is_err() {
+                faults.push(Fault::PinchedPoint(point.index()));
             }
         }
-        let pinched = surface.live_points().filter(|&point| !self.has_one_fan(point));
-        faults.extend(pinched.map(|point| Fault::PinchedPoint(point.index())));
-    }
-
-    fn has_one_fan(&self, point: Point) -> bool {
-        let star = self.interface.surface.star(point);
-        let mut fan: Facets = star.iter().copied().take(1).collect();
-        let mut next = 0;
-        while let Some(&facet) = fan.get(next) {
-            for k in (0..D).filter(|&k| self.interface.surface.facet(facet)[k] != point) {
-                let other = self.interface.surface.across(facet, k).map(|found| found.0);
-                fan.extend(other.filter(|other| !fan.contains(other)));
-            }
-            next += 1;
-        }
-        !star.is_empty() && fan.len() == star.len()
     }
 
     fn check_embedding(&self, faults: &mut Vec<Fault>) {
@@ -209,6 +194,10 @@ impl<const D: usize> MovingMesh<D> {
 
     fn check_cells(&self, faults: &mut Vec<Fault>) {
         let mesh = self.embedded();
+        let junctions = mesh.surface.live_points().filter(|&point| mesh.surface.is_junction(point));
+        let domain = mesh.embedding.domain(mesh.surface, &self.bulk);
+        let pinched = junctions.filter(|&point| is_pinched(domain, self.fields.phases(), point));
+        faults.extend(pinched.map(|point| Fault::PinchedPoint(point.index())));
         for cell in self.cells() {
             let consistent = (0..=D).all(|opposite| {
                 let side = Facet { cell, opposite };

@@ -110,8 +110,12 @@ impl<const D: usize> MovingMesh<D> {
 
     /// Once the wall bounds an inner phase, the interface alone does not tell its volume.
     pub(super) fn measure_enclosed(&mut self) {
-        if !self.interface.surface.has_met_wall() {
-            return;
+        let on_wall = self.bulk.wall().map(|wall| wall.outline().points[0]);
+        let is_inner = |cell: Cell| self.phase(cell) != 0;
+        if !self.interface.surface.has_rim()
+            && !self.cells_at(on_wall.as_slice()).into_iter().flatten().any(is_inner)
+        {
+            return self.interface.enclosed = None;
         }
         let domain = self.interface.embedding.domain(&self.interface.surface, &self.bulk);
         let inside = self.cells().filter(|&cell| self.phase(cell) != 0);

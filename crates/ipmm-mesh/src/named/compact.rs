@@ -3,11 +3,11 @@
 #[cfg(feature = "serde")]
 mod storage;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
-use ipmm_delaunay::{Facet, VertexId};
-use ipmm_geometry::{Simplex, Vector, area_normal, precompiled};
+use ipmm_delaunay::{Cell, Facet, Vertex, VertexId};
+use ipmm_geometry::{Simplex, Vector, area_normal, centroid, precompiled};
 use ipmm_shape::Phase;
 
 use super::interpolation::PhaseIndex;
@@ -18,7 +18,8 @@ use crate::mesh::MovingMesh;
 ///
 /// A *node* is a point in one of the phases that meet there, so a function that is linear in each cell
 /// and may jump at the interface has one value for each node. The first nodes are the points themselves,
-/// each in its least phase.
+/// each in its least phase. The two sides of an [open sheet](crate::Shape::sheet) have nodes of their own too, but
+/// for its free edge.
 ///
 /// It stays as it is when the mesh moves on, and can then [`evaluate`](Self::evaluate) a function of the
 /// old mesh on the new one.
@@ -76,16 +77,17 @@ impl<const D: usize> CompactMesh<D> {
         }
         let (mut cells, mut cell_nodes, mut neighbours, mut wall_facets, mut wall_tags) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut further_nodes = BTreeMap::new();
+        let (mut further_nodes, far_sides) = (BTreeMap::new(), far_sides(mesh));
         for cell in mesh.cells() {
             for (opposite, &vertex) in triangulation.cell_vertices(cell).iter().enumerate() {
                 let (node @ (point, _), side) =
                     ((numbers[vertex.index()], mesh.phase(cell)), Facet { cell, opposite });
                 cells.push(point);
-                cell_nodes.push(match nodes[point as usize] == node {
+                let is_far = far_sides.contains(&(vertex, cell));
+                cell_nodes.push(match nodes[point as usize] == node && !is_far {
                     true => point,
                     false => *further_nodes
-                        .entry(node)
+                        .entry((node, is_far))
                         .or_insert_with(|| (nodes.len() as u32, nodes.push(node)).0),
                 });
                 let neighbour = rows[triangulation.mirror(side).cell.index()];
@@ -189,7 +191,62 @@ impl<const D: usize> CompactMesh<D> {
         &self.wall_tags
     }
 
+    /// The position and the phase of each node. One of two that have both in common, on the sides of an open sheet, lies
+    /// just within one of its cells.
+    pub(super) fn node_places(&self) -> Vec<([f64; D], Phase)> {
+        /// The share of the way to the cell's centroid: far above rounding, and far below any error of interpolation.
+        const WITHIN: f64 = 1e-9;
+        let mut places: Vec<_> =
+            self.nodes.iter().map(|&(point, phase)| (self.points[point as usize], phase)).collect();
+        let further = self.nodes.iter().skip(self.points.len()).copied();
+        let mut all: Vec<_> =
+            further.flat_map(|node| [(node, true), (self.nodes[node.0 as usize], false)]).collect();
+        all.sort_unstable();
+        let has_twin = |same: &&[(_, bool)]| same.len() > 1 && same.iter().any(|entry| entry.1);
+        let twins: BTreeSet<_> =
+            all.chunk_by(|a, b| a.0 == b.0).filter(has_twin).map(|same| same[0].0).collect();
+        for (corner, &node) in self.cell_nodes.iter().enumerate().take_while(|_| !twins.is_empty())
+        {
+            if let own @ (point, _) = self.nodes[node as usize]
+                && twins.contains(&own)
+            {
+                let centre = centroid(&self.corners(corner / (D + 1)));
+                places[node as usize].0 =
+                    Vector::from(self.points[point as usize]).lerp(&centre, WITHIN).into();
+            }
+        }
+        places
+    }
+
     pub(super) fn corners(&self, cell: usize) -> Simplex<Vector<D>, D> {
         Simplex::from_fn(|k| Vector::from(self.points[self.cells[cell * (D + 1) + k] as usize]))
     }
+}
+
+/// The vertices of open sheets, each with its cells that cannot be reached from the inner side without crossing the sheet.
+fn far_sides<const D: usize>(mesh: &MovingMesh<D>) -> BTreeSet<(Vertex, Cell)> {
+    let (triangulation, interface) = (mesh.triangulation(), mesh.interface());
+    let open = (0..interface.facets().len())
+        .filter(|&k| interface.sides()[k][0] == interface.sides()[k][1]);
+    let (mut starts, mut barriers) = (BTreeMap::new(), BTreeSet::new());
+    for side in open.map(|facet| mesh.inner_facet(facet)) {
+        starts.extend(triangulation.facet_vertices(side).map(|vertex| (vertex, side.cell)));
+        barriers.insert([side.cell, triangulation.mirror(side).cell]);
+    }
+    let mut far = BTreeSet::new();
+    for (vertex, start) in starts {
+        let (mut unreached, mut reached) = (Vec::new(), vec![start]);
+        triangulation.star(vertex, &mut unreached);
+        unreached.retain(|&cell| cell != start && mesh.contains_cell(cell));
+        while let Some(cell) = reached.pop() {
+            let is_next = |&mut other: &mut Cell| {
+                (0..=D).any(|opposite| triangulation.mirror(Facet { cell, opposite }).cell == other)
+                    && !barriers.contains(&[cell, other])
+                    && !barriers.contains(&[other, cell])
+            };
+            reached.extend(unreached.extract_if(.., is_next));
+        }
+        far.extend(unreached.into_iter().map(|cell| (vertex, cell)));
+    }
+    far
 }

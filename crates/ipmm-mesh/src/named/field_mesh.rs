@@ -177,6 +177,18 @@ impl<const D: usize> FieldMesh<D> {
         })
     }
 
+    /// As [`MovingMesh::extend_interface`]. Both sides of the new facets start with the values that were there.
+    ///
+    /// # Errors
+    /// Those of that.
+    pub fn extend_interface(
+        &mut self,
+        points: &[[f64; D]],
+        facets: &[[u32; D]],
+    ) -> Result<(), Error> {
+        self.change(|mesh| mesh.extend_interface(points, facets))
+    }
+
     /// As [`MovingMesh::set_sizing`].
     ///
     /// # Errors
@@ -204,23 +216,19 @@ impl<const D: usize> FieldMesh<D> {
     /// A node that has stayed keeps its row to the bit.
     fn carried_from(&self, before: &CompactMesh<D>) -> Vec<f64> {
         let (now, width) = (self.compact(), self.width(FieldKind::Vertex));
-        let key = |mesh: &CompactMesh<D>, &(point, phase): &(u32, _)| {
-            (mesh.points()[point as usize].map(f64::to_bits), phase)
-        };
-        let rows = self.node_values.chunks_exact(width);
-        let stayed: HashMap<_, _> =
-            before.nodes().iter().map(|node| key(before, node)).zip(rows).collect();
-        let new = now.nodes().iter().filter(|node| !stayed.contains_key(&key(now, node)));
-        let (points, phases): (Vec<_>, Vec<_>) =
-            new.map(|&(point, phase)| (now.points()[point as usize], phase)).unzip();
+        let key = |&(place, phase): &([f64; D], _)| (place.map(f64::to_bits), phase);
+        let (places, rows) = (now.node_places(), self.node_values.chunks_exact(width));
+        let stayed: HashMap<_, _> = before.node_places().iter().map(key).zip(rows).collect();
+        let new = places.iter().filter(|node| !stayed.contains_key(&key(node)));
+        let (points, phases): (Vec<_>, Vec<_>) = new.copied().unzip();
         // Values near the largest number may have overflowed, and no step makes a new phase.
         let fresh = before
             .evaluate(&self.node_values, &points, &phases)
             .unwrap_or_else(|_| vec![f64::NAN; width * points.len()]);
         let mut fresh = fresh.chunks_exact(width);
-        now.nodes()
+        places
             .iter()
-            .filter_map(|node| stayed.get(&key(now, node)).copied().or_else(|| fresh.next()))
+            .filter_map(|node| stayed.get(&key(node)).copied().or_else(|| fresh.next()))
             .flatten()
             .copied()
             .collect()

@@ -4,6 +4,7 @@ mod coarsen;
 mod flip;
 mod midpoint;
 mod refine;
+mod regions;
 mod settings;
 mod sizing;
 mod survey;
@@ -17,6 +18,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use self::flip::flip_improves;
+pub(crate) use self::regions::share_out;
 pub use self::settings::{Route, Settings, Thresholds, Topology};
 pub use self::sizing::{Indicator, Surroundings};
 pub(crate) use self::survey::Survey;
@@ -72,6 +74,11 @@ impl<const D: usize> Remesher<D> {
 
     pub(crate) fn is_topology_free(&self) -> bool {
         self.settings.topology == Topology::Free
+    }
+
+    /// Whether bodies of different phases that meet may form junctions.
+    pub(crate) fn makes_junctions(&self) -> bool {
+        self.is_topology_free() && self.settings.junctions
     }
 
     /// Where edges are wanted at this fraction of the nominal length.

@@ -9,7 +9,11 @@ use crate::surface::{Point, Surface, edges};
 
 impl<const D: usize> Remesher<D> {
     /// Longest first, which keeps the angles from shrinking.
-    pub(crate) fn split_long_edges(&self, surface: &mut Surface<D>) -> Result<(), Error> {
+    pub(crate) fn split_long_edges(
+        &self,
+        surface: &mut Surface<D>,
+        may_curve: bool,
+    ) -> Result<(), Error> {
         let first_new = surface.facets().len();
         let (mut unseen, mut long) = (0, BinaryHeap::new());
         loop {
@@ -21,7 +25,7 @@ impl<const D: usize> Remesher<D> {
             unseen = surface.facets().len();
             let Some((_, edge)) = long.pop() else { break };
             if surface.has_face(&edge) {
-                self.split_edge(surface, edge, true)?;
+                self.split_edge(surface, edge, may_curve)?;
             }
         }
         self.flip_towards_delaunay(surface, first_new);
@@ -39,7 +43,7 @@ impl<const D: usize> Remesher<D> {
             points.iter().for_each(|&point| {
                 surface.sizes_mut(point).scale = TUNING.finest[usize::from(D > 2)]
             });
-            self.split_long_edges(surface)?;
+            self.split_long_edges(surface, true)?;
         }
         let (mut done, mut is_listed) = (0, vec![false; surface.points().len() - first_new]);
         while let Some(&point) = points.get(done) {

@@ -49,6 +49,9 @@ pub struct Settings {
     /// The plane turns about the x axis, and lies at y ≥ 0. Volumes, areas, integrals and curvatures are then
     /// those of the body of revolution, and remeshing and solvers conserve these. In 2D.
     pub axisymmetric: bool,
+    /// With free topology, bodies of different phases that meet form junctions. Otherwise the film between them is held
+    /// open, or they collide. A shape that starts with junctions switches it on.
+    pub junctions: bool,
 }
 
 /// What happens where the interface meets itself.
@@ -95,6 +98,7 @@ impl Settings {
             grading: None,
             min_angle: None,
             axisymmetric: false,
+            junctions: false,
         }
     }
 

@@ -71,14 +71,25 @@ impl<const D: usize> Remesher<D> {
             surface.sizes_mut(point).scale =
                 if wanted.is_nan() { 1.0 } else { (wanted / nominal).clamp(MIN_SCALE, 1.0) };
         }
-        // A contact angle that does not fit yet is a kink, which refining would only sharpen.
-        let beside_rim = surface
-            .rim()
-            .flat_map(|point| surface.ring(point))
-            .flat_map(|point| surface.ring(point));
-        for point in beside_rim.filter(|_| self.indicator.is_none()).collect::<Vec<_>>() {
+        // An angle that does not fit yet, on the wall or at a junction, is a kink, which refining would only sharpen.
+        let all =
+            surface.live_points().take_while(|_| surface.has_rim() || surface.has_junctions());
+        let mut floors = Vec::new();
+        for point in all.filter(|&point| self.indicator.is_none() && surface.is_sharp(point)) {
+            let floor = match (surface.is_junction(point), surface.is_on_rim(point)) {
+                (true, _) => 1.0,
+                (false, true) => TUNING.finest_at_rim,
+                (false, false) => continue,
+            };
+            let near = surface
+                .ring(point)
+                .into_iter()
+                .flat_map(|point| [point].into_iter().chain(surface.ring(point)));
+            floors.extend(near.map(|point| (point, floor)));
+        }
+        for (point, floor) in floors {
             let scale = &mut surface.sizes_mut(point).scale;
-            *scale = scale.max(TUNING.finest_at_rim);
+            *scale = scale.max(floor);
         }
     }
 

@@ -64,7 +64,6 @@ pub(crate) struct Tuning {
     /// The second is for a mesh with added vertices, whose removal uses up rounds.
     pub(crate) rounds_of_curved_splits: [usize; 2],
     pub(crate) rounds_of_smoothing: usize,
-    pub(crate) rounds_of_yielding: usize,
     pub(crate) rounds_of_delaunay_flips: usize,
     /// Twenty halvings reach `shortest_split`, and flips and untangling take rounds too.
     pub(crate) rounds: usize,
@@ -98,8 +97,6 @@ pub(crate) struct Tuning {
     pub(crate) fold_points: usize,
     /// The push on crossed sheets, times the round; about the error of a chord.
     pub(crate) push: f64,
-    /// Once in so many rounds, crossed sheets get the less likely cure.
-    pub(crate) other_cure: usize,
 
     // Relabelling
     /// The default rupture thickness, in wanted edge lengths: that of the shortest edge, as the cells of
@@ -119,8 +116,12 @@ pub(crate) struct Tuning {
     pub(crate) flat_cell: f64,
     /// Into how many parts each part of a step is divided if relabelling has failed.
     pub(crate) finer_parts: usize,
-    /// The shift that parts points with equal targets: far below any error, and far above rounding.
-    pub(crate) jitter: f64,
+
+    // Junctions
+    /// An edge between two that shrinks below this is contracted: half of the length at which any other is collapsed.
+    pub(crate) contraction: f64,
+    /// The edge that parts a junction in two is a little longer than that, so that it is not due at once.
+    pub(crate) detachment: f64,
 
     // Walls
     /// The slope from the rim (3°) above which a solver that keeps its contact lines has a wedge there, and no film.
@@ -247,7 +248,6 @@ pub(crate) const TUNING: Tuning = Tuning {
     delicate_gap: 4.0,
     rounds_of_curved_splits: [6, 8],
     rounds_of_smoothing: 16,
-    rounds_of_yielding: 32,
     rounds_of_delaunay_flips: 48,
     rounds: 96,
     shortest_split: 1e-6,
@@ -263,7 +263,6 @@ pub(crate) const TUNING: Tuning = Tuning {
     fold_size: 1.5,
     fold_points: 128,
     push: 0.002,
-    other_cure: 4,
     rupture: 0.5,
     least_thinning: 1e-9,
     rounds_to_relabel: [3, 10],
@@ -272,7 +271,8 @@ pub(crate) const TUNING: Tuning = Tuning {
     cost_of_change: 4.0,
     flat_cell: 1e-3,
     finer_parts: 4,
-    jitter: 1e-7,
+    contraction: 0.25,
+    detachment: 0.3,
     thinnest_wedge: 0.05,
     touching: 0.01,
     on_wall: 1e-6,

@@ -63,6 +63,7 @@ impl<const D: usize> Remesher<D> {
     ) -> bool {
         let shifts_before = surface.shifted().len();
         for _ in 0..TUNING.correction_passes {
+            super::share_out(surface, true, exempt);
             for point in surface.take_points_with_defects() {
                 if surface.point_lives(point) {
                     self.correct_at(surface, point, exempt);
@@ -94,7 +95,7 @@ impl<const D: usize> Remesher<D> {
             if !free.is_empty() {
                 // That ties both places into one stencil of the transfer.
                 surface.touch(passed);
-                return surface.book(&free, -defect);
+                return surface.book(&free, surface.sides_at(point), -defect);
             }
         }
         let gradient = surface.volume_gradient(point);
@@ -108,11 +109,11 @@ impl<const D: usize> Remesher<D> {
                 if surface.is_axisymmetric() { surface.swept_volume(point, by) } else { corrected };
             surface.displace(point, by);
         }
-        surface.book(&surface.ring(point), -defect);
+        surface.book_around(point, -defect);
     }
 }
 
-/// The wanted points in the first ring around a point that has any, and all up to there.
+/// The wanted points of a point's sheet in the first ring around it that has any, and all up to there.
 fn nearest<const D: usize>(
     surface: &Surface<D>,
     point: Point,
@@ -121,7 +122,7 @@ fn nearest<const D: usize>(
     let (mut seen, mut ring) = (BTreeSet::from([point]), vec![point]);
     while !ring.is_empty() && !ring.iter().any(|&other| is_wanted(other)) {
         let next = ring.iter().flat_map(|&other| surface.ring(other));
-        ring = next.filter(|&other| seen.insert(other)).collect();
+        ring = next.filter(|&other| !surface.is_junction(other) && seen.insert(other)).collect();
     }
     ring.retain(|&other| is_wanted(other));
     (ring, seen)

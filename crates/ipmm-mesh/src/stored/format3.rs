@@ -1,7 +1,44 @@
-//! What format 3 adds: backgrounds and compact meshes.
+//! What format 3 adds: junctions and open sheets in a mesh, backgrounds, and compact meshes.
 
 use ipmm_delaunay::VertexId;
 use serde::{Deserialize, Serialize};
+
+use super::format2;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "V3")]
+pub(crate) struct Mesh<'a, const D: usize> {
+    /// Its list of events is empty.
+    pub(crate) base: format2::Mesh<'a, D>,
+    pub(crate) makes_junctions: bool,
+    /// Points that are held to the wall. Those where the border of a phase ends are, in any case.
+    pub(crate) on_wall: Vec<u32>,
+    pub(crate) events: Vec<Event>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "EventV3")]
+pub(crate) struct Event {
+    /// The kinds of format 2 in their order, and then touch, part and swap.
+    pub(crate) kind: u8,
+    pub(crate) time: f64,
+    pub(crate) place: Vec<f64>,
+    pub(crate) before: Vec<u64>,
+    pub(crate) after: Vec<u64>,
+    pub(crate) phases: Vec<u16>,
+    pub(crate) content: Vec<f64>,
+}
+
+impl<'a, const D: usize> From<format2::Mesh<'a, D>> for Mesh<'a, D> {
+    fn from(mut base: format2::Mesh<'a, D>) -> Self {
+        let event = |format2::Event { kind, time, place, before, after }| {
+            let (phases, content) = Default::default();
+            Event { kind: kind as u8, time, place, before, after, phases, content }
+        };
+        let events = std::mem::take(&mut base.events).into_iter().map(event).collect();
+        Self { base, makes_junctions: false, on_wall: Vec::new(), events }
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Background {

@@ -15,4 +15,5 @@ use serde::{Deserialize, Serialize};
 pub(crate) enum Stored<'a, const D: usize> {
     V1(format1::Mesh<'a, D>),
     V2(format2::Mesh<'a, D>),
+    V3(format3::Mesh<'a, D>),
 }

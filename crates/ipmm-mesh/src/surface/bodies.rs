@@ -3,8 +3,8 @@
 use ipmm_geometry::Partition;
 use ipmm_shape::complex::Complex;
 
-use super::patch::Census;
-use super::{Event, EventKind, Patch, Point, Surface};
+use super::site::{Count, Site};
+use super::{Event, EventKind, Point, Surface};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bodies {
@@ -12,6 +12,8 @@ pub(crate) struct Bodies {
     ids: Vec<u64>,
     /// Whether the outer phase is what a body encloses.
     are_cavities: Vec<bool>,
+    /// The bodies that have junctions, ascending.
+    with_junctions: Vec<usize>,
     next_id: u64,
 }
 
@@ -36,11 +38,32 @@ impl Bodies {
             let body = by_point[facet[0]] as usize;
             volumes[body] += complex.normal_of(facet).dot(&(complex.at(facet[0]) - firsts[body]));
         }
-        let rim = complex.live_points().filter(|&point| complex.is_on_rim(point));
-        rim.for_each(|point| volumes[by_point[point] as usize] = 0.0);
+        let mut with_junctions = Vec::new();
+        for point in complex.live_points().filter(|&point| complex.is_sharp(point)) {
+            let (body, is_junction) = (by_point[point] as usize, complex.is_junction(point));
+            if is_junction
+                || complex.is_on_rim(point)
+                || complex.is_two_sided(complex.star(point)[0])
+            {
+                volumes[body] = 0.0;
+            }
+            with_junctions.extend(is_junction.then_some(body));
+        }
+        with_junctions.sort_unstable();
+        with_junctions.dedup();
         let next_id = firsts.len() as u64;
         let are_cavities = volumes.into_iter().map(|volume| volume < 0.0).collect();
-        Self { by_point, ids: (0..next_id).collect(), are_cavities, next_id }
+        Self { by_point, ids: (0..next_id).collect(), are_cavities, with_junctions, next_id }
+    }
+
+    #[inline]
+    pub(crate) fn has_junctions(&self, body: usize) -> bool {
+        self.with_junctions.binary_search(&body).is_ok()
+    }
+
+    #[inline]
+    pub(super) fn any_has_junctions(&self) -> bool {
+        !self.with_junctions.is_empty()
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -75,12 +98,11 @@ impl Bodies {
         &mut self.by_point
     }
 
-    /// The bodies once the patches have been replaced, and what has happened to make them.
+    /// The bodies once the sites have been edited, and what has happened to make them.
     pub(super) fn after<const D: usize>(
         &self,
         surface: &Surface<D>,
-        patches: &[Patch<D>],
-        censuses: &[[Census; 2]],
+        sites: &[Site],
         first_new: usize,
     ) -> (Self, Vec<Event>) {
         let (complex, time) = (&**surface, surface.time());
@@ -95,46 +117,48 @@ impl Bodies {
         }
         let (mut merged, mut split) = (Partition::new(self.count()), Partition::new(new.count()));
         let mut events = Vec::new();
-        for (patch, &census) in patches.iter().zip(censuses) {
-            let points = patch.points(complex);
-            let before = self.among(points.iter().copied());
-            let after = new.among(points.iter().copied().filter(|&p| complex.point_lives(p)));
-
+        for site in sites {
+            let before = self.among(site.points().iter().copied());
+            let after =
+                new.among(site.points().iter().copied().filter(|&p| complex.point_lives(p)));
+            // Bodies that lie close may trade a point, and stay who they are.
+            let are_same =
+                before.len() == after.len() && before.iter().all(|&body| heirs[body].is_some());
             let kinds = if after.is_empty() {
-                let is_cavity = if census[0].has_rim {
-                    surface.moves_outwards(patch)
-                } else {
-                    self.are_cavities[before[0]]
-                };
-                vec![if is_cavity { EventKind::HoleCloses } else { EventKind::Vanish }]
-            } else if before.len() == after.len()
-                && before.iter().all(|&body| heirs[body].is_some())
-            {
-                // Bodies that lie close may trade a point, and stay who they are.
-                classify(surface, patch, census, [0; 2], [0; 2])
+                vec![site.ending(surface, self.are_cavities[before[0]])]
+            } else if are_same {
+                site.kinds(surface, Count::default(), Count::default())
             } else {
-                classify(
-                    surface,
-                    patch,
-                    census,
-                    self.join(&mut merged, &before),
-                    new.join(&mut split, &after),
-                )
+                let counts = (self.join(&mut merged, &before), new.join(&mut split, &after));
+                let kinds = site.kinds(surface, counts.0, counts.1);
+                // Another site may have told of the same change of bodies, but their ids must end at this one too.
+                let is_silent =
+                    kinds.is_empty() && site.has_junction() && before.len() + after.len() > 2;
+                if is_silent { vec![EventKind::Swap] } else { kinds }
             };
-            for &body in after.iter().filter(|_| !kinds.is_empty()) {
+            // A network of grains outlasts the changes among them.
+            let keeps_ids =
+                kinds.is_empty() || (are_same && site.has_junction() && !after.is_empty());
+            for &body in after.iter().filter(|_| !keeps_ids) {
                 if new.ids[body] < self.next_id {
                     new.ids[body] = new.next_id;
                     new.next_id += 1;
                 }
             }
-            let (before, after) = (self.ids_of(&before), new.ids_of(&after));
-            let place = complex.centroid(&points).as_slice().to_vec();
+            let (before, after) = if keeps_ids {
+                Default::default()
+            } else {
+                (self.ids_of(&before), new.ids_of(&after))
+            };
+            let place = complex.centroid(site.points()).as_slice().to_vec();
             events.extend(kinds.into_iter().map(|kind| Event {
                 kind,
                 time,
                 place: place.clone(),
                 before: before.clone(),
                 after: after.clone(),
+                phases: site.phases(),
+                content: Vec::new(),
             }));
         }
         (new, events)
@@ -182,7 +206,7 @@ impl Bodies {
     }
 
     /// Joins bodies to the first, and counts the solid ones and the cavities that were apart from it.
-    fn join(&self, joined: &mut Partition, bodies: &[usize]) -> [i64; 2] {
+    fn join(&self, joined: &mut Partition, bodies: &[usize]) -> Count {
         let mut counts = [0; 2];
         for &body in &bodies[1..] {
             if joined.root(body) != joined.root(bodies[0]) {
@@ -190,50 +214,6 @@ impl Bodies {
                 counts[usize::from(self.are_cavities[body])] += 1;
             }
         }
-        counts
+        Count { solids: counts[0], cavities: counts[1] }
     }
-}
-
-/// From the pieces that a patch has joined and parted, and the change of the Euler characteristic.
-fn classify<const D: usize>(
-    surface: &Surface<D>,
-    patch: &Patch<D>,
-    [before, after]: [Census; 2],
-    [merged, cavities_lost]: [i64; 2],
-    [split, cavities_made]: [i64; 2],
-) -> Vec<EventKind> {
-    let more_pieces = split + cavities_made - merged - cavities_lost;
-    let more_euler = after.euler - before.euler;
-    if before.has_rim || after.has_rim {
-        let (has_merged, has_split) = (merged + cavities_lost > 0, split + cavities_made > 0);
-        let has_changed = !has_merged && !has_split && more_euler != 0;
-        let is_on_axis = |&point: &Point| {
-            surface.point_lives(point) && surface.is_axisymmetric() && surface.at(point)[1] == 0.0
-        };
-        if !before.has_rim && patch.points(surface).iter().any(is_on_axis) {
-            // The axis is no wall: a neck has parted there, or a ring has closed.
-            return vec![if has_split { EventKind::PinchOff } else { EventKind::HoleCloses }];
-        }
-        let has_left = has_changed && (!after.has_rim || (D == 3 && more_euler > 0));
-        return happened([
-            (EventKind::Merge, has_merged),
-            (EventKind::PinchOff, has_split && before.has_rim),
-            (EventKind::ReachesWall, !before.has_rim || (has_changed && !has_left)),
-            (EventKind::LeavesWall, has_left && before.has_rim),
-        ]);
-    }
-    // A closed surface has χ = 2 (pieces - tunnels).
-    let more_tunnels = if D == 3 { more_pieces - more_euler / 2 } else { 0 };
-    let has_lost_hole = cavities_lost > 0 || more_tunnels < 0;
-    let fills = has_lost_hole && surface.was_around_outer_phase(patch);
-    happened([
-        (EventKind::Merge, merged > 0),
-        (EventKind::PinchOff, split > 0 || (has_lost_hole && !fills)),
-        (EventKind::HoleOpens, cavities_made > 0 || more_tunnels > 0),
-        (EventKind::HoleCloses, fills),
-    ])
-}
-
-fn happened(kinds: [(EventKind, bool); 4]) -> Vec<EventKind> {
-    kinds.into_iter().filter_map(|(kind, has_happened)| has_happened.then_some(kind)).collect()
 }

@@ -1,4 +1,4 @@
-//! The edits of the complex, each of which also hands on sizes, phases and data, and books the volume.
+//! The edits of the complex, each of which also hands on sizes and data, and books the volume.
 
 use std::ops::Range;
 
@@ -18,35 +18,39 @@ impl<const D: usize> Surface<D> {
             needed: f64::MAX,
             ..if first.gap < second.gap { first } else { second }
         });
-        let bodies = self.bodies.by_point_mut();
-        bodies.push(bodies[a]);
-        self.defects.add_point();
-        self.motion.interpolate(edge);
+        self.inherit(edge);
 
-        let (old, mut next) = (self.facets_with(&edge).collect::<Facets>(), self.facets().len());
+        let (old, first_new) = (self.facets_with(&edge).collect::<Facets>(), self.facets().len());
         let middle = self.complex.split(edge, position);
         let mut around: Points =
             old.iter().flat_map(|&facet| self.facet(facet)).chain([middle]).collect();
         around.sort_unstable();
         around.dedup();
-        let mut gained = 0.0;
-        for facet in old {
-            gained += self.hand_on(a, &[facet], next..next + 2, &[]);
-            next += 2;
+        for (facet, first) in old.iter().zip((first_new..).step_by(2)) {
+            self.hand_on(&[*facet], first..first + 2, &[]);
         }
-        self.book(&around, gained);
+        self.book_exchange(a, &around, &old, first_new);
         middle
+    }
+
+    /// Gives the next point the body of an edge, the mean of the ways of its ends, and no defect.
+    pub(super) fn inherit(&mut self, edge: [Point; 2]) {
+        let bodies = self.bodies.by_point_mut();
+        bodies.push(bodies[edge[0]]);
+        self.defects.add_point();
+        self.motion.interpolate(edge);
     }
 
     /// Removes `from` and hands its facets to its neighbour `to`.
     pub(crate) fn collapse(&mut self, from: Point, to: Point) {
         let (old, ring, first_new) =
             (Facets::from_slice(self.star(from)), self.ring(from), self.facets().len());
-        let parents: Facets = self.heirs(from, to).map(|heir| heir.1).collect();
+        let (parents, debts): (Facets, _) =
+            (self.heirs(from, to).map(|heir| heir.1).collect(), self.take_debts(&[from]));
         self.complex.collapse(from, to);
-        let gained = self.hand_on(to, &old, first_new..self.facets().len(), &parents)
-            - self.take_defect(from);
-        self.book(&ring, gained);
+        self.hand_on(&old, first_new..self.facets().len(), &parents);
+        self.book_exchange(to, &ring, &old, first_new);
+        self.settle_on(&ring, debts);
     }
 
     /// Collapses an edge to a new position.
@@ -54,7 +58,7 @@ impl<const D: usize> Surface<D> {
         // The volume is reckoned at the end of the way, which must not move for free.
         let gradient = self.volume_gradient(to);
         if let Some((remaining, change)) = self.motion.average(from, to) {
-            self.book(&self.ring(to), remaining * change.dot(&gradient));
+            self.book_around(to, remaining * change.dot(&gradient));
         }
         self.collapse(from, to);
         self.shift(to, position - self.at(to));
@@ -63,16 +67,14 @@ impl<const D: usize> Surface<D> {
     pub(crate) fn flip(&mut self, flip: &Flip<D>) {
         let first_new = self.facets().len();
         self.complex.flip(flip);
-        let gained =
-            self.hand_on(flip.simplex()[0], flip.old_facets(), first_new..self.facets().len(), &[]);
-        self.book(flip.simplex(), gained);
+        self.hand_on(flip.old_facets(), first_new..self.facets().len(), &[]);
+        self.book_exchange(flip.simplex()[0], flip.simplex(), flip.old_facets(), first_new);
     }
 
     /// Moves a point, and books the volume with its neighbours.
     pub(crate) fn shift(&mut self, point: Point, by: Vector<D>) {
-        let gained = self.swept_volume(point, by);
+        self.book_shift(point, by);
         self.displace(point, by);
-        self.book(&self.ring(point), gained);
     }
 
     /// Moves a point to exactly a position.
@@ -95,27 +97,17 @@ impl<const D: usize> Surface<D> {
         self.shifted.extend(points);
     }
 
-    /// Gives new facets what the old ones carried, and returns how much their cone from `apex`
-    /// grows. Once the surface is closed again, that adds up to the enclosed volume gained.
-    pub(super) fn hand_on(
-        &mut self,
-        apex: Point,
-        old: &[Facet],
-        new: Range<usize>,
-        parents: &[Facet],
-    ) -> f64 {
+    /// Gives new facets the data that the old ones carried.
+    pub(super) fn hand_on(&mut self, old: &[Facet], new: Range<usize>, parents: &[Facet]) {
         let new = new.map(Facet::from_index);
-        self.sides.resize(self.sides.len() + new.len(), self.sides[old[0]]);
         if self.data.width() > 0 {
             let measure = |facet| self.normal_of(self.facet(facet)).norm();
             let heir = |(k, facet)| Heir {
                 measure: measure(facet),
                 parent: parents.get(k).map(|&parent| (parent, measure(parent))),
             };
-            let heirs: SmallVec<[Heir; 12]> = new.clone().enumerate().map(heir).collect();
+            let heirs: SmallVec<[Heir; 12]> = new.enumerate().map(heir).collect();
             self.data.hand_on(old, &heirs);
         }
-        let cone = |facet| self.cone(apex, self.facet(facet));
-        new.map(cone).sum::<f64>() - old.iter().copied().map(cone).sum::<f64>()
     }
 }

@@ -1,5 +1,7 @@
 //! Changes of topology.
 
+use ipmm_shape::Phase;
+
 /// A change of the interface's topology.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -10,10 +12,16 @@ pub struct Event {
     pub time: f64,
     /// The centre of the facets that were replaced.
     pub place: Vec<f64>,
-    /// The [ids](crate::Interface::body_id) of the bodies there before, ascending.
+    /// The [ids](crate::Interface::body_id) of the bodies there before, ascending. Empty for a change among
+    /// junctions that leaves the same pieces of the interface connected.
     pub before: Vec<u64>,
     /// Those afterwards, which are all new.
     pub after: Vec<u64>,
+    /// The phases of the regions that have vanished, or if none has, all that take part. Ascending, and empty in an event that
+    /// release 0.2.0 has stored.
+    pub phases: Vec<Phase>,
+    /// The integrals of the cell data that have vanished with the last region of a phase. Empty if there are none.
+    pub content: Vec<f64>,
 }
 
 // Times and places are finite.
@@ -31,12 +39,18 @@ pub enum EventKind {
     HoleOpens,
     /// A hole fills up.
     HoleCloses,
-    /// A body is gone, or has passed out through the wall.
+    /// A body or a grain is gone (the T2 process), or has passed out through the wall.
     Vanish,
     /// A body touches the wall in one more place.
     ReachesWall,
     /// It does so in one fewer.
     LeavesWall,
+    /// Bodies of different phases meet, and have a junction from now on.
+    Touch,
+    /// The last junction at a place is gone, and its phases remain.
+    Part,
+    /// Phases change their neighbours at junctions (the T1 process): an edge or a face between two of them vanishes, or appears.
+    Swap,
 }
 
 impl EventKind {
@@ -50,6 +64,9 @@ impl EventKind {
             Self::Vanish => "vanish",
             Self::ReachesWall => "reaches_wall",
             Self::LeavesWall => "leaves_wall",
+            Self::Touch => "touch",
+            Self::Part => "part",
+            Self::Swap => "swap",
         }
     }
 }

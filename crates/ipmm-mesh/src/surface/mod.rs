@@ -7,6 +7,7 @@ mod event;
 mod facet_data;
 mod motion;
 mod patch;
+mod site;
 #[cfg(test)]
 mod tests;
 mod volume;
@@ -14,14 +15,17 @@ mod volume;
 use std::ops::Deref;
 
 use ipmm_shape::complex::Complex;
-pub(crate) use ipmm_shape::complex::{Facet, Facets, Feature, Flip, Gap, Point, Points, edges};
+pub(crate) use ipmm_shape::complex::{
+    Facet, Facets, Feature, Flip, Gap, Labelled, Patch, Point, Points, Sides, edges,
+};
 use ipmm_shape::{Phase, Shape};
 
 pub(crate) use self::bodies::Bodies;
 pub use self::event::{Event, EventKind};
 pub(crate) use self::facet_data::FacetData;
 use self::motion::Motion;
-pub(crate) use self::patch::Patch;
+pub(crate) use self::patch::{Kept, group_patches};
+pub(crate) use self::site::Site;
 use self::volume::VolumeDefects;
 
 /// It can be read as a [`Complex`]. Edits go through its own methods, which keep the rest in step.
@@ -38,11 +42,7 @@ pub(crate) struct Surface<const D: usize> {
     events: Vec<Event>,
     event_count_before: usize,
     links: Vec<[Point; 2]>,
-    /// Whether it has ever been cut by a wall, and whether it had when the transaction began.
-    has_met_wall: [bool; 2],
     is_axisymmetric: bool,
-    /// By facet, the inner and the outer phase.
-    sides: Vec<[Phase; 2]>,
     data: FacetData,
     motion: Motion<D>,
     defects: VolumeDefects,
@@ -90,10 +90,10 @@ impl<const D: usize> Surface<D> {
     pub(crate) fn of(shape: &Shape<D>) -> Self {
         let mut sizes = vec![Sizes::NOMINAL; shape.points().len()];
         shape.details().iter().for_each(|&(point, length)| sizes[Point(point)].detail = length);
-        Self::new(Complex::of(shape), sizes, shape.sides().to_vec())
+        Self::new(Complex::of(shape), sizes)
     }
 
-    pub(crate) fn new(complex: Complex<D>, sizes: Vec<Sizes>, sides: Vec<[Phase; 2]>) -> Self {
+    pub(crate) fn new(complex: Complex<D>, sizes: Vec<Sizes>) -> Self {
         let bodies = Bodies::of(&complex);
         let defects = VolumeDefects::new(sizes.len(), bodies.count());
         let (sizes_before, bodies_before, events, event_count_before, links, data, motion, shifted) =
@@ -107,9 +107,7 @@ impl<const D: usize> Surface<D> {
             events,
             event_count_before,
             links,
-            has_met_wall: [false; 2],
             is_axisymmetric: false,
-            sides,
             data,
             motion,
             defects,
@@ -143,21 +141,10 @@ impl<const D: usize> Surface<D> {
         &self.bodies
     }
 
-    /// Until it has, it is closed, and the outside alone touches the wall.
+    /// Whether sheets between different phases meet anywhere.
     #[inline]
-    pub(crate) fn has_met_wall(&self) -> bool {
-        self.has_met_wall[0]
-    }
-
-    pub(crate) fn note_wall(&mut self) {
-        self.has_met_wall[0] = true;
-    }
-
-    /// The points where it ends on the wall.
-    pub(crate) fn rim(&self) -> impl Iterator<Item = Point> {
-        self.live_points()
-            .take_while(|_| self.has_met_wall())
-            .filter(|&point| self.is_on_rim(point))
+    pub(crate) fn has_junctions(&self) -> bool {
+        self.bodies.any_has_junctions()
     }
 
     /// Takes what it is now for the start: no events, no defects, and ids from zero.
@@ -183,9 +170,15 @@ impl<const D: usize> Surface<D> {
         self.bodies.set_ids(ids, next_id)
     }
 
-    #[inline]
-    pub(crate) fn sides(&self) -> &[[Phase; 2]] {
-        &self.sides
+    /// Enters the content that has vanished with a phase in the last event that has cost the phase a region.
+    pub(crate) fn report_content(&mut self, phase: Phase, content: Vec<f64>) {
+        let is_its_end = |event: &&mut Event| {
+            matches!(event.kind, EventKind::Vanish | EventKind::HoleCloses)
+                && event.phases == [phase]
+        };
+        if let Some(event) = self.events[self.event_count_before..].iter_mut().rfind(is_its_end) {
+            event.content = content;
+        }
     }
 
     pub(crate) fn data(&self) -> &FacetData {
@@ -211,7 +204,6 @@ impl<const D: usize> Surface<D> {
         self.sizes_before.clear();
         self.shifted.clear();
         self.links.clear();
-        self.has_met_wall[1] = self.has_met_wall[0];
         (self.bodies_before, self.event_count_before) = (None, self.events.len());
     }
 
@@ -224,10 +216,7 @@ impl<const D: usize> Surface<D> {
                     self.sizes.swap_remove(point.index());
                     self.bodies.by_point_mut().swap_remove(point.index());
                 }
-                Gap::Facet(facet) => {
-                    self.sides.swap_remove(facet.index());
-                    self.data.swap_remove(facet);
-                }
+                Gap::Facet(facet) => self.data.swap_remove(facet),
             }
             closed(gap);
         });
@@ -247,9 +236,7 @@ impl<const D: usize> Surface<D> {
         }
         self.bodies.by_point_mut().truncate(points);
         self.events.truncate(self.event_count_before);
-        self.has_met_wall[0] = self.has_met_wall[1];
         self.defects.rollback(points);
-        self.sides.truncate(facets);
         self.data.truncate(facets);
     }
 }

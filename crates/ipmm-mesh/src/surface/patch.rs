@@ -1,130 +1,132 @@
-//! Replacing pieces of the surface by the border of relabelled cells.
+//! Edits that may change the topology: replacing pieces of the surface, and adding to a sheet's free edge.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ipmm_geometry::{Partition, Vector, area_normal};
-use ipmm_shape::complex::Complex;
+use ipmm_shape::Phase;
+use ipmm_shape::complex::{Complex, Phases};
 
-use super::{Event, Facet, Point, Surface, edges};
+use super::site::Site;
+use super::{Event, Facet, Labelled, Patch, Point, Sides, Surface};
 
-/// Facets that go, and others that come. All are connected by their points.
-#[derive(Default)]
-pub(crate) struct Patch<const D: usize> {
-    pub(crate) old: Vec<Facet>,
-    pub(crate) new: Vec<[Point; D]>,
+/// What must survive when facets go.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Kept {
+    /// The volume that changes phase is to be given back.
+    pub(crate) volume: bool,
+    /// What a vanishing body holds goes to the nearest facet of its phase.
+    pub(crate) content: bool,
 }
 
-/// The surface at a patch, before or after its exchange.
-#[derive(Clone, Copy)]
-pub(super) struct Census {
-    /// The patch's share of the Euler characteristic.
-    pub(super) euler: i64,
-    pub(super) has_rim: bool,
-}
-
-impl<const D: usize> Patch<D> {
-    /// Sorts facets that go and facets that come into patches.
-    pub(crate) fn group(
-        complex: &Complex<D>,
-        going: Vec<Facet>,
-        coming: Vec<[Point; D]>,
-    ) -> Vec<Self> {
-        let all = Self { old: going, new: coming };
-        let points = all.points(complex);
-        let (rank, mut joined) =
-            (|point| points.partition_point(|&other| other < point), Partition::new(points.len()));
-        for facet in all.facets(complex) {
-            facet[1..].iter().for_each(|&other| joined.join(rank(facet[0]), rank(other)));
-        }
-        let mut patches: Vec<_> = points.iter().map(|_| Self::default()).collect();
-        all.old.iter().for_each(|&f| patches[joined.root(rank(complex.facet(f)[0]))].old.push(f));
-        all.new.iter().for_each(|&facet| patches[joined.root(rank(facet[0]))].new.push(facet));
-        patches.retain(|patch| !patch.old.is_empty());
-        patches
+/// Sorts facets that go and facets that come into patches.
+pub(crate) fn group_patches<const D: usize>(
+    complex: &Complex<D>,
+    going: Vec<Facet>,
+    coming: Vec<Labelled<D>>,
+) -> Vec<Patch<D>> {
+    let all = Patch { old: going, new: coming };
+    let points = all.points(complex);
+    let (rank, mut joined) =
+        (|point| points.partition_point(|&other| other < point), Partition::new(points.len()));
+    for facet in all.facets(complex).map(|facet| facet.points) {
+        facet[1..].iter().for_each(|&other| joined.join(rank(facet[0]), rank(other)));
     }
-
-    fn facets(&self, complex: &Complex<D>) -> impl Iterator<Item = [Point; D]> {
-        self.old.iter().map(|&facet| complex.facet(facet)).chain(self.new.iter().copied())
-    }
-
-    /// `facets` of its own are in the surface.
-    fn census(&self, complex: &Complex<D>, facets: usize) -> Census {
-        let mut points = self.points(complex);
-        points.retain(|&point| complex.point_lives(point));
-        let edges: BTreeSet<_> =
-            self.facets(complex).flat_map(edges).filter(|edge| complex.has_face(edge)).collect();
-        let faces = if D == 3 { facets } else { 0 };
-        let euler = (points.len() + faces) as i64 - edges.len() as i64;
-        Census { euler, has_rim: points.iter().any(|&point| complex.is_on_rim(point)) }
-    }
-
-    /// Ascending.
-    pub(super) fn points(&self, complex: &Complex<D>) -> Vec<Point> {
-        let mut points: Vec<_> = self.facets(complex).flatten().collect();
-        points.sort_unstable();
-        points.dedup();
-        points
-    }
+    let mut patches: Vec<_> = points.iter().map(|_| Patch::default()).collect();
+    all.old.iter().for_each(|&f| patches[joined.root(rank(complex.facet(f)[0]))].old.push(f));
+    all.new.iter().for_each(|&new| patches[joined.root(rank(new.points[0]))].new.push(new));
+    patches.retain(|patch| !patch.old.is_empty());
+    patches
 }
 
 impl<const D: usize> Surface<D> {
-    /// The enclosed volume that a patch adds.
-    fn volume_gained_by(&self, patch: &Patch<D>) -> f64 {
-        let apex = self.facet(patch.old[0])[0];
-        let new = patch.new.iter().map(|&facet| self.cone(apex, facet));
-        let old = patch.old.iter().map(|&facet| self.cone(apex, self.facet(facet)));
-        new.sum::<f64>() - old.sum::<f64>()
-    }
-
     /// Whether the old facets of a patch faced each other across the outer phase when the step began.
-    pub(super) fn was_around_outer_phase(&self, patch: &Patch<D>) -> bool {
-        let facets =
-            || patch.old.iter().map(|&facet| self.facet(facet).map(|point| self.origin(point)));
-        let centre = facets().flatten().sum::<Vector<D>>() / (D * patch.old.len()) as f64;
+    pub(super) fn was_around_outer_phase(&self, old: &[Facet]) -> bool {
+        let facets = || old.iter().map(|&facet| self.facet(facet).map(|point| self.origin(point)));
+        let centre = facets().flatten().sum::<Vector<D>>() / (D * old.len()) as f64;
         facets().map(|corners| area_normal(&corners).dot(&(corners[0] - centre))).sum::<f64>() < 0.0
     }
 
     /// Whether the step takes the old facets of a patch into the outer phase, on the whole.
-    pub(super) fn moves_outwards(&self, patch: &Patch<D>) -> bool {
+    pub(super) fn moves_outwards(&self, old: &[Facet]) -> bool {
         let sweep = |facet: [Point; D]| {
             area_normal(&facet.map(|point| self.origin(point)))
                 .dot(&facet.iter().map(|&point| self.way(point)).sum())
         };
-        patch.old.iter().map(|&facet| sweep(self.facet(facet))).sum::<f64>() > 0.0
+        old.iter().map(|&facet| sweep(self.facet(facet))).sum::<f64>() > 0.0
     }
 
-    /// Returns the events that this makes. If `books_volume`, what the patches add is to be given back.
-    /// If `hands_on`, what a vanishing body holds goes to the nearest facet between the same phases.
-    pub(crate) fn replace_patches(
-        &mut self,
-        patches: &[Patch<D>],
-        books_volume: bool,
-        hands_on: bool,
-    ) -> &[Event] {
-        self.pool_defects();
-        let (mut vanished, mut censuses, first_of_all) =
-            (Vec::new(), Vec::new(), self.facets().len());
+    /// A point of a patch, on the wall if any is, so that cones from it need no facets along a flat wall.
+    fn apex(&self, patch: &Patch<D>) -> Point {
+        let mut points = patch.old.iter().flat_map(|&facet| self.facet(facet));
+        points.find(|&point| self.is_on_rim(point)).unwrap_or(self.facet(patch.old[0])[0])
+    }
+
+    /// The phases of which a patch would remove a whole region.
+    pub(crate) fn regions_lost_by(&self, patch: &Patch<D>) -> Phases {
+        let old: BTreeSet<_> = patch.old.iter().copied().collect();
+        let around =
+            patch.old.iter().flat_map(|&f| self.facet(f)).flat_map(|point| self.star(point));
+        let staying = around.filter(|facet| !old.contains(facet)).map(|f| self.sides()[f.index()]);
+        let kept: BTreeSet<_> =
+            staying.chain(patch.new.iter().map(|new| new.sides)).flatten().collect();
+        let (mut volumes, apex) = (BTreeMap::<Phase, f64>::new(), self.origin(self.apex(patch)));
+        for Labelled { points, sides } in patch.old.iter().map(|&facet| self.labelled(facet)) {
+            let corners = points.map(|point| self.origin(point));
+            let cone = area_normal(&corners).dot(&(corners[0] - apex));
+            *volumes.entry(sides[0]).or_default() += cone;
+            *volumes.entry(sides[1]).or_default() -= cone;
+        }
+        // Where a whole body goes, the phase around it loses these facets too, but encloses no volume with them.
+        let is_lost = |&(phase, volume): &(Phase, f64)| {
+            !kept.contains(&phase) && (volume > 0.0 || !kept.is_empty())
+        };
+        volumes.into_iter().filter(is_lost).map(|entry| entry.0).collect()
+    }
+
+    /// Returns the events that this makes.
+    pub(crate) fn replace_patches(&mut self, patches: &[Patch<D>], kept: Kept) -> &[Event] {
+        let (first_new, mut sites) = (self.facets().len(), Vec::new());
         for patch in patches {
-            let (apex, first_new) = (self.facet(patch.old[0])[0], self.facets().len());
-            let gained = if books_volume { self.volume_gained_by(patch) } else { 0.0 };
-            let before = patch.census(self, patch.old.len());
-            self.complex.replace_patch(&patch.old, &patch.new);
-            censuses.push([before, patch.census(self, patch.new.len())]);
-            self.hand_on(apex, &patch.old, first_new..self.facets().len(), &[]);
-            let mut heirs = patch.points(self);
-            heirs.retain(|&point| self.point_lives(point));
-            self.touch(heirs.iter().copied());
-            if patch.new.is_empty() {
-                let defect = if books_volume { self.body_defects()[self.body(apex)] } else { 0.0 };
-                vanished.push((patch, gained - defect));
-            } else {
-                self.book(&heirs, gained);
-            }
+            let mut site = Site::new(self, patch.points(self));
+            self.exchange(&mut site, patch, kept);
+            sites.push(site.finished(self));
         }
-        for (patch, gained) in vanished.into_iter().filter(|_| hands_on) {
-            self.bequeath(patch, gained);
+        self.record_events(sites, first_new, kept)
+    }
+
+    /// Replaces one patch, as a part of what happens at a site.
+    pub(crate) fn exchange(&mut self, site: &mut Site, patch: &Patch<D>, kept: Kept) {
+        let (apex, first_new, mut points) =
+            (self.apex(patch), self.facets().len(), patch.points(self));
+        let mut debts = self.take_debts(&points);
+        site.before_patch(self, patch);
+        self.complex.replace_patch(patch);
+        site.after_patch(self, patch);
+        self.hand_on(&patch.old, first_new..self.facets().len(), &[]);
+        points.retain(|&point| self.point_lives(point));
+        self.touch(points.iter().copied());
+        if kept.volume {
+            debts.add(self.gains(apex, &patch.old, first_new..self.facets().len()));
         }
-        let (bodies, events) = self.bodies.after(self, patches, &censuses, first_of_all);
+        if points.is_empty() && kept.volume {
+            debts
+                .add([(self.sides()[patch.old[0].index()], -self.body_defects()[self.body(apex)])]);
+        }
+        if points.is_empty() { site.leave(debts) } else { self.settle_on(&points, debts) }
+    }
+
+    /// Hands on what the edits at these sites have left without an owner, numbers the bodies anew, and returns the events.
+    /// Facets from `first_new` on are those of the edits.
+    pub(crate) fn record_events(
+        &mut self,
+        mut sites: Vec<Site>,
+        first_new: usize,
+        kept: Kept,
+    ) -> &[Event] {
+        if kept.content {
+            sites.iter_mut().for_each(|site| self.bequeath(site, kept));
+        }
+        let (bodies, events) = self.bodies.after(self, &sites, first_new);
         self.defects.regroup(&self.complex, &self.bodies, &bodies);
         let before = std::mem::replace(&mut self.bodies, bodies);
         self.bodies_before.get_or_insert(before);
@@ -133,27 +135,65 @@ impl<const D: usize> Surface<D> {
         &self.events[first..]
     }
 
-    fn bequeath(&mut self, patch: &Patch<D>, gained: f64) {
-        let (points, sides) = (patch.points(self), self.sides[patch.old[0]]);
-        let centre = self.centroid(&points);
+    fn nearest_facet(&self, to: &[Point], is_wanted: impl Fn(Sides) -> bool) -> Option<Facet> {
+        let centre = self.centroid(to);
         let distance = |&facet: &Facet| (self.centroid(&self.facet(facet)) - centre).norm_squared();
-        let alike = self.live_facets().filter(|&facet| self.sides[facet] == sides);
-        let Some(nearest) = alike.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
-            return;
-        };
-        // Only a new facet can take data, so that a rollback has nothing to restore.
-        let (heir, first_new) = (self.facet(nearest), self.facets().len());
-        self.complex.renew(nearest);
-        let old = [&patch.old[..], &[nearest]].concat();
-        self.hand_on(heir[0], &old, first_new..first_new + 1, &[]);
-        self.book(&heir, gained);
+        let alike = self.live_facets().filter(|facet| is_wanted(self.sides()[facet.index()]));
+        alike.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    fn bequeath(&mut self, site: &mut Site, kept: Kept) {
+        let (points, orphans, debts) =
+            (site.points().to_vec(), site.orphans().to_vec(), site.take_debts());
+        if let Some(sides) = orphans.first().map(|facet| self.sides()[facet.index()]) {
+            let alike = self.nearest_facet(&points, |own| own == sides);
+            let beside = || self.nearest_facet(&points, |own| own.contains(&sides[0]));
+            if let Some(nearest) = alike.or_else(beside) {
+                // Only a new facet can take data, so that a rollback has nothing to restore.
+                let (heir, first_new) = (self.facet(nearest), self.facets().len());
+                self.complex.renew(nearest);
+                self.hand_on(&[&orphans[..], &[nearest]].concat(), first_new..first_new + 1, &[]);
+                self.link(points[0], heir);
+                if kept.volume {
+                    self.settle_on(&heir, debts);
+                }
+            }
+        }
+        for &phase in site.lost().iter().filter(|_| site.has_junction()) {
+            if let Some(nearest) = self.nearest_facet(&points, |own| own.contains(&phase)) {
+                self.link(points[0], self.facet(nearest));
+                self.defects.pass_on(&points, phase, self.complex.facet(nearest)[0]);
+            }
+        }
+    }
+
+    fn link(&mut self, from: Point, heir: [Point; D]) {
         self.touch(heir);
-        self.links.push([points[0], heir[0]]);
+        self.links.push([from, heir[0]]);
     }
 
     /// Pairs of points far apart whose cells must be in one stencil, as content goes between them.
     pub(crate) fn links(&self) -> &[[Point; 2]] {
         &self.links
+    }
+
+    /// Adds a point, with the sizes, the body and the motion of another, for a patch that is to follow.
+    pub(crate) fn add_point_like(&mut self, model: Point, position: Vector<D>) -> Point {
+        self.sizes.push(self.sizes[model]);
+        self.inherit([model; 2]);
+        self.complex.add_loose_point(position)
+    }
+
+    /// Adds facets to the free edges of sheets. They carry no data.
+    pub(crate) fn attach(&mut self, facets: Vec<Labelled<D>>) -> &[Event] {
+        let (first_new, patch) = (self.facets().len(), Patch { old: Vec::new(), new: facets });
+        let mut site = Site::new(self, patch.points(self));
+        site.before_patch(self, &patch);
+        self.complex.replace_patch(&patch);
+        site.after_patch(self, &patch);
+        self.hand_on(&[], first_new..self.facets().len(), &[]);
+        self.complex.mark_bends(&patch.points(self));
+        self.record_events(vec![site.finished(self)], first_new, Kept::default())
     }
 
     pub(crate) fn set_corner(&mut self, point: Point, is_corner: bool) {

@@ -1,11 +1,33 @@
 //! The enclosed volume that edits have taken and not given back. It is reckoned for the positions at
 //! the end of the step, where cell data is transferred.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use ipmm_geometry::{Vector, area_normal, revolution};
-
+use ipmm_shape::Phase;
 use ipmm_shape::complex::Complex;
+use smallvec::SmallVec;
 
-use super::{Bodies, Point, Points, Surface};
+use super::{Bodies, Facet, Point, Points, Sides, Surface};
+
+/// What inner phases have gained from outer ones, and what regions are owed, on the way from some points to others.
+#[derive(Default)]
+pub(super) struct Debts {
+    gains: SmallVec<[(Sides, f64); 2]>,
+    owed: Vec<(Phase, f64)>,
+}
+
+impl Debts {
+    pub(super) fn add(&mut self, gains: impl IntoIterator<Item = (Sides, f64)>) {
+        for (sides, gained) in gains {
+            match self.gains.iter_mut().find(|entry| entry.0 == sides) {
+                Some(entry) => entry.1 += gained,
+                None => self.gains.push((sides, gained)),
+            }
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct VolumeDefects {
@@ -13,6 +35,10 @@ pub(super) struct VolumeDefects {
     by_point: Vec<f64>,
     /// The points whose defect has changed since they were last taken, with repeats.
     changed: Vec<Point>,
+    /// At a junction no one sheet can give volume back. This is what the region of a phase at or near a point is owed,
+    /// within a transaction only.
+    owed: BTreeMap<(Point, Phase), f64>,
+    /// Zero for a body with junctions.
     by_body: Vec<f64>,
     by_body_before: Vec<f64>,
 }
@@ -22,6 +48,7 @@ impl VolumeDefects {
         Self {
             by_point: vec![0.0; points],
             changed: Vec::new(),
+            owed: BTreeMap::new(),
             by_body: vec![0.0; bodies],
             by_body_before: Vec::new(),
         }
@@ -33,6 +60,18 @@ impl VolumeDefects {
 
     pub(super) fn begin(&mut self) {
         self.by_body_before.clone_from(&self.by_body);
+        self.owed.clear();
+    }
+
+    fn owe(&mut self, point: Point, [inner, outer]: Sides, gained: f64) {
+        *self.owed.entry((point, inner)).or_default() -= gained;
+        *self.owed.entry((point, outer)).or_default() += gained;
+    }
+
+    /// Makes the region at `heir` the creditor in place of one of its phase that has vanished at some points.
+    pub(super) fn pass_on(&mut self, points: &[Point], phase: Phase, heir: Point) {
+        let owed: f64 = points.iter().filter_map(|&point| self.owed.remove(&(point, phase))).sum();
+        *self.owed.entry((heir, phase)).or_default() += owed;
     }
 
     /// Each old body's defect goes to the largest of those that have its points now.
@@ -53,7 +92,7 @@ impl VolumeDefects {
         let before = std::mem::replace(&mut self.by_body, vec![0.0; new.count()]);
         // In the order of the points, as a mesh that was stored numbers its bodies anew.
         for body in complex.live_points().map(|point| old.at(point)) {
-            if let Some(heir) = heirs[body].take() {
+            if let Some(heir) = heirs[body].take().filter(|&heir| !new.has_junctions(heir)) {
                 self.by_body[heir] += before[body];
             }
         }
@@ -88,7 +127,7 @@ impl<const D: usize> Surface<D> {
     }
 
     /// The signed volume of the cone from a point over a facet.
-    pub(super) fn cone(&self, apex: Point, facet: [Point; D]) -> f64 {
+    fn cone(&self, apex: Point, facet: [Point; D]) -> f64 {
         if facet.contains(&apex) {
             return 0.0;
         }
@@ -97,38 +136,144 @@ impl<const D: usize> Surface<D> {
             * self.revolution(&[corners[0], corners[1], self.goal(apex)])
     }
 
-    /// The gradient of the enclosed volume by a point.
+    /// The gradient of the enclosed volume by a point that is no junction.
     pub(crate) fn volume_gradient(&self, point: Point) -> Vector<D> {
-        self.mean_gradient(point, Vector::zeros())
+        let shares =
+            self.star(point).iter().map(|&f| self.mean_gradient(f, point, Vector::zeros()));
+        shares.sum()
     }
 
-    /// What the volume gains if a point moves. That is linear, unless the surface is one of revolution.
+    /// What that volume gains if the point moves. That is linear, unless the surface is one of revolution.
     pub(crate) fn swept_volume(&self, point: Point, by: Vector<D>) -> f64 {
-        by.dot(&self.mean_gradient(point, by))
+        self.star(point).iter().map(|&facet| by.dot(&self.mean_gradient(facet, point, by))).sum()
     }
 
-    fn mean_gradient(&self, point: Point, by: Vector<D>) -> Vector<D> {
-        let normal = |&facet| {
-            let corners = self.facet(facet).map(|p| self.goal(p));
-            area_normal(&corners)
-                * self.revolution(&[corners[0], corners[1], self.goal(point) + by])
+    fn mean_gradient(&self, facet: Facet, point: Point, by: Vector<D>) -> Vector<D> {
+        let corners = self.facet(facet).map(|p| self.goal(p));
+        area_normal(&corners)
+            * (self.revolution(&[corners[0], corners[1], self.goal(point) + by]) / D as f64)
+    }
+
+    /// No shift of a point that its coordinates can express would sweep less.
+    pub(crate) fn least_volume(&self, point: Point) -> f64 {
+        let gradients =
+            self.star(point).iter().map(|&f| self.mean_gradient(f, point, Vector::zeros()));
+        f64::EPSILON * self.at(point).amax() * gradients.map(|own| own.norm()).sum::<f64>()
+    }
+
+    /// By facet, how much its cone from `apex` adds to its inner phase: the new facets, and then less the old.
+    pub(super) fn gains(
+        &self,
+        apex: Point,
+        old: &[Facet],
+        new: Range<usize>,
+    ) -> impl Iterator<Item = (Sides, f64)> {
+        let signed =
+            new.map(|new| (Facet::from_index(new), 1.0)).chain(old.iter().map(|&old| (old, -1.0)));
+        signed.map(move |(facet, sign)| {
+            (self.sides()[facet.index()], sign * self.cone(apex, self.facet(facet)))
+        })
+    }
+
+    /// Books, with the points around, what the facets from `first_new` on enclose more than the old ones.
+    pub(super) fn book_exchange(
+        &mut self,
+        apex: Point,
+        around: &[Point],
+        old: &[Facet],
+        first_new: usize,
+    ) {
+        let mut debts = Debts::default();
+        debts.add(self.gains(apex, old, first_new..self.facets().len()));
+        self.settle_on(around, debts);
+    }
+
+    /// Books, with its neighbours, what a point is about to sweep.
+    pub(super) fn book_shift(&mut self, point: Point, by: Vector<D>) {
+        let swept = |&facet: &Facet| {
+            (self.sides()[facet.index()], by.dot(&self.mean_gradient(facet, point, by)))
         };
-        self.star(point).iter().map(normal).sum::<Vector<D>>() / D as f64
+        let mut debts = Debts::default();
+        debts.add(self.star(point).iter().map(swept));
+        self.settle_on(&self.ring(point), debts);
     }
 
-    /// Shares a gain of volume among those of some points that are free to move, or else among all.
-    pub(crate) fn book(&mut self, points: &[Point], gained: f64) {
-        if gained == 0.0 {
+    /// Takes all that is booked at points which an edit is about to change.
+    pub(super) fn take_debts(&mut self, points: &[Point]) -> Debts {
+        let mut debts = Debts::default();
+        for &point in points {
+            let defect = self.take_defect(point);
+            debts.add((defect != 0.0).then(|| (self.sides_at(point), -defect)));
+            while let Some((&key, &volume)) =
+                self.defects.owed.range((point, 0)..=(point, Phase::MAX)).next()
+            {
+                self.defects.owed.remove(&key);
+                debts.owed.push((key.1, volume));
+            }
+        }
+        debts
+    }
+
+    /// Books debts with live points. The shares of several sheets mean something only together, so they stay together.
+    pub(super) fn settle_on(&mut self, points: &[Point], Debts { gains, owed }: Debts) {
+        match gains[..] {
+            [(sides, gained)] => self.book(points, sides, gained),
+            _ => {
+                gains.iter().for_each(|&(sides, gained)| self.defects.owe(points[0], sides, gained))
+            }
+        }
+        for (phase, volume) in owed {
+            *self.defects.owed.entry((points[0], phase)).or_default() += volume;
+        }
+    }
+
+    /// Shares what a sheet's inner phase has gained among those of some points on it that are free to move, or else among all.
+    pub(crate) fn book(&mut self, points: &[Point], sides: Sides, gained: f64) {
+        if gained == 0.0 || sides[0] == sides[1] {
             return;
         }
-        let mut points = Points::from_slice(points);
-        if points.iter().any(|&point| !self.is_sharp(point)) {
-            points.retain(|point| !self.is_sharp(*point));
+        let is_on_sheet =
+            |&point: &Point| !self.is_junction(point) && self.sides_at(point) == sides;
+        let mut own: Points = points.iter().copied().filter(is_on_sheet).collect();
+        if own.is_empty() {
+            return self.defects.owe(points[0], sides, gained);
+        } else if own.iter().any(|&point| !self.is_sharp(point)) {
+            own.retain(|point| !self.is_sharp(*point));
         }
-        for &point in &points {
-            self.defects.by_point[point] -= gained / points.len() as f64;
+        for &point in &own {
+            self.defects.by_point[point] -= gained / own.len() as f64;
         }
-        self.defects.changed.extend(points);
+        self.defects.changed.extend(own);
+    }
+
+    /// Books a gain with a point that is no junction.
+    pub(crate) fn book_at(&mut self, point: Point, gained: f64) {
+        self.book(&[point], self.sides_at(point), gained);
+    }
+
+    /// Books a gain with the neighbours of a point that is no junction.
+    pub(crate) fn book_around(&mut self, point: Point, gained: f64) {
+        self.book(&self.ring(point), self.sides_at(point), gained);
+    }
+
+    /// What regions are owed, each at a point of its own. One that is not found within a few rings has vanished.
+    pub(crate) fn take_owed(&mut self) -> Vec<(Point, Phase, f64)> {
+        const RINGS: usize = 4;
+        let placed = |((point, phase), volume): ((Point, Phase), f64)| {
+            let mut ring = vec![point];
+            for _ in 0..RINGS {
+                if let Some(&own) = ring.iter().find(|&&own| self.phases_at(own).contains(&phase)) {
+                    return Some((own, phase, volume));
+                }
+                ring = ring.iter().flat_map(|&own| self.ring(own)).collect();
+            }
+            None
+        };
+        let owed = self.defects.owed.iter().map(|(&key, &volume)| (key, volume));
+        let owed = owed.filter(|&((point, _), volume)| volume.abs() > self.least_volume(point));
+        let owed = owed.filter_map(placed).collect();
+        self.defects.owed.clear();
+        owed
     }
 
     pub(crate) fn take_defect(&mut self, point: Point) -> f64 {
@@ -143,24 +288,37 @@ impl<const D: usize> Surface<D> {
         points
     }
 
-    /// Passes the defects of the points on to their bodies.
+    /// Passes the defects of the points on to their bodies, or where those have junctions to their regions.
     pub(crate) fn pool_defects(&mut self) {
-        let VolumeDefects { by_point, changed, by_body, .. } = &mut self.defects;
+        let mut changed = std::mem::take(&mut self.defects.changed);
         for point in changed.drain(..) {
-            let defect = std::mem::take(&mut by_point[point]);
-            if self.complex.point_lives(point) {
-                by_body[self.bodies.at(point)] += defect;
+            let defect = self.take_defect(point);
+            if self.point_lives(point) && defect != 0.0 {
+                self.pool(point, self.sides_at(point), defect);
             }
+        }
+        self.defects.changed = changed;
+    }
+
+    #[inline]
+    fn pool(&mut self, point: Point, sides: Sides, defect: f64) {
+        match self.bodies.at(point) {
+            body if self.bodies.has_junctions(body) => self.defects.owe(point, sides, -defect),
+            body if sides[0] != sides[1] => self.defects.by_body[body] += defect,
+            _ => {}
         }
     }
 
     /// Adds what each facet should have swept beyond its flat motion to its body's defect.
     pub(crate) fn add_defects(&mut self, by_facet: &[f64]) {
-        if let [only] = &mut self.defects.by_body[..] {
+        let is_closed = |sides: &Sides| sides[0] != sides[1] && !self.has_junctions();
+        if let (true, [only]) =
+            (self.sides().first().is_some_and(is_closed), &mut self.defects.by_body[..])
+        {
             return *only += by_facet.iter().sum::<f64>();
         }
-        for (facet, volume) in self.complex.facets().iter().zip(by_facet) {
-            self.defects.by_body[self.bodies.at(Point(facet[0]))] += volume;
+        for (facet, &volume) in self.facets_from(0).zip(by_facet) {
+            self.pool(self.facet(facet)[0], self.sides()[facet.index()], volume);
         }
     }
 

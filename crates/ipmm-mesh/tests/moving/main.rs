@@ -2,11 +2,13 @@
 
 mod bulk;
 mod failures;
+mod junctions;
 mod layers;
 mod motion;
 mod named;
 mod remeshing;
 mod resolution;
+mod sheets;
 #[cfg(feature = "serde")]
 mod stored;
 mod support;

@@ -2,7 +2,7 @@
 
 import os
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -80,7 +80,7 @@ class Background:
 
 
 class Shape:
-    """Closed curves or surfaces, which the static methods make. `a | b` has the bodies of both."""
+    """Curves or surfaces, which the static methods make. `a | b` has the bodies of both."""
 
     def __init__(self, core: _ipmm.Shape, dimension: int, h: float | None) -> None:
         if not isinstance(core, _ipmm.Shape):
@@ -153,12 +153,37 @@ class Shape:
     @staticmethod
     def from_arrays(points: ArrayLike, facets: ArrayLike, h: float | None = None) -> "Shape":
         """Segments or triangles by their points' indices, in any orientation. With `h`, remeshed."""
+        return Shape._of_arrays(points, facets, h, is_open=False)
+
+    @staticmethod
+    def sheet(points: ArrayLike, facets: ArrayLike, h: float | None = None) -> "Shape":
+        """An open curve or surface, such as a crack. With `h`, its longer edges are split."""
+        return Shape._of_arrays(points, facets, h, is_open=True)
+
+    @staticmethod
+    def _of_arrays(points: ArrayLike, facets: ArrayLike, h: float | None, is_open: bool) -> "Shape":
         array = numbers("points", points, (None, None))
         dimension = _checked(array.shape[1])
         indices = whole_numbers("facets", facets, 0, len(array))
         check_shape("facets", indices, (None, dimension))
-        core = _ipmm.Shape.of_arrays(dimension, array.ravel(), indices.astype(np.uint32).ravel(), h)
-        return Shape(core, dimension, h)
+        flat = indices.astype(np.uint32).ravel()
+        return Shape(_ipmm.Shape.of_arrays(dimension, array.ravel(), flat, h, is_open), dimension, h)
+
+    @staticmethod
+    def voronoi(points: ArrayLike, min: ArrayLike, max: ArrayLike, h: float) -> "Shape":
+        """The Voronoi cells of points in a box, which must hold the domain. That of point k is phase k."""
+        keys = {"shape": "voronoi", "points": points, "min": min, "max": max}
+        return Shape.from_keys(_dimension_of("min", min), h, **keys)
+
+    @staticmethod
+    def layered(bodies: "Sequence[tuple[Shape, int]]") -> "Shape":
+        """Bodies with their phases, which may touch and overlap. Later ones cover earlier ones."""
+        if not (bodies and all(isinstance(shape, Shape) for shape, _ in bodies)):
+            raise TypeError("give a list of one or more pairs of an ipmm.Shape and its phase")
+        phases = whole_numbers("phases", [phase for _, phase in bodies], 0, 2**15).tolist()
+        core = _ipmm.Shape.layered([(body[0]._core, own) for body, own in zip(bodies, phases)])
+        h = min((shape._h for shape, _ in bodies if shape._h is not None), default=None)
+        return Shape(core, bodies[0][0]._dimension, h)
 
     @property
     def points(self) -> Numbers:

@@ -1,13 +1,13 @@
 """A moving mesh under a solver of one's own."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _ipmm
-from ._arrays import Indices, Numbers, check_shape, frozen, numbers
+from ._arrays import Indices, Numbers, check_shape, frozen, numbers, whole_numbers
 from ._geometry import Background, Shape
 from ._ipmm import Error
 from ._snapshot import Snapshot
@@ -19,14 +19,23 @@ if TYPE_CHECKING:
 Kind = Literal["content", "value", "vertex", "interface"]
 
 
-class Event(NamedTuple):
-    """A change of topology, such as "merge", "pinch_off" or "vanish", with the bodies' ids."""
-
+class _Event(NamedTuple):
     kind: str
     time: float
     place: list[float]
     before: list[int]
     after: list[int]
+
+
+class Event(_Event):
+    """A change of topology, such as "merge", "pinch_off", "swap" or "vanish", with the bodies' ids.
+
+    Beside the tuple's five items it has the `phases` that vanish or take part, and the `content` of
+    a phase that is gone: the integral of each component of the fields on cells, in their order.
+    """
+
+    phases: Sequence[int] = ()
+    content: Sequence[float] = ()
 
 
 class Quality(NamedTuple):
@@ -110,6 +119,16 @@ class Interface:
         return self._array("on_wall").astype(np.bool_)
 
     @property
+    def at_junction(self) -> NDArray[np.bool_]:
+        """Whether three or more phases meet at each point."""
+        return self._array("at_junction").astype(np.bool_)
+
+    @property
+    def on_free_edge(self) -> NDArray[np.bool_]:
+        """Whether an open sheet ends at each point, as a crack does at its tip."""
+        return self._array("on_free_edge").astype(np.bool_)
+
+    @property
     def volume(self) -> float:
         """The volume of all phases but the outside."""
         return float(self._array("volume")[0])
@@ -182,6 +201,8 @@ class MovingMesh:
         rupture_thickness: Thinner films break; by default half an edge.
         grading: Edges grow away from the interface by this much per unit of distance.
         min_angle: The least angle of any cell, in degrees: up to 25 in 2D and 12 in 3D.
+        junctions: Whether bodies of different phases that meet form junctions. They do in any case
+            if the shape has some.
 
     Arrays are copies that cannot be written. A call that fails leaves the mesh as it was.
     """
@@ -197,6 +218,7 @@ class MovingMesh:
         rupture_thickness: float | None = None,
         grading: float | None = None,
         min_angle: float | None = None,
+        junctions: bool = False,
     ) -> None:
         if not (isinstance(background, Background) and isinstance(shape, Shape)):
             raise TypeError("a MovingMesh needs an ipmm.Background and an ipmm.Shape")
@@ -204,7 +226,7 @@ class MovingMesh:
             raise Error(f'the topology is {topology!r}, and must be "free" or "fixed"')
         settings = shape._h if h is None else h, rupture_thickness, grading, min_angle
         self._state = _State(
-            _ipmm.Mesh(background._core, shape._core, topology == "free", adaptive, *settings)
+            _ipmm.Mesh(background._core, shape._core, topology == "free", adaptive, junctions, *settings)
         )
 
     @staticmethod
@@ -251,7 +273,7 @@ class MovingMesh:
 
     @property
     def phases(self) -> Indices:
-        """Each cell's phase: 0 outside, and else the number of interfaces around it."""
+        """Each cell's phase: 0 outside, and else that of its body or the number of bodies around it."""
         return self.snapshot.phases
 
     @property
@@ -272,7 +294,11 @@ class MovingMesh:
     @property
     def events(self) -> list[Event]:
         """Every change of topology so far."""
-        return [Event(*row) for row in self._state.core.events()]
+        events = []
+        for items, phases, content in self._state.core.events():
+            events.append(Event(*items))
+            events[-1].phases, events[-1].content = phases, content
+        return events
 
     @property
     def tag_names(self) -> dict[int, str]:
@@ -294,6 +320,18 @@ class MovingMesh:
         array = numbers("targets", targets, self.interface.points.shape)
         self._state.forget()
         self._state.core.move_interface(array.ravel(), times)
+
+    def extend_interface(self, points: ArrayLike, facets: ArrayLike) -> None:
+        """Add facets to the free edges of open sheets, as when a crack grows.
+
+        `facets` holds indices into the interface's points, which go on with the new `points`. Each
+        facet must adjoin a free edge or an earlier facet.
+        """
+        array = numbers("points", points, (None, self.dimension))
+        indices = whole_numbers("facets", facets, 0, len(self.interface.points) + len(array))
+        check_shape("facets", indices, (None, self.dimension))
+        self._state.forget()
+        self._state.core.extend_interface(array.ravel(), indices.astype(np.uint32).ravel())
 
     def resize(self, sizes: ArrayLike, growth: float = 0.3) -> None:
         """Refine to an edge length for each cell, and coarsen what earlier calls have refined.

@@ -15,6 +15,7 @@ class Snapshot:
 
     A node is a point in one of the phases that meet there. A function that is linear in each cell and
     may jump at the interface has one value for each node. The first nodes are the points themselves.
+    The two sides of an open sheet have nodes of their own too, but for its free edge.
     """
 
     def __init__(self, core: _ipmm.Compact, dimension: int) -> None:
@@ -39,7 +40,7 @@ class Snapshot:
 
     @cached_property
     def phases(self) -> Indices:
-        """Each cell's phase: 0 outside, and else the number of interfaces around it."""
+        """Each cell's phase: 0 outside, and else that of its body or the number of bodies around it."""
         return frozen(self._core.array("phases"))
 
     @cached_property

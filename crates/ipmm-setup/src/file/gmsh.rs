@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use ipmm::mesh::{Shape, ShapeError};
+use ipmm::mesh::{Phase, Shape, ShapeError};
 use ipmm_geometry::{CellFacet, cell_facets, same_type};
 use ipmm_io::{Msh, PhysicalGroup};
 
@@ -118,17 +118,42 @@ impl GmshFile {
     /// The borders between the listed groups of cells and the rest, or between all groups.
     pub(super) fn borders<const D: usize>(&self, groups: Option<&Entry>) -> Result<Shape<D>> {
         let (cells, regions) = self.regions::<D>(groups)?;
-        match Shape::between_groups(&self.points()?, &cells, &regions) {
+        let points = self.points()?;
+        let outcome = match Shape::between_groups(&points, &cells, &regions) {
             // Regions that reach the wall are closed along it, and it cuts that part off again.
             Err(ShapeError::TouchesWall { .. }) if groups.is_none() => {
                 let others: Vec<_> = regions
                     .iter()
                     .map(|&region| if region == regions[0] { 0 } else { region + 1 })
                     .collect();
-                self.closed_borders(&cells, &others)
+                Shape::new(points.clone(), closed_borders(&cells, &others))
             }
-            outcome => outcome.map_err(|error| self.fail(error)),
+            outcome => outcome,
+        };
+        let outcome = match outcome {
+            Err(ShapeError::NonManifold { .. }) if groups.is_none() => {
+                Shape::of_regions(&points, &cells, &self.phases(&cells, D))
+            }
+            outcome => outcome,
+        };
+        outcome.map_err(|error| self.fail(error))
+    }
+
+    /// For each cell, the place of its last group among those of the file, in the order of their tags.
+    fn phases(&self, cells: &[u32], dimension: usize) -> Vec<Phase> {
+        let mut tags: Vec<_> = self.groups(dimension).map(|group| group.tag).collect();
+        tags.sort_unstable();
+        let mut phases = HashMap::new();
+        for (place, &tag) in tags.iter().enumerate() {
+            let (own, phase) =
+                (self.simplices(dimension, Some(&[tag])), place.try_into().unwrap_or(Phase::MAX));
+            phases.extend(own.chunks(dimension + 1).map(|cell| (sorted(cell), phase)));
         }
+        let no_group = tags.len().try_into().unwrap_or(Phase::MAX);
+        cells
+            .chunks(dimension + 1)
+            .map(|cell| *phases.get(&sorted(cell)).unwrap_or(&no_group))
+            .collect()
     }
 
     /// The same where the file is a meshed body: the listed groups also border on the space around it.
@@ -142,21 +167,8 @@ impl GmshFile {
                 (cells, regions)
             }
         };
-        self.closed_borders(&cells, &regions)
-    }
-
-    /// The space around the cells counts as region 0.
-    fn closed_borders<const D: usize>(&self, cells: &[u32], regions: &[i64]) -> Result<Shape<D>> {
-        let facets = cell_facets::<D>(cells);
-        let is_border = |shared: &&[CellFacet<D>]| {
-            let region = |k: usize| shared.get(k).map_or(0, |facet| regions[facet.cell as usize]);
-            region(0) != region(1)
-        };
-        let border = facets
-            .chunk_by(|a, b| a.vertices == b.vertices)
-            .filter(is_border)
-            .map(|shared| shared[0].vertices);
-        Shape::new(self.points()?, border.collect()).map_err(|error| self.fail(error))
+        Shape::new(self.points()?, closed_borders(&cells, &regions))
+            .map_err(|error| self.fail(error))
     }
 
     /// The corners of all cells, and a number for each cell: 0 if it is in none of the groups.
@@ -256,6 +268,17 @@ impl GmshFile {
             };
         list.items().iter().map(tag).collect()
     }
+}
+
+/// The facets between regions, where the space around the cells counts as region 0.
+fn closed_borders<const D: usize>(cells: &[u32], regions: &[i64]) -> Vec<[u32; D]> {
+    let is_border = |shared: &&[CellFacet<D>]| {
+        let region = |k: usize| shared.get(k).map_or(0, |facet| regions[facet.cell as usize]);
+        region(0) != region(1)
+    };
+    let facets = cell_facets::<D>(cells);
+    let shared = facets.chunk_by(|a, b| a.vertices == b.vertices);
+    shared.filter(is_border).map(|shared| shared[0].vertices).collect()
 }
 
 fn sorted(nodes: &[u32]) -> Vec<u32> {

@@ -17,7 +17,7 @@ const GROUPS: [&str; 2] = ["regions", "facets"];
 const COMMON_KEYS: [&str; 5] = ["phase", "h", "scale", "translate", "sharp_angle"];
 
 /// The names of the built-in shapes, with their keys.
-const SHAPES: [(&str, &[&str]); 11] = [
+const SHAPES: [(&str, &[&str]); 12] = [
     ("circle", &["centre", "radius"]),
     ("sphere", &["centre", "radius"]),
     ("ellipse", &["centre", "semi_axes"]),
@@ -29,6 +29,7 @@ const SHAPES: [(&str, &[&str]); 11] = [
     ("cylinder", &["from", "to", "radius"]),
     ("slotted_disk", &["centre", "radius", "slot_width", "slot_length"]),
     ("slotted_sphere", &["centre", "radius", "slot_width", "slot_length"]),
+    ("voronoi", &["points", "min", "max"]),
 ];
 
 pub(super) const NO_INTERFACE: &str = "give [interface] a `shape`, `level_set` or `file`, or name a closed group of a Gmsh file in `facets`";
@@ -82,16 +83,22 @@ impl<const D: usize> Surroundings<'_, D> {
         }
         let (mut bodies, mut lengths) = (Vec::new(), Vec::new());
         for body in interface.map(Entry::items).unwrap_or_default() {
-            let (mut shape, h) = self.body(&body)?;
-            if let Some(phase) = body.get("phase") {
-                shape = shape
-                    .with_phase(phase.whole(1, Phase::MAX / 2)?)
-                    .map_err(|error| phase.fail(error))?;
-            }
+            let (shape, h) = self.body(&body)?;
             bodies.push((shape, body));
             lengths.extend(h);
         }
-        let mut all = interface.map_or(Ok(Shape::empty()), |table| united(bodies, table))?;
+        let has_phases = bodies.iter().any(|(_, body)| body.get("phase").is_some());
+        let filling = bodies.iter().find(|(shape, _)| !shape.is_manifold());
+        if let (Some((_, body)), true) = (filling, has_phases || bodies.len() > 1) {
+            return Err(body
+                .fail("this fills the domain with phases of its own")
+                .help("give it no `phase`, and no other body"));
+        }
+        let mut all = match interface {
+            None => Shape::empty(),
+            Some(table) if has_phases => layered(bodies, table)?,
+            Some(table) => united(bodies, table)?,
+        };
         if let Some(bounds) = self.bounds {
             all = all.hollowed_around(bounds);
         }
@@ -121,6 +128,14 @@ impl<const D: usize> Surroundings<'_, D> {
             })
         };
         match (body.one_of(&SOURCES)?, self.domain_file) {
+            (Some(("shape", name)), _) if name.text()? == "voronoi" => {
+                let place = |point: [f64; D]| std::array::from_fn(|k| scale * point[k] + shift[k]);
+                let points = body.require("points")?;
+                let seeds = points.items().into_iter().map(|point| point.point().map(place));
+                let [min, max] = box_of(body, self.bounds)?;
+                let shape = Shape::voronoi(&seeds.collect::<Result<Vec<_>>>()?, min, max, h);
+                Ok((shape.map_err(|error| points.fail(error))?, Some(h)))
+            }
             (Some(("shape", name)), _) => {
                 Ok((placed(built_in(body, &name, h / scale)?, Fit::Overlapping)?, Some(h)))
             }
@@ -128,13 +143,8 @@ impl<const D: usize> Surroundings<'_, D> {
                 let unplaced = |corner: [f64; D]| {
                     std::array::from_fn(|axis| (corner[axis] - shift[axis]) / scale)
                 };
-                let own = || {
-                    Ok::<_, Error>([body.require("min")?.point()?, body.require("max")?.point()?])
-                };
-                let domain @ [min, max] =
-                    self.bounds.map_or_else(own, |bounds| Ok(bounds.map(unplaced)))?;
-                let min = body.optional("min", Entry::point)?.unwrap_or(min);
-                let max = body.optional("max", Entry::point)?.unwrap_or(max);
+                let [min, max] = box_of(body, self.bounds.map(|bounds| bounds.map(unplaced)))?;
+                let domain = self.bounds.map_or([min, max], |bounds| bounds.map(unplaced));
                 let level_set = level_set_of(&entry)?;
                 let shape = zero_level([min, max], domain, h / scale, &*level_set);
                 Ok((placed(shape.map_err(|error| entry.fail(error))?, Fit::Overlapping)?, Some(h)))
@@ -176,6 +186,24 @@ impl<const D: usize> Surroundings<'_, D> {
     }
 }
 
+/// The corners that a body gives as `min` and `max`, or else the `usual` ones.
+fn box_of<const D: usize>(body: &Entry, usual: Option<[[f64; D]; 2]>) -> Result<[[f64; D]; 2]> {
+    let corner = |key, k: usize| match usual {
+        Some(usual) => Ok(body.optional(key, Entry::point)?.unwrap_or(usual[k])),
+        None => body.require(key)?.point(),
+    };
+    Ok([corner("min", 0)?, corner("max", 1)?])
+}
+
+/// A body without a `phase` has phase 1.
+fn layered<const D: usize>(bodies: Vec<(Shape<D>, Entry)>, table: &Entry) -> Result<Shape<D>> {
+    let with_phase = |(shape, body): (Shape<D>, Entry)| {
+        Ok((shape, body.optional("phase", |phase| phase.whole(0, Phase::MAX / 2))?.unwrap_or(1)))
+    };
+    let bodies: Vec<_> = bodies.into_iter().map(with_phase).collect::<Result<_>>()?;
+    Shape::layered(&bodies).map_err(|error| table.fail(error))
+}
+
 /// By halves, since each union checks all of its facets.
 fn united<'a, const D: usize>(
     mut bodies: Vec<(Shape<D>, Entry<'a>)>,
@@ -186,7 +214,12 @@ fn united<'a, const D: usize>(
     }
     let rest = bodies.split_off(bodies.len().div_ceil(2));
     let culprit = if let [(_, body)] = &rest[..] { body.clone() } else { table.clone() };
-    united(bodies, table)?.union(united(rest, table)?).map_err(|error| culprit.fail(error))
+    united(bodies, table)?.union(united(rest, table)?).map_err(|error| match error {
+        ShapeError::SelfCrossing { .. } => {
+            culprit.fail(error).help("bodies may touch and overlap once they have a `phase`")
+        }
+        _ => culprit.fail(error),
+    })
 }
 
 /// Without an edge length, the shape stays as it was meshed.

@@ -310,6 +310,7 @@ fn build<const D: usize>(
     }
     // The shortest edges would set the solver's step for all cells.
     settings.adaptive &= !has_solver;
+    settings.junctions = !has_solver;
     domain.adjust(&mut settings)?;
 
     if let Motion::Solver(solver) = &motion {
@@ -344,6 +345,11 @@ fn build<const D: usize>(
     let mut mesh = meshed(&shape)?;
     output::check_places(root, &instruments, &mesh)?;
     if let Motion::Solver(solver) = &mut motion {
+        if mesh.interface().has_junctions() {
+            return Err((bodies.as_ref().unwrap_or(root))
+                .fail("three phases meet in a junction, and [solver] takes none")
+                .help("move the bodies apart, or use [motion] alone"));
+        }
         let tracked = if options.untracked {
             Some(std::mem::replace(&mut mesh, meshed(&Shape::empty())?))
         } else {

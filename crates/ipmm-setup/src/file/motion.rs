@@ -12,11 +12,11 @@ use crate::Method;
 use crate::error::{Error, Result};
 
 const KEYS: [&str; 2] = ["velocity", "normal_speed"];
-const NORMAL_KEYS: [&str; 2] = ["corners", "contact_angle"];
+const NORMAL_KEYS: [&str; 3] = ["corners", "contact_angle", "keep_volumes"];
 
 pub(super) enum Motion<'a, const D: usize> {
     Velocity(Velocity<D>, Method),
-    NormalSpeed { speed: NormalSpeed<D>, corners: Corners, contact_angle: f64 },
+    NormalSpeed { speed: NormalSpeed<D>, corners: Corners, contact_angle: f64, keeps_volumes: bool },
     Solver(Box<dyn Solver<D> + 'a>),
 }
 
@@ -37,7 +37,7 @@ impl<'a, const D: usize> Motion<'a, D> {
     pub(super) fn read(root: &Entry<'a>, method: Method, groups: Groups) -> Result<Self> {
         let table = root.get("motion");
         let given = table.as_ref().map_or(Ok(None), |table| {
-            table.allow(&[KEYS, NORMAL_KEYS].concat()).and_then(|()| table.one_of(&KEYS))
+            table.allow(&[&KEYS[..], &NORMAL_KEYS].concat()).and_then(|()| table.one_of(&KEYS))
         })?;
         let normal_key = NORMAL_KEYS.iter().find_map(|key| table.as_ref()?.get(key));
         if let (Some(stray), false) = (normal_key, matches!(given, Some(("normal_speed", _)))) {
@@ -65,6 +65,7 @@ impl<'a, const D: usize> Motion<'a, D> {
                         .optional("corners", |entry| entry.choice(&choices))?
                         .unwrap_or(Corners::Viscosity),
                     contact_angle: contact_angle(&table)?,
+                    keeps_volumes: table.optional("keep_volumes", Entry::flag)?.unwrap_or(false),
                     speed: NormalSpeed::read(&entry)?,
                 })
             }
@@ -117,11 +118,13 @@ impl<'a, const D: usize> Motion<'a, D> {
             Self::Velocity(velocity, method) => {
                 Ok(Simulation::new(mesh, Advected::of_field(velocity, method.integrator())))
             }
-            Self::NormalSpeed { speed, corners, contact_angle } => {
-                let motion = NormalMotion::of_field(speed);
+            Self::NormalSpeed { speed, corners, contact_angle, keeps_volumes } => {
+                let motion = NormalMotion::of_field(speed)
+                    .with_corners(corners)
+                    .with_contact_angle(contact_angle);
                 Ok(Simulation::new(
                     mesh,
-                    motion.with_corners(corners).with_contact_angle(contact_angle),
+                    if keeps_volumes { motion.keeping_volumes() } else { motion },
                 ))
             }
             Self::Solver(solver) => solver.simulation(mesh, is_new),

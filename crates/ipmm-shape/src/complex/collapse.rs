@@ -8,14 +8,16 @@
 
 use smallvec::SmallVec;
 
-use super::{Complex, Facet, Facets, Feature, Point, Points, exchanged};
+use super::{Complex, Facet, Facets, Feature, Labelled, Point, Points, exchanged};
 
 impl<const D: usize> Complex<D> {
     /// Removes `from` and hands its facets to its neighbour `to`. They are appended in the order of
     /// [`heirs`](Self::heirs).
     pub fn collapse(&mut self, from: Point, to: Point) {
         let old = Facets::from_slice(self.star(from));
-        let new: SmallVec<[_; 12]> = self.heirs(from, to).map(|heir| heir.0).collect();
+        let labelled =
+            |(points, parent): (_, Facet)| Labelled { points, sides: self.sides[parent] };
+        let new: SmallVec<[_; 12]> = self.heirs(from, to).map(labelled).collect();
         self.move_sharp_edges(from, to);
         self.replace(&old, &new);
         self.kill_point(from);

@@ -10,7 +10,7 @@
 use ipmm_geometry::{Vector, signed_volume};
 use smallvec::SmallVec;
 
-use super::{Complex, Facet, Facets, Point, Points, exchanged};
+use super::{Complex, Facet, Facets, Labelled, Point, Points, exchanged};
 
 /// A flip that keeps the topology and the sharp edges.
 pub struct Flip<const D: usize> {
@@ -37,7 +37,8 @@ impl<const D: usize> Complex<D> {
     /// The flip of a facet with its neighbour opposite to corner `k`, if there is one.
     pub fn flip_across(&self, facet: Facet, k: usize) -> Option<Flip<D>> {
         let points = self.facet(facet);
-        let (_, far) = self.across(facet, k)?;
+        let (_, far) =
+            self.across(facet, k).filter(|other| self.sides[other.0] == self.sides[facet])?;
         // The facets of the simplex that are in the surface share the face that goes; the others
         // share the face that comes.
         let (mut old, mut coming) = (Facets::from_slice(&[facet]), Points::from_slice(&[far]));
@@ -62,7 +63,10 @@ impl<const D: usize> Complex<D> {
     }
 
     pub fn flip(&mut self, flip: &Flip<D>) {
-        self.replace(&flip.old, &flip.new);
+        let sides = self.sides[flip.old[0]];
+        let new: SmallVec<[_; 4]> =
+            flip.new_facets().map(|points| Labelled { points, sides }).collect();
+        self.replace(&flip.old, &new);
     }
 
     /// How far a flip moves the surface, or `None` if it would turn a facet over.

@@ -43,6 +43,11 @@ macro_rules! handle {
 handle!(Point);
 handle!(Facet);
 
+impl Point {
+    /// Stands for a point that an edit has yet to add.
+    pub const NEW: Self = Self(u32::MAX);
+}
+
 pub type Points = SmallVec<[Point; 12]>;
 pub type Facets = SmallVec<[Facet; 12]>;
 

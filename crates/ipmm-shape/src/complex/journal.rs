@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ipmm_geometry::Vector;
 use smallvec::SmallVec;
 
-use super::{Complex, Facet, Feature, Point, edge, exchanged};
+use super::{Complex, Facet, Feature, Labelled, Point, edge, exchanged};
 
 /// The record of the open transaction.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +14,8 @@ pub struct Journal<const D: usize> {
     facet_count_before: usize,
     sharp_edges_before: Option<BTreeSet<[Point; 2]>>,
     features_before: Vec<(Point, Feature)>,
+    /// The points that have been held to the wall or let go, once for each change.
+    toggled: Vec<Point>,
     dead_points: Vec<Point>,
     dead_facets: Vec<Facet>,
 }
@@ -52,6 +54,7 @@ impl<const D: usize> Complex<D> {
         journal.facet_count_before = self.facets.len();
         journal.sharp_edges_before = None;
         journal.features_before.clear();
+        journal.toggled.clear();
         journal.dead_points.clear();
         journal.dead_facets.clear();
     }
@@ -68,6 +71,7 @@ impl<const D: usize> Complex<D> {
             self.drop_point(gap);
             closed(Gap::Point(gap));
         }
+        self.has_rim = self.has_rim && self.held.contains(&true);
     }
 
     pub fn rollback(&mut self) {
@@ -78,9 +82,15 @@ impl<const D: usize> Complex<D> {
         while let Some((point, feature)) = self.journal.features_before.pop() {
             self.features[point] = feature;
         }
+        while let Some(point) = self.journal.toggled.pop() {
+            self.held[point] ^= true;
+        }
         self.features.truncate(self.points.len());
+        self.held.truncate(self.points.len());
+        self.has_rim = self.held.contains(&true);
         self.point_lives = vec![true; self.points.len()];
         self.facets.truncate(self.journal.facet_count_before);
+        self.sides.truncate(self.facets.len());
         self.facet_lives = vec![true; self.facets.len()];
         self.rebuild_stars();
     }
@@ -95,6 +105,7 @@ impl<const D: usize> Complex<D> {
             }
         }
         self.facets.swap_remove(gap.index());
+        self.sides.swap_remove(gap.index());
         self.facet_lives.swap_remove(gap.index());
     }
 
@@ -108,6 +119,7 @@ impl<const D: usize> Complex<D> {
         }
         self.points.swap_remove(gap.index());
         self.features.swap_remove(gap.index());
+        self.held.swap_remove(gap.index());
         self.point_lives.swap_remove(gap.index());
         self.stars.swap_remove(gap.index());
     }
@@ -142,9 +154,17 @@ impl<const D: usize> Complex<D> {
         }
     }
 
+    pub(super) fn set_held(&mut self, point: Point, is_held: bool) {
+        if std::mem::replace(&mut self.held[point], is_held) != is_held {
+            self.journal.toggled.push(point);
+        }
+        self.has_rim |= is_held;
+    }
+
     pub(super) fn add_point(&mut self, position: Vector<D>, feature: Feature) -> Point {
         self.points.push(position.into());
         self.features.push(feature);
+        self.held.push(false);
         self.point_lives.push(true);
         self.stars.push(SmallVec::new());
         Point::from_index(self.points.len() - 1)
@@ -156,7 +176,7 @@ impl<const D: usize> Complex<D> {
     }
 
     /// Kills the old facets, and appends the new ones in their order.
-    pub(super) fn replace(&mut self, old: &[Facet], new: &[[Point; D]]) {
+    pub(super) fn replace(&mut self, old: &[Facet], new: &[Labelled<D>]) {
         for &facet in old {
             self.facet_lives[facet] = false;
             self.journal.dead_facets.push(facet);
@@ -164,11 +184,11 @@ impl<const D: usize> Complex<D> {
                 self.stars[point].retain(|other| *other != facet);
             }
         }
-        for facet in new {
-            facet
-                .iter()
-                .for_each(|&point| self.stars[point].push(Facet::from_index(self.facets.len())));
-            self.facets.push(facet.map(|point| point.0));
+        for &Labelled { points, sides } in new {
+            let facet = Facet::from_index(self.facets.len());
+            points.iter().for_each(|&point| self.stars[point].push(facet));
+            self.facets.push(points.map(|point| point.0));
+            self.sides.push(sides);
             self.facet_lives.push(true);
         }
     }

@@ -1,15 +1,18 @@
-//! An oriented manifold of simplices that can be edited, with its sharp features.
+//! A complex of labelled facets that can be edited, with its sharp features. It need not be a manifold.
 //!
 //! Edits happen in a transaction. Until its commit, points and facets are only appended or marked
 //! dead, so handles hold and the dead can still be read.
 #![allow(missing_docs, reason = "no user reads these pages")]
 
+mod chain;
 mod collapse;
 mod flip;
 mod handles;
 mod journal;
+mod junctions;
 mod patch;
 mod split;
+mod strata;
 #[cfg(test)]
 mod tests;
 
@@ -18,10 +21,17 @@ use std::collections::BTreeSet;
 use ipmm_geometry::{Vector, area_normal};
 use smallvec::SmallVec;
 
+pub use self::chain::{Chain, Labelled};
 pub use self::flip::Flip;
 pub use self::handles::{Facet, Facets, Point, Points, edge, edges, exchanged};
 pub use self::journal::{Gap, Journal};
-use crate::Shape;
+pub use self::junctions::Detachment;
+pub use self::patch::Patch;
+pub use self::strata::Phases;
+use crate::{Phase, Shape};
+
+/// The inner and the outer phase of a facet. The inner one is never the lower.
+pub type Sides = [Phase; 2];
 
 /// How much freedom remeshing has at a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,10 +46,14 @@ pub enum Feature {
 pub struct Complex<const D: usize> {
     points: Vec<[f64; D]>,
     features: Vec<Feature>,
+    /// Whether each point is held to the wall, and whether any is or has been in this transaction.
+    held: Vec<bool>,
+    has_rim: bool,
     point_lives: Vec<bool>,
     /// The facets at each point, ascending, so that sums over them do not depend on history.
     stars: Vec<SmallVec<[Facet; 8]>>,
     facets: Vec<[u32; D]>,
+    sides: Vec<Sides>,
     facet_lives: Vec<bool>,
     sharp_edges: BTreeSet<[Point; 2]>,
     journal: Journal<D>,
@@ -53,10 +67,12 @@ impl<const D: usize> Complex<D> {
     pub fn new(
         points: Vec<[f64; D]>,
         features: Vec<Feature>,
-        facets: Vec<[u32; D]>,
+        (facets, sides): (Vec<[u32; D]>, Vec<Sides>),
         sharp_edges: &[[u32; 2]],
     ) -> Self {
         let mut complex = Self {
+            held: vec![false; points.len()],
+            has_rim: false,
             point_lives: vec![true; points.len()],
             facet_lives: vec![true; facets.len()],
             sharp_edges: sharp_edges.iter().map(|&[a, b]| edge(Point(a), Point(b))).collect(),
@@ -65,9 +81,21 @@ impl<const D: usize> Complex<D> {
             points,
             features,
             facets,
+            sides,
         };
         complex.rebuild_stars();
-        complex
+        let is_open = |&point: &Point| {
+            complex.is_sharp(point) && complex.ridges_at(point).any(|ridge| complex.is_open(&ridge))
+        };
+        let rim: Vec<_> = complex.live_points().filter(is_open).collect();
+        complex.holding(&rim)
+    }
+
+    /// The complex with these points held to the wall too, as where a crack ends on it.
+    #[must_use]
+    pub fn holding(mut self, points: &[Point]) -> Self {
+        points.iter().for_each(|&point| self.set_held(point, true));
+        self
     }
 
     pub fn of(shape: &Shape<D>) -> Self {
@@ -78,7 +106,12 @@ impl<const D: usize> Complex<D> {
             features[point] = if degrees[point] == 2 { Feature::Crease } else { Feature::Corner };
         }
         shape.corners.iter().for_each(|&corner| features[Point(corner)] = Feature::Corner);
-        Self::new(shape.points.clone(), features, shape.facets.clone(), &shape.sharp_edges)
+        let facets = (shape.facets.clone(), shape.sides.clone());
+        let mut complex = Self::new(shape.points.clone(), features, facets, &shape.sharp_edges);
+        if !shape.is_manifold() {
+            complex.mark_strata(&complex.live_points().collect::<Vec<_>>());
+        }
+        complex
     }
 
     fn rebuild_stars(&mut self) {
@@ -99,6 +132,34 @@ impl<const D: usize> Complex<D> {
     #[inline]
     pub fn facets(&self) -> &[[u32; D]] {
         &self.facets
+    }
+
+    /// By facet, the dead included.
+    #[inline]
+    pub fn sides(&self) -> &[Sides] {
+        &self.sides
+    }
+
+    #[inline]
+    pub fn labelled(&self, facet: Facet) -> Labelled<D> {
+        Labelled { points: self.facet(facet), sides: self.sides[facet] }
+    }
+
+    /// Whether the complex ends on the wall at a point. Such points and the edges between them are sharp.
+    #[inline]
+    pub fn is_on_rim(&self, point: Point) -> bool {
+        self.held[point]
+    }
+
+    /// Whether the complex ends on the wall anywhere, or has done so since the transaction began.
+    #[inline]
+    pub fn has_rim(&self) -> bool {
+        self.has_rim
+    }
+
+    /// The points where the complex ends on the wall.
+    pub fn rim(&self) -> impl Iterator<Item = Point> {
+        self.live_points().take_while(|_| self.has_rim).filter(|&point| self.is_on_rim(point))
     }
 
     #[inline]

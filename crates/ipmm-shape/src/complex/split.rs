@@ -9,7 +9,7 @@
 
 use ipmm_geometry::Vector;
 
-use super::{Complex, Facets, Feature, Point, edge, exchanged};
+use super::{Complex, Facets, Feature, Labelled, Point, edge, exchanged};
 
 impl<const D: usize> Complex<D> {
     /// Halves every facet on an edge, with a new point at `position`, and returns that point. The
@@ -19,12 +19,15 @@ impl<const D: usize> Complex<D> {
         let middle =
             self.add_point(position, if is_sharp { Feature::Crease } else { Feature::Smooth });
         if is_sharp {
+            self.set_held(middle, self.is_rim(&[a, b]));
             let edges = self.sharp_edges_mut();
             edges.remove(&edge(a, b));
             edges.extend([edge(a, middle), edge(middle, b)]);
         }
         for facet in self.facets_with(&[a, b]).collect::<Facets>() {
-            self.replace(&[facet], &[a, b].map(|end| exchanged(self.facet(facet), end, middle)));
+            let Labelled { points, sides } = self.labelled(facet);
+            let half = |end| Labelled { points: exchanged(points, end, middle), sides };
+            self.replace(&[facet], &[a, b].map(half));
         }
         middle
     }

@@ -50,6 +50,7 @@ pub(super) fn sharpened<const D: usize>(
     let corners = if D == 2 { creases.into_values().collect() } else { Vec::new() };
     let draft = Shape {
         has_own_phases: false,
+        is_complex: false,
         points,
         facets,
         sides,

@@ -19,7 +19,7 @@ impl<const D: usize> Shape<D> {
     /// The new vertices lie on the old surface. Corners, sharp edges, genus and nesting are kept,
     /// and the volume of each body and phase within 0.7%. Edges are shorter where that, a small
     /// feature or a narrow gap demands it. A surface in 3D is made intrinsically Delaunay, within
-    /// a budget of splits.
+    /// a budget of splits. A shape that is [no manifold](Self::is_manifold) only has its long edges split.
     ///
     /// # Errors
     /// If `edge_length` is not positive or too small, above three dimensions, or
@@ -30,6 +30,9 @@ impl<const D: usize> Shape<D> {
             return Ok(Self::empty());
         }
         check_facet_count(self.measure() / regular_facet_measure::<D>(edge_length))?;
+        if self.is_complex {
+            return self.refined(edge_length);
+        }
         let mut shape: Self = match D {
             2 => resample_outline(&self.recast(), edge_length)?.recast(),
             3 => surface::remesh(&self.recast(), edge_length)?.recast(),
@@ -50,6 +53,7 @@ impl<const D: usize> Shape<D> {
             sharp_edges: self.sharp_edges.clone(),
             details: self.details.clone(),
             has_own_phases: self.has_own_phases,
+            is_complex: self.is_complex,
         }
     }
 }
@@ -61,7 +65,7 @@ fn resample_outline(shape: &Shape<2>, edge_length: f64) -> Result<Shape<2>, Shap
 }
 
 /// The measure of a regular simplex with `D` corners.
-fn regular_facet_measure<const D: usize>(edge_length: f64) -> f64 {
+pub(crate) fn regular_facet_measure<const D: usize>(edge_length: f64) -> f64 {
     (edge_length / 2f64.sqrt()).powi(D as i32 - 1) * (D as f64).sqrt()
         / ipmm_geometry::factorial(D - 1)
 }

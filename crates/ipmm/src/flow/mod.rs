@@ -99,8 +99,9 @@ impl<S: State, const D: usize> Flow<S, D> {
     ///
     /// # Errors
     /// [`Error::Solver`] if a parameter is out of range, a phase has no material, or a state is
-    /// not physical.
+    /// not physical, and [`Error::NotManifold`].
     pub fn start_from_data(mut self, mut mesh: MovingMesh<D>) -> Result<Simulation<D>, Error> {
+        Error::unless_manifold(mesh.interface())?;
         self.forget();
         self.distribute(&mut mesh);
         match &mut self.part {
@@ -242,6 +243,7 @@ impl<S: State, const D: usize> Dynamics<D> for Flow<S, D> {
         dt: f64,
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
+        Error::unless_manifold(mesh.interface())?;
         (self.gains, self.report) = Default::default();
         let outcome = match self.solve(mesh, time, dt, seconds) {
             Ok(()) => self.follow(mesh, time, seconds).map(|()| self.monitor.record(dt)),

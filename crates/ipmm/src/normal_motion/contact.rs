@@ -12,7 +12,7 @@ pub(super) struct Contacts<const D: usize> {
     /// By point.
     pub(super) planes: BTreeMap<usize, WallPlanes<D>>,
     /// Of the contact angle.
-    cosine: f64,
+    pub(super) cosine: f64,
     /// The points of their facets.
     near: BTreeSet<usize>,
 }

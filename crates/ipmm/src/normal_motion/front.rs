@@ -5,8 +5,10 @@ use ipmm_mesh::{Interface, MovingMesh};
 
 use super::contact::Contacts;
 use super::corner::Corner;
+use super::junctions::{Junctions, Response};
 use super::spacing::{Spacing, giving_way, spacings};
-use super::{Corners, Speed, SurfacePoint};
+use super::volumes::Pressures;
+use super::{Corners, Rules, Speed, SurfacePoint};
 use crate::Error;
 
 /// A point with a facet further off its normal than this cosine (15°) is a corner. Remeshing keeps a
@@ -29,6 +31,10 @@ pub(super) struct Front<const D: usize> {
     pub(super) diffusivities: Vec<f64>,
     /// By point, whether it is a corner that opens.
     pub(super) are_fans: Vec<bool>,
+    pub(super) junctions: Junctions<D>,
+    /// By junction.
+    pub(super) responses: Vec<Response<D>>,
+    keeps_volumes: bool,
     rules: Vec<Rule<D>>,
     sliding: Vec<Vector<D>>,
     contacts: Contacts<D>,
@@ -44,17 +50,68 @@ enum Rule<const D: usize> {
     Corner(Box<Corner<D>>),
     /// Where the front draws away from the wall, it fans out to meet that at a right angle.
     AlongWall(WallPlanes<D>),
+    /// As the sheets that meet there pull it.
+    Junction,
 }
 
 impl<const D: usize> Front<D> {
-    pub(super) fn is_beside_wall(&self, point: usize) -> bool {
-        self.contacts.is_near(point)
+    /// Whether an angle that does not fit, on the wall or at a junction, may bend the front at a point for good.
+    pub(super) fn may_be_kinked(&self, point: usize) -> bool {
+        self.contacts.is_near(point) || !self.junctions.points().is_empty()
+    }
+
+    /// The part of a vector that the wall allows a point.
+    pub(super) fn along_wall(&self, point: usize, vector: Vector<D>) -> Vector<D> {
+        self.contacts.planes.get(&point).map_or(vector, |planes| planes.along(vector))
+    }
+
+    /// Turns the velocities of the contact lines along the wall, at the same speed along their normals.
+    pub(super) fn hold_to_wall(&self, velocities: &mut [Vector<D>]) {
+        for (&point, planes) in &self.contacts.planes {
+            let (normal, along) =
+                (Vector::from(self.points[point].normal), planes.along(velocities[point]));
+            velocities[point] =
+                along + planes.advance(normal) * normal.dot(&(velocities[point] - along));
+        }
+    }
+
+    /// The velocity that a point gets from a force, which is a pressure times the gradient of a volume.
+    pub(super) fn mobility(&self, point: usize, force: Vector<D>) -> Vector<D> {
+        if let Some(place) = self.junctions.place(point) {
+            return self.responses[place].mobility * force;
+        }
+        let normal = Vector::from(self.points[point].normal);
+        let way = self.contacts.planes.get(&point).map_or(normal, |planes| planes.advance(normal));
+        let diffusivity = self.diffusivities.get(point).copied().filter(|&own| own > 0.0);
+        way * (way.dot(&force) * diffusivity.unwrap_or(1.0) / self.spacings[point].area)
+    }
+
+    /// Adds the velocities of the junctions, and of the pressures that keep the volumes.
+    fn complete(
+        &self,
+        on: &Interface<D>,
+        points: &[SurfacePoint<D>],
+        responses: &[Response<D>],
+        velocities: &mut [Vector<D>],
+    ) {
+        self.junctions
+            .points()
+            .iter()
+            .zip(responses)
+            .for_each(|(&point, own)| velocities[point] = own.velocity);
+        if self.keeps_volumes {
+            self.hold_to_wall(velocities);
+            let pressures = Pressures::new(on, |point| points[point].position.into());
+            pressures.relieve(velocities, pressures.growth(velocities), &|point, force| {
+                self.mobility(point, force)
+            });
+        }
     }
 
     pub(super) fn new(
         mesh: &MovingMesh<D>,
         speed: &Speed<D>,
-        (corners, contact_angle): (Corners, f64),
+        Rules { corners, contact_angle, keeps_volumes }: Rules,
         time: f64,
     ) -> Result<Self, Error> {
         let on = mesh.interface();
@@ -64,7 +121,10 @@ impl<const D: usize> Front<D> {
         let (rough_normals, are_kinks) = find_kinks(on);
         let is_curved = depends_on_curvature(on, &rough_normals, speed, time);
         let is_corner = |point: usize| on.is_sharp(point) || (are_kinks[point] && !is_curved);
-        let points = measure(on, on.points(), &contacts, is_corner);
+        let junctions = Junctions::of(on);
+        let points = measure(on, on.points(), &contacts, &junctions, |point| {
+            is_corner(point) || (is_curved && on.has_junctions())
+        });
         let spacings = spacings(on, &points);
         let rule = |point: usize| match (is_corner(point), corners) {
             (true, Corners::Mitre) if on.is_sharp(point) => Rule::Normal(spacings[point].mitre),
@@ -79,6 +139,7 @@ impl<const D: usize> Front<D> {
                 rules[point] = Rule::AlongWall(*planes);
             }
         }
+        junctions.points().iter().for_each(|&point| rules[point] = Rule::Junction);
         for facet in on.facets() {
             for (own, point) in facet.iter().map(|&point| point as usize).enumerate() {
                 if let Rule::Corner(corner) = &mut rules[point] {
@@ -104,16 +165,21 @@ impl<const D: usize> Front<D> {
         let (velocities, are_fans, sliding) = Default::default();
         let mut front = Self {
             time,
-            points,
             spacings,
             velocities,
             diffusivities,
             are_fans,
+            responses: junctions.respond((on, &points), &contacts, speed, time),
+            points,
+            junctions,
+            keeps_volumes,
             rules,
             sliding,
             contacts,
         };
-        (front.velocities, front.are_fans) = front.solve(&front.points, speed, time)?;
+        let (mut velocities, are_fans) = front.solve(&front.points, speed, time)?;
+        front.complete(on, &front.points, &front.responses, &mut velocities);
+        (front.velocities, front.are_fans) = (velocities, are_fans);
         for point in (0..front.points.len()).filter(|&point| is_curved && on.is_sharp(point)) {
             front.are_fans[point] = corners == Corners::Viscosity;
         }
@@ -167,9 +233,14 @@ impl<const D: usize> Front<D> {
             };
             self.points.iter().enumerate().map(turned).collect()
         } else {
-            measure(on, &positions, &self.contacts, |point| on.is_sharp(point))
+            measure(on, &positions, &self.contacts, &self.junctions, |point| {
+                on.is_sharp(point) || on.has_junctions()
+            })
         };
         let (mut velocities, _) = self.solve(&points, speed, self.time + dt)?;
+        let responses =
+            self.junctions.respond((on, &points), &self.contacts, speed, self.time + dt);
+        self.complete(on, &points, &responses, &mut velocities);
         for ((velocity, &slide), point) in velocities.iter_mut().zip(&self.sliding).zip(&points) {
             *velocity +=
                 slide - Vector::from(point.normal) * slide.dot(&Vector::from(point.normal));
@@ -188,6 +259,7 @@ impl<const D: usize> Front<D> {
             let normal = Vector::from(point.normal);
             let facing = |normal: Vector<D>| SurfacePoint { normal: normal.into(), ..*point };
             let (velocity, is_fan) = match rule {
+                Rule::Junction => (Vector::zeros(), false),
                 Rule::Normal(factor) => (normal * (factor * speed(point, time)), false),
                 Rule::Characteristic => {
                     let tilted = |by: Vector<D>| facing((normal + by * NUDGE).direction());
@@ -241,14 +313,21 @@ fn tangential_slope<const D: usize>(
     slope - normal * slope.dot(&normal)
 }
 
+/// A sharp point gets the gradient of the area for its curvature. Among junctions all count as sharp, so that one energy
+/// drives sheets and junctions alike. A junction itself gets neither a normal nor a curvature.
 fn measure<const D: usize>(
     on: &Interface<D>,
     positions: &[[f64; D]],
     contacts: &Contacts<D>,
+    junctions: &Junctions<D>,
     is_sharp: impl Fn(usize) -> bool,
 ) -> Vec<SurfacePoint<D>> {
-    let (normals, mut curvatures) = on.fit(positions, is_sharp);
+    let (mut normals, mut curvatures) = on.fit(positions, is_sharp);
     contacts.bend(on, positions, &normals, &mut curvatures);
+    junctions
+        .points()
+        .iter()
+        .for_each(|&point| (normals[point], curvatures[point]) = ([0.0; D], 0.0));
     // Weighted by the volume that each point sweeps, so that subtracting the mean keeps the volume.
     let (mut sum, mut weights) = (0.0, 0.0);
     for facet in on.facets() {
@@ -267,7 +346,7 @@ fn measure<const D: usize>(
         position: positions[i],
         normal: normals[i],
         curvature: curvatures[i],
-        mean_curvature: sum / weights,
+        mean_curvature: if weights == 0.0 { 0.0 } else { sum / weights },
     };
     (0..positions.len()).map(point).collect()
 }

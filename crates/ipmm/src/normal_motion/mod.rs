@@ -4,13 +4,15 @@ mod contact;
 mod corner;
 mod front;
 mod implicit;
+mod junctions;
 pub(crate) mod source;
 mod spacing;
 mod step;
+mod volumes;
 
 use std::f64::consts::FRAC_PI_2;
 
-use ipmm_geometry::precompiled;
+use ipmm_geometry::{Amount, precompiled};
 use ipmm_mesh::{Conserved, MovingMesh, Topology};
 
 use self::front::Front;
@@ -18,12 +20,15 @@ use self::source::{Source, SpeedField};
 use self::step::Stepper;
 use crate::dynamics::or_undo;
 use crate::progress::timed;
-use crate::{Dynamics, Error, Seconds, StepLimit};
+use crate::{Dynamics, Error, Seconds, StepLimit, StepReport};
 
 /// The most parts into which a step that is too long to be stable is divided.
 const MAX_PARTS: usize = 100_000;
 /// A stable step below this share of the time so far means a singularity.
 const SINGULAR: f64 = 1e-7;
+
+/// The name of the volumes to keep, in a saved state.
+const VOLUMES: &str = "volumes";
 
 type Speed<'a, const D: usize> = dyn Fn(&SurfacePoint<D>, f64) -> f64 + 'a;
 
@@ -54,7 +59,8 @@ pub enum Corners {
 }
 
 /// Moves the interface along its outward normal, at second order in time. A speed that depends on
-/// the curvature is taken semi-implicitly, and a step that is too long to be stable is divided.
+/// the curvature is taken semi-implicitly, and a step that is too long to be stable is divided. Under such a speed
+/// junctions take Herring's angles, which are 120° between three phases.
 ///
 /// ```
 /// use ipmm::mesh::{Background, MovingMesh, Settings, Shape};
@@ -77,10 +83,20 @@ pub struct NormalMotion<const D: usize, S> {
     state: State<D>,
 }
 
+/// What a front must know besides its speed.
+#[derive(Clone, Copy)]
+struct Rules {
+    corners: Corners,
+    contact_angle: f64,
+    keeps_volumes: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 struct State<const D: usize> {
     corners: Option<Corners>,
     contact_angle: Option<f64>,
+    /// By phase, the volumes to keep. Empty until the first step.
+    volumes: Option<Vec<f64>>,
     /// The front that the automatic step was found on, which the step itself needs next.
     front: Option<Front<D>>,
 }
@@ -112,6 +128,13 @@ impl<const D: usize, S: SpeedField<D>> NormalMotion<D, S> {
     pub fn with_contact_angle(self, angle: f64) -> Self {
         Self { state: State { contact_angle: Some(angle), front: None, ..self.state }, ..self }
     }
+
+    /// Has each phase keep the volume that it has at the first step, as the bubbles of a dry foam do. A pressure in each
+    /// phase adds to the curvature, so the speed `-curvature` leads to the least area for those volumes.
+    #[must_use]
+    pub fn keeping_volumes(self) -> Self {
+        Self { state: State { volumes: Some(Vec::new()), front: None, ..self.state }, ..self }
+    }
 }
 
 impl<const D: usize> State<D> {
@@ -128,19 +151,10 @@ impl<const D: usize> State<D> {
         let is_free = mesh.settings().topology == Topology::Free;
         let corners =
             self.corners.unwrap_or(if is_free { Corners::Viscosity } else { Corners::Mitre });
-        self.front.take().filter(is_current).map_or_else(
-            || {
-                speed.serve(&|speed| {
-                    Front::new(
-                        mesh,
-                        speed,
-                        (corners, self.contact_angle.unwrap_or(FRAC_PI_2)),
-                        time,
-                    )
-                })
-            },
-            Ok,
-        )
+        let contact_angle = self.contact_angle.unwrap_or(FRAC_PI_2);
+        let rules = Rules { corners, contact_angle, keeps_volumes: self.volumes.is_some() };
+        let known = self.front.take().filter(is_current);
+        known.map_or_else(|| speed.serve(&|speed| Front::new(mesh, speed, rules, time)), Ok)
     }
 
     fn stable_step(
@@ -168,6 +182,11 @@ impl<const D: usize> State<D> {
         [start, dt]: [f64; 2],
         seconds: &mut Seconds,
     ) -> Result<(), Error> {
+        if let Some(unset) = self.volumes.as_mut().filter(|volumes| volumes.is_empty()) {
+            *unset = volumes::phase_volumes(mesh);
+        }
+        let conserved =
+            if self.volumes.is_some() { Conserved::Contents } else { Conserved::Nothing };
         let mut left = dt;
         for _ in 0..MAX_PARTS {
             let time = start + (dt - left);
@@ -188,15 +207,16 @@ impl<const D: usize> State<D> {
                 return Err(Error::TimeStep { time, dt: part });
             }
             let targets = timed(&mut seconds.velocity, || {
-                speed.serve(&|speed| Stepper { mesh, front, speed }.targets(part))
+                speed.serve(&|speed| {
+                    Stepper { mesh, front, speed }.targets(part, self.volumes.as_deref())
+                })
             })?;
             if part < left {
                 before.get_or_insert_with(|| mesh.clone());
             }
             mesh.set_step_times(time, time + part);
-            let moved = timed(&mut seconds.mesh, || {
-                mesh.move_interface_with(&targets, Conserved::Nothing, None)
-            });
+            let moved =
+                timed(&mut seconds.mesh, || mesh.move_interface_with(&targets, conserved, None));
             moved.map_err(|cause| Error::of_motion(time, cause))?;
             if part == left {
                 return Ok(());
@@ -262,6 +282,41 @@ impl<const D: usize, S: SpeedField<D>> Dynamics<D> for NormalMotion<D, S> {
 
     fn forget(&mut self) {
         self.state.front = None;
+    }
+
+    fn save(&self, _: &MovingMesh<D>) -> Vec<(String, Vec<f64>)> {
+        self.state.volumes.iter().map(|volumes| (VOLUMES.into(), volumes.clone())).collect()
+    }
+
+    fn load(
+        &mut self,
+        _: &MovingMesh<D>,
+        _: f64,
+        saved: &[(String, Vec<f64>)],
+    ) -> Result<(), Error> {
+        let found = saved
+            .iter()
+            .find(|(name, values)| name == VOLUMES && values.iter().all(|x| x.is_finite()));
+        if let (Some(volumes), Some((_, saved))) = (&mut self.state.volumes, found) {
+            volumes.clone_from(saved);
+        }
+        Ok(())
+    }
+
+    fn take_report(&mut self) -> StepReport {
+        StepReport {
+            gains: self.state.volumes.as_ref().map(|_| Vec::new()),
+            ..StepReport::default()
+        }
+    }
+
+    fn holdings(&self, mesh: &MovingMesh<D>) -> Vec<Amount> {
+        let measure = precompiled!(volumes::phase_volumes, fn(&MovingMesh<D>) -> Vec<f64>);
+        let volumes = self.state.volumes.iter().flat_map(|_| measure(mesh));
+        (0..)
+            .zip(volumes)
+            .map(|(phase, volume)| Amount::new("volume", Some(phase), volume))
+            .collect()
     }
 
     fn step_limit(&mut self, mesh: &MovingMesh<D>, time: f64) -> Option<StepLimit> {

@@ -1,6 +1,6 @@
 //! Local lengths, and how points move so that sharp edges stay sharp and overrun nothing.
 
-use ipmm_geometry::{Vector, dot, length, squared_distance};
+use ipmm_geometry::{Vector, dot, length, revolution, squared_distance};
 use ipmm_mesh::Interface;
 
 use super::SurfacePoint;
@@ -18,14 +18,16 @@ pub(super) struct Spacing {
     pub(super) length: f64,
     /// The point's speed over that of the faces at it.
     pub(super) mitre: f64,
+    /// The volume that it sweeps on a unit step along its normal.
+    pub(super) area: f64,
 }
 
 pub(super) fn spacings<const D: usize>(
     interface: &Interface<D>,
     points: &[SurfacePoint<D>],
 ) -> Vec<Spacing> {
-    // Per point: edges, their inverse squares, and two moments of the cosines to its facets.
-    let mut sums = vec![[0.0; 4]; points.len()];
+    // Per point: edges, their inverse squares, two moments of the cosines to its facets, and its area.
+    let mut sums = vec![[0.0; 5]; points.len()];
     for (index, facet) in interface.facets().iter().enumerate() {
         let normal = interface.area_normal(index);
         for corner in 0..D {
@@ -36,18 +38,24 @@ pub(super) fn spacings<const D: usize>(
                 sums[end][1] += square.recip();
             }
             let shadow = dot(normal, points[own].normal);
+            let ends = [facet[0] as usize, facet[1] as usize, own]
+                .map(|k| Vector::from(points[k].position));
+            sums[own][4] +=
+                shadow.abs() / D as f64 * revolution(interface.is_axisymmetric(), &ends);
             sums[own][2] += shadow;
             sums[own][3] += shadow * shadow / length(normal);
         }
     }
-    let spacing = |(point, [edges, inverse_squares, first, second]): (usize, [f64; 4])| Spacing {
-        length: (edges / inverse_squares).sqrt(),
-        mitre: if interface.is_sharp(point) {
-            (first / second).clamp(1.0, MITRE_LIMIT)
-        } else {
-            1.0
-        },
-    };
+    let spacing =
+        |(point, [edges, inverse_squares, first, second, area]): (usize, [f64; 5])| Spacing {
+            area,
+            length: (edges / inverse_squares).sqrt(),
+            mitre: if interface.is_sharp(point) {
+                (first / second).clamp(1.0, MITRE_LIMIT)
+            } else {
+                1.0
+            },
+        };
     sums.into_iter().enumerate().map(spacing).collect()
 }
 
@@ -58,15 +66,17 @@ pub(super) fn giving_way<const D: usize>(
     front: &Front<D>,
 ) -> Vec<Vector<D>> {
     let position = |point: usize| Vector::from(front.points[point].position);
+    let are_sharp: Vec<_> =
+        (0..front.points.len()).map(|point| interface.is_sharp(point)).collect();
     // Per point: the rate of giving way, the sum of the ways to its neighbours, and their number.
     let mut rings = vec![(0.0, Vector::zeros(), 0f64); front.points.len()];
     for facet in interface.facets().iter().map(|facet| facet.map(|point| point as usize)) {
         for (own, other) in facet.into_iter().flat_map(|own| facet.map(|other| (own, other))) {
-            if own == other || interface.is_sharp(own) {
+            if own == other || are_sharp[own] || front.junctions.place(own).is_some() {
                 continue;
             }
             let (rate, ways, count) = &mut rings[own];
-            if interface.is_sharp(other) {
+            if are_sharp[other] {
                 *rate = f64::max(
                     *rate,
                     GIVING_WAY * front.velocities[other].norm() / front.spacings[other].length,

@@ -3,9 +3,9 @@
 use ipmm_geometry::{Bounds, Vector};
 use ipmm_mesh::MovingMesh;
 
-use super::Speed;
 use super::front::Front;
 use super::implicit::Diffusion;
+use super::{Speed, volumes};
 use crate::{Error, StepLimit};
 
 /// The furthest that a step takes a point, in edge lengths.
@@ -16,8 +16,8 @@ const MAX_TRAVEL_IN_FAN: f64 = 0.5;
 const MAX_BENDING: f64 = 0.03;
 /// No edge counts as shorter than this share of the nominal one. Relabelling mends what it overruns.
 const SHORTEST: f64 = 1.0 / 32.0;
-/// The same at the wall, where a contact angle that cannot be met bends the front for good.
-const SHORTEST_AT_WALL: f64 = 0.4;
+/// The share at the wall and among junctions, where an angle that cannot be met bends the front for good.
+const SHORTEST_AT_KINKS: f64 = 0.4;
 /// How far a step may be off through the speed's dependence on time, in edge lengths.
 const TOLERANCE: f64 = 1e-4;
 
@@ -34,7 +34,8 @@ impl<const D: usize> Stepper<'_, D> {
         const REFUSALS: usize = 40;
         let (Front { time, points, .. }, speed) = (self.front, self.speed);
         let mut dt = (0..points.len()).map(|point| self.step_at(point)).fold(longest, f64::min);
-        for point in (0..points.len()).step_by(points.len() / 32 + 1) {
+        let samples = (0..points.len()).step_by(points.len() / 32 + 1);
+        for point in samples.filter(|&point| self.front.junctions.place(point).is_none()) {
             for _ in 0..REFUSALS {
                 // An uneven part of the step, lest a periodic speed look constant.
                 let [start, part, end] =
@@ -51,8 +52,8 @@ impl<const D: usize> Stepper<'_, D> {
     }
 
     fn length(&self, point: usize) -> f64 {
-        let share = if self.front.is_beside_wall(point) {
-            SHORTEST_AT_WALL
+        let share = if self.front.may_be_kinked(point) {
+            SHORTEST_AT_KINKS
         } else if D <= 3 {
             SHORTEST
         } else {
@@ -64,7 +65,9 @@ impl<const D: usize> Stepper<'_, D> {
     /// How far a point may go. On its characteristic it need not mind its neighbours.
     fn reach(&self, point: usize) -> f64 {
         let nominal = MAX_TRAVEL * self.mesh.thresholds().edge_length();
-        if D > 3 || !self.front.diffusivities.is_empty() || self.mesh.interface().is_sharp(point) {
+        let is_sharp =
+            self.mesh.interface().is_sharp(point) || self.front.junctions.place(point).is_some();
+        if D > 3 || !self.front.diffusivities.is_empty() || is_sharp {
             MAX_TRAVEL * self.length(point)
         } else if self.front.are_fans[point] {
             nominal.min(MAX_TRAVEL_IN_FAN * self.length(point))
@@ -109,29 +112,31 @@ impl<const D: usize> Stepper<'_, D> {
 
     /// By the Rosenbrock method ROS2 (Verwer, Spee, Blom and Hundsdorfer, 1999), which is of second
     /// order for any approximation of the Jacobian. Without one it is Heun's method.
-    pub(super) fn targets(&self, dt: f64) -> Result<Vec<[f64; D]>, Error> {
+    ///
+    /// Each phase then gets the volume that is `wanted`, if any is.
+    pub(super) fn targets(&self, dt: f64, wanted: Option<&[f64]>) -> Result<Vec<[f64; D]>, Error> {
         let (front, interface) = (self.front, self.mesh.interface());
-        let spread = |point: usize| {
-            let explicit = f64::EPSILON * front.spacings[point].length.powi(2);
-            (dt * front.diffusivities[point]).max(explicit)
-        };
         let diffusion =
-            (!front.diffusivities.is_empty()).then(|| Diffusion::new(interface, spread));
-        let damped = |mut velocities: Vec<Vector<D>>| {
-            let Some(diffusion) = &diffusion else { return Ok(velocities) };
-            let normals = || front.points.iter().map(|point| Vector::from(point.normal));
-            let speeds: Vec<_> = velocities.iter().zip(normals()).map(|(v, n)| v.dot(&n)).collect();
-            let damping =
-                diffusion.damping(&speeds).ok_or(Error::TimeStep { time: front.time, dt })?;
-            velocities.iter_mut().zip(normals()).zip(damping).for_each(|((v, n), by)| *v -= n * by);
-            Ok::<_, Error>(velocities)
+            (!front.diffusivities.is_empty()).then(|| Diffusion::new(interface, front, dt));
+        let damped = |velocities: Vec<Vector<D>>| match &diffusion {
+            Some(diffusion) => {
+                diffusion.damped(velocities).ok_or(Error::TimeStep { time: front.time, dt })
+            }
+            None => Ok(velocities),
         };
         let first = damped(front.velocities.clone())?;
         let later = front.velocities_after(interface, self.speed, &first, dt)?;
         let second = damped(later.iter().zip(&first).map(|(&v, &k)| v - k * 2.0).collect())?;
-        let target = |i: usize| {
-            Vector::from(front.points[i].position) + (first[i] * 1.5 + second[i] * 0.5) * dt
-        };
-        Ok((0..first.len()).map(|i| target(i).into()).collect())
+        let mut ways: Vec<_> =
+            first.iter().zip(&second).map(|(a, b)| (a * 1.5 + b * 0.5) * dt).collect();
+        if let Some(wanted) = wanted {
+            front.hold_to_wall(&mut ways);
+            volumes::restore(self.mesh, &mut ways, wanted, &|point, force| {
+                front.mobility(point, force)
+            });
+        }
+        let targets =
+            front.points.iter().zip(ways).map(|(point, way)| Vector::from(point.position) + way);
+        Ok(targets.map(Into::into).collect())
     }
 }

@@ -36,6 +36,8 @@ pub(crate) struct Gatherer<const D: usize> {
     joined: Partition,
     stencil: Stencil<D>,
     results: Vec<f64>,
+    /// The integrals over each phase that has old cells and no new one.
+    vanished: Vec<(Phase, Vec<f64>)>,
 }
 
 impl<const D: usize> Gatherer<D> {
@@ -66,7 +68,7 @@ impl<const D: usize> Gatherer<D> {
         data: &mut [f64],
         width: usize,
     ) -> impl Iterator<Item = (Cell, &'a [f64])> + use<'a, D> {
-        let Self { members, stencil, results, .. } = self;
+        let Self { members, stencil, results, vanished, .. } = self;
         let triangulation = mesh.triangulation;
         let old_position = |vertex: Vertex| match (old, mesh.embedding.point(vertex)) {
             (OldPositions::Interface(targets), Some(point)) => targets[point.index()],
@@ -79,6 +81,7 @@ impl<const D: usize> Gatherer<D> {
         };
         transfer.prepare(&mut members.iter().map(describe), data);
         results.clear();
+        vanished.clear();
         for group in members.chunk_by(|a, b| (a.phase, a.group) == (b.phase, b.group)) {
             let (old, new) = group.split_at(group.partition_point(|member| !member.is_new));
             fill(&mut stencil.old, old, mesh, old_position);
@@ -93,6 +96,11 @@ impl<const D: usize> Gatherer<D> {
             results.resize(start + new.len() * width, 0.0);
             if !old.is_empty() && !new.is_empty() {
                 transfer.transfer(stencil, &mut results[start..]);
+            } else if new.is_empty() {
+                let cells = || stencil.old.volumes.iter().enumerate();
+                let integral =
+                    |k| cells().map(|(cell, volume)| volume * stencil.old_values(cell)[k]).sum();
+                vanished.push((stencil.phase, (0..width).map(integral).collect()));
             }
         }
         members
@@ -100,6 +108,10 @@ impl<const D: usize> Gatherer<D> {
             .filter(|member| member.is_new)
             .map(|member| member.cell)
             .zip(results.chunks_exact(width))
+    }
+
+    pub(in crate::fields) fn take_vanished(&mut self) -> Vec<(Phase, Vec<f64>)> {
+        std::mem::take(&mut self.vanished)
     }
 
     /// The removed and the new cells, and as both the cells at each point where the interface was
@@ -118,9 +130,10 @@ impl<const D: usize> Gatherer<D> {
                 .facets_from(surface.journal().facet_count_before())
                 .flat_map(|facet| surface.facet(facet)),
         );
-        // At the wall a point may have but one sliver in a phase, which could not take up the change.
-        let on_rim =
-            touched.iter().filter(|&&point| surface.point_lives(point) && surface.is_on_rim(point));
+        // At the wall or a junction a point may have but one sliver in a phase, which could not take up the change.
+        let on_rim = touched.iter().filter(|&&point| {
+            surface.point_lives(point) && (surface.is_on_rim(point) || surface.is_junction(point))
+        });
         let beside_rim: Vec<_> = on_rim.flat_map(|&point| surface.ring(point)).collect();
         touched.extend(beside_rim);
         touched.sort_unstable();
