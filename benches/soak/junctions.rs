@@ -170,7 +170,7 @@ fn carry_data<const D: usize>(
         watch.check(&mesh)?;
         let mut found = by_phase(&mesh, |cell| mesh.cell_values(cell)[0] * mesh.cell_volume(cell));
         for event in mesh.last_change().events().iter().filter(|event| !event.content.is_empty()) {
-            found.insert(event.phases[0], event.content[0]);
+            *found.entry(event.phases[0]).or_default() += event.content[0];
         }
         let all: f64 = contents.values().sum();
         for (phase, content) in contents {

@@ -1,5 +1,6 @@
 //! What is to be solved, and to which order.
 
+use crate::error::require;
 use crate::space::Kernels;
 use crate::state::Arithmetic;
 use crate::{Equation, Error, Face, InterfaceLaw, Jump, Phase, State};
@@ -35,6 +36,8 @@ pub enum Order {
 
 type BoundaryRule<S, const D: usize> = Box<dyn Fn(&Face<D>) -> Boundary<S> + Send + Sync>;
 
+type AngleRule<const D: usize> = Box<dyn Fn(&Face<D>) -> Option<f64> + Send + Sync>;
+
 type Source<S, const D: usize> = Box<dyn Fn(S, Phase, [f64; D], f64) -> S + Send + Sync>;
 
 /// An equation with its interface law and boundary conditions, and the scheme's two settings.
@@ -44,6 +47,7 @@ pub struct Problem<S: State, const D: usize> {
     pub(crate) equation: Arc<dyn Kernels<D, State = S>>,
     pub(crate) law: Box<dyn BoundLaw<S, D>>,
     pub(crate) boundary: BoundaryRule<S, D>,
+    contact_angles: AngleRule<D>,
     pub(crate) source: Option<Source<S, D>>,
     pub(crate) order: Order,
     pub(crate) courant: f64,
@@ -58,7 +62,8 @@ impl<S: State, const D: usize> Problem<S, D> {
         let equation = Arc::new(equation);
         let law = Box::new((law, Arc::clone(&equation)));
         let boundary = Box::new(|_: &Face<D>| Boundary::Outflow);
-        Self { equation, law, boundary, source: None, order: Order::default(), courant: 0.9 }
+        let (contact_angles, order) = (Box::new(|_: &Face<D>| None), Order::default());
+        Self { equation, law, boundary, contact_angles, source: None, order, courant: 0.9 }
     }
 
     /// Sets the condition on each boundary facet, whose normal points out of the domain.
@@ -68,6 +73,22 @@ impl<S: State, const D: usize> Problem<S, D> {
         rule: impl Fn(&Face<D>) -> Boundary<S> + Send + Sync + 'static,
     ) -> Self {
         Self { boundary: Box::new(rule), ..self }
+    }
+
+    /// Gives parts of the boundary a contact angle of their own, in radians through the higher phase. Where `rule` gives
+    /// none, the interface law's holds.
+    #[must_use]
+    pub fn with_contact_angles(
+        self,
+        rule: impl Fn(&Face<D>) -> Option<f64> + Send + Sync + 'static,
+    ) -> Self {
+        Self { contact_angles: Box::new(rule), ..self }
+    }
+
+    pub(crate) fn contact_angle(&self, face: &Face<D>) -> Result<f64, Error> {
+        let angle = (self.contact_angles)(face).unwrap_or_else(|| self.law.contact_angle());
+        let is_in_range = (0.0..=std::f64::consts::PI).contains(&angle);
+        require("the contact angle", angle, is_in_range, "at least 0 and at most π").map(|()| angle)
     }
 
     /// Adds `source(state, phase, position, time)` to the [equation's own](Equation::source).

@@ -168,7 +168,7 @@ impl<S: State, const D: usize> Integrator<S, D> {
             space.reconstruct_groups(linear, start, middle, dt);
         }
         let curvatures = match space.problem().law.has_fluxes() {
-            true => space.measure_interface(&paths.halfway()).1,
+            true => space.measure_interface(&paths.halfway(), middle).1,
             false => Vec::new(),
         };
         let traces = Traces { averages: start, linear: has_slopes.then_some(linear) };

@@ -117,6 +117,7 @@ pub(crate) fn with_step_remedy(failed: Error, error: &ipmm::Error) -> Error {
         ipmm::Error::Velocity { .. } | ipmm::Error::Implicit { cause: NotFinite { .. }, .. } => {
             NOT_FINITE
         }
+        ipmm::Error::ContactAngle { .. } => "check its formula in [boundary] at that place",
         ipmm::Error::TimeStep { .. } => {
             "the motion may be singular at this time; if not, try another step"
         }

@@ -41,6 +41,16 @@ pub enum Error {
         /// The point of the interface that it was to move.
         place: Vec<f64>,
     },
+    /// A rule has given a contact angle that is not from 0 to π.
+    #[error("at t = {}: the contact angle near {} is {}°, and must be at least 0° and at most 180°", Brief(*time), Brief(place), Brief(angle.to_degrees()))]
+    ContactAngle {
+        /// When the failed step began.
+        time: f64,
+        /// The point of the contact line.
+        place: Vec<f64>,
+        /// What the rule gave, in radians.
+        angle: f64,
+    },
     /// The time step is not positive and finite, or too short to advance the time.
     #[error("at t = {}: a time step of {} cannot reach the end", Brief(*time), Brief(*dt))]
     TimeStep {

@@ -35,15 +35,14 @@ impl Summary {
         let Record { progress, seconds, .. } = record;
         let (cells, volume) = (mesh.cell_count(), mesh.interface().volume());
         let event = |Event { kind, time, place, before, after, phases, content, .. }: &Event| {
-            json!({
-                "kind": kind.name(),
-                "time": time,
-                "place": place,
-                "before": before,
-                "after": after,
-                "phases": phases,
-                "content": content,
-            })
+            let mut event = json!({ "kind": kind.name(), "time": time, "place": place, "before": before, "after": after });
+            if !phases.is_empty() {
+                event["phases"] = json!(phases);
+            }
+            if !content.is_empty() {
+                event["content"] = json!(content);
+            }
+            event
         };
         let mut json = json!({
             "format": 1,

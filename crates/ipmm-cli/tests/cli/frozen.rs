@@ -64,7 +64,7 @@ fn released_checkpoints_open_whole_and_go_on() {
             (record, mesh)
         });
         assert_eq!(stored.0, saved.0);
-        // After its tag, format 2 begins with all of format 1.
+        // After its tag, each format begins with all of the one before.
         assert!(saved.1[1..].starts_with(&stored.1[1..]), "the mesh of {path:?} has changed");
 
         let released: Value =
@@ -95,7 +95,7 @@ fn released_meshes_open_whole_from_a_format_that_names_its_fields() {
     assert_close(mesh.integrals(1)[0], 2.0 * 0.6f64.powi(3), 1e-12);
     mesh.interface().data().chunks(2).for_each(|row| assert_close(row[0] * row[1], 12.0, 1e-12));
     let released: Value = serde_json::from_str(&text).unwrap();
-    assert!(serde_json::to_value(&mesh).unwrap()["V2"]["base"] == released["V1"]);
+    assert!(serde_json::to_value(&mesh).unwrap()["V3"]["base"]["base"] == released["V1"]);
 
     let text = fs::read_to_string(frozen("0.1.0/meshes/triangulation.json")).unwrap();
     let triangulation: Triangulation<4> = serde_json::from_str(&text).unwrap();

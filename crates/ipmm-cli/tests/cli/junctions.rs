@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::restart::assert_same_results;
+use crate::restart::{assert_same_results, spawn_until_checkpoint};
 use crate::support::{Folder, assert_close, edited};
 
 const DOUBLE_BUBBLE: &str = r#"[domain]
@@ -101,9 +101,15 @@ fn a_foam_restarts_to_the_same_bits() {
         ),
     );
     folder.succeeds("run c.toml --out whole --frames 2 --no-pictures");
-    folder.succeeds("run c.toml --out parts --frames 2 --no-pictures --until 0.025");
+    let mut child = spawn_until_checkpoint(
+        &folder,
+        "run c.toml --out parts --frames 2 --no-pictures --checkpoint-every 0.02",
+        "parts",
+    );
+    child.kill().unwrap();
+    child.wait().unwrap();
     folder.succeeds("resume parts");
-    assert_same_results(&folder, "whole", "parts");
+    assert_same_results(&folder, ["whole", "parts"]);
 }
 
 #[test]

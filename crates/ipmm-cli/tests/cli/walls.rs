@@ -266,7 +266,10 @@ fn bodies_keep_their_own_phases_and_two_of_them_do_not_merge() {
         assert_eq!(mesh.phase(cell), if x < 0.5 { 2 } else { 1 });
     }
     assert_eq!(kinds(&folder.run::<2>(&pair([2, 2], 0.1))), ["merge"]);
-    folder.write("c.toml", pair([2, 1], 0.1));
+    let touching = folder.run::<2>(&pair([2, 1], 0.1));
+    assert_eq!(kinds(&touching)[0], "touch");
+    assert!(touching.interface().sides().contains(&[2, 1]));
+    folder.write("c.toml", format!("topology = \"fixed\"\n{}", pair([2, 1], 0.1)));
     folder.fails("run c.toml --frames 0", 1, &["collides"]);
 }
 

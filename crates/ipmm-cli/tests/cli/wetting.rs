@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use ipmm::mesh::MovingMesh;
+
 use crate::restart::assert_same_results;
 use crate::support::{Folder, assert_close, edited};
 use crate::walls::with_ell;
@@ -127,16 +129,16 @@ fn a_meniscus_is_pinned_at_an_edge_and_goes_on_once_it_may() {
             folder.summary("o")["defect"]["share"].as_f64().unwrap().abs() < 1e-10
                 && mesh.events().is_empty()
         );
-        assert!(
-            folder.last("kinetic_energy") < 1e-12
-                && folder.summary("o")["steps"].as_u64() < Some(400)
-        );
+        assert!(folder.summary("o")["steps"].as_u64() < Some(400));
         ends.map(|point| mesh.interface().points()[point])
             .max_by(|a, b| a[0].total_cmp(&b[0]))
             .unwrap()
     };
     // The arc that meets the lid at its angle holds 0.04 more than the start.
     assert_eq!(right_end("3"), [0.5, 0.5]);
+    assert!(folder.last("kinetic_energy") < 1e-12);
+    // With both angles, an arc of radius R leaves 0.25 - 0.06 R² of liquid. One that ends further out would hold
+    // less, so the meniscus finds no rest beyond the edge: Haines's jump.
     let beyond = right_end("5");
     assert!(beyond[0] > 0.5 && beyond[1] == 0.5, "{beyond:?}");
 }
@@ -254,4 +256,53 @@ fn conditions_that_contradict_each_other_are_refused_by_name() {
     folder.fails("run bad.toml", 1, &["phase.0.viscosity", "cannot go with `void`"]);
     let said = folder.warnings(&edited(DROP, &[("= 0.05", "= 0.01"), ("end = 6", "end = 0")]));
     assert!(said.contains("y_min.slip_length") && said.contains("h = 0.02"), "{said}");
+}
+
+#[test]
+fn each_boundary_has_its_own_angle_under_curvature_flow_and_the_explicit_solver() {
+    let (folder, half_drop) = (
+        Folder::new(),
+        r#"domain = { min = [0, 0], max = [1.2, 0.9], h = 0.08 }
+        interface = { shape = "circle", centre = [0, 0], radius = 0.5, h = 0.04 }
+        motion = { normal_speed = "-curvature", keep_volumes = true, contact_angle = 130 }
+        boundary = { x_min = "symmetry", y_min = { contact_angle = "if(t < 0.05, 100, 60)" } }
+        time = { end = 1.5 }"#,
+    );
+    let height = |mesh: MovingMesh<2>| {
+        mesh.interface().points().iter().map(|point| point[1]).fold(0.0, f64::max)
+    };
+    // Half a cap of 60° with the area of a quarter circle.
+    let radius = (PI / 8.0 / (PI / 3.0 - 0.75_f64.sqrt() / 2.0)).sqrt();
+    assert_close(height(folder.run::<2>(half_drop)), 0.5 * radius, 5e-3);
+
+    // The half must follow the whole drop, whose one wall has the solver's angle.
+    let explicit = edited(
+        half_drop,
+        &[
+            (
+                "motion = { normal_speed = \"-curvature\", keep_volumes = true,",
+                "phase.0 = { density = 1, velocity = [0, 0], pressure = 10 }\nphase.1 = { density = 1, velocity = [0, 0], pressure = 12 }\nsolver = { equation = \"euler\", surface_tension = 1,",
+            ),
+            ("\"if(t < 0.05, 100, 60)\" }", "60 }, default = \"wall\""),
+            ("end = 1.5", "end = 0.25"),
+        ],
+    );
+    let reach = |mesh: MovingMesh<2>| {
+        mesh.interface().points().iter().map(|point| point[0]).fold(0.0, f64::max) - 0.5
+    };
+    let whole = [
+        ("min = [0, 0]", "min = [-1.2, 0]"),
+        ("130", "60"),
+        ("{ contact_angle = 60 }, d", "\"wall\", d"),
+    ];
+    assert_close(
+        reach(folder.run::<2>(&explicit)),
+        reach(folder.run::<2>(&edited(&explicit, &whole))),
+        0.1,
+    );
+
+    for case in [half_drop.replace("100", "200"), explicit.replace("= 60", "= \"200 + x\"")] {
+        folder.write("c.toml", case);
+        folder.fails("run c.toml --out o --overwrite", 1, &["contact angle", "at most"]);
+    }
 }

@@ -15,13 +15,22 @@ const POINTWISE: f64 = 0.75;
 
 /// From the velocity to the points' speeds. What flows through the share of a point that is held moves its neighbours.
 fn trace<const D: usize>(front: &Front<D>, pointwise: f64) -> Sparse<Vector<D>> {
-    let own = front.trace(|facet, k, j, integral| {
+    handed_over(front, own_trace(front, pointwise))
+}
+
+/// From the velocity to the speed through each point's share of the interface.
+fn own_trace<const D: usize>(front: &Front<D>, pointwise: f64) -> Sparse<Vector<D>> {
+    front.trace(|facet, k, j, integral| {
         let geometry = &front.facets[facet];
         let own = if j == k { geometry.share(k) } else { 0.0 };
         let to_point = if j < D { own - geometry.mass(k, j) } else { 0.0 };
         let sweep = front.points[front.elements.interface[facet].points[k] as usize].sweep;
         geometry.normal * ((integral + pointwise * to_point) / sweep)
-    });
+    })
+}
+
+/// Takes the speeds of the points that are held to their neighbours.
+fn handed_over<const D: usize>(front: &Front<D>, own: Sparse<Vector<D>>) -> Sparse<Vector<D>> {
     if front.points.iter().all(|point| point.contact != Contact::Held) {
         return own;
     }
@@ -54,6 +63,24 @@ pub(super) fn speeds<const D: usize>(front: &Front<D>, velocities: &[[f64; D]]) 
 /// Surface tension, and how that and gravity hold the interface back if it goes beyond its prediction.
 pub(super) struct SurfaceTension<'a, const D: usize>(pub(super) &'a NavierStokes<D>);
 
+impl<const D: usize> SurfaceTension<'_, D> {
+    /// Each point's sweep, times the jump of the pressure that gravity adds there to that at the first point.
+    fn hydrostatic_jumps(&self, &Stage { elements, front, positions, .. }: &Stage<D>) -> Vec<f64> {
+        let at = |point: usize| positions[elements.points[point] as usize];
+        let mut jumps = vec![0.0; front.points.len()];
+        for facet in &elements.interface {
+            let [inner, outer] = [facet.inner.cell, facet.outer_cell]
+                .map(|cell| self.0.fluid(elements, cell).density);
+            for point in facet.points.map(|point| point as usize) {
+                jumps[point] = (inner - outer)
+                    * self.0.gravity.dot(&(at(point) - at(0)))
+                    * front.points[point].sweep;
+            }
+        }
+        jumps
+    }
+}
+
 impl<const D: usize> Form<D, D> for SurfaceTension<'_, D> {
     fn add_facets(&self, stage: &Stage<D>, saddle: &mut Saddle<D>) -> Result<(), Error> {
         let (Self(flow), &Stage { elements, front, tau, .. }) = (self, stage);
@@ -75,6 +102,13 @@ impl<const D: usize> Form<D, D> for SurfaceTension<'_, D> {
         let mut forces = stiffness.times(stage.predicted_speeds);
         for (force, tension) in forces.iter_mut().zip(front.drifting_tensions()) {
             *force -= flow.surface_tension * tension;
+        }
+        if front.points.iter().any(|point| point.contact == Contact::Held) {
+            // Gravity works on the flow through the facets, but the interface moves by `speeds`. Beside a point that is held
+            // they differ so much that a state of rest would have a current, so gravity is made to work on the latter.
+            let weights = self.hydrostatic_jumps(stage);
+            own_trace(front, 0.0).add_transposed(-1.0, &weights, &mut saddle.f);
+            forces.iter_mut().zip(weights).for_each(|(force, weight)| *force += weight);
         }
         speeds.add_transposed(1.0, &forces, &mut saddle.f);
         Ok(())

@@ -8,8 +8,8 @@ use ipmm_geometry::{
 
 use super::simplex::area_vector;
 use super::{Grid, IndexSet, Side};
-use crate::parallel;
 use crate::state::Arithmetic;
+use crate::{Face, parallel};
 
 /// Among obtuse triangles a vertex's Voronoi area can vanish. It counts as at least this share of
 /// its barycentric area.
@@ -40,8 +40,8 @@ pub(crate) struct Interface<const D: usize> {
     pub(crate) facets: Vec<InterfaceFacet<D>>,
     /// By vertex, its place in `vertices`.
     points: Vec<Option<u32>>,
-    /// The points on the boundary, with the planes of the boundary there.
-    contacts: BTreeMap<usize, WallPlanes<D>>,
+    /// The points on the boundary, with the planes of the boundary there, and the normals and tags of its facets.
+    contacts: BTreeMap<usize, (WallPlanes<D>, Vec<([f64; D], i32)>)>,
 }
 
 /// The shape of one facet.
@@ -121,14 +121,10 @@ impl<const D: usize> Interface<D> {
 
     pub(super) fn find_contacts(&mut self, grid: &Grid<D>) {
         self.contacts.clear();
-        let mut sides: Vec<_> = grid
-            .boundary
-            .iter()
-            .map(|entry| entry.0)
-            .filter(|side| grid.is_in_band(side.cell()))
-            .collect();
-        ipmm_geometry::sort_by_key(&mut sides, |&side| grid.side_key(side));
-        for side in sides {
+        let in_band = grid.boundary.iter().filter(|entry| grid.is_in_band(entry.0.cell()));
+        let mut sides: Vec<_> = in_band.copied().collect();
+        ipmm_geometry::sort_by_key(&mut sides, |&(side, _)| grid.side_key(side));
+        for (side, tag) in sides {
             let normal = Vector::from(grid.swept_facet(side, 0.0).face(0.0).normal);
             for point in grid
                 .vertices(side.cell())
@@ -136,7 +132,9 @@ impl<const D: usize> Interface<D> {
                 .into_iter()
                 .filter_map(|v| self.points[v])
             {
-                self.contacts.entry(point as usize).or_default().add(normal);
+                let (planes, facets) = self.contacts.entry(point as usize).or_default();
+                planes.add(normal);
+                facets.push((normal.into(), tag));
             }
         }
     }
@@ -151,7 +149,7 @@ impl<const D: usize> Interface<D> {
             let normal = Vector::from(area_vector(&facet.gather(positions)));
             facet.points.iter().for_each(|&point| normals[point as usize] += normal);
         }
-        for (&point, planes) in &self.contacts {
+        for (&point, (planes, _)) in &self.contacts {
             let (velocity, normal) = (Vector::from(velocities[point]), normals[point].direction());
             let along = planes.along(velocity);
             velocities[point] =
@@ -160,7 +158,7 @@ impl<const D: usize> Interface<D> {
     }
 
     /// Each facet's shape and each point's curvature, with the points at `positions`. On the boundary
-    /// the curvature holds the pull towards the contact angle, which has the cosine `wetting`.
+    /// the curvature holds the pull towards the contact angle, which `angle` gives for each facet of the boundary.
     ///
     /// The curvature is the area's gradient over the Voronoi area (the cotangent formula of Meyer,
     /// Desbrun, Schröder and Barr), which is right for any triangles with their corners on a sphere.
@@ -169,7 +167,7 @@ impl<const D: usize> Interface<D> {
     pub(crate) fn measure(
         &self,
         positions: &[[f64; D]],
-        wetting: f64,
+        angle: &dyn Fn(&Face<D>) -> f64,
         is_axisymmetric: bool,
     ) -> (Vec<FacetShape<D>>, Vec<f64>) {
         let shapes =
@@ -199,7 +197,11 @@ impl<const D: usize> Interface<D> {
             let is_on_axis = is_axisymmetric && positions[point][1] == 0.0;
             let tension = match self.contacts.get(&point) {
                 Some(_) if is_on_axis => gradient[0] * normal[0].signum(),
-                Some(planes) => {
+                Some((planes, facets)) => {
+                    let face =
+                        |&(normal, tag): &_| Face { tag, ..Face::new(positions[point], normal) };
+                    let cosines = facets.iter().map(|facet| libm::cos(angle(&face(facet))));
+                    let wetting = cosines.sum::<f64>() / facets.len() as f64;
                     planes.tension(Vector::from(gradient), Vector::from(direction(normal)), wetting)
                 }
                 None => dot(gradient, direction(normal)),

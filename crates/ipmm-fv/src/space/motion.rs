@@ -40,12 +40,12 @@ impl<S: State, const D: usize> Space<S, D> {
     pub(crate) fn measure_interface(
         &self,
         positions: &[[f64; D]],
+        time: f64,
     ) -> (Vec<FacetShape<D>>, Vec<f64>) {
-        self.grid.interface.measure(
-            positions,
-            libm::cos(self.problem.law.contact_angle()),
-            self.grid.is_axisymmetric(),
-        )
+        let angle = |face: &Face<D>| {
+            self.problem.contact_angle(&Face { time, ..*face }).unwrap_or(f64::NAN)
+        };
+        self.grid.interface.measure(positions, &angle, self.grid.is_axisymmetric())
     }
 
     /// Whether the interface moves whatever the solution does.
@@ -90,7 +90,7 @@ impl<S: State, const D: usize> Space<S, D> {
         self.grid.interface.slide_contacts(positions, &mut velocities);
         match self.grid.own_points().find(|&(point, _)| !velocities[point].all_finite()) {
             Some((point, _)) => {
-                Err(self.find_unsolvable(positions, traces).unwrap_or(Error::NotFinite {
+                Err(self.find_unsolvable(positions, traces, time).unwrap_or(Error::NotFinite {
                     what: "interface velocity",
                     place: positions[point].to_vec(),
                 }))
@@ -99,8 +99,22 @@ impl<S: State, const D: usize> Space<S, D> {
         }
     }
 
-    fn find_unsolvable(&self, positions: &[[f64; D]], traces: Traces<S, D>) -> Option<Error> {
-        let (shapes, curvatures) = self.measure_interface(positions);
+    fn find_unsolvable(
+        &self,
+        positions: &[[f64; D]],
+        traces: Traces<S, D>,
+        time: f64,
+    ) -> Option<Error> {
+        let bad_angle = std::cell::Cell::new(None);
+        let angle = |face: &Face<D>| {
+            let angle = self.problem.contact_angle(&Face { time, ..*face });
+            angle.map_err(|error| bad_angle.set(Some(error))).unwrap_or(f64::NAN)
+        };
+        let (shapes, curvatures) =
+            self.grid.interface.measure(positions, &angle, self.grid.is_axisymmetric());
+        if let Some(error) = bad_angle.take() {
+            return Some(error);
+        }
         let facets = self.grid.interface.facets.iter().zip(shapes);
         facets.filter(|(facet, _)| self.grid.counts(facet.inner.cell())).find_map(
             |(facet, shape)| {
@@ -139,7 +153,7 @@ impl<S: State, const D: usize> Space<S, D> {
         time: f64,
     ) -> Vec<[f64; D]> {
         let facets = &self.grid.interface.facets;
-        let (shapes, curvatures) = self.measure_interface(positions);
+        let (shapes, curvatures) = self.measure_interface(positions, time);
         let answers = parallel::map(facets.len(), |f| {
             let flat = self.jump(&facets[f], traces, Face::new([0.0; D], shapes[f].normal), 0.0);
             facets[f].points.map(|point| {
@@ -207,7 +221,7 @@ impl<S: State, const D: usize> Space<S, D> {
         if self.is_motion_known(positions, time) {
             return UNLIMITED;
         }
-        let (shapes, curvatures) = self.measure_interface(positions);
+        let (shapes, curvatures) = self.measure_interface(positions, time);
         let steps = parallel::map(shapes.len(), |f| {
             let facet = &self.grid.interface.facets[f];
             if self.grid.zone(facet.inner.cell()) != Zone::Own {

@@ -10,7 +10,7 @@ use super::balance::{Stage, Traces};
 use super::bounds::{Bounds, Ranges};
 use super::interior::Interior;
 use super::kernels::is_good;
-use crate::grid::{Side, regular_volume};
+use crate::grid::{FacetShape, Side, regular_volume};
 use crate::state::{Arithmetic, State, greatest, least};
 use crate::{Boundary, Error, Order, parallel};
 
@@ -108,7 +108,8 @@ impl<S: State, const D: usize> Space<S, D> {
             self.law_step(&positions, Traces::of_averages(states), time, f64::INFINITY);
         if step * rate < 1.0 {
             let corners = self.grid.interface.facets[facet].gather(&positions);
-            let width = self.measure_interface(&positions).0[facet].width();
+            let width =
+                FacetShape::new(self.grid.interface.facets[facet].gather(&positions)).width();
             return Some(Limit { step, place: mean(&corners), size: width, speed: width / step });
         }
         let volume = self.geometry.metrics[cell].regular_volume();

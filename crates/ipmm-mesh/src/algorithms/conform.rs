@@ -7,7 +7,7 @@ use super::transaction::Transaction;
 use crate::Error;
 use crate::bulk::Layer;
 use crate::contact::{find_crossings, untangle};
-use crate::embedding::Recovery;
+use crate::embedding::{Recovery, RecoveryMode};
 use crate::remesh::{TUNING, share_out};
 use crate::surface::{Point, Surface};
 
@@ -137,7 +137,7 @@ impl<const D: usize> Transaction<'_, D> {
 
     pub(super) fn recover_facets(&mut self) -> Result<(), Error> {
         let count = self.surface.points().len();
-        let budget = if self.is_initial { 100_000 + 50 * count } else { 2_000 + 2 * count };
+        let budget = if self.is_initial() { 100_000 + 50 * count } else { 2_000 + 2 * count };
         let first_test = TUNING.first_crossing_test[usize::from(Surface::<D>::HAS_SLIVERS)];
         for round in 0.. {
             if round > 0 {
@@ -156,7 +156,7 @@ impl<const D: usize> Transaction<'_, D> {
                 None => {}
             }
             if self.embedding.missing().is_empty() {
-                if self.unpinch(round)? { continue } else { break }
+                if self.mend_junctions(round)? { continue } else { break }
             }
 
             if self.relabelling.scope != Scope::Nowhere
@@ -183,14 +183,9 @@ impl<const D: usize> Transaction<'_, D> {
                 continue;
             }
             let &mut Self {
-                ref mut surface,
-                ref mut bulk,
-                ref remesher,
-                ref embedding,
-                is_initial,
-                ..
+                ref mut surface, ref mut bulk, ref remesher, ref embedding, mode, ..
             } = self;
-            if round >= first_test && !is_initial {
+            if round >= first_test && mode != RecoveryMode::Initial {
                 let crossings =
                     find_crossings(surface, embedding.missing(), remesher.edge_length());
                 if untangle(
@@ -208,7 +203,7 @@ impl<const D: usize> Transaction<'_, D> {
                     place: surface.place(&surface.facet(embedding.missing()[0])),
                 });
             }
-            Recovery { surface, bulk, embedding, remesher, is_initial, round }.run()?;
+            Recovery { surface, bulk, embedding, remesher, mode, round }.run()?;
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ use super::transaction::{Parts, Transaction};
 use crate::Error;
 use crate::bulk::{BackgroundVertices, Bulk, Layer};
 use crate::contact::{Apexes, Pinch, open_pinches};
+use crate::embedding::RecoveryMode;
 use crate::fields::{OldPositions, Transfer};
 use crate::remesh::{Remesher, Route, TUNING, wrinkles};
 use crate::surface::{Event, Facet, Kept, Point, Surface};
@@ -55,7 +56,7 @@ pub(crate) fn embed<const D: usize>(mut parts: Parts<D>, is_manifold: bool) -> R
     let bodies = parts.surface.bodies().clone();
     let (points, facets) = (parts.surface.points().to_vec(), parts.surface.facets().to_vec());
     let mut mesh = parts.begin();
-    mesh.is_initial = true;
+    mesh.mode = RecoveryMode::Initial;
     mesh.look_for_wall(f64::INFINITY);
     mesh.trim_shape()?;
     let left = mesh
@@ -111,11 +112,17 @@ pub(crate) fn move_interface<const D: usize>(
         outcome => return outcome,
     };
     let may_meet = parts.remesher.is_topology_free() || parts.surface.has_rim();
-    if matches!(error, Error::Collision { .. }) && !may_meet {
-        return Err(error);
-    }
-    // Shorter parts leave less for recovery to do at a time.
-    parts.begin().take_step(step, distance, TUNING.finer_parts * count).map_err(|_| error)
+    let mut mesh = parts.begin();
+    let second_try = match error {
+        Error::Unresolved { .. } if !may_meet => {
+            mesh.mode = RecoveryMode::Yielding;
+            mesh.take_step(step, distance, count)
+        }
+        Error::Collision { .. } if !may_meet => return Err(error),
+        // Shorter parts leave less for relabelling and trimming to do at a time.
+        _ => mesh.take_step(step, distance, TUNING.finer_parts * count),
+    };
+    second_try.map_err(|_| error)
 }
 
 pub(crate) fn open_corners<const D: usize>(parts: Parts<D>, points: &[usize]) -> Result<(), Error> {
@@ -140,6 +147,12 @@ pub(super) fn edit_interface<const D: usize>(
 ) -> Result<(), Error> {
     parts.bulk.background_mut().index();
     let mut mesh = parts.begin();
+    if mesh.surface.has_junctions() && mesh.remesher.is_topology_free() {
+        // The narrow wedges between junctions may be beyond any refinement.
+        let volume = mesh.has_contents && mesh.remesher.settings().keep_volume;
+        let kept = Kept { volume, content: mesh.has_data() };
+        mesh.relabelling = Relabelling { scope: Scope::Anywhere, kept, last_body: LastBody::Stays };
+    }
     mesh.look_for_wall(0.0);
     mesh.survey();
     mesh.remesher.choose_scales(mesh.surface);

@@ -7,6 +7,7 @@ use ipmm_delaunay::{Cell, Vertex};
 use super::transaction::{Parts, Transaction};
 use crate::Error;
 use crate::bulk::Layer;
+use crate::embedding::RecoveryMode;
 use crate::fields::OldPositions;
 use crate::remesh::TUNING;
 use crate::resolution::{Adaptation, SizeField, Sizing};
@@ -90,7 +91,9 @@ impl<const D: usize> Transaction<'_, D> {
 
     /// Only a least angle that the user has asked for may change the interface.
     fn repair(&mut self, mut cells: Vec<Cell>) -> Result<(), Error> {
-        let is_asked_for = self.remesher.settings().min_angle.is_some();
+        // A step that has failed once is not burdened with more facets.
+        let is_asked_for =
+            self.remesher.settings().min_angle.is_some() && self.mode != RecoveryMode::Yielding;
         let mut given_up = HashSet::new();
         for round in 0..TUNING.angle_rounds {
             let obstacles = self.adaptation().repair(std::mem::take(&mut cells), &mut given_up)?;

@@ -7,7 +7,9 @@ use ipmm_shape::Phase;
 use super::transaction::Transaction;
 use crate::Error;
 use crate::bulk::Layer;
-use crate::contact::{Film, Labels, Obstacle, Rearrangement, crossing_pairs, find_films};
+use crate::contact::{
+    Film, Labels, Obstacle, Rearrangement, crossing_pairs, find_films, is_inverted,
+};
 use crate::remesh::TUNING;
 use crate::surface::{Facet, Kept, Patch, Point};
 
@@ -82,19 +84,40 @@ impl<const D: usize> Transaction<'_, D> {
         }
     }
 
-    /// Gives each phase one piece at each of the suspects, in a mesh that conforms. Says whether anything has changed.
-    pub(super) fn unpinch(&mut self, round: usize) -> Result<bool, Error> {
+    /// The junctions with new cells at which a region is inside out.
+    fn inverted_junctions(&mut self) -> BTreeSet<Point> {
+        let (surface, remapped) = (&*self.surface, self.embedding.remapped());
+        let unchecked =
+            remapped[self.facets_checked..].iter().take_while(|_| surface.has_junctions());
+        let points = unchecked.flat_map(|&facet| surface.facet(facet));
+        let mut junctions: BTreeSet<_> =
+            points.filter(|&point| surface.is_junction(point)).collect();
+        junctions.retain(|&point| is_inverted(self.embedding.domain(surface, self.bulk), point));
+        if junctions.is_empty() {
+            self.facets_checked = remapped.len();
+        }
+        junctions
+    }
+
+    /// In a mesh that conforms, removes the regions that are inside out, and then gives each phase one piece at each of the
+    /// suspects. Says whether anything has changed.
+    pub(super) fn mend_junctions(&mut self, round: usize) -> Result<bool, Error> {
+        let inverted = self.inverted_junctions();
         self.suspects.retain(|&point| self.surface.point_lives(point));
-        let seeds: BTreeSet<_> = self.suspects.iter().copied().collect();
+        let is_sound = inverted.is_empty();
+        let seeds = if is_sound { self.suspects.iter().copied().collect() } else { inverted };
         let Some(&first) = seeds.first() else { return Ok(false) };
-        let unresolved = Error::Unresolved { place: self.surface.place(&[first]) };
-        let patches = self.find_patches(&seeds, &[])?.filter(|_| round < TUNING.rounds);
-        let patches = patches.ok_or_else(|| unresolved.clone())?;
-        if patches.is_empty() {
+        let place = self.surface.place(&[first]);
+        if !(is_sound || self.remesher.is_topology_free() || self.is_initial()) {
+            return Err(Error::Collision { place });
+        }
+        let patches = self.find_patches(&seeds, &[], is_sound)?.filter(|_| round < TUNING.rounds);
+        if is_sound && patches.as_ref().is_some_and(Vec::is_empty) {
             self.suspects.clear();
             return Ok(!self.embedding.missing().is_empty());
         }
-        self.replace(patches, false)?.then_some(true).ok_or(unresolved)
+        let has_changed = self.replace(patches.unwrap_or_default(), false)?;
+        has_changed.then_some(true).ok_or(Error::Unresolved { place })
     }
 
     /// Lets the missing facets that cross others, or that recovery has worked on in vain, give way to
@@ -117,7 +140,7 @@ impl<const D: usize> Transaction<'_, D> {
         let may_meet =
             |&[a, b]: &[Facet; 2]| sides(a) == sides(b) || self.remesher.settings().junctions;
         let crossed = pairs.filter(is_in_scope).filter(may_meet).flatten();
-        let gives_way = self.remesher.is_topology_free() || self.is_initial;
+        let gives_way = self.remesher.is_topology_free() || self.is_initial();
         let hopeless = missing.iter().copied().filter(|_| gives_way).filter(is_hopeless);
         // Without junctions, a sheet whose relabelling would make one must not hold up the others.
         let mut seeds = BTreeMap::<_, BTreeSet<_>>::new();
@@ -138,10 +161,11 @@ impl<const D: usize> Transaction<'_, D> {
         &mut self,
         seeds: &BTreeSet<Point>,
         films: &[Film],
+        is_sound: bool,
     ) -> Result<Option<Vec<Patch<D>>>, Error> {
         for _ in 0..TUNING.rounds {
             let domain = self.embedding.domain(self.surface, self.bulk);
-            let labels = Labels::new(domain, self.phases(), films, self.remesher);
+            let labels = Labels::new(domain, self.phases(), films, self.remesher, is_sound);
             let vertices = match labels.into_patches(seeds.clone()) {
                 Ok(patches) => return Ok(Some(patches)),
                 Err(Obstacle::Vertices(vertices)) => vertices,
@@ -167,7 +191,7 @@ impl<const D: usize> Transaction<'_, D> {
 
     /// Says whether anything has changed.
     fn relabel(&mut self, seeds: &BTreeSet<Point>, films: &[Film]) -> Result<bool, Error> {
-        let patches = self.find_patches(seeds, films)?.unwrap_or_default();
+        let patches = self.find_patches(seeds, films, true)?.unwrap_or_default();
         self.replace(patches, !films.is_empty())
     }
 
@@ -225,10 +249,9 @@ impl<const D: usize> Transaction<'_, D> {
             .flat_map(|patch| &patch.old)
             .flat_map(|&facet| self.surface.facet(facet));
         let is_at_wall = old.any(|point| self.surface.is_on_rim(point));
+        let is_allowed = is_at_wall || self.remesher.is_topology_free() || self.is_initial();
         let events = self.surface.replace_patches(&patches, kept);
-        if let Some(event) = events.first().filter(|_| !is_at_wall)
-            && !(self.remesher.is_topology_free() || self.is_initial)
-        {
+        if let Some(event) = events.first().filter(|_| !is_allowed) {
             return Err(Error::Collision { place: event.place.clone() });
         }
         // Where the surface has closed on the wall, it comes off it by losing that point, or is cut again.

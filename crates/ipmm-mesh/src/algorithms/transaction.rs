@@ -9,7 +9,7 @@ use super::topology::Relabelling;
 use super::walls::corners_on_rim;
 use crate::Error;
 use crate::bulk::Bulk;
-use crate::embedding::Embedding;
+use crate::embedding::{Embedding, RecoveryMode};
 use crate::fields::{Fields, OldPositions, Transfer};
 use crate::remesh::Remesher;
 use crate::resolution::Resolution;
@@ -41,6 +41,8 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) wall_reach: Option<f64>,
     /// How many of the new cells are known to keep to their side of the wall.
     pub(super) cells_checked: usize,
+    /// How many of the remapped facets are known to agree about the phases at their junctions.
+    pub(super) facets_checked: usize,
     /// Whether a piece of the surface has gone since the last round of remeshing.
     pub(super) needs_round: bool,
     /// How many events there were before a step that bends the facets.
@@ -51,8 +53,7 @@ pub(super) struct Transaction<'a, const D: usize> {
     pub(super) keeps_rim: bool,
     /// The corners of the wall at which a point of the rim may have taken the place of their vertex.
     pub(super) lent_corners: Vec<[f64; D]>,
-    /// Whether this is the first embedding of the user's shape.
-    pub(super) is_initial: bool,
+    pub(super) mode: RecoveryMode,
     /// The points at which an edit may have left a phase in two pieces.
     pub(super) suspects: Vec<Point>,
     fields: &'a mut Fields<D>,
@@ -71,7 +72,7 @@ impl<const D: usize> Parts<'_, D> {
         let (relabelling, absorbed, wall_reach, needs_round) = Default::default();
         Transaction {
             keeps_rim: false,
-            is_initial: false,
+            mode: RecoveryMode::Strict,
             suspects: Vec::new(),
             lent_corners: corners_on_rim(surface, bulk),
             surface,
@@ -84,6 +85,7 @@ impl<const D: usize> Parts<'_, D> {
             absorbed,
             wall_reach,
             cells_checked: 0,
+            facets_checked: 0,
             needs_round,
             events_if_bent: None,
             has_contents: fields.width() > 0,
@@ -97,6 +99,11 @@ impl<const D: usize> Transaction<'_, D> {
     /// Whether all volume that such a step has moved is remeshing's, and none a relabelling's or a cut's.
     pub(super) fn is_only_bent(&self) -> bool {
         self.events_if_bent == Some(self.surface.events().len()) && !self.surface.has_rim()
+    }
+
+    /// Whether this is the first embedding of the user's shape.
+    pub(super) fn is_initial(&self) -> bool {
+        self.mode == RecoveryMode::Initial
     }
 
     /// By cell, as they were when it began.

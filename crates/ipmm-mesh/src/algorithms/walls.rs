@@ -63,19 +63,30 @@ impl<const D: usize> Transaction<'_, D> {
 
     /// Trims the surface, and cuts off the facets at the `lost` points in any case.
     fn trim_with(&mut self, back: f64, ruptures: bool, lost: Vec<Point>) {
+        let is_shape = self.is_initial() && self.wall_reach == Some(f64::INFINITY);
         let books_volume = self.relabelling.kept.volume;
+        // A solver that keeps its contact lines also knows which walls are open, and settles that itself.
+        let hands_on = books_volume && self.has_contents && !self.keeps_rim;
         let Self { surface, bulk, remesher, keeps_rim, .. } = self;
         let (Some(wall), Some(reach)) = (bulk.wall(), self.wall_reach) else { return };
         let (length, first_new) = (remesher.edge_length(), surface.points().len());
-        let mut trimming =
-            Trimming { surface, wall, length, reach, books_volume, keeps_rim: *keeps_rim };
-        if self.is_initial && reach.is_infinite() {
+        let mut trimming = Trimming {
+            surface,
+            wall,
+            length,
+            reach,
+            back,
+            books_volume,
+            hands_on,
+            keeps_rim: *keeps_rim,
+        };
+        if is_shape {
             trimming.sink_flush_fronts();
         }
         if ruptures {
             trimming.rupture(|scale| remesher.rupture_thickness(scale));
         }
-        if trimming.run(back, lost) {
+        if trimming.run(lost) {
             remesher.collapse_short_edges(surface, bulk.background_mut());
             self.needs_round = true;
             let new = (first_new..surface.points().len()).map(Point::from_index);

@@ -59,7 +59,8 @@ pub(crate) fn untangle<const D: usize>(
         // A real collision has been reported by then, and pushes have blurred the motions.
         let are_sheets = round > last_round || crossing.share_a_flow;
         // Smoothing irons out a fold, but presses the two sides of a rim together.
-        let may_smooth = !are_sheets || crossing.is_wrinkled;
+        let may_smooth =
+            !are_sheets || crossing.is_wrinkled != round.is_multiple_of(TUNING.other_cure);
         if round < TUNING.rounds && may_smooth && crossing.is_fold {
             folded.extend(crossing.facets);
         } else if round < TUNING.rounds && are_sheets {

@@ -15,6 +15,8 @@ pub(super) struct Inside<'a, const D: usize> {
     domain: Domain<'a, D>,
     /// By cell, before the transaction.
     phases: &'a [Phase],
+    /// Whether any facet tells the phases on its sides.
+    trusts_facets: bool,
     /// Built for the first segment.
     finder: Option<PhaseFinder<'a, D>>,
     vertices: HashMap<Vertex, Phase>,
@@ -23,8 +25,16 @@ pub(super) struct Inside<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Inside<'a, D> {
-    pub(super) fn new(domain: Domain<'a, D>, phases: &'a [Phase]) -> Self {
-        Self { domain, phases, finder: None, vertices: HashMap::new(), created: None }
+    pub(super) fn new(domain: Domain<'a, D>, phases: &'a [Phase], is_sound: bool) -> Self {
+        let trusts_facets = is_sound && domain.mesh.embedding.missing().is_empty();
+        Self {
+            domain,
+            trusts_facets,
+            phases,
+            finder: None,
+            vertices: HashMap::new(),
+            created: None,
+        }
     }
 
     /// The point at a vertex, if it is on the border between two phases.
@@ -37,8 +47,7 @@ impl<'a, const D: usize> Inside<'a, D> {
     /// Where facets are missing, a cell goes by the winding numbers: at a vertex of its that is off the
     /// surface, so that the border avoids that vertex, and otherwise at its centroid.
     pub(super) fn phase(&mut self, cell: Cell) -> Phase {
-        let conforms = self.domain.mesh.embedding.missing().is_empty();
-        if let Some(phase) = conforms.then(|| self.by_nearest_facet(cell)).flatten() {
+        if let Some(phase) = self.trusts_facets.then(|| self.by_nearest_facet(cell)).flatten() {
             return phase;
         }
         let triangulation = self.domain.mesh.triangulation;

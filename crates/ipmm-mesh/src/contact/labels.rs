@@ -92,17 +92,40 @@ pub(crate) fn is_pinched<const D: usize>(
     star.surplus(&star.cells.iter().map(|cell| phases[cell.index()]).collect::<Vec<_>>()).0 > 0
 }
 
+/// Whether the facets at a point, which must be in the mesh, disagree about the phase between them. A small region can
+/// turn inside out so, at a junction, without any facets that cross.
+pub(crate) fn is_inverted<const D: usize>(domain: Domain<D>, point: Point) -> bool {
+    let Embedded { embedding, surface, triangulation } = domain.mesh;
+    let star = Star::of(domain, point);
+    let (mut borders, mut claims) = (Vec::new(), Vec::new());
+    for &facet in surface.star(point) {
+        let cells =
+            embedding.inner_side(facet).map(|side| [side.cell, triangulation.mirror(side).cell]);
+        if let Some([Ok(a), Ok(b)]) =
+            cells.map(|cells| cells.map(|cell| star.cells.binary_search(&cell)))
+        {
+            borders.push([a.min(b), a.max(b)]);
+            claims.extend([a, b].into_iter().zip(surface.sides()[facet.index()]));
+        }
+    }
+    let mut pieces = Partition::new(star.cells.len());
+    star.pairs.iter().filter(|pair| !borders.contains(pair)).for_each(|&[a, b]| pieces.join(a, b));
+    let mut phases = vec![None; star.cells.len()];
+    claims.into_iter().any(|(cell, phase)| *phases[pieces.root(cell)].get_or_insert(phase) != phase)
+}
+
 impl<'a, const D: usize> Labels<'a, D> {
-    /// `films` are in the order of their phases.
+    /// `films` are in the order of their phases. A surface `is_sound` if no region of it is [inverted](is_inverted).
     pub(crate) fn new(
         domain: Domain<'a, D>,
         phases: &'a [Phase],
         films: &'a [Film],
         remesher: &Remesher<D>,
+        is_sound: bool,
     ) -> Self {
         Self {
             domain,
-            inside: Inside::new(domain, phases),
+            inside: Inside::new(domain, phases, is_sound),
             films,
             thickness: remesher.rupture_thickness(1.0),
             may_make_junctions: remesher.settings().junctions,

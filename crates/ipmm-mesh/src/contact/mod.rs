@@ -17,6 +17,6 @@ pub(crate) use crossings::{crossing_pairs, find_crossings, untangle};
 pub(crate) use films::{Film, find_films};
 pub(crate) use gaps::{Apexes, Pinch, open_pinches};
 pub(crate) use junctions::Rearrangement;
-pub(crate) use labels::{Labels, Obstacle, is_pinched};
+pub(crate) use labels::{Labels, Obstacle, is_inverted, is_pinched};
 pub(crate) use rim::planes_at;
 pub(crate) use walls::Trimming;

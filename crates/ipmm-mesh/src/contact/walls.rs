@@ -17,7 +17,11 @@ pub(crate) struct Trimming<'a, const D: usize> {
     pub(crate) length: f64,
     /// No point has gone further beyond the wall.
     pub(crate) reach: f64,
+    /// The share of their ways that the points have just gone.
+    pub(crate) back: f64,
     pub(crate) books_volume: bool,
+    /// Whether what is left of a body that goes is handed to the nearest of its phase.
+    pub(crate) hands_on: bool,
     /// Whether a solver decides where the rim goes.
     pub(crate) keeps_rim: bool,
 }
@@ -48,7 +52,7 @@ impl<const D: usize> Trimming<'_, D> {
     }
 
     /// Says whether it has cut anything off.
-    pub(crate) fn run(&mut self, back: f64, mut lost: Vec<Point>) -> bool {
+    pub(crate) fn run(&mut self, mut lost: Vec<Point>) -> bool {
         let (rim, inner): (Vec<_>, Vec<_>) =
             self.surface.live_points().partition(|&p| self.surface.is_on_rim(p));
         let mut beyond: BTreeSet<_> =
@@ -57,12 +61,14 @@ impl<const D: usize> Trimming<'_, D> {
         let overrun =
             |&point: &Point| self.surface.ring(point).iter().any(|other| beyond.contains(other));
         lost.extend(rim.iter().copied().filter(overrun));
-        lost.extend(self.slide(&rim, back));
+        lost.extend(self.slide(&rim, self.back));
         beyond.extend(lost);
         let has_lost = self.cut(&beyond);
         let beyond = self.split_at_obstacles();
         let has_lost = self.cut(&beyond) | has_lost;
-        self.cut(&spent_caps(self.surface, self.wall, self.length)) | has_lost | self.bend_rim()
+        self.cut(&spent_caps(self.surface, self.wall, self.length, self.hands_on))
+            | has_lost
+            | self.bend_rim()
     }
 
     /// An edge from the rim to beyond the wall that passes through the domain keeps a piece there.
@@ -158,11 +164,13 @@ impl<const D: usize> Trimming<'_, D> {
         !beyond.is_empty()
     }
 
-    /// What the inner phase gains if a facet is cut off: the prism between it and the wall, as far as that is in the domain.
+    /// What the inner phase gains if a facet is cut off: the prism between it and the wall. What the motion has taken
+    /// through the wall has left the domain, but what an edit has is owed.
     fn film_under(&self, facet: Facet) -> f64 {
         let corners = self.surface.corners(self.surface.facet(facet));
         let foot = self.wall.foot(centroid(&corners));
-        let heights = corners.map(|corner| (foot.point - corner).dot(&foot.normal).max(0.0));
+        let least = if self.back > 0.0 { 0.0 } else { f64::MIN };
+        let heights = corners.map(|corner| (foot.point - corner).dot(&foot.normal).max(least));
         area_normal(&corners).dot(&foot.normal) * heights.iter().sum::<f64>() / D as f64
             * self.surface.revolution(&corners)
     }
@@ -209,7 +217,8 @@ impl<const D: usize> Trimming<'_, D> {
             self.surface.book(&facet.points, facet.sides, gained);
         }
         let patches = group_patches(self.surface, going.into_iter().collect(), Vec::new());
-        let kept = Kept { volume: false, content: self.surface.data().width() > 0 };
+        let kept =
+            Kept { volume: false, content: self.hands_on || self.surface.data().width() > 0 };
         self.surface.replace_patches(&patches, kept);
         let is_new_or_near = |&point: &Point| {
             self.surface.ring(point).iter().chain([&point]).any(|p| p.index() >= first_new)

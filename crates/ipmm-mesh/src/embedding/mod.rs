@@ -12,7 +12,7 @@ use ipmm_delaunay::{Triangulation, Vertex};
 
 pub(crate) use self::domain::{Breach, Domain};
 pub(crate) use self::facet_map::Embedded;
-pub(crate) use self::recovery::Recovery;
+pub(crate) use self::recovery::{Recovery, RecoveryMode};
 use crate::bulk::grow;
 use crate::surface::{Facet, Gap, Point, Surface};
 

@@ -6,14 +6,25 @@ use crate::bulk::{Bulk, Layer};
 use crate::remesh::{Remesher, TUNING, flip_improves, wrinkles};
 use crate::surface::{Facet, Point, Surface};
 
+/// How hard to hold on to the shape of the interface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RecoveryMode {
+    /// The user's shape: keep it whatever that takes.
+    Initial,
+    /// Refine before letting the surface move.
+    Strict,
+    /// The paper's ε-interface: let the surface take the facets that the mesh offers. With fixed topology that is the only
+    /// way out of a filament that has tangled below the resolution.
+    Yielding,
+}
+
 /// One round of recovery.
 pub(crate) struct Recovery<'a, const D: usize> {
     pub(crate) surface: &'a mut Surface<D>,
     pub(crate) bulk: &'a mut Bulk<D>,
     pub(crate) embedding: &'a Embedding<D>,
     pub(crate) remesher: &'a Remesher<D>,
-    /// Whether the surface is the user's shape, which is to be kept whatever that takes.
-    pub(crate) is_initial: bool,
+    pub(crate) mode: RecoveryMode,
     pub(crate) round: usize,
 }
 
@@ -33,10 +44,13 @@ impl<const D: usize> Recovery<'_, D> {
         let longest = self.surface.longest_edge(points);
         let length = self.surface.length(longest);
         let at_floor = length < TUNING.shortest_split * self.remesher.edge_length();
+        let yields = at_floor
+            || (self.mode == RecoveryMode::Yielding && self.round < TUNING.rounds_of_yielding);
         let max_shift =
-            if at_floor { f64::INFINITY } else { self.remesher.shift_limit(self.surface, &points) };
+            if yields { f64::INFINITY } else { self.remesher.shift_limit(self.surface, &points) };
         // Refining a wrinkle only makes it steeper.
-        let is_fine = length < self.remesher.thresholds().min_edge && !self.is_initial;
+        let is_fine =
+            length < self.remesher.thresholds().min_edge && self.mode != RecoveryMode::Initial;
         let may_smooth = is_fine && self.round < TUNING.rounds_of_smoothing;
         let (corners, is_at_wall) =
             (self.surface.corners(points), points.iter().any(|&p| self.surface.is_on_rim(p)));
@@ -44,7 +58,7 @@ impl<const D: usize> Recovery<'_, D> {
             || (is_at_wall && self.bulk.ensure_gabriel(Layer::Wall, corners)?)
             || self.flip(facet, length, max_shift)
             || (may_smooth && wrinkles::smooth_facet(self.surface, points, wrinkles::is_wrinkled))
-            || (is_fine && at_floor && self.remesher.collapse_in_facet(self.surface, points))
+            || (is_fine && yields && self.remesher.collapse_in_facet(self.surface, points))
             || at_floor;
         let curved_rounds =
             TUNING.rounds_of_curved_splits[usize::from(self.remesher.settings().adapts_bulk())];

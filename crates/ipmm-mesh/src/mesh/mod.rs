@@ -7,6 +7,8 @@ mod resolution;
 mod solvers;
 #[cfg(feature = "serde")]
 mod storage;
+#[cfg(feature = "serde")]
+mod stored_events;
 mod validate;
 mod walls;
 

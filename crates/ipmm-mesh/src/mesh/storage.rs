@@ -6,6 +6,7 @@ use ipmm_delaunay::Vertex;
 use ipmm_shape::complex::Complex;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::stored_events::{live_event, stored_event};
 use super::{Interface, MovingMesh};
 use crate::bulk::{Added, BackgroundVertices, Bulk, Layer, Outline, State, Wall};
 use crate::embedding::Embedding;
@@ -13,21 +14,7 @@ use crate::fields::Fields;
 use crate::remesh::{Remesher, Route, Settings, Thresholds, Topology};
 use crate::resolution::{Angle, Record, Resolution};
 use crate::stored::{Stored, format1, format2, format3};
-use crate::surface::{Event, EventKind, FacetData, Feature, Point, Sizes, Surface};
-
-/// The kinds of events, in the order of their stored numbers.
-const KINDS: [EventKind; 10] = [
-    EventKind::Merge,
-    EventKind::PinchOff,
-    EventKind::HoleOpens,
-    EventKind::HoleCloses,
-    EventKind::Vanish,
-    EventKind::ReachesWall,
-    EventKind::LeavesWall,
-    EventKind::Touch,
-    EventKind::Part,
-    EventKind::Swap,
-];
+use crate::surface::{FacetData, Feature, Point, Sizes, Surface};
 
 impl<const D: usize> Serialize for MovingMesh<D> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -48,19 +35,16 @@ impl<'de, const D: usize> Deserialize<'de> for MovingMesh<D> {
 
 impl<const D: usize> MovingMesh<D> {
     fn to_format3(&self) -> format3::Mesh<'_, D> {
-        let event = |Event { kind, time, place, before, after, phases, content }| {
-            let kind = KINDS.iter().position(|&own| own == kind).unwrap_or_default() as u8;
-            format3::Event { kind, time, place, before, after, phases, content }
-        };
+        let (events, additions) = self.events().iter().cloned().map(stored_event).unzip();
         format3::Mesh {
-            base: self.to_format2(),
+            base: self.to_format2(events),
             makes_junctions: self.settings().junctions,
             on_wall: self.interface.surface.rim().map(|point| point.0).collect(),
-            events: self.events().iter().cloned().map(event).collect(),
+            events: additions,
         }
     }
 
-    fn to_format2(&self) -> format2::Mesh<'_, D> {
+    fn to_format2(&self, events: Vec<format2::Event>) -> format2::Mesh<'_, D> {
         let surface = &self.interface.surface;
         let wall = self.bulk.wall().map(Wall::outline).map(|outline| format2::Wall {
             coordinates: outline.points.as_flattened().to_vec(),
@@ -87,7 +71,7 @@ impl<const D: usize> MovingMesh<D> {
             rupture_thickness: self.settings().rupture_thickness,
             body_ids: self.bodies_as_loaded().map(|body| surface.bodies().id(body)).collect(),
             next_body_id: surface.bodies().next_id(),
-            events: Vec::new(),
+            events,
         }
     }
 
@@ -191,14 +175,14 @@ impl<const D: usize> MovingMesh<D> {
     }
 
     fn from_format3(stored: format3::Mesh<D>) -> Result<Self, String> {
-        let format3::Mesh { base: stored, makes_junctions, on_wall, events } = stored;
+        let format3::Mesh { base: stored, makes_junctions, on_wall, events: additions } = stored;
         let format2::Mesh {
             base: stored,
             is_topology_free,
             rupture_thickness,
             body_ids,
             next_body_id,
-            events: _,
+            events,
             wall,
             resolution:
                 format2::Resolution { grading, min_angle, added, travel, least_versine, counts },
@@ -237,12 +221,9 @@ impl<const D: usize> MovingMesh<D> {
             return Err("its volume defects do not match its bodies".into());
         }
         surface.body_defects_mut().copy_from_slice(&stored.debts);
-        let event = |format3::Event { kind, time, place, before, after, phases, content }| {
-            let kind = *KINDS.get(usize::from(kind))?;
-            let is_sound = place.len() == D && place.iter().chain([&time]).all(|x| x.is_finite());
-            is_sound.then_some(Event { kind, time, place, before, after, phases, content })
-        };
-        let events = events.into_iter().map(event).collect::<Option<_>>();
+        let are_paired = events.len() == additions.len();
+        let events = events.into_iter().zip(additions).map(live_event::<D>).collect::<Option<_>>();
+        let events = events.filter(|_| are_paired);
         if !events.is_some_and(|events| surface.set_past(body_ids, next_body_id, events)) {
             return Err("its events or ids do not match its bodies".into());
         }

@@ -9,7 +9,7 @@ fn split_edges_lie_on_the_sphere_and_the_correction_gives_the_volume_back() {
     let (remesher, mut surface) =
         (Remesher::new(Settings::accurate(), thresholds, 0.0), Surface::of(&sphere));
     surface.begin();
-    remesher.split_long_edges(&mut surface).unwrap();
+    remesher.split_long_edges(&mut surface, true).unwrap();
     assert!(
         surface
             .live_facets()

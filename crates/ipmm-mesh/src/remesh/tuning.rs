@@ -64,6 +64,7 @@ pub(crate) struct Tuning {
     /// The second is for a mesh with added vertices, whose removal uses up rounds.
     pub(crate) rounds_of_curved_splits: [usize; 2],
     pub(crate) rounds_of_smoothing: usize,
+    pub(crate) rounds_of_yielding: usize,
     pub(crate) rounds_of_delaunay_flips: usize,
     /// Twenty halvings reach `shortest_split`, and flips and untangling take rounds too.
     pub(crate) rounds: usize,
@@ -97,6 +98,8 @@ pub(crate) struct Tuning {
     pub(crate) fold_points: usize,
     /// The push on crossed sheets, times the round; about the error of a chord.
     pub(crate) push: f64,
+    /// Once in so many rounds, crossed sheets get the less likely cure.
+    pub(crate) other_cure: usize,
 
     // Relabelling
     /// The default rupture thickness, in wanted edge lengths: that of the shortest edge, as the cells of
@@ -248,6 +251,7 @@ pub(crate) const TUNING: Tuning = Tuning {
     delicate_gap: 4.0,
     rounds_of_curved_splits: [6, 8],
     rounds_of_smoothing: 16,
+    rounds_of_yielding: 32,
     rounds_of_delaunay_flips: 48,
     rounds: 96,
     shortest_split: 1e-6,
@@ -263,6 +267,7 @@ pub(crate) const TUNING: Tuning = Tuning {
     fold_size: 1.5,
     fold_points: 128,
     push: 0.002,
+    other_cure: 4,
     rupture: 0.5,
     least_thinning: 1e-9,
     rounds_to_relabel: [3, 10],

@@ -8,34 +8,35 @@ use super::format2;
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "V3")]
 pub(crate) struct Mesh<'a, const D: usize> {
-    /// Its list of events is empty.
     pub(crate) base: format2::Mesh<'a, D>,
     pub(crate) makes_junctions: bool,
     /// Points that are held to the wall. Those where the border of a phase ends are, in any case.
     pub(crate) on_wall: Vec<u32>,
+    /// One for each event of the base.
     pub(crate) events: Vec<Event>,
 }
 
-#[derive(Serialize, Deserialize)]
+/// What an event has beyond format 2.
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(rename = "EventV3")]
 pub(crate) struct Event {
-    /// The kinds of format 2 in their order, and then touch, part and swap.
-    pub(crate) kind: u8,
-    pub(crate) time: f64,
-    pub(crate) place: Vec<f64>,
-    pub(crate) before: Vec<u64>,
-    pub(crate) after: Vec<u64>,
+    /// In place of the kind in the base.
+    pub(crate) kind: Option<EventKind>,
     pub(crate) phases: Vec<u16>,
     pub(crate) content: Vec<f64>,
 }
 
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename = "EventKindV3")]
+pub(crate) enum EventKind {
+    Touch,
+    Part,
+    Swap,
+}
+
 impl<'a, const D: usize> From<format2::Mesh<'a, D>> for Mesh<'a, D> {
-    fn from(mut base: format2::Mesh<'a, D>) -> Self {
-        let event = |format2::Event { kind, time, place, before, after }| {
-            let (phases, content) = Default::default();
-            Event { kind: kind as u8, time, place, before, after, phases, content }
-        };
-        let events = std::mem::take(&mut base.events).into_iter().map(event).collect();
+    fn from(base: format2::Mesh<'a, D>) -> Self {
+        let events = vec![Event::default(); base.events.len()];
         Self { base, makes_junctions: false, on_wall: Vec::new(), events }
     }
 }

@@ -151,15 +151,20 @@ impl Bodies {
                 (self.ids_of(&before), new.ids_of(&after))
             };
             let place = complex.centroid(site.points()).as_slice().to_vec();
-            events.extend(kinds.into_iter().map(|kind| Event {
-                kind,
-                time,
-                place: place.clone(),
-                before: before.clone(),
-                after: after.clone(),
-                phases: site.phases(),
-                content: Vec::new(),
-            }));
+            for (kind, phases) in
+                kinds.into_iter().flat_map(|kind| site.phases().map(move |own| (kind, own)))
+            {
+                let (place, before, after) = (place.clone(), before.clone(), after.clone());
+                events.push(Event {
+                    kind,
+                    time,
+                    place,
+                    before,
+                    after,
+                    phases,
+                    content: Vec::new(),
+                });
+            }
         }
         (new, events)
     }

@@ -20,7 +20,7 @@ pub struct Event {
     /// The phases of the regions that have vanished, or if none has, all that take part. Ascending, and empty in an event that
     /// release 0.2.0 has stored.
     pub phases: Vec<Phase>,
-    /// The integrals of the cell data that have vanished with the last region of a phase. Empty if there are none.
+    /// The integrals of the cell data that have vanished with a phase, as no other region of it has taken them. Else empty.
     pub content: Vec<f64>,
 }
 

@@ -170,7 +170,8 @@ impl<const D: usize> Surface<D> {
         self.bodies.set_ids(ids, next_id)
     }
 
-    /// Enters the content that has vanished with a phase in the last event that has cost the phase a region.
+    /// Enters the content that has vanished with a region of a phase in the event of its end. Where the wall has cut the
+    /// region off bit by bit, no one edit has been that, and it gets an event of its own.
     pub(crate) fn report_content(&mut self, phase: Phase, content: Vec<f64>) {
         let is_its_end = |event: &&mut Event| {
             matches!(event.kind, EventKind::Vanish | EventKind::HoleCloses)
@@ -178,6 +179,12 @@ impl<const D: usize> Surface<D> {
         };
         if let Some(event) = self.events[self.event_count_before..].iter_mut().rfind(is_its_end) {
             event.content = content;
+        } else if let Some(last) =
+            self.new_events().iter().max_by_key(|own| own.phases.contains(&phase))
+        {
+            let (kind, phases, [before, after]) =
+                (EventKind::Vanish, vec![phase], Default::default());
+            self.events.push(Event { kind, before, after, phases, content, ..last.clone() });
         }
     }
 

@@ -1,5 +1,6 @@
 //! Edits that may change the topology: replacing pieces of the surface, and adding to a sheet's free edge.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use ipmm_geometry::{Partition, Vector, area_normal};
@@ -7,7 +8,7 @@ use ipmm_shape::Phase;
 use ipmm_shape::complex::{Complex, Phases};
 
 use super::site::Site;
-use super::{Event, Facet, Labelled, Patch, Point, Sides, Surface};
+use super::{Event, Facet, Feature, Labelled, Patch, Point, Sides, Surface};
 
 /// What must survive when facets go.
 #[derive(Clone, Copy, Default)]
@@ -55,10 +56,13 @@ impl<const D: usize> Surface<D> {
         old.iter().map(|&facet| sweep(self.facet(facet))).sum::<f64>() > 0.0
     }
 
-    /// A point of a patch, on the wall if any is, so that cones from it need no facets along a flat wall.
+    /// A point of a patch that is on as many planes of the wall as any, so that cones from it need no facets along those.
     fn apex(&self, patch: &Patch<D>) -> Point {
-        let mut points = patch.old.iter().flat_map(|&facet| self.facet(facet));
-        points.find(|&point| self.is_on_rim(point)).unwrap_or(self.facet(patch.old[0])[0])
+        let rank = |&point: &Point| {
+            let is_on_edge = self.feature(point) == Feature::Corner && !self.is_junction(point);
+            Reverse(self.is_on_rim(point).then_some(is_on_edge))
+        };
+        patch.old.iter().flat_map(|&facet| self.facet(facet)).min_by_key(rank).unwrap_or_default()
     }
 
     /// The phases of which a patch would remove a whole region.
@@ -69,14 +73,20 @@ impl<const D: usize> Surface<D> {
         let staying = around.filter(|facet| !old.contains(facet)).map(|f| self.sides()[f.index()]);
         let kept: BTreeSet<_> =
             staying.chain(patch.new.iter().map(|new| new.sides)).flatten().collect();
-        let (mut volumes, apex) = (BTreeMap::<Phase, f64>::new(), self.origin(self.apex(patch)));
+        // Where a whole body goes, the phase around it loses these facets too, but encloses no volume with them. On the
+        // wall both sides may enclose some, and the one that the step makes smaller is lost.
+        let apex = self.apex(patch);
+        let is_on_the_move = self.is_on_rim(apex) && self.way(apex) != Vector::<D>::zeros();
+        let mut volumes = BTreeMap::<Phase, f64>::new();
         for Labelled { points, sides } in patch.old.iter().map(|&facet| self.labelled(facet)) {
             let corners = points.map(|point| self.origin(point));
-            let cone = area_normal(&corners).dot(&(corners[0] - apex));
-            *volumes.entry(sides[0]).or_default() += cone;
-            *volumes.entry(sides[1]).or_default() -= cone;
+            let depth = match is_on_the_move {
+                true => -points.iter().map(|&point| self.way(point)).sum::<Vector<D>>(),
+                false => corners[0] - self.origin(apex),
+            };
+            *volumes.entry(sides[0]).or_default() += area_normal(&corners).dot(&depth);
+            *volumes.entry(sides[1]).or_default() -= area_normal(&corners).dot(&depth);
         }
-        // Where a whole body goes, the phase around it loses these facets too, but encloses no volume with them.
         let is_lost = |&(phase, volume): &(Phase, f64)| {
             !kept.contains(&phase) && (volume > 0.0 || !kept.is_empty())
         };
@@ -124,7 +134,7 @@ impl<const D: usize> Surface<D> {
         kept: Kept,
     ) -> &[Event] {
         if kept.content {
-            sites.iter_mut().for_each(|site| self.bequeath(site, kept));
+            sites.iter_mut().for_each(|site| self.bequeath(site));
         }
         let (bodies, events) = self.bodies.after(self, &sites, first_new);
         self.defects.regroup(&self.complex, &self.bodies, &bodies);
@@ -142,29 +152,39 @@ impl<const D: usize> Surface<D> {
         alike.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
-    fn bequeath(&mut self, site: &mut Site, kept: Kept) {
-        let (points, orphans, debts) =
-            (site.points().to_vec(), site.orphans().to_vec(), site.take_debts());
-        if let Some(sides) = orphans.first().map(|facet| self.sides()[facet.index()]) {
+    fn bequeath(&mut self, site: &mut Site) {
+        let (points, mut debts) = (site.points().to_vec(), site.take_debts());
+        if let Some(sides) = site.orphans().first().map(|facet| self.sides()[facet.index()]) {
             let alike = self.nearest_facet(&points, |own| own == sides);
             let beside = || self.nearest_facet(&points, |own| own.contains(&sides[0]));
             if let Some(nearest) = alike.or_else(beside) {
                 // Only a new facet can take data, so that a rollback has nothing to restore.
                 let (heir, first_new) = (self.facet(nearest), self.facets().len());
                 self.complex.renew(nearest);
-                self.hand_on(&[&orphans[..], &[nearest]].concat(), first_new..first_new + 1, &[]);
+                self.hand_on(&[site.orphans(), &[nearest]].concat(), first_new..first_new + 1, &[]);
                 self.link(points[0], heir);
-                if kept.volume {
-                    self.settle_on(&heir, debts);
+                if alike.is_some() && !site.has_junction() {
+                    return self.settle_on(&heir, debts);
                 }
             }
         }
-        for &phase in site.lost().iter().filter(|_| site.has_junction()) {
-            if let Some(nearest) = self.nearest_facet(&points, |own| own.contains(&phase)) {
-                self.link(points[0], self.facet(nearest));
-                self.defects.pass_on(&points, phase, self.complex.facet(nearest)[0]);
+        // No sheet is like the one that is gone, so each phase settles for itself, at its nearest facet.
+        let mut owed = debts.take_by_phase();
+        owed.extend(
+            site.lost().iter().map(|&phase| (phase, self.defects.take_owed(&points, phase))),
+        );
+        for (phase, volume) in owed {
+            if let Some(heir) = self.link_to_heir(&points, phase) {
+                self.defects.owe_to(heir, phase, volume);
             }
         }
+    }
+
+    /// Links some points to the nearest facet of a phase, and returns a point of that.
+    pub(super) fn link_to_heir(&mut self, points: &[Point], phase: Phase) -> Option<Point> {
+        let heir = self.facet(self.nearest_facet(points, |own| own.contains(&phase))?);
+        self.link(points[0], heir);
+        Some(heir[0])
     }
 
     fn link(&mut self, from: Point, heir: [Point; D]) {

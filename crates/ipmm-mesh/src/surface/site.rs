@@ -125,12 +125,16 @@ impl Site {
         self.before.has_junction || self.after.has_junction
     }
 
-    /// Those of the regions that have vanished, or else all that take part, ascending.
-    pub(super) fn phases(&self) -> Vec<Phase> {
-        let all = self.before.sheets.union(&self.after.sheets).flatten();
-        let phases: BTreeSet<_> =
-            if self.lost.is_empty() { all.collect() } else { self.lost.iter().collect() };
-        phases.into_iter().copied().collect()
+    /// The phases of each of its events: one for each region that has vanished among junctions, and else all that take part.
+    pub(super) fn phases(&self) -> impl Iterator<Item = Vec<Phase>> {
+        let ascending = |phases: BTreeSet<&Phase>| phases.into_iter().copied().collect::<Vec<_>>();
+        let lost = ascending(self.lost.iter().collect());
+        match lost[..] {
+            [] => vec![ascending(self.before.sheets.union(&self.after.sheets).flatten().collect())],
+            _ if self.has_junction() => lost.into_iter().map(|phase| vec![phase]).collect(),
+            _ => vec![lost],
+        }
+        .into_iter()
     }
 
     /// What has happened, if all of a body is gone.
@@ -140,7 +144,11 @@ impl Site {
         was_cavity: bool,
     ) -> EventKind {
         let is_on_wall = self.before.has_rim() && !self.has_junction();
-        let is_hole = if is_on_wall { surface.moves_outwards(&self.old) } else { was_cavity };
+        let is_hole = if is_on_wall {
+            surface.moves_outwards(&self.old) && self.before.on_wall.contains(&0)
+        } else {
+            was_cavity
+        };
         if is_hole { EventKind::HoleCloses } else { EventKind::Vanish }
     }
 

@@ -19,6 +19,15 @@ pub(super) struct Debts {
 }
 
 impl Debts {
+    /// What each phase is owed, with repeats.
+    pub(super) fn take_by_phase(&mut self) -> Vec<(Phase, f64)> {
+        let gains = self
+            .gains
+            .drain(..)
+            .flat_map(|([inner, outer], gained)| [(inner, -gained), (outer, gained)]);
+        gains.chain(self.owed.drain(..)).collect()
+    }
+
     pub(super) fn add(&mut self, gains: impl IntoIterator<Item = (Sides, f64)>) {
         for (sides, gained) in gains {
             match self.gains.iter_mut().find(|entry| entry.0 == sides) {
@@ -64,14 +73,17 @@ impl VolumeDefects {
     }
 
     fn owe(&mut self, point: Point, [inner, outer]: Sides, gained: f64) {
-        *self.owed.entry((point, inner)).or_default() -= gained;
-        *self.owed.entry((point, outer)).or_default() += gained;
+        self.owe_to(point, inner, -gained);
+        self.owe_to(point, outer, gained);
     }
 
-    /// Makes the region at `heir` the creditor in place of one of its phase that has vanished at some points.
-    pub(super) fn pass_on(&mut self, points: &[Point], phase: Phase, heir: Point) {
-        let owed: f64 = points.iter().filter_map(|&point| self.owed.remove(&(point, phase))).sum();
-        *self.owed.entry((heir, phase)).or_default() += owed;
+    pub(super) fn owe_to(&mut self, point: Point, phase: Phase, volume: f64) {
+        *self.owed.entry((point, phase)).or_default() += volume;
+    }
+
+    /// What the region of a phase at some points is owed, as it has vanished.
+    pub(super) fn take_owed(&mut self, points: &[Point], phase: Phase) -> f64 {
+        points.iter().filter_map(|&point| self.owed.remove(&(point, phase))).sum()
     }
 
     /// Each old body's defect goes to the largest of those that have its points now.
@@ -223,7 +235,7 @@ impl<const D: usize> Surface<D> {
             }
         }
         for (phase, volume) in owed {
-            *self.defects.owed.entry((points[0], phase)).or_default() += volume;
+            self.defects.owe_to(points[0], phase, volume);
         }
     }
 
@@ -256,24 +268,25 @@ impl<const D: usize> Surface<D> {
         self.book(&self.ring(point), self.sides_at(point), gained);
     }
 
-    /// What regions are owed, each at a point of its own. One that is not found within a few rings has vanished.
+    /// What regions are owed, each at a point of its own. One that is not found within a few rings has vanished, and the
+    /// nearest of its phase is its heir.
     pub(crate) fn take_owed(&mut self) -> Vec<(Point, Phase, f64)> {
-        const RINGS: usize = 4;
-        let placed = |((point, phase), volume): ((Point, Phase), f64)| {
-            let mut ring = vec![point];
-            for _ in 0..RINGS {
-                if let Some(&own) = ring.iter().find(|&&own| self.phases_at(own).contains(&phase)) {
-                    return Some((own, phase, volume));
-                }
-                ring = ring.iter().flat_map(|&own| self.ring(own)).collect();
+        const RINGS: usize = 3;
+        let mut placed = Vec::new();
+        for ((point, phase), volume) in std::mem::take(&mut self.defects.owed) {
+            if volume.abs() <= self.least_volume(point) {
+                continue;
             }
-            None
-        };
-        let owed = self.defects.owed.iter().map(|(&key, &volume)| (key, volume));
-        let owed = owed.filter(|&((point, _), volume)| volume.abs() > self.least_volume(point));
-        let owed = owed.filter_map(placed).collect();
-        self.defects.owed.clear();
-        owed
+            let wider =
+                |ring: &Vec<Point>| Some(ring.iter().flat_map(|&own| self.ring(own)).collect());
+            let mut near = std::iter::successors(Some(vec![point]), wider).take(RINGS).flatten();
+            let own = near.find(|&own| self.phases_at(own).contains(&phase));
+            drop(near);
+            placed.extend(
+                own.or_else(|| self.link_to_heir(&[point], phase)).map(|own| (own, phase, volume)),
+            );
+        }
+        placed
     }
 
     pub(crate) fn take_defect(&mut self, point: Point) -> f64 {

@@ -1,10 +1,11 @@
 //! `[boundary]`: the condition on each part of the wall.
 
-use ipmm::fv::Boundary;
+use ipmm::fv::{Boundary, Face};
 use ipmm::mesh::{Facet, MovingMesh};
 
 use super::document::Entry;
-use super::formulas::StateFormulas;
+use super::formulas::{StateFormulas, in_place_and_time, place_and_time};
+use super::watch::Watched;
 use crate::error::Result;
 use crate::instruments::{WallPart, side_of};
 
@@ -29,14 +30,68 @@ pub(super) fn explicit_condition<const D: usize>(
     if let Some(state) = entry.get("far_field") {
         entry.allow(&["far_field"])?;
         StateFormulas::read(&state, fields, &[]).map(Boundary::FarField)
+    } else if entry.get("contact_angle").is_some() {
+        Ok(Boundary::Wall)
     } else if entry.is_table() {
         StateFormulas::read(entry, fields, &[]).map(Boundary::Inflow)
     } else {
-        let is_wall = entry.choice(&[("outflow", false), ("wall", true)]);
+        let is_wall = entry.choice(&[("outflow", false), ("wall", true), ("symmetry", true)]);
         let is_wall = is_wall
             .map_err(|error| error.help("for an inflow give its state, such as { u = 1 }"))?;
         Ok(if is_wall { Boundary::Wall } else { Boundary::Outflow })
     }
+}
+
+/// The contact angle on a part of the boundary, under `[motion]` or the explicit solver.
+#[derive(Clone)]
+pub(super) enum Wetting {
+    /// That of `[motion]` or `[solver]`.
+    Usual,
+    /// A plane of symmetry, or no wall.
+    Neutral,
+    /// In degrees.
+    Formula(Watched),
+}
+
+impl Wetting {
+    /// Of a condition that is known to be sound in all else.
+    pub(super) fn read<const D: usize>(entry: &Entry) -> Result<Self> {
+        let Some(angle) = entry.get("contact_angle") else {
+            return Ok(if entry.text().is_ok_and(|word| word == "wall") {
+                Self::Usual
+            } else {
+                Self::Neutral
+            });
+        };
+        entry.allow(&["contact_angle"])?;
+        angle_formula::<D>(&angle).map(Self::Formula)
+    }
+
+    /// In radians, unless it is the usual one.
+    pub(super) fn at<const D: usize>(&self, face: &Face<D>) -> Option<f64> {
+        match self {
+            Self::Usual => None,
+            Self::Neutral => Some(std::f64::consts::FRAC_PI_2),
+            Self::Formula(degrees) => {
+                Some(degrees.eval(&place_and_time(face.position, face.time)).to_radians())
+            }
+        }
+    }
+}
+
+pub(super) fn degrees(angle: &Entry) -> Result<f64> {
+    angle.number_that(
+        |degrees| (0.0..=180.0).contains(&degrees),
+        "degrees, at least 0 and at most 180",
+    )
+}
+
+/// A contact angle in degrees. A number is checked here, and a formula where it is used.
+pub(super) fn angle_formula<const D: usize>(angle: &Entry) -> Result<Watched> {
+    if angle.number().is_ok() {
+        degrees(angle)?;
+    }
+    in_place_and_time::<D>(angle)
 }
 
 impl<C: Clone> Conditions<C> {

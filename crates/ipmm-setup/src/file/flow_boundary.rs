@@ -8,7 +8,7 @@ use ipmm::fem::{FlowBoundary, NavierStokes, WallPoint};
 use ipmm::mesh::{MovingMesh, Phase};
 use ipmm_geometry::{Brief, Vector};
 
-use super::boundary::{Conditions, Groups};
+use super::boundary::{Conditions, Groups, angle_formula};
 use super::document::Entry;
 use super::formulas::{StateFormulas, in_place_and_time, place_and_time};
 use super::watch::Watched;
@@ -120,17 +120,11 @@ fn angles<const D: usize>(table: &Entry) -> Result<Option<[Watched; 2]>> {
         None if ANGLES.iter().all(|key| table.get(key).is_none()) => return Ok(None),
         None => [table.require(ANGLES[1])?, table.require(ANGLES[2])?],
     };
-    // Formulas are checked where they are used.
-    for angle in [&receding, &advancing].into_iter().filter(|angle| angle.number().is_ok()) {
-        angle.number_that(
-            |degrees| (0.0..=180.0).contains(&degrees),
-            "degrees, at least 0 and at most 180",
-        )?;
-    }
+    let formulas = [angle_formula::<D>(&receding)?, angle_formula::<D>(&advancing)?];
     if receding.number().is_ok_and(|least| advancing.number().is_ok_and(|most| most < least)) {
         return Err(receding.fail("it is above the `advancing_angle`").help("swap them"));
     }
-    Ok(Some([in_place_and_time::<D>(&receding)?, in_place_and_time::<D>(&advancing)?]))
+    Ok(Some(formulas))
 }
 
 /// Gives an equation the conditions of `[boundary]`. A wall without an angle of its own has `contact_angle`, in radians.

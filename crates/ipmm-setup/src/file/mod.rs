@@ -360,13 +360,13 @@ fn build<const D: usize>(
             warn(&format!("{}: no cell has this phase, so it has no effect", entry.place()));
         }
         flow_boundary::check_slip_lengths(root, &mesh, warn)?;
-        let axis = if settings.axisymmetric { " (the axis takes none)" } else { "" };
-        for entry in boundary::unused_conditions(root, &mesh)? {
-            let place = entry.place();
-            warn(&format!(
-                "{place}: this condition holds on no part of the boundary{axis}, so it has no effect"
-            ));
-        }
+    }
+    let axis = if settings.axisymmetric { " (the axis takes none)" } else { "" };
+    for entry in boundary::unused_conditions(root, &mesh)? {
+        let place = entry.place();
+        warn(&format!(
+            "{place}: this condition holds on no part of the boundary{axis}, so it has no effect"
+        ));
     }
     Ok((time.case(motion, mesh, true)?.equipped(instruments, look), output))
 }

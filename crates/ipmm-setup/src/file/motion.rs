@@ -3,7 +3,7 @@
 use ipmm::mesh::MovingMesh;
 use ipmm::{Advected, Corners, NormalMotion, Simulation};
 
-use super::boundary::Groups;
+use super::boundary::{Conditions, Groups, Wetting};
 use super::document::Entry;
 use super::equations;
 use super::formulas::{NormalSpeed, Velocity};
@@ -16,7 +16,13 @@ const NORMAL_KEYS: [&str; 3] = ["corners", "contact_angle", "keep_volumes"];
 
 pub(super) enum Motion<'a, const D: usize> {
     Velocity(Velocity<D>, Method),
-    NormalSpeed { speed: NormalSpeed<D>, corners: Corners, contact_angle: f64, keeps_volumes: bool },
+    NormalSpeed {
+        speed: NormalSpeed<D>,
+        corners: Corners,
+        contact_angle: f64,
+        wetting: Option<Conditions<Wetting>>,
+        keeps_volumes: bool,
+    },
     Solver(Box<dyn Solver<D> + 'a>),
 }
 
@@ -33,6 +39,19 @@ pub(super) fn contact_angle(table: &Entry) -> Result<f64> {
     Ok(table.optional("contact_angle", read)?.unwrap_or(90.0).to_radians())
 }
 
+/// A key of `[boundary]` under a `normal_speed`.
+fn wall<const D: usize>(entry: &Entry) -> Result<Wetting> {
+    match entry.is_table() {
+        true => entry
+            .allow(&["contact_angle"])
+            .and_then(|()| entry.require("contact_angle").map(drop))?,
+        false => entry
+            .choice(&[("wall", ()), ("symmetry", ())])
+            .map_err(|error| error.help("or give a table, as in { contact_angle = 60 }"))?,
+    }
+    Wetting::read::<D>(entry)
+}
+
 impl<'a, const D: usize> Motion<'a, D> {
     pub(super) fn read(root: &Entry<'a>, method: Method, groups: Groups) -> Result<Self> {
         let table = root.get("motion");
@@ -43,8 +62,11 @@ impl<'a, const D: usize> Motion<'a, D> {
         if let (Some(stray), false) = (normal_key, matches!(given, Some(("normal_speed", _)))) {
             return Err(stray.fail("it applies only to a `normal_speed`").help("remove it"));
         }
+        let has_walls = matches!(given, Some(("normal_speed", _)));
         let has_solver = root.get("solver").is_some();
-        if let (Some(stray), false) = (root.get("phase").or(root.get("boundary")), has_solver) {
+        if let (Some(stray), false) =
+            (root.get("phase").or(root.get("boundary").filter(|_| !has_walls)), has_solver)
+        {
             return Err(stray
                 .fail("there is no equation that this could apply to")
                 .help("add [solver], or remove it"));
@@ -65,6 +87,9 @@ impl<'a, const D: usize> Motion<'a, D> {
                         .optional("corners", |entry| entry.choice(&choices))?
                         .unwrap_or(Corners::Viscosity),
                     contact_angle: contact_angle(&table)?,
+                    wetting: root.optional("boundary", |_| {
+                        Conditions::read::<D>(root, groups, Wetting::Usual, &wall::<D>)
+                    })?,
                     keeps_volumes: table.optional("keep_volumes", Entry::flag)?.unwrap_or(false),
                     speed: NormalSpeed::read(&entry)?,
                 })
@@ -118,10 +143,14 @@ impl<'a, const D: usize> Motion<'a, D> {
             Self::Velocity(velocity, method) => {
                 Ok(Simulation::new(mesh, Advected::of_field(velocity, method.integrator())))
             }
-            Self::NormalSpeed { speed, corners, contact_angle, keeps_volumes } => {
-                let motion = NormalMotion::of_field(speed)
-                    .with_corners(corners)
-                    .with_contact_angle(contact_angle);
+            Self::NormalSpeed { speed, corners, contact_angle, wetting, keeps_volumes } => {
+                let motion = NormalMotion::of_field(speed).with_corners(corners);
+                let motion = match wetting {
+                    Some(all) => motion.with_contact_angles(move |face| {
+                        all.at(face.tag, face.normal).at(face).unwrap_or(contact_angle)
+                    }),
+                    None => motion.with_contact_angle(contact_angle),
+                };
                 Ok(Simulation::new(
                     mesh,
                     if keeps_volumes { motion.keeping_volumes() } else { motion },

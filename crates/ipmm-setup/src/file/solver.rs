@@ -8,7 +8,7 @@ use ipmm::mesh::{MovingMesh, Phase};
 use ipmm::prebuilt::Solvable;
 use ipmm_geometry::Brief;
 
-use super::boundary::{Conditions, Groups, explicit_condition};
+use super::boundary::{Conditions, Groups, Wetting, explicit_condition};
 use super::document::Entry;
 use super::formulas::{SourceFormulas, StateFormulas};
 use super::untracked::{Part, PhaseSampler};
@@ -113,6 +113,9 @@ impl<'a, S: Solvable<D>, const D: usize> Setup<'a, S, D> {
         let conditions = Conditions::read::<D>(&root, groups, Boundary::Outflow, &|entry| {
             explicit_condition(entry, &fields)
         })?;
+        let wetting = Conditions::read::<D>(&root, groups, Wetting::Neutral, &Wetting::read::<D>)?;
+        problem =
+            problem.with_contact_angles(move |face| wetting.at(face.tag, face.normal).at(face));
         let equation = problem.shared_equation();
         if let Some(entry) = table.get("source") {
             let (source, equation) =

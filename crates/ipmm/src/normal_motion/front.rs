@@ -111,13 +111,11 @@ impl<const D: usize> Front<D> {
     pub(super) fn new(
         mesh: &MovingMesh<D>,
         speed: &Speed<D>,
-        Rules { corners, contact_angle, keeps_volumes }: Rules,
+        Rules { corners, contact_angles, keeps_volumes }: Rules<D>,
         time: f64,
     ) -> Result<Self, Error> {
         let on = mesh.interface();
-        let planes =
-            (0..on.points().len()).filter_map(|point| Some((point, mesh.wall_planes(point)?)));
-        let contacts = Contacts::new(on, planes.collect(), contact_angle);
+        let contacts = Contacts::new(mesh, contact_angles, time)?;
         let (rough_normals, are_kinks) = find_kinks(on);
         let is_curved = depends_on_curvature(on, &rough_normals, speed, time);
         let is_corner = |point: usize| on.is_sharp(point) || (are_kinks[point] && !is_curved);

@@ -126,7 +126,7 @@ impl<const D: usize> Junctions<D> {
                 ends.map(|k| 0.5 * (corners[k] - corners[own]).norm()).sum()
             };
             gradient -= planes.along(normal).direction()
-                * (contacts.cosine * line * weight(&[corners[own]]));
+                * (contacts.cosines[&point] * line * weight(&[corners[own]]));
         }
         Sheet {
             normal,

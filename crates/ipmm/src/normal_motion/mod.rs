@@ -10,11 +10,13 @@ mod spacing;
 mod step;
 mod volumes;
 
-use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
 
+use ipmm_fv::Face;
 use ipmm_geometry::{Amount, precompiled};
 use ipmm_mesh::{Conserved, MovingMesh, Topology};
 
+use self::contact::ContactAngles;
 use self::front::Front;
 use self::source::{Source, SpeedField};
 use self::step::Stepper;
@@ -85,16 +87,16 @@ pub struct NormalMotion<const D: usize, S> {
 
 /// What a front must know besides its speed.
 #[derive(Clone, Copy)]
-struct Rules {
+struct Rules<'a, const D: usize> {
     corners: Corners,
-    contact_angle: f64,
+    contact_angles: &'a ContactAngles<D>,
     keeps_volumes: bool,
 }
 
 #[derive(Clone, Debug, Default)]
 struct State<const D: usize> {
     corners: Option<Corners>,
-    contact_angle: Option<f64>,
+    contact_angles: ContactAngles<D>,
     /// By phase, the volumes to keep. Empty until the first step.
     volumes: Option<Vec<f64>>,
     /// The front that the automatic step was found on, which the step itself needs next.
@@ -126,7 +128,21 @@ impl<const D: usize, S: SpeedField<D>> NormalMotion<D, S> {
     /// the inner phase, in radians.
     #[must_use]
     pub fn with_contact_angle(self, angle: f64) -> Self {
-        Self { state: State { contact_angle: Some(angle), front: None, ..self.state }, ..self }
+        self.with_angles(ContactAngles::Uniform(angle))
+    }
+
+    /// Has such a speed hold the angle that `rule` gives for each point of the wall, from its position, its outward normal,
+    /// its tag and the time.
+    #[must_use]
+    pub fn with_contact_angles(
+        self,
+        rule: impl Fn(&Face<D>) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.with_angles(ContactAngles::ByRule(Arc::new(rule)))
+    }
+
+    fn with_angles(self, contact_angles: ContactAngles<D>) -> Self {
+        Self { state: State { contact_angles, front: None, ..self.state }, ..self }
     }
 
     /// Has each phase keep the volume that it has at the first step, as the bubbles of a dry foam do. A pressure in each
@@ -151,8 +167,11 @@ impl<const D: usize> State<D> {
         let is_free = mesh.settings().topology == Topology::Free;
         let corners =
             self.corners.unwrap_or(if is_free { Corners::Viscosity } else { Corners::Mitre });
-        let contact_angle = self.contact_angle.unwrap_or(FRAC_PI_2);
-        let rules = Rules { corners, contact_angle, keeps_volumes: self.volumes.is_some() };
+        let rules = Rules {
+            corners,
+            contact_angles: &self.contact_angles,
+            keeps_volumes: self.volumes.is_some(),
+        };
         let known = self.front.take().filter(is_current);
         known.map_or_else(|| speed.serve(&|speed| Front::new(mesh, speed, rules, time)), Ok)
     }

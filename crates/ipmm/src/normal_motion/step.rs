@@ -77,8 +77,12 @@ impl<const D: usize> Stepper<'_, D> {
     }
 
     fn step_at(&self, point: usize) -> f64 {
+        // A kink drives the ends of a very short edge as fast as that is short, but the implicit part does not let them go far.
+        let is_stiff = self.front.may_be_kinked(point) && !self.front.diffusivities.is_empty();
+        let share =
+            if is_stiff { self.front.spacings[point].length / self.length(point) } else { 1.0 };
         let by_travel =
-            self.reach(point) / self.front.pace(point, self.speed, self.mesh.interface());
+            self.reach(point) / (share * self.front.pace(point, self.speed, self.mesh.interface()));
         let bend = self.front.points[point].curvature.abs().min(self.length(point).recip());
         let diffusivity = self.front.diffusivities.get(point).copied().unwrap_or(0.0);
         by_travel.min(MAX_BENDING * (D - 1) as f64 / (diffusivity * bend * bend))
