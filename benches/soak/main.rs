@@ -127,8 +127,10 @@ mod tests {
 
     #[test]
     fn small_cases_with_junctions_hold() {
-        (1000..1018).for_each(|seed| _ = super::junctions::run::<2>(seed, 1.3).unwrap());
-        (1000..1003).for_each(|seed| _ = super::junctions::run::<3>(seed, 1.3).unwrap());
+        let planar = (1000..1018).map(|seed| super::junctions::run::<2>(seed, 1.3));
+        let spatial = (1000..1003).map(|seed| super::junctions::run::<3>(seed, 1.3));
+        let faults: Vec<_> = planar.chain(spatial).filter_map(Result::err).collect();
+        assert!(faults.is_empty(), "{faults:#?}");
     }
 
     #[test]

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use ipmm_geometry::{ConjugateGradients, Partition};
 use ipmm_shape::Phase;
 
-use crate::surface::{Point, Surface};
+use crate::surface::{Labelled, Point, Surface, edges};
 
 /// What is left of the volumes that are owed, as a share of them: no more than their rounding.
 const TOLERANCE: f64 = 1e-10;
@@ -19,6 +19,16 @@ struct Regions {
     /// Each point with each of its phases, ascending, and which of these are one region.
     corners: Vec<(Point, Phase)>,
     joined: Partition,
+}
+
+/// How the volumes that are owed are paid.
+struct Shares {
+    /// The volume that each smooth point is to sweep outwards.
+    swept: Vec<(Point, f64)>,
+    /// Whether that pays all.
+    is_whole: bool,
+    /// The regions between which volume can pass.
+    groups: Partition,
 }
 
 /// Turns the volumes that regions are owed into defects of smooth points: of the nearest that suffice, or of all.
@@ -38,15 +48,22 @@ pub(crate) fn share_out<const D: usize>(
         rings *= 2;
         let mut regions = Regions::at(surface, &points);
         let mut shares = regions.shares(surface, &owed, exempt);
-        if !shares.1 && border.is_empty() {
-            // A region has gone, and another of its phase is its heir.
-            regions.join_phases();
-            shares = regions.shares(surface, &owed, exempt);
+        if !shares.is_whole && border.is_empty() {
+            if stays_near {
+                points.extend(regions.split_bare_sheets(surface, &mut shares));
+                regions = Regions::at(surface, &points);
+                shares = regions.shares(surface, &owed, exempt);
+            }
+            if !shares.is_whole {
+                // A region has gone, and another of its phase is its heir.
+                regions.join_phases();
+                shares = regions.shares(surface, &owed, exempt);
+            }
         }
-        if shares.1 || border.is_empty() {
+        if shares.is_whole || border.is_empty() {
             // That ties all these places into one stencil of the transfer.
             surface.touch(points.into_iter().filter(|_| stays_near));
-            let defects = shares.0.into_iter();
+            let defects = shares.swept.into_iter();
             return defects.for_each(|(point, defect)| surface.book_at(point, -defect));
         }
     }
@@ -81,13 +98,42 @@ impl Regions {
         self.corners.binary_search(&(point, phase)).ok().map(|corner| self.joined.root(corner))
     }
 
-    /// The volume that each smooth point is to sweep outwards, and whether that pays all that is owed.
+    /// A small grain may have no point but its junctions. This gives it one that can shift, and returns the new points.
+    fn split_bare_sheets<const D: usize>(
+        &mut self,
+        surface: &mut Surface<D>,
+        Shares { groups, .. }: &mut Shares,
+    ) -> Vec<Point> {
+        let mut added = Vec::new();
+        for facet in surface.live_facets().collect::<Vec<_>>() {
+            if !surface.facet_lives(facet) {
+                continue;
+            }
+            let Labelled { points, sides } = surface.labelled(facet);
+            let [Some(inner), Some(outer)] = sides.map(|phase| self.region(points[0], phase))
+            else {
+                continue;
+            };
+            let is_inside = |edge: &[Point; 2]| {
+                !surface.is_sharp_edge(edge[0], edge[1])
+                    && surface.facets_with(edge).count() == D - 1
+            };
+            if groups.root(inner) != groups.root(outer)
+                && let Some(edge) = edges(points).find(is_inside)
+            {
+                groups.join(inner, outer);
+                added.push(surface.split(edge, surface.centroid(&edge)));
+            }
+        }
+        added
+    }
+
     fn shares<const D: usize>(
         &mut self,
         surface: &Surface<D>,
         owed: &[(Point, Phase, f64)],
         exempt: &BTreeSet<Point>,
-    ) -> (Vec<(Point, f64)>, bool) {
+    ) -> Shares {
         let count = self.corners.len();
         let (mut links, mut areas, mut groups) =
             (Vec::new(), vec![0.0; count], Partition::new(count));
@@ -134,6 +180,6 @@ impl Regions {
         let share = |&(point, [inner, outer], area): &(Point, [usize; 2], f64)| {
             (point, area * (pressures[inner] - pressures[outer]))
         };
-        (links.iter().map(share).collect(), is_whole)
+        Shares { swept: links.iter().map(share).collect(), is_whole, groups }
     }
 }

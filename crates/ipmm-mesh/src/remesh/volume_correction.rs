@@ -61,7 +61,7 @@ impl<const D: usize> Remesher<D> {
         surface: &mut Surface<D>,
         exempt: &BTreeSet<Point>,
     ) -> bool {
-        let shifts_before = surface.shifted().len();
+        let before = [surface.shifted().len(), surface.facets().len()];
         for _ in 0..TUNING.correction_passes {
             super::share_out(surface, true, exempt);
             for point in surface.take_points_with_defects() {
@@ -70,7 +70,7 @@ impl<const D: usize> Remesher<D> {
                 }
             }
         }
-        surface.shifted().len() > shifts_before
+        [surface.shifted().len(), surface.facets().len()] != before
     }
 
     fn correct_at(&self, surface: &mut Surface<D>, point: Point, exempt: &BTreeSet<Point>) {

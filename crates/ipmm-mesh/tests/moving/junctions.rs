@@ -144,11 +144,13 @@ fn a_grain_that_vanishes_reports_its_content_and_the_others_keep_theirs() {
     let seeds = [[0.0, 0.0], [0.0, 0.5], [-0.43, -0.25], [0.43, -0.25]];
     let mut mesh =
         in_box(&Shape::voronoi(&seeds, [-1.0; 2], [1.0; 2], 0.05).unwrap(), 0.1, Topology::Free);
-    while mesh.events().is_empty() {
-        // However the cells move, they then hold three times the area of the box.
+    while mesh.interface().sides().iter().flatten().any(|&phase| phase == 0) {
+        // The wall stays, so however the cells move, they then hold three times the area of the box.
         mesh.set_cell_data(1, |_, row| row[0] = 3.0);
-        let shrunk =
-            |p: &[f64; 2]| p.map(|x| x * (1.0 - 0.2 * (-6.0 * (p[0] * p[0] + p[1] * p[1])).exp()));
+        let shrunk = |&[x, y]: &[f64; 2]| {
+            let share = 0.2 * (1.0 - x * x) * (1.0 - y * y) * (-6.0 * (x * x + y * y)).exp();
+            [x, y].map(|own| own * (1.0 - share))
+        };
         let targets: Vec<_> = mesh.interface().points().iter().map(shrunk).collect();
         mesh.move_interface_with(&targets, ipmm_mesh::Conserved::Nothing, None).unwrap();
     }
