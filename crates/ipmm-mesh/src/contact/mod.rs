@@ -2,6 +2,7 @@
 
 mod caps;
 mod crossings;
+mod cuts;
 mod films;
 mod gaps;
 mod inside;

@@ -5,7 +5,7 @@ use ipmm_geometry::{Direction, Vector, WALL_EDGE, WallPlanes};
 use super::walls::Trimming;
 use crate::bulk::{Foot, Wall};
 use crate::remesh::TUNING;
-use crate::surface::{Feature, Point, Surface};
+use crate::surface::{Facet, Feature, Point, Surface};
 
 /// The planes of the wall that hold a point of the rim, each with a point on it. Two edges of the rim
 /// on different faces put the point between them on the wall's edge. `back` is the share of the
@@ -149,7 +149,8 @@ impl<const D: usize> Trimming<'_, D> {
         let edges: Vec<[Point; 2]> = ridges.filter_map(|ridge| ridge[..].try_into().ok()).collect();
         let mut is_bent = false;
         for edge in edges {
-            let Some(place) = self.find_bend(edge) else { continue };
+            let facet = self.surface.facets_with(&edge).next();
+            let Some(place) = facet.and_then(|facet| self.find_bend(edge, facet)) else { continue };
             let is_near = |&end: &Point| {
                 self.surface.feature(end) != Feature::Corner
                     && (self.surface.at(end) - place).norm() < TUNING.snap_to_edge * self.length
@@ -166,7 +167,7 @@ impl<const D: usize> Trimming<'_, D> {
     }
 
     /// Where the facet at an edge of the rim meets the edge of the wall that this cuts across, if it does.
-    fn find_bend(&self, edge: [Point; 2]) -> Option<Vector<D>> {
+    pub(super) fn find_bend(&self, edge: [Point; 2], facet: Facet) -> Option<Vector<D>> {
         let ends @ [from, to] = edge.map(|end| self.surface.at(end));
         let (length, foot) = ((to - from).norm(), self.wall.foot(from.lerp(&to, 0.5)));
         let is_on =
@@ -175,10 +176,7 @@ impl<const D: usize> Trimming<'_, D> {
             return None;
         }
         let (point, planes) = self.wall.edge_near(&foot, length)?;
-        let normal = self
-            .surface
-            .normal_of(self.surface.facet(self.surface.facets_with(&edge).next()?))
-            .direction();
+        let normal = self.surface.normal_of(self.surface.facet(facet)).direction();
         let slide = planes.advance(normal) * (from - point).dot(&normal);
         let place =
             self.wall.onto_edge(point + slide * (0.5 * length / slide.norm()).min(1.0), length);

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipmm_geometry::{Direction, Vector, WALL_EDGE, area_normal, centroid};
+use ipmm_geometry::{Direction, Vector, WALL_EDGE};
 
 use super::caps::spent_caps;
 use crate::bulk::Wall;
 use crate::remesh::TUNING;
-use crate::surface::{Facet, Kept, Point, Surface, group_patches};
+use crate::surface::{Kept, Point, Surface, group_patches};
 
 /// One look at a surface that has moved or been edited.
 pub(crate) struct Trimming<'a, const D: usize> {
@@ -164,17 +164,6 @@ impl<const D: usize> Trimming<'_, D> {
         !beyond.is_empty()
     }
 
-    /// What the inner phase gains if a facet is cut off: the prism between it and the wall. What the motion has taken
-    /// through the wall has left the domain, but what an edit has is owed.
-    fn film_under(&self, facet: Facet) -> f64 {
-        let corners = self.surface.corners(self.surface.facet(facet));
-        let foot = self.wall.foot(centroid(&corners));
-        let least = if self.back > 0.0 { 0.0 } else { f64::MIN };
-        let heights = corners.map(|corner| (foot.point - corner).dot(&foot.normal).max(least));
-        area_normal(&corners).dot(&foot.normal) * heights.iter().sum::<f64>() / D as f64
-            * self.surface.revolution(&corners)
-    }
-
     /// Lowers a front that lies in the plane of a wall, as across the mouth of a side channel, behind that plane.
     /// It then meets the walls of the channel at an angle.
     pub(crate) fn sink_flush_fronts(&mut self) {
@@ -212,11 +201,10 @@ impl<const D: usize> Trimming<'_, D> {
         }
         let going: BTreeSet<_> =
             beyond.iter().flat_map(|&point| self.surface.star(point)).copied().collect();
-        for &facet in going.iter().filter(|_| self.books_volume && !self.keeps_rim) {
-            let (gained, facet) = (self.film_under(facet), self.surface.labelled(facet));
-            self.surface.book(&facet.points, facet.sides, gained);
-        }
         let patches = group_patches(self.surface, going.into_iter().collect(), Vec::new());
+        if self.books_volume && !self.keeps_rim {
+            patches.iter().for_each(|patch| self.book_film_under(&patch.old));
+        }
         let kept =
             Kept { volume: false, content: self.hands_on || self.surface.data().width() > 0 };
         self.surface.replace_patches(&patches, kept);
