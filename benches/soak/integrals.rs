@@ -17,11 +17,10 @@ const GAUSS: [[f64; 2]; 4] = [
 ];
 const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [0, 2], [0, 3], [1, 3], [2, 3]];
 
-/// The integral of a function of the position, the phase and the first field.
-pub(super) fn integral<const D: usize>(
-    simulation: &Simulation<D>,
-    function: &dyn Fn([f64; D], usize, &[f64]) -> f64,
-) -> f64 {
+/// A function of the position, the phase and the first field.
+type Integrand<'a, const D: usize> = &'a dyn Fn([f64; D], usize, &[f64]) -> f64;
+
+pub(super) fn integral<const D: usize>(simulation: &Simulation<D>, function: Integrand<D>) -> f64 {
     let (nodal, mut sum) = (simulation.nodal().unwrap_or_default(), 0.0);
     for nodes in nodal.cells.chunks((D + 1) * (D + 2) / 2) {
         let (field, corner) = (&nodal.fields[0], |k: usize| nodal.points[nodes[k] as usize]);

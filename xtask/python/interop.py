@@ -66,7 +66,9 @@ def open_vtu(path: Path) -> Any:
 
 def check_series(folder: Path, summary: Summary) -> None:
     dimension = summary["dimension"]
-    entries = [entry for path in folder.glob("*.pvd") for entry in ElementTree.parse(path).iter("DataSet")]
+    entries = [
+        entry for path in folder.glob("*.pvd") for entry in ElementTree.parse(path).iter("DataSet")
+    ]
     listed = {entry.attrib["file"] for entry in entries}
     require(listed == {path.name for path in folder.glob("*.vtu")}, f"{folder}: a .pvd is wrong")
     require_close(float(entries[-1].attrib["timestep"]), summary["time"], "the last time")

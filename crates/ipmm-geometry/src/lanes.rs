@@ -22,9 +22,7 @@ pub fn length<const D: usize>(a: [f64; D]) -> f64 {
 pub fn cross<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
     let parts = [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
     let mut product = [0.0; D];
-    for k in 0..D {
-        product[k] = parts[k];
-    }
+    product.copy_from_slice(&parts[..D]);
     product
 }
 

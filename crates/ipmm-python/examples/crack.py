@@ -7,8 +7,17 @@ rate is the domain form of the J-integral. Each tip goes on in the direction tha
 import ipmm
 import numpy as np
 from numpy.typing import NDArray
-from skfem import Basis, ElementTriP1, ElementTriP2, ElementVector, Functional, LinearForm, MeshTri
-from skfem import condense, solve
+from skfem import (
+    Basis,
+    ElementTriP1,
+    ElementTriP2,
+    ElementVector,
+    Functional,
+    LinearForm,
+    MeshTri,
+    condense,
+    solve,
+)
 from skfem.helpers import ddot, dot, grad, mul, sym_grad, transpose
 from skfem.models.elasticity import lame_parameters, linear_elasticity, linear_stress
 

@@ -4,11 +4,10 @@ import pickle
 import subprocess
 import sys
 
+import ipmm
 import meshio
 import numpy as np
 import pytest
-
-import ipmm
 
 CHANNEL = {
     "constants": {"U": 1, "peak": "1.5*U"},
@@ -57,12 +56,19 @@ def test_samples_gradients_and_nodes_are_those_of_poiseuilles_flow():
     assert np.isnan(channel.sample([[3, 0]])["pressure"]).all()
     assert channel.sample([])["velocity"].shape == (0, 2)
     nodal = channel.nodal
-    assert np.allclose(nodal.fields["velocity"][:, 0], 1.5 * (1 - nodal.points[:, 1] ** 2), atol=1e-5)
-    assert np.allclose(nodal.points[nodal.cells[:, 4]], nodal.points[nodal.cells[:, 1:3]].mean(axis=1))
+    assert np.allclose(
+        nodal.fields["velocity"][:, 0], 1.5 * (1 - nodal.points[:, 1] ** 2), atol=1e-5
+    )
+    assert np.allclose(
+        nodal.points[nodal.cells[:, 4]], nodal.points[nodal.cells[:, 1:3]].mean(axis=1)
+    )
 
 
 def test_the_explicit_solver_is_sampled_too_and_has_no_nodes():
-    linear = {"solver": {"equation": "advection", "velocity": [0, 0]}, "phase": {0: {"u": "2*x + y"}}}
+    linear = {
+        "solver": {"equation": "advection", "velocity": [0, 0]},
+        "phase": {0: {"u": "2*x + y"}},
+    }
     simulation = ipmm.Simulation({"domain": CHANNEL["domain"], "time": {"end": 1}} | linear)
     assert np.allclose(simulation.sample([[1, 0.3]])["u"], 2.3)
     assert np.allclose(simulation.gradients([[1, 0.3]])["u"], [2, 1])
@@ -137,7 +143,9 @@ def test_a_folder_is_written_opened_and_resumed(tmp_path):
     for simulation in (bubble, opened):
         simulation.run(0.75)
     assert_same(bubble, opened)
-    subprocess.run([sys.executable, "-m", "ipmm", "resume", tmp_path, "--until", "0.51"], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "ipmm", "resume", tmp_path, "--until", "0.51"], check=True
+    )
     with (tmp_path / "bodies.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert [float(rows[k]["time"]) for k in (0, -1)] == [0, 0.51]

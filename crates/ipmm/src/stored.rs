@@ -38,10 +38,12 @@ struct More {
     retried_steps: u64,
     /// The quantity, the phase, what is expected, and the scale.
     accounts: Vec<(String, Option<u16>, f64, f64)>,
-    /// The quantity, the phase, the share, the time and the place.
-    defect: Option<(String, Option<u16>, f64, f64, Vec<f64>)>,
+    defect: Option<StoredDefect>,
     events_seen: u64,
 }
+
+/// The quantity, the phase, the share, the time and the place.
+type StoredDefect = (String, Option<u16>, f64, f64, Vec<f64>);
 
 impl Serialize for Progress {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

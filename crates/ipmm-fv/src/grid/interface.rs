@@ -40,9 +40,12 @@ pub(crate) struct Interface<const D: usize> {
     pub(crate) facets: Vec<InterfaceFacet<D>>,
     /// By vertex, its place in `vertices`.
     points: Vec<Option<u32>>,
-    /// The points on the boundary, with the planes of the boundary there, and the normals and tags of its facets.
-    contacts: BTreeMap<usize, (WallPlanes<D>, Vec<([f64; D], i32)>)>,
+    /// The points on the boundary.
+    contacts: BTreeMap<usize, Contact<D>>,
 }
+
+/// The planes of the boundary at a point, and the normals and tags of its facets there.
+type Contact<const D: usize> = (WallPlanes<D>, Vec<([f64; D], i32)>);
 
 /// The shape of one facet.
 #[derive(Clone, Copy)]

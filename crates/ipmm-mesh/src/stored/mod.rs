@@ -8,10 +8,6 @@ pub(crate) mod format3;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
-#[expect(
-    clippy::large_enum_variant,
-    reason = "there is one at a time, while it is read or written"
-)]
 pub(crate) enum Stored<'a, const D: usize> {
     V1(format1::Mesh<'a, D>),
     V2(format2::Mesh<'a, D>),

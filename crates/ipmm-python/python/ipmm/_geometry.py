@@ -167,7 +167,9 @@ class Shape:
         indices = whole_numbers("facets", facets, 0, len(array))
         check_shape("facets", indices, (None, dimension))
         flat = indices.astype(np.uint32).ravel()
-        return Shape(_ipmm.Shape.of_arrays(dimension, array.ravel(), flat, h, is_open), dimension, h)
+        return Shape(
+            _ipmm.Shape.of_arrays(dimension, array.ravel(), flat, h, is_open), dimension, h
+        )
 
     @staticmethod
     def voronoi(points: ArrayLike, min: ArrayLike, max: ArrayLike, h: float) -> "Shape":

@@ -226,7 +226,9 @@ class MovingMesh:
             raise Error(f'the topology is {topology!r}, and must be "free" or "fixed"')
         settings = shape._h if h is None else h, rupture_thickness, grading, min_angle
         self._state = _State(
-            _ipmm.Mesh(background._core, shape._core, topology == "free", adaptive, junctions, *settings)
+            _ipmm.Mesh(
+                background._core, shape._core, topology == "free", adaptive, junctions, *settings
+            )
         )
 
     @staticmethod

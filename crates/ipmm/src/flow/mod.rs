@@ -123,9 +123,9 @@ impl<S: State, const D: usize> Flow<S, D> {
                     (mesh.last_change().removed(), mesh.last_change().created());
                 let changed: Vec<_> =
                     removed.iter().chain(created).map(|cell| cell.index()).collect();
-                self.solver.update(&*mesh, &changed)?;
+                self.solver.update(mesh, &changed)?;
             }
-            _ => self.solver.load(&*mesh)?,
+            _ => self.solver.load(mesh)?,
         }
         self.loaded = Loaded::Of(mesh.revision());
         Ok(())
@@ -388,7 +388,7 @@ fn step_limit<S: State, const D: usize>(
     time: f64,
 ) -> Option<StepLimit> {
     let limit = match part {
-        Some(part) => part.step_limit(solver, &*mesh, time),
+        Some(part) => part.step_limit(solver, mesh, time),
         None => solver.step_limit(mesh.cell_data(), time),
     }?;
     Some(StepLimit::at(mesh, limit.place, limit.size, limit.speed))

@@ -68,7 +68,7 @@ pub(super) fn follow<S: State, const D: usize>(
             .filter(|&vertex| mesh.triangulation().contains_vertex(vertex))?;
         Some(mesh.interface_index(vertex).is_some())
     };
-    part.follow(solver, &*mesh, (region, mesh.cell_data()), &is_on_interface);
+    part.follow(solver, mesh, (region, mesh.cell_data()), &is_on_interface);
     if mesh.last_change().has_changed_wall() {
         part.unload(solver);
     }

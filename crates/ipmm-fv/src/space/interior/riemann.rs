@@ -172,7 +172,8 @@ impl<const D: usize> Riemann<D> {
         let sides = grid.boundary.iter().map(|entry| entry.0).chain(cell);
         let areas = sides.map(|side| grid.swept_facet(side, 0.0).area);
         let area = areas.fold(f64::MIN_POSITIVE, f64::max);
-        Self { waves: Vec::new(), unit: 2f64.powi(area.log2() as i32) }
+        // Its exponent alone is a power of two, by which scaling is exact.
+        Self { waves: Vec::new(), unit: f64::from_bits(area.to_bits() & f64::INFINITY.to_bits()) }
     }
 
     /// Counts the waves of a state outside a facet too.
