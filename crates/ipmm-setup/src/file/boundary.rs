@@ -79,7 +79,7 @@ impl Wetting {
     }
 }
 
-pub(super) fn degrees(angle: &Entry) -> Result<f64> {
+fn degrees(angle: &Entry) -> Result<f64> {
     angle.number_that(
         |degrees| (0.0..=180.0).contains(&degrees),
         "degrees, at least 0 and at most 180",

@@ -6,7 +6,6 @@ use ipmm::fem::{Conductor, Heat, HeatBoundary, NavierStokes, Problem, ViscousFlu
 use ipmm::mesh::{MovingMesh, Phase};
 use ipmm::{Implicit, Simulation};
 
-use super::boundary::degrees;
 use super::boundary::{Conditions, Groups};
 use super::document::Entry;
 use super::flow_boundary::with_conditions;
@@ -106,8 +105,7 @@ pub(super) fn navier_stokes<'a, const D: usize>(
     }
     let equation =
         NavierStokes::new(fluids).with_surface_tension(surface_tension).with_gravity(gravity);
-    let angle = table.optional("contact_angle", degrees)?;
-    let mut equation = with_conditions(equation, root, groups, angle.unwrap_or(90.0).to_radians())?;
+    let mut equation = with_conditions(equation, root, groups, contact_angle(&table)?)?;
     if let Some(force) =
         table.optional("source", |entry| entry.vector::<_, D>(source_formula::<D>))?
     {
