@@ -80,11 +80,11 @@ def test_lists_single_precision_and_strides_are_accepted():
         (lambda mesh: mesh.insert([[0, 1], [2]]), ipmm.Error, "no array"),
         (lambda mesh: mesh.insert([["0", "1"]]), TypeError, "real numbers"),
         (lambda mesh: mesh.insert([[1j, 1]]), TypeError, "real numbers"),
-        (lambda mesh: mesh.remove([3]), ipmm.Error, "from -3 to 2"),
+        (lambda mesh: mesh.remove([3]), ipmm.Error, "at least -3 and at most 2"),
         (lambda mesh: mesh.remove([0.5]), TypeError, "integers"),
         (lambda mesh: mesh.remove([2, -1]), ipmm.Error, "more than once"),
         (lambda mesh: mesh.move([0, 1], [[5, 5]]), ipmm.Error, r"shape \(2, 2\)"),
-        (lambda mesh: ipmm.Delaunay(np.eye(7)), ipmm.Error, "2 to 6"),
+        (lambda mesh: ipmm.Delaunay(np.eye(7)), ipmm.Error, "at least 2 and at most 6"),
     ],
 )
 def test_bad_input_names_its_cause_and_changes_nothing(edit, error, words):
