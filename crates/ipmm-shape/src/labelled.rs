@@ -76,7 +76,7 @@ impl<const D: usize> Shape<D> {
         })
     }
 
-    /// The same facets on other points. A mirror image has them turned, so that each phase stays on its side.
+    /// This shape's facets on other points. A mirror image has them turned, so that each phase stays on its side.
     pub(crate) fn labelled_image(&self, points: Vec<[f64; D]>) -> Result<Self, ShapeError> {
         let centre = |points: &[[f64; D]]| {
             points.iter().copied().map(Vector::from).sum::<Vector<D>>() / points.len() as f64
@@ -127,7 +127,7 @@ impl<const D: usize> Shape<D> {
         self
     }
 
-    /// The same surface with its long edges bisected, the longest first.
+    /// This shape with its long edges bisected, the longest first.
     pub(crate) fn refined(&self, edge_length: f64) -> Result<Self, ShapeError> {
         let mut complex = Complex::of(self);
         complex.begin();

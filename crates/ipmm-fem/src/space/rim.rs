@@ -33,7 +33,7 @@ pub(crate) struct Ridge<const D: usize> {
     pub(crate) cosines: [f64; 2],
     /// The normals of the wall on those two sides. Where that is curved, both are the one of the smooth wall.
     normals: [Vector<D>; 2],
-    /// That of the smooth wall, in 2D.
+    /// The curvature of the smooth wall, in 2D.
     pub(super) wall_curvature: f64,
 }
 

@@ -180,7 +180,7 @@ impl<const D: usize> FieldMesh<D> {
     /// As [`MovingMesh::extend_interface`]. Both sides of the new facets start with the values that were there.
     ///
     /// # Errors
-    /// Those of that.
+    /// The errors of [`MovingMesh::extend_interface`].
     pub fn extend_interface(
         &mut self,
         points: &[[f64; D]],
@@ -192,7 +192,7 @@ impl<const D: usize> FieldMesh<D> {
     /// As [`MovingMesh::set_sizing`].
     ///
     /// # Errors
-    /// Those of that.
+    /// The errors of [`MovingMesh::set_sizing`].
     pub fn set_sizing(
         &mut self,
         sizing: impl Fn([f64; D]) -> f64 + Send + Sync + 'static,

@@ -27,7 +27,7 @@ pub(crate) struct Site {
     before: Census,
     after: Census,
     old: Vec<Facet>,
-    /// Those of the old facets whose data no new facet has taken.
+    /// The old facets whose data no new facet has taken.
     orphans: Vec<Facet>,
     lost: Phases,
     euler_gain: i64,

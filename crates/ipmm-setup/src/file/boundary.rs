@@ -45,7 +45,7 @@ pub(super) fn explicit_condition<const D: usize>(
 /// The contact angle on a part of the boundary, under `[motion]` or the explicit solver.
 #[derive(Clone)]
 pub(super) enum Wetting {
-    /// That of `[motion]` or `[solver]`.
+    /// The `contact_angle` of `[motion]` or `[solver]`.
     Usual,
     /// A plane of symmetry, or no wall.
     Neutral,
